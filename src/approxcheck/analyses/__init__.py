@@ -1,0 +1,1 @@
+"""What is built on verification: diagnosis, worst ratio, needed conjuncts, repair."""

@@ -1,0 +1,1 @@
+"""A claim at one size to formulas, and a model back to values."""

@@ -1,0 +1,196 @@
+"""Operations on symbolic sets, lists and dicts."""
+
+from collections.abc import Callable, Iterable
+from itertools import combinations
+
+from approxcheck.encode.values import (
+    DictValue,
+    ListValue,
+    Members,
+    SetValue,
+    Value,
+    alternatives,
+    as_number,
+    equal,
+    is_ground,
+    merge,
+    select,
+    truthy,
+)
+from approxcheck.logic import comparison
+from approxcheck.logic.arithmetic import ZERO, add, is_finite, ite, number, scale, subtract
+from approxcheck.logic.boolean import (
+    FALSE,
+    TRUE,
+    all_,
+    and_,
+    any_,
+    at_most_one,
+    implies,
+    not_,
+    or_,
+    truth,
+)
+from approxcheck.logic.comparison import at_most, less
+from approxcheck.logic.products import modulo
+from approxcheck.logic.terms import Term
+
+
+def union(a: SetValue, b: SetValue) -> SetValue:
+    guards = dict(a.guards)
+    for member, guard in b.guards.items():
+        guards[member] = or_(guards.get(member, FALSE), guard)
+    return SetValue(guards)
+
+
+def intersection(a: SetValue, b: SetValue) -> SetValue:
+    if len(b.guards) < len(a.guards):
+        a, b = b, a
+    return SetValue({member: and_(guard, b.has(member)) for member, guard in a.guards.items()})
+
+
+def difference(a: SetValue, b: SetValue) -> SetValue:
+    return SetValue({m: and_(guard, not_(b.has(m))) for m, guard in a.guards.items()})
+
+
+def symmetric_difference(a: SetValue, b: SetValue) -> SetValue:
+    return union(difference(a, b), difference(b, a))
+
+
+def flatten(sets: Members) -> SetValue:
+    return SetValue.of((and_(g, h), m) for g, each in sets for m, h in each.guards.items())
+
+
+def disjoint(sets: Members) -> Term:
+    """No two of the sets, which count as often as they are listed, share a member."""
+    if any(each.loose for _, each in sets):
+        return all_(
+            implies(and_(g, h), not_(truthy(intersection(a, b))))
+            for (g, a), (h, b) in combinations(sets, 2)
+        )
+    holders: dict[Value, list[Term]] = {}
+    for guard, each in sets:
+        for member, inner in each.guards.items():
+            holders.setdefault(member, []).append(and_(guard, inner))
+    return all_(map(at_most_one, holders.values()))
+
+
+def precedes(a: Value, b: Value, strict: bool) -> Term:
+    """`a < b` or `a <= b`: inclusion for sets, and lexicographic order for tuples."""
+    if type(a) is SetValue:
+        return and_(a.within(b), not_(b.within(a))) if strict else a.within(b)
+    if type(a) is tuple:
+        rest = truth(not strict)
+        for x, y in reversed(list(zip(a, b, strict=True))):
+            rest = and_(precedes(x, y, strict=False), or_(precedes(x, y, strict=True), rest))
+        return rest
+    return (less if strict else at_most)(as_number(a), as_number(b))
+
+
+def index_outside(xs: ListValue, index: Term) -> Term:
+    return or_(less(index, scale(-1, xs.length)), at_most(xs.length, index))
+
+
+def hits(xs: ListValue, index: Term) -> list[Term]:
+    """For each item, the condition that the index means it. A negative one counts from the end."""
+    from_end = less(index, ZERO)
+    shifted = None if from_end is FALSE else add(index, xs.length)
+    return [
+        and_(guard, or_(equal(index, at), FALSE if shifted is None else equal(shifted, at)))
+        for guard, at in zip(xs.guards, xs.positions, strict=True)
+    ]
+
+
+def update_item(xs: ListValue, index: Term, change: Callable[[Value], Value]) -> ListValue:
+    members = [
+        (guard, item if hit is FALSE else merge(hit, change(item), item))
+        for (guard, item), hit in zip(xs.members, hits(xs, index), strict=True)
+    ]
+    return ListValue(members, xs.packed)
+
+
+def update_entry(mapping: DictValue, key: Value, change: Callable[[Value], Value]) -> DictValue:
+    """Change the value under a key that is present."""
+    entries = dict(mapping.entries)
+    for hit, own in mapping.matches(key):
+        guard, value = entries[own]
+        entries[own] = guard, merge(hit, change(mapping.entries[own][1]), value)
+    return DictValue(entries)
+
+
+def with_entries(mapping: DictValue, pairs: Iterable[tuple[Term, Value]]) -> DictValue:
+    """The dict after storing each guarded (key, value) in turn."""
+    entries = dict(mapping.entries)
+    loose = list(mapping.keys.loose)
+    for guard, (key, value) in pairs:
+        for condition, case in alternatives(key):
+            stored = and_(guard, condition)
+            for own in loose if is_ground(case) else list(entries):
+                if own != case:
+                    present, old = entries[own]
+                    entries[own] = and_(present, not_(and_(stored, equal(case, own)))), old
+            if case in entries:
+                present, old = entries[case]
+                entries[case] = or_(present, stored), merge(stored, value, old)
+            else:
+                entries[case] = stored, value
+                loose += [] if is_ground(case) else [case]
+    return DictValue(entries)
+
+
+def items(mapping: DictValue) -> Members:
+    return [(guard, (key, value)) for key, (guard, value) in mapping.entries.items()]
+
+
+def sliced(xs: ListValue, start: Term | None, stop: Term | None, step: int) -> ListValue:
+    """`xs[start:stop:step]`."""
+    last = subtract(xs.length, number(1))
+
+    def absolute(index: Term) -> Term:
+        return ite(less(index, ZERO), add(index, xs.length), index)
+
+    first = None if start is None else absolute(start)
+    end = None if stop is None else absolute(stop)
+    if step > 0:
+        origin = ZERO if first is None else ite(less(first, ZERO), ZERO, first)
+    else:
+        origin = last if first is None else ite(less(last, first), last, first)
+    kept = []
+    for (guard, item), at in zip(xs.members, xs.positions, strict=True):
+        started = TRUE if first is None else at_most(*(first, at)[:: 1 if step > 0 else -1])
+        ended = FALSE if end is None else at_most(*(end, at)[:: 1 if step > 0 else -1])
+        on_step = TRUE if abs(step) == 1 else equal(modulo(subtract(at, origin), number(step)), ZERO)
+        kept.append((all_([guard, started, not_(ended), on_step]), item))
+    return ListValue(kept if step > 0 else reversed(kept), xs.packed and start is None and step == 1)
+
+
+def counting(start: Term, stop: Term, step: int, lowest: int, highest: int) -> ListValue:
+    """The members of `range(start, stop, step)` that lie in lowest..highest."""
+    candidates = range(lowest, highest + 1) if step > 0 else range(highest, lowest - 1, -1)
+    members = [(in_range(number(i), start, stop, step), number(i)) for i in candidates]
+    return ListValue(members, packed=is_finite(start) and start.low == start.high)
+
+
+def in_range(value: Term, start: Term, stop: Term, step: int) -> Term:
+    if step > 0:
+        inside = and_(at_most(start, value), less(value, stop))
+    else:
+        inside = and_(at_most(value, start), less(stop, value))
+    if abs(step) == 1 and value.integral:
+        return inside
+    return and_(inside, comparison.equal(modulo(subtract(value, start), number(step)), ZERO))
+
+
+def stable_sort(members: Members, keys: list[Value], reverse: bool) -> ListValue:
+    slots: list[Members] = [[] for _ in keys]
+    for i, (guard, item) in enumerate(members):
+        rank = ZERO
+        for j, (other, _) in enumerate(members):
+            a, b = (keys[i], keys[j]) if reverse else (keys[j], keys[i])
+            is_ahead = FALSE if i == j else and_(other, precedes(a, b, strict=j > i))
+            rank = ite(is_ahead, add(rank, number(1)), rank)
+        for position, condition in (comparison.split(rank) or {}).items():
+            slots[int(position)].append((and_(guard, condition), item))
+    is_full = all(guard is TRUE for guard, _ in members)
+    filled = [TRUE if is_full else any_(guard for guard, _ in slot) for slot in slots]
+    return ListValue(((g, select(s)) for g, s in zip(filled, slots, strict=True) if s), packed=True)

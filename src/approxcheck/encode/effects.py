@@ -1,0 +1,100 @@
+"""What evaluating does besides giving a value: it can fail, choose and assume."""
+
+import ast
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from approxcheck.encode.values import Value
+from approxcheck.language.source import Span
+from approxcheck.language.types import Type
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, exists, forall, implies, not_
+from approxcheck.logic.terms import Binder, Term
+from approxcheck.obligations import Key
+
+T = TypeVar("T")
+
+
+class NoValue(Exception):
+    """An error is certain under the current guards, and has been recorded."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    guard: Term
+    span: Span
+    type: Type
+    value: Value
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A call of `minimizes` or `maximizes`."""
+
+    guard: Term
+    call: ast.Call
+    value: Term
+    rivals: Value
+
+
+class Effects:
+    def __init__(self) -> None:
+        self.alive = TRUE  # Nothing has failed so far, and all that was assumed holds.
+        self.faults: list[tuple[Key, Term]] = []
+        self.choices: list[Choice] = []
+        self.objectives: list[Objective] = []
+        self.guards: list[Term] = []  # Conjoined only when something happens under them.
+
+    @property
+    def guard(self) -> Term:
+        return all_(self.guards)
+
+    def reached(self, condition: Term = TRUE) -> Term:
+        return and_(self.alive, and_(self.guard, condition))
+
+    def assume(self, fact: Term) -> None:
+        if fact is not TRUE:
+            self.alive = and_(self.alive, implies(self.guard, fact))
+
+    def fail(self, key: Key, condition: Term) -> None:
+        """Record a fault. What follows happens only without it."""
+        if condition is not FALSE:
+            self.faults.append((key, self.reached(condition)))
+            self.assume(not_(condition))
+
+    def under(self, guard: Term, action: Callable[..., T], *arguments: object) -> T | None:
+        """The action's result where the guard holds, or None if it never has one there."""
+        if guard is FALSE:
+            return None
+        depth = len(self.guards)
+        self.guards.append(guard)
+        try:
+            return action(*arguments)
+        except NoValue:
+            return None
+        finally:
+            del self.guards[depth:]
+
+    def in_any_order(
+        self, members: Iterable[tuple[Term, Value]], action: Callable[[Value], T]
+    ) -> list[tuple[Term, T | None]]:
+        """`under` for each member, where a fault at one does not hide a fault at another."""
+        before, afters, results = self.alive, [], []
+        for guard, member in members:
+            results.append((guard, self.under(guard, action, member)))
+            if self.alive is not before:
+                afters.append(self.alive)
+                self.alive = before
+        if afters:
+            self.alive = all_(afters)
+        return results
+
+    def absorb(self, inner: "Effects", binder: Binder | None = None) -> None:
+        """Let effects that were recorded apart happen here, for every value of the binder."""
+        for key, condition in inner.faults:
+            self.faults.append((key, self.reached(exists(binder, condition) if binder else condition)))
+        for each in inner.choices:
+            self.choices.append(replace(each, guard=and_(self.guard, each.guard)))
+        for goal in inner.objectives:
+            self.objectives.append(replace(goal, guard=and_(self.guard, goal.guard)))
+        self.assume(forall(binder, inner.alive) if binder else inner.alive)

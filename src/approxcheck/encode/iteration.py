@@ -1,0 +1,178 @@
+"""Iterating over symbolic values: listing their members, and quantifying over them."""
+
+import ast
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, TypeVar
+
+from approxcheck.encode.domains import Domain
+from approxcheck.encode.values import DictValue, Either, ListValue, Members, SetValue, Stream, Value
+from approxcheck.language.hazards import in_order
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, forall, implies
+from approxcheck.logic.terms import Binder, Term
+
+if TYPE_CHECKING:
+    from approxcheck.encode.expressions import Env, Evaluator
+
+T = TypeVar("T")
+Comprehension = ast.GeneratorExp | ast.ListComp | ast.SetComp | ast.DictComp
+Predicate = Callable[[Value], Term]
+
+_LISTED_UP_TO = 8  # A smaller domain is cheaper to list than to quantify over.
+
+
+class Generator(Stream):
+    """A comprehension that has not run. As in Python, its first source is already evaluated."""
+
+    def __init__(self, node: Comprehension, source: Value, env: "Env") -> None:
+        self.node, self.source, self.env = node, source, env
+
+    @property
+    def ordered(self) -> bool:
+        return in_order(self.node.generators)
+
+
+def members(evaluator: "Evaluator", iterable: Value) -> Members:
+    """The guarded items, each as often as iterating gives it."""
+    kind = type(iterable)
+    if kind is Generator or kind is Either:
+        return _flat_map(evaluator, iterable, lambda item: [(TRUE, item)])
+    if kind is tuple:
+        return [(TRUE, item) for item in iterable]
+    if kind is DictValue:
+        return [(guard, key) for key, (guard, _) in iterable.entries.items()]
+    listed: Members = iterable.members
+    return listed
+
+
+def visit(
+    evaluator: "Evaluator", listed: Members, ordered: bool, action: Callable[[Value], T]
+) -> list[tuple[Term, T]]:
+    """The action's result for each member at which it has one."""
+    evaluator.nesting += 1
+    try:
+        effects = evaluator.effects
+        if ordered:
+            results = [(guard, effects.under(guard, action, item)) for guard, item in listed]
+        else:
+            results = effects.in_any_order(listed, action)
+    finally:
+        evaluator.nesting -= 1
+    return [(guard, result) for guard, result in results if result is not None]
+
+
+def _is_sequence(iterable: Value) -> bool:
+    return type(iterable) is ListValue or type(iterable) is tuple
+
+
+def _filters(evaluator: "Evaluator", clause: ast.comprehension, env: "Env") -> Term:
+    return evaluator.in_turn(evaluator.truth(test, env) for test in clause.ifs) if clause.ifs else TRUE
+
+
+def _flat_map(evaluator: "Evaluator", iterable: Value, expand: Callable[[Value], Members]) -> Members:
+    if type(iterable) is Generator:
+        return _run_clause(evaluator, iterable, 0, iterable.source, iterable.env, expand)
+    if type(iterable) is Either:
+        parts = visit(evaluator, iterable.branches, True, lambda x: _flat_map(evaluator, x, expand))
+    else:
+        parts = visit(evaluator, members(evaluator, iterable), _is_sequence(iterable), expand)
+    return [(and_(guard, inner), item) for guard, part in parts for inner, item in part]
+
+
+def _run_clause(
+    evaluator: "Evaluator",
+    generator: Generator,
+    position: int,
+    source: Value,
+    outer: "Env",
+    expand: Callable[[Value], Members],
+) -> Members:
+    node, env = generator.node, dict(outer)
+    clause = node.generators[position]
+
+    def rest() -> Members:
+        if position + 1 < len(node.generators):
+            inner = evaluator.value(node.generators[position + 1].iter, env)
+            return _run_clause(evaluator, generator, position + 1, inner, env, expand)
+        if isinstance(node, ast.DictComp):
+            return expand((evaluator.value(node.key, env), evaluator.value(node.value, env)))
+        return expand(evaluator.value(node.elt, env))
+
+    def each(item: Value) -> Members:
+        evaluator.bind(clause.target, item, env)
+        if (kept := _filters(evaluator, clause, env)) is TRUE:
+            return rest()
+        return [(and_(kept, g), x) for g, x in evaluator.effects.under(kept, rest) or ()]
+
+    return [pair for pair in _flat_map(evaluator, source, each) if pair[0] is not FALSE]
+
+
+class Quantifier:
+    """`all(predicate(x) for x in iterable)`."""
+
+    def __init__(self, evaluator: "Evaluator", stops_early: bool) -> None:
+        self.evaluator, self.stops_early = evaluator, stops_early
+
+    def over(self, iterable: Value, predicate: Predicate, truth_only: bool = False) -> Term:
+        """With `truth_only`, a generator hands the predicate the truth of each of its items."""
+        if type(iterable) is Generator:
+            return self._clause(iterable, 0, iterable.source, iterable.env, predicate, truth_only)
+        if type(iterable) is Either:
+            return self._listed(iterable.branches, True, lambda x: self.over(x, predicate))
+        if isinstance(iterable, Domain) and (lazy := self._unlisted(iterable, predicate)):
+            return lazy
+        if type(iterable) is SetValue:  # Meeting a member twice changes nothing here.
+            return self._listed([(g, m) for m, g in iterable.guards.items()], False, predicate)
+        return self._listed(members(self.evaluator, iterable), _is_sequence(iterable), predicate)
+
+    def _listed(self, listed: Members, ordered: bool, predicate: Predicate) -> Term:
+        evaluator = self.evaluator
+        if not self.stops_early:
+            return all_([implies(g, x) for g, x in visit(evaluator, listed, ordered, predicate)])
+
+        def conditions() -> Iterator[Term]:
+            for pair in listed:
+                yield from (implies(g, x) for g, x in visit(evaluator, [pair], True, predicate))
+
+        return evaluator.in_turn(conditions())
+
+    def _unlisted(self, domain: Domain, predicate: Predicate) -> Term | None:
+        evaluator = self.evaluator
+        if not evaluator.optimize or domain.size() <= _LISTED_UP_TO:
+            return None
+        member, variables, is_member = domain.symbolic()
+        features = {} if evaluator.nesting else domain.observe(member)
+        binder = Binder(tuple(variables), features)
+        with evaluator.apart() as inner:
+            body = self._listed([(is_member, member)], False, predicate)
+        if inner.choices:  # Each member has its own ties, which one binder cannot express.
+            return None
+        evaluator.effects.absorb(inner, binder)
+        return forall(binder, body)
+
+    def _clause(
+        self,
+        generator: Generator,
+        position: int,
+        source: Value,
+        outer: "Env",
+        predicate: Predicate,
+        truth_only: bool,
+    ) -> Term:
+        evaluator, node, env = self.evaluator, generator.node, dict(outer)
+        assert isinstance(node, ast.GeneratorExp)
+        clause = node.generators[position]
+        result = evaluator.truth if truth_only else evaluator.value
+
+        def rest() -> Term:
+            if position + 1 == len(node.generators):
+                return predicate(result(node.elt, env))
+            inner = evaluator.value(node.generators[position + 1].iter, env)
+            return self._clause(generator, position + 1, inner, env, predicate, truth_only)
+
+        def each(item: Value) -> Term:
+            evaluator.bind(clause.target, item, env)
+            if (kept := _filters(evaluator, clause, env)) is TRUE:
+                return rest()
+            return implies(kept, evaluator.effects.under(kept, rest) or TRUE)
+
+        return self.over(source, each)

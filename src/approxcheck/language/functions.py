@@ -1,0 +1,169 @@
+"""Checks a whole function, as a helper or as a claim."""
+
+import ast
+from collections.abc import Mapping
+from typing import Literal
+
+from approxcheck.language import bounds
+from approxcheck.language.annotations import Lookup, read_type
+from approxcheck.language.calls import built_in, is_call_of
+from approxcheck.language.expressions import ExpressionChecker
+from approxcheck.language.flow import usable
+from approxcheck.language.operators import common
+from approxcheck.language.source import Source, SpecError, placed, refuse, span_of
+from approxcheck.language.statements import BodyChecker
+from approxcheck.language.tree import (
+    Assign,
+    Block,
+    Contract,
+    Definition,
+    For,
+    Helper,
+    If,
+    Meaning,
+    Return,
+    While,
+    names_bound,
+    reachable,
+    statements,
+)
+from approxcheck.language.types import (
+    BOOL,
+    SIZE,
+    Type,
+    can_be_arbitrary,
+    fits,
+    is_number,
+    parts,
+    plain,
+)
+
+
+def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
+    parameters = {name: plain(type_) for name, type_ in _parameters(node, lookup).items()}
+    defaults = dict(zip(reversed(parameters), reversed(node.args.defaults), strict=False))
+    for name, default in defaults.items():
+        if not fits(given := ExpressionChecker(lookup, {}).value(default), parameters[name]):
+            refuse(default, f"`{name}` is {parameters[name]}, not {given}", "Change the default.")
+    returns_nothing = isinstance(node.returns, ast.Constant) and node.returns.value is None
+    declared = None if returns_nothing or not node.returns else read_type(node.returns, lookup)
+    if declared == BOOL:
+        _return_truth(node)
+    checker = BodyChecker(lookup, node, parameters, claim=False)
+    body = checker.block(node.body)
+    last = body[-1] if body else None
+    is_endless = isinstance(last, While) and isinstance(last.test, ast.Constant) and last.test.value
+    if not checker.ended and not (is_endless and not _breaks(last)):
+        refuse(node.body[-1], f"`{node.name}` can end without a value", "End it with `return`.")
+    result = plain(declared) if declared else None
+    for statement, given in checker.returns.items():
+        assert statement.value
+        if declared is None:
+            result = common(statement.value, result or given, given)
+        elif not fits(given, plain(declared)):
+            problem = f"`{node.name}` is declared to return {declared}, but this is {given}"
+            refuse(statement.value, problem, "Change the annotation or the value.")
+    return Helper(node.name, parameters, defaults, result or BOOL, body, span_of(node))
+
+
+def _breaks(loop: object) -> bool:
+    assert isinstance(loop, While)
+    return any(getattr(each, "word", None) == "break" for each in statements(loop.body))
+
+
+def _return_truth(function: ast.FunctionDef) -> None:
+    """In a `-> bool` helper, `return C and ...` means its truth, whatever the operands are."""
+    for node in ast.walk(function):
+        if isinstance(node, ast.Return) and isinstance(node.value, ast.BoolOp | ast.BinOp):
+            node.value = placed(built_in("bool", node.value), node.value)
+
+
+def _parameters(node: ast.FunctionDef, lookup: Lookup) -> dict[str, Type]:
+    signature = node.args
+    for odd in filter(None, [signature.vararg, signature.kwarg, *signature.kwonlyargs]):
+        refuse(odd, "only plain parameters are allowed", "Remove the `*`.")
+    parameters = {}
+    for parameter in signature.posonlyargs + signature.args:
+        if parameter.annotation is None:
+            advice = f"Write, say, `{parameter.arg}: int`."
+            refuse(parameter, f"the parameter `{parameter.arg}` has no type", advice)
+        if parameter.arg in parameters:
+            refuse(parameter, f"`{parameter.arg}` is a parameter twice", "Rename one.")
+        parameters[parameter.arg] = read_type(parameter.annotation, lookup)
+    return parameters
+
+
+def check_claim(
+    node: ast.FunctionDef,
+    kind: Literal["algorithm", "lemma"],
+    name: str,
+    names: Mapping[str, Meaning],
+    sources: tuple[Source, ...],
+) -> Definition:
+    parameters = _parameters(node, names.get)
+    for default in node.args.defaults:
+        refuse(default, "a claim is checked for every value of a parameter", "Remove the default.")
+    for parameter in node.args.posonlyargs + node.args.args:
+        type_ = parameters[parameter.arg]
+        if not can_be_arbitrary(type_):
+            advice = "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
+            refuse(parameter, f"no bound limits the values of {type_}", advice)
+        if type_ != SIZE and SIZE in parts(type_):
+            refuse(parameter, "only a whole parameter can be a `Size`", "Write `Nat` inside.")
+    if node.returns and not isinstance(node.returns, ast.Constant):
+        read_type(node.returns, names.get)
+    checker = BodyChecker(names.get, node, parameters, claim=True)
+    body = checker.block(node.body)
+    _check_layout(node, kind, body)
+    limits, sized_by, expected = bounds.read(node, parameters, body, names)
+    return Definition(
+        name=name,
+        kind=kind,
+        doc=ast.get_docstring(node) or "",
+        parameters=parameters,
+        bounds=limits,
+        sized_by=sized_by,
+        expected=expected,
+        body=body,
+        scope=usable(checker.variables),
+        span=span_of(node),
+        names=names,
+        sources=sources,
+    )
+
+
+def _check_layout(node: ast.FunctionDef, kind: str, body: Block) -> None:
+    """`requires` comes before the work and `ensures` after it."""
+    working = concluded = False
+    defined = {parameter.arg for parameter in node.args.args}
+    for statement in body:
+        match statement:
+            case Contract("requires", test) if working or concluded:
+                advice = "Move it to the top, or state a fact with `assert`."
+                refuse(test, "`requires` comes after the claim has started its work", advice)
+            case Contract("ensures"):
+                concluded = True
+            case While() | For() if kind == "lemma":
+                raise SpecError(statement.span, "a lemma has no loops", "Use `@algorithm`.")
+            case While() | For() | If():
+                if concluded:
+                    span = span_of(statement.test) if isinstance(statement, If) else statement.span
+                    raise SpecError(span, "this comes after `ensures`", _ENSURES_LAST)
+                working = True
+            case Assign(targets, value):
+                assigned = {name for target in targets for name in names_bound(target)}
+                if concluded and assigned & defined:
+                    refuse(targets[0], "this changes a variable after `ensures`", _ENSURES_LAST)
+                working |= any(
+                    isinstance(each, ast.expr) and is_call_of(each, "choose")
+                    for each in reachable(value)
+                )
+        for inner in statements((statement,)):
+            if isinstance(inner, Assign):
+                defined.update(*map(names_bound, inner.targets))
+    if not any(isinstance(each, Contract) and each.word != "requires" for each in statements(body)):
+        advice = "Say what holds at the end with `ensures(...)`."
+        refuse(node.decorator_list[0], f"`{node.name}` claims nothing", advice)
+
+
+_ENSURES_LAST = "Put `ensures` last, just before `return`."

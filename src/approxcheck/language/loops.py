@@ -1,0 +1,161 @@
+"""Checks loops: their contracts, and the types that their variables settle on."""
+
+import ast
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import takewhile
+from typing import TYPE_CHECKING
+
+from approxcheck.language import order, sugar
+from approxcheck.language.expressions import Unusable, Variables
+from approxcheck.language.flow import Exits, merge, usable
+from approxcheck.language.source import refuse
+from approxcheck.language.tree import (
+    Assign,
+    Block,
+    Contract,
+    For,
+    While,
+    assigned_in,
+    names_bound,
+    statements,
+    type_of,
+)
+from approxcheck.language.types import can_be_arbitrary, is_ordered
+
+if TYPE_CHECKING:
+    from approxcheck.language.statements import BodyChecker
+
+_MAX_ROUNDS = 12
+_NO_ITEM = Unusable(
+    "has no value at the loop's head, where the last item may be used up",
+    "Speak of the index that `enumerate` gives, or of `visited()` in a loop over a set.",
+)
+
+
+def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
+    if node.orelse:
+        refuse(node.orelse[0], "a loop cannot have an `else`", "Set a flag before `break`.")
+    code = [each for each in node.body if not _is_comment(each)]
+    contracts = list(takewhile(lambda s: checker.word_of(s) in ("invariant", "decreases"), code))
+    if contracts and not checker.in_claim:
+        advice = "Move the loop into the claim, or remove this line to have the loop unrolled."
+        refuse(contracts[0], "a helper's loop cannot have contracts", advice)
+    body = code[len(contracts) :]
+    if isinstance(node, ast.While):
+        return (_while(checker, node, node.test, contracts, body),)
+    with checker.ghosts_hidden():
+        item = checker.items(node.iter)
+    if set(names_bound(node.target)) & checker.ghosts:
+        refuse(node.target, "a ghost cannot be a loop's target", "Use another name.")
+    if contracts:
+        counted = sugar.counted(node, checker.local_names | set(checker.variables))
+        setup = checker.block(counted.setup)
+        loop = _while(checker, node, counted.test, contracts, body, counted)
+        _refuse_live_generator(checker, node.iter, loop.body)
+        return (*setup, loop)
+
+    def iteration() -> Block:
+        for target, type_ in list(checker.unpack(node.target, item)):
+            if not isinstance(target, ast.Name):
+                refuse(target, "a loop's target must be a name", "Name each part once.")
+            checker.define(target, type_)
+        return checker.block(body)
+
+    before = usable(checker.variables)
+    head, block = _settle(checker, node, iteration)
+    _refuse_live_generator(checker, node.iter, block)
+    commutes = not is_ordered(type_of(node.iter)) and order.commutes(node.target, block, before)
+    joined = tuple(usable(checker.variables))
+    return (For(node.target, node.iter, block, sugar.header(node), usable(head), joined, commutes),)
+
+
+def _refuse_live_generator(checker: "BodyChecker", source: ast.expr, body: Block) -> None:
+    """Python would run such a generator in step with the body, and let it see each change."""
+    for name in sorted(checker.read_lazily(source) & assigned_in(body)):
+        problem = f"this generator reads `{name}`, which the loop changes"
+        refuse(source, problem, "Make it a list, or move its condition into the loop's body.")
+
+
+def _is_comment(node: ast.stmt) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _while(
+    checker: "BodyChecker",
+    node: ast.While | ast.For,
+    test: ast.expr,
+    lines: list[ast.stmt],
+    body: list[ast.stmt],
+    counted: sugar.Counted | None = None,
+) -> While:
+    def iteration() -> Block:
+        with checker.ghosts_hidden():
+            checker.condition(test)
+        return checker.block([*counted.advance, *body] if counted else body)
+
+    head, block = _settle(checker, node, iteration, endless=_is_true(test))
+    with checker.inner_scope():
+        checker.variables = dict(head)
+        if isinstance(node, ast.For):
+            checker.variables |= dict.fromkeys(names_bound(node.target), _NO_ITEM)
+        contracts = [_contract(checker, line, counted) for line in lines]
+        if counted:
+            position = checker.contract("invariant", counted.position, "position in the loop")
+            contracts.insert(0, replace(position, implicit=True))
+    measures = [each for each in contracts if each.word == "decreases"]
+    if len(measures) > 1:
+        refuse(measures[1].test, "a loop has one `decreases`", "Combine the measures into one.")
+    invariants = tuple(each for each in contracts if each.word == "invariant")
+    loop = While(
+        test,
+        invariants,
+        measure=measures[0] if measures else None,
+        body=block,
+        span=sugar.header(node),
+        scope=usable(head),
+        joined=tuple(usable(checker.variables)),
+        assigned=assigned_in(block),
+        ghosts=checker.ghosts,
+        inductive=any(not each.implicit for each in invariants),
+        always_ends=counted is not None,
+    )
+    for name in loop.state if loop.inductive else ():
+        if not can_be_arbitrary(loop.scope[name]):
+            problem = f"induction cannot range over every `{name}`, which is {loop.scope[name]}"
+            advice = "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
+            refuse(test, problem, advice)
+    return loop
+
+
+def _is_true(test: ast.expr) -> bool:
+    return isinstance(test, ast.Constant) and bool(test.value)
+
+
+def _contract(checker: "BodyChecker", line: ast.stmt, counted: sugar.Counted | None) -> Contract:
+    test, label = checker.contract_parts(line)
+    if counted:
+        test = sugar.at_head(test, counted, lambda call: checker.word_of(call) == "visited")
+    is_measure = checker.word_of(line) == "decreases"
+    return checker.contract("decreases" if is_measure else "invariant", test, label)
+
+
+def _settle(
+    checker: "BodyChecker", node: ast.stmt, iteration: Callable[[], Block], endless: bool = False
+) -> tuple[Variables, Block]:
+    """Check the body until the types at the head stop widening, as `0` does to `Real`."""
+    head = checker.variables
+    for _ in range(_MAX_ROUNDS):
+        exits = Exits()
+        checker.variables, checker.ended = dict(head), False
+        checker.loops.append(exits)
+        block = iteration()
+        checker.loops.pop()
+        ends = exits.continues if checker.ended else [*exits.continues, checker.variables]
+        widened = merge([head, *ends])
+        if usable(widened) == usable(head):
+            after = exits.breaks if endless and exits.breaks else [widened, *exits.breaks]
+            checker.variables, checker.ended = merge(after), False
+            return widened, block
+        head = widened
+    refuse(node, "a variable's type keeps growing in this loop", "Annotate the variable.")

@@ -1,0 +1,114 @@
+"""The types that Python's operators take and give."""
+
+import ast
+
+from approxcheck.language.source import refuse
+from approxcheck.language.tree import number_of, text_of
+from approxcheck.language.types import (
+    BOOL,
+    INT,
+    NEVER,
+    REAL,
+    DictType,
+    ListType,
+    Mismatch,
+    SetType,
+    SortType,
+    StreamType,
+    TupleType,
+    Type,
+    is_comparable,
+    is_integer,
+    is_number,
+    join,
+)
+
+
+def common(node: ast.expr, *types: Type) -> Type:
+    """The type that holds all the given ones."""
+    result: Type = NEVER
+    for type_ in types:
+        try:
+            result = join(result, type_)
+        except Mismatch:
+            refuse(node, f"this mixes {result} with {type_}", "Make both of one type.")
+    return result
+
+
+def item_type(node: ast.expr, iterable: Type) -> Type:
+    match iterable:
+        case SetType(item) | ListType(item) | StreamType(item) | DictType(item):
+            return item
+        case TupleType(items):
+            return common(node, *items)
+    if iterable == NEVER:
+        return NEVER
+    advice = f"Write `range({text_of(node)})`." if iterable == INT else "Use a set or a list."
+    refuse(node, f"`{text_of(node)}` is {iterable}, which has no members", advice)
+
+
+def binary(node: ast.BinOp, left: Type, right: Type) -> Type:
+    if NEVER in (left, right):
+        return NEVER
+    numbers = is_number(left) and is_number(right)
+    match node.op, left, right:
+        case ast.Add() | ast.Sub() | ast.Mult() | ast.Mod(), _, _ if numbers:
+            return common(node, left, right, INT)
+        case ast.Div(), _, _ if numbers:
+            return REAL
+        case ast.FloorDiv(), _, _ if numbers:
+            return INT
+        case ast.Pow(), _, _ if numbers:
+            if not is_integer(right):
+                refuse(node, "an exponent must be an integer", "Square both sides to avoid roots.")
+            return common(node, left, INT) if _is_natural(node.right) else REAL
+        case ast.BitOr() | ast.BitAnd() | ast.BitXor(), _, _ if left == right == BOOL:
+            return BOOL
+        case (
+            (ast.BitOr() | ast.BitAnd() | ast.BitXor() | ast.Sub(), SetType(), SetType())
+            | (ast.BitOr(), DictType(), DictType())
+            | (ast.Add(), ListType(), ListType())
+        ):
+            return common(node, left, right)
+        case ast.Add(), TupleType(first), TupleType(second):
+            return TupleType(first + second)
+        case ast.Mult(), ListType(), _ if is_integer(right):
+            return left
+        case ast.Mult(), _, ListType() if is_integer(left):
+            return right
+    refuse(node, f"this operator does not take {left} and {right}", _advice(node, left, right))
+
+
+def _is_natural(node: ast.expr) -> bool:
+    number = number_of(node)
+    return text_of(node).startswith("len(") and isinstance(node, ast.Call) or (
+        number is not None and number >= 0
+    )
+
+
+def _advice(node: ast.BinOp, left: Type, right: Type) -> str:
+    if isinstance(left, SetType) and isinstance(right, SetType):
+        return "Sets take `|`, `&`, `-` and `^`."
+    if isinstance(left, SetType):
+        is_single = not isinstance(right, ListType | StreamType | DictType)
+        operand = text_of(node.right)
+        return f"Write `{{{operand}}}`." if is_single else f"Write `set({operand})`."
+    if isinstance(left, SortType) or isinstance(right, SortType):
+        return "Elements of a sort have only `==` and `!=`."
+    if is_number(left) and is_number(right):
+        return "Numbers take `+ - * / // % **`; there is no bit arithmetic."
+    return "Convert one side, for example with `len(...)`, `set(...)` or `list(...)`."
+
+
+def comparison(node: ast.Compare, op: ast.cmpop, left: Type, right: Type, of: ast.expr) -> None:
+    """Check one link of a comparison, whose right-hand side is the expression `of`."""
+    if isinstance(op, ast.Is | ast.IsNot):
+        refuse(node, "values have no identity", "Write `==` or `!=`.")
+    if isinstance(op, ast.In | ast.NotIn):
+        common(node, left, item_type(of, right))
+        return
+    both = common(node, left, right)
+    if isinstance(both, StreamType):
+        refuse(node, "generators cannot be compared", "Wrap each in `set(...)` or `list(...)`.")
+    if not (isinstance(op, ast.Eq | ast.NotEq) or is_comparable(both) or isinstance(both, SetType)):
+        refuse(node, f"{both} has no order", "Compare with `==`, or compare numbers such as weights.")

@@ -1,0 +1,179 @@
+"""Rewrites statements into simpler ones, so that later stages have fewer to know."""
+
+import ast
+import copy
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+
+from approxcheck.language.calls import built_in, is_call_of
+from approxcheck.language.source import Node, Span, placed, refuse, span_of
+from approxcheck.language.tree import HIDDEN, arguments_of, names_bound, number_of, type_of
+from approxcheck.language.types import DictType, Scalar, SetType, Type, is_enumerable
+
+
+def clone(node: Node) -> Node:
+    """A copy of the tree that shares its spans."""
+    twin = copy.copy(node)
+    for field, value in ast.iter_fields(node):
+        if isinstance(value, ast.AST):
+            setattr(twin, field, clone(value))
+        elif isinstance(value, list):
+            setattr(twin, field, [clone(x) if isinstance(x, ast.AST) else x for x in value])
+    return twin
+
+
+def _load(name: str) -> ast.Name:
+    return ast.Name(name, ast.Load())
+
+
+def _assign(name: str, value: ast.expr) -> ast.Assign:
+    return ast.Assign([ast.Name(name, ast.Store())], value)
+
+
+def _hidden(purpose: str, at: ast.AST) -> str:
+    span = span_of(at)
+    return f"{HIDDEN}{purpose}{span.line}.{span.column}"
+
+
+def augmented(
+    at: ast.stmt, target: ast.expr, op: ast.operator, operand: ast.expr
+) -> list[ast.stmt]:
+    """`T[f(x)] += y` becomes `i = f(x)` and `T[i] = T[i] + y`."""
+    hoisted: list[ast.stmt] = []
+    part = target = clone(target)
+    while isinstance(part, ast.Subscript):
+        if not isinstance(part.slice, ast.Name | ast.Constant | ast.Slice):
+            name = _hidden("index", part.slice)
+            hoisted.insert(0, placed(_assign(name, part.slice), at))
+            part.slice = placed(_load(name), part.slice)
+        part = part.value
+    return [*hoisted, placed(ast.Assign([target], ast.BinOp(clone(target), op, operand)), at)]
+
+
+def grown(at: ast.stmt, xs: ast.expr, method: str, operand: ast.expr) -> list[ast.stmt]:
+    """`xs.append(x)` becomes `xs += [x]`."""
+    extra = ast.List([operand], ast.Load()) if method == "append" else built_in("list", operand)
+    return augmented(at, xs, ast.Add(), placed(extra, at))
+
+
+@dataclass(frozen=True)
+class Counted:
+    """A `for` loop as a `while` loop over a variable that holds its position."""
+
+    setup: list[ast.stmt]
+    test: ast.expr
+    position: ast.expr  # The invariant that the position keeps by itself.
+    advance: list[ast.stmt]
+    variable: str
+    index: str | None  # The target that invariants may name; it stands for the variable.
+    over_set: bool
+
+
+def counted(loop: ast.For, taken: Collection[str]) -> Counted:
+    """The parts of the `while` loop that does what `loop` does. Its source is already checked."""
+    source, target = loop.iter, loop.target
+
+    def fresh(name: str) -> str:
+        return fresh(name + "_") if name in taken else name
+
+    def parse(text: str, **holes: str) -> ast.expr:
+        tree = ast.parse(text, mode="eval").body
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Name):
+                node.id = holes.get(node.id, HIDDEN + node.id)
+        return tree
+
+    first, items = _hidden("first", loop), _hidden("items", loop)
+    type_ = type_of(source)
+    member = type_.item if isinstance(type_, SetType) else None
+    member = type_.key if isinstance(type_, DictType) else member
+    over_set = member is not None and is_enumerable(member)
+    index: ast.expr | None = None
+    if over_set:
+        name = fresh("visited")
+        setup = [_assign(items, built_in("set", source)), _assign(name, built_in("set"))]
+        test, position = "not items <= at", "at <= items"
+        take, step = "choose(items - at)", "at | {item}"
+    elif isinstance(source, ast.Call) and is_call_of(source, "range"):
+        bounds = arguments_of(source)
+        by = number_of(bounds["step"]) if "step" in bounds else 1
+        assert by is not None
+        index, name = target, fresh("next_" + "_".join(names_bound(target)))
+        setup = [_assign(first, bounds["start"]), _assign(items, bounds["stop"])]
+        setup.append(_assign(name, _load(first)))
+        below = "<" if by > 0 else ">"
+        test = f"at {below} items"
+        position = f"first {below}= at and (at == first or at - {by} {below} items)"
+        position += f" and (at - first) % {by} == 0" if abs(by) > 1 else ""
+        take, step = "at", f"at + {by}"
+    else:
+        start: ast.expr = ast.Constant(0)
+        setup = [_assign(items, built_in("list", source))]
+        if isinstance(target, ast.Tuple) and is_call_of(source, "enumerate"):
+            index = target.elts[0]
+            assert isinstance(source, ast.Call)
+            start = clone(arguments_of(source).get("start", ast.Constant(0)))
+        name = fresh("next_" + "_".join(names_bound(index)) if index else "position")
+        setup += [_assign(first, start), _assign(name, _load(first))]
+        test, position = "at < first + len(items)", "first <= at <= first + len(items)"
+        take, step = "items[at - first]", "at + 1"
+    holes = {"at": name, "first": first, "items": items, "item": _hidden("item", loop)}
+    advance = [
+        _assign(holes["item"], parse(take, **holes)),
+        _assign(name, parse(step, **holes)),
+        ast.Assign([target], _load(holes["item"])),
+    ]
+    return Counted(
+        setup=[placed(each, source) for each in setup],
+        test=placed(parse(test, **holes), source),
+        position=placed(parse(position, **holes), source),
+        advance=[placed(each, source) for each in advance],
+        variable=name,
+        index=index.id if isinstance(index, ast.Name) else None,
+        over_set=over_set,
+    )
+
+
+def at_head(test: ast.expr, loop: Counted, is_visited: Callable[[ast.AST], bool]) -> ast.expr:
+    """An invariant of a `for` loop, with its index and `visited()` read as the position."""
+
+    class Rename(ast.NodeTransformer):
+        # A comprehension that reuses the index's name is renamed with it, which is harmless.
+        def visit_Name(self, node: ast.Name) -> ast.AST:
+            if node.id == loop.index:
+                node.id = loop.variable
+            return node
+
+        def visit_arg(self, node: ast.arg) -> ast.AST:
+            if node.arg == loop.index:
+                node.arg = loop.variable
+            return node
+
+        def visit_Call(self, node: ast.Call) -> ast.AST:
+            if not is_visited(node):
+                return self.generic_visit(node)
+            if not loop.over_set or node.args or node.keywords:
+                advice = "It takes no arguments. In a loop over a list, use `enumerate`."
+                refuse(node, "`visited()` belongs to a loop over a set", advice)
+            return placed(_load(loop.variable), node)
+
+    renamed: ast.expr = Rename().visit(clone(test))
+    return renamed
+
+
+def first_witness(declaration: ast.AnnAssign, type_: Type) -> ast.expr:
+    """A value for a ghost that is declared without one."""
+    match type_:
+        case SetType():
+            return built_in("set")
+        case DictType():
+            return built_in("dict")
+        case Scalar():
+            return ast.Constant(False)
+    refuse(declaration, f"a ghost of {type_} needs a first value", "Add `= ...`.")
+
+
+def header(loop: ast.For | ast.While) -> Span:
+    """The loop's first line, up to the colon."""
+    start, end = span_of(loop), span_of(loop.test if isinstance(loop, ast.While) else loop.iter)
+    return replace(start, end_line=end.end_line, end_column=end.end_column)

@@ -1,0 +1,187 @@
+"""The language's types, and how two of them combine."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+
+class Type:
+    pass
+
+
+@dataclass(frozen=True)
+class Scalar(Type):
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+NEVER = Scalar("nothing")  # The members of `set()`: it joins with every type.
+BOOL, INT, REAL = Scalar("bool"), Scalar("int"), Scalar("Real")
+NAT, SIZE = Scalar("Nat"), Scalar("Size")  # Only a claim's parameters keep these.
+_NUMBERS = (NEVER, BOOL, INT, REAL)
+
+
+@dataclass(frozen=True)
+class SortType(Type):
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class SetType(Type):
+    item: Type
+
+    def __str__(self) -> str:
+        return f"set[{self.item}]"
+
+
+@dataclass(frozen=True)
+class ListType(Type):
+    item: Type
+
+    def __str__(self) -> str:
+        return f"list[{self.item}]"
+
+
+@dataclass(frozen=True)
+class TupleType(Type):
+    items: tuple[Type, ...]
+
+    def __str__(self) -> str:
+        return f"tuple[{', '.join(map(str, self.items))}]"
+
+
+@dataclass(frozen=True)
+class DictType(Type):
+    key: Type
+    value: Type
+
+    def __str__(self) -> str:
+        return f"dict[{self.key}, {self.value}]"
+
+
+@dataclass(frozen=True)
+class StreamType(Type):
+    """What can only be iterated: a generator, `d.values()` or a domain such as `subsets(S)`."""
+
+    item: Type
+    ordered: bool
+
+    def __str__(self) -> str:
+        return f"a generator of {self.item}"
+
+
+def is_number(type_: Type) -> bool:
+    return type_ in _NUMBERS
+
+
+def is_integer(type_: Type) -> bool:
+    return type_ in (NEVER, BOOL, INT)
+
+
+def is_comparable(type_: Type) -> bool:
+    """Whether `<` is a total order on the type."""
+    if isinstance(type_, TupleType):
+        return all(map(is_comparable, type_.items))
+    return is_number(type_)
+
+
+def is_ordered(type_: Type) -> bool:
+    """Whether iterating gives the items in a definite order."""
+    if isinstance(type_, StreamType):
+        return type_.ordered
+    return isinstance(type_, ListType | TupleType) or type_ == NEVER
+
+
+def is_enumerable(type_: Type) -> bool:
+    """Whether the bounds leave finitely many values, as members of an arbitrary set need."""
+    return not any(
+        part == REAL or isinstance(part, ListType | DictType | StreamType) for part in parts(type_)
+    )
+
+
+def can_be_arbitrary(type_: Type) -> bool:
+    """Whether "any value of this type" can be written down within the bounds."""
+    return all(is_enumerable(member) for member in member_types(type_)) and not any(
+        isinstance(part, StreamType) for part in parts(type_)
+    )
+
+
+def has_range(type_: Type) -> bool:
+    """Whether the bounds cut the type short: it has integer members or keys, or lists."""
+    return any(isinstance(part, ListType) for part in parts(type_)) or any(
+        INT in parts(member) for member in member_types(type_)
+    )
+
+
+def member_types(type_: Type) -> Iterator[Type]:
+    """The types of all set members and dict keys inside the type."""
+    for part in parts(type_):
+        if isinstance(part, SetType):
+            yield part.item
+        elif isinstance(part, DictType):
+            yield part.key
+
+
+def parts(type_: Type) -> Iterator[Type]:
+    """The type and every type inside it."""
+    yield type_
+    match type_:
+        case SetType(item) | ListType(item) | StreamType(item):
+            yield from parts(item)
+        case TupleType(items):
+            for item in items:
+                yield from parts(item)
+        case DictType(key, value):
+            yield from parts(key)
+            yield from parts(value)
+
+
+def plain(type_: Type) -> Type:
+    """The type with `Nat` and `Size` read as `int`."""
+    match type_:
+        case SetType(item):
+            return SetType(plain(item))
+        case ListType(item):
+            return ListType(plain(item))
+        case TupleType(items):
+            return TupleType(tuple(map(plain, items)))
+        case DictType(key, value):
+            return DictType(plain(key), plain(value))
+    return INT if type_ in (NAT, SIZE) else type_
+
+
+class Mismatch(Exception):
+    """Two types have no common type."""
+
+
+def join(a: Type, b: Type) -> Type:
+    """The narrowest type that holds the values of both."""
+    if a == b or b == NEVER:
+        return a
+    if a == NEVER:
+        return b
+    match a, b:
+        case Scalar(), Scalar():
+            return max(a, b, key=_NUMBERS.index)
+        case SetType(x), SetType(y):
+            return SetType(join(x, y))
+        case ListType(x), ListType(y):
+            return ListType(join(x, y))
+        case TupleType(xs), TupleType(ys) if len(xs) == len(ys):
+            return TupleType(tuple(map(join, xs, ys)))
+        case DictType(k, v), DictType(j, w):
+            return DictType(join(k, j), join(v, w))
+        case StreamType(x, first), StreamType(y, second) if first == second:
+            return StreamType(join(x, y), first)
+    raise Mismatch
+
+
+def fits(value: Type, slot: Type) -> bool:
+    try:
+        return join(value, slot) == slot
+    except Mismatch:
+        return False

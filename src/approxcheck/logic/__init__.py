@@ -1,0 +1,1 @@
+"""Formulas as shared, constant-folding terms. Knows neither specs nor solvers."""

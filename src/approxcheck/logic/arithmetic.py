@@ -1,0 +1,283 @@
+"""Exact numeric terms, kept in a linear normal form wherever that is possible."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+
+from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, by_id, not_, or_
+from approxcheck.logic.terms import (
+    CASES,
+    FLOOR,
+    ITE,
+    MAX,
+    NOT,
+    SUM,
+    UNKNOWN,
+    Number,
+    Term,
+    Variable,
+    keep,
+    make,
+    table,
+    variable,
+)
+
+Linear = tuple[Number, dict[Term, Number]]  # A constant, and a coefficient for each atom.
+
+
+def whole(value: Number) -> Number:
+    """The value as an `int` if it is one, which is much faster to compute with."""
+    return value if type(value) is int or value.denominator != 1 else value.numerator
+
+
+def numeric(
+    key: Hashable,
+    op: int,
+    args: tuple[Term, ...],
+    data: object,
+    integral: bool,
+    low: Number | None = None,
+    high: Number | None = None,
+) -> Term:
+    term = make(key, op, args, data)
+    term.integral, term.low, term.high = integral, low, high
+    return term
+
+
+def number(value: Number) -> Term:
+    if term := table.get(value):
+        return term
+    value = whole(value + 0)  # Adding turns a bool into an int.
+    return numeric(value, SUM, (), (value, ()), type(value) is int, value, value)
+
+
+ZERO, ONE = keep(number(0)), keep(number(1))
+
+
+def unknown(name: str, integral: bool) -> Term:
+    term = variable(UNKNOWN, Variable(name))
+    term.integral, term.low, term.high = integral, None, None
+    return term
+
+
+def is_constant(term: Term) -> bool:
+    return term.op == SUM and not term.args
+
+
+def is_finite(term: Term) -> bool:
+    return term.low is not None
+
+
+def linear(weighted: Iterable[tuple[Number, Term]]) -> Linear:
+    constant: Number = 0
+    atoms: dict[Term, Number] = {}
+    for factor, term in weighted:
+        if term.op == SUM:
+            constant += factor * term.data[0]
+            for atom, coefficient in zip(term.args, term.data[1], strict=True):
+                atoms[atom] = atoms.get(atom, 0) + factor * coefficient
+        else:
+            atoms[term] = atoms.get(term, 0) + factor
+    return constant, {atom: coefficient for atom, coefficient in atoms.items() if coefficient}
+
+
+def from_linear(constant: Number, atoms: dict[Term, Number]) -> Term:
+    if not atoms:
+        return number(constant)
+    if len(atoms) == 1:
+        ((atom, coefficient),) = atoms.items()
+        if coefficient == 1 and not constant:
+            return atom
+        if atom.op == CASES:
+            values = (constant + coefficient * value for value in atom.data)
+            return cases(zip(values, atom.args, strict=True))
+    args = tuple(sorted(atoms, key=by_id))
+    data = (whole(constant), tuple([whole(atoms[atom]) for atom in args]))
+    key = (args, data)
+    if term := table.get(key):
+        return term
+    integral = type(data[0]) is int
+    low = high = data[0]
+    finite = True
+    for atom, coefficient in zip(args, data[1], strict=True):
+        integral = integral and atom.integral and type(coefficient) is int
+        if atom.low is None:
+            finite = False
+        elif finite:
+            low += coefficient * (atom.low if coefficient > 0 else atom.high)
+            high += coefficient * (atom.high if coefficient > 0 else atom.low)
+    return numeric(key, SUM, args, data, integral, *((low, high) if finite else ()))
+
+
+def combine(weighted: Iterable[tuple[Number, Term]]) -> Term:
+    return from_linear(*linear(weighted))
+
+
+def total(terms: Iterable[Term]) -> Term:
+    return combine([(1, term) for term in terms])
+
+
+def add(a: Term, b: Term) -> Term:
+    return combine(((1, a), (1, b)))
+
+
+def subtract(a: Term, b: Term) -> Term:
+    return combine(((1, a), (-1, b)))
+
+
+def scale(factor: Number, term: Term) -> Term:
+    return term if factor == 1 else combine(((factor, term),))
+
+
+def content(atoms: dict[Term, Number]) -> Number:
+    """The factor that leaves coprime whole coefficients, the oldest atom's positive."""
+    factor: Number = math.gcd(*[each.numerator for each in atoms.values()])
+    if (denominator := math.lcm(*[each.denominator for each in atoms.values()])) != 1:
+        factor = Fraction(factor, denominator)
+    return factor if atoms[min(atoms, key=by_id)] > 0 else -factor
+
+
+def ratio(a: Number, b: Number) -> Number:
+    return a * b if b in (1, -1) else whole(Fraction(a, b))
+
+
+def cases(alternatives: Iterable[tuple[Number, Term]]) -> Term:
+    """The value whose condition holds. Exactly one must, wherever the result is used."""
+    conditions: dict[Number, list[Term]] = {}
+    for value, condition in alternatives:
+        if condition is TRUE:
+            return number(value)
+        if condition is not FALSE:
+            conditions.setdefault(whole(value), []).append(condition)
+    values = tuple(sorted(conditions))
+    if len(values) < 2:
+        return number(values[0]) if values else ZERO
+    args = tuple([any_(conditions[value]) for value in values])
+    key = (CASES, args, values)
+    integral = all(type(value) is int for value in values)
+    return table.get(key) or numeric(key, CASES, args, values, integral, values[0], values[-1])
+
+
+def explicit_cases(term: Term) -> dict[Number, Term] | None:
+    """The condition for each value, if the term spells them out."""
+    if term.op == CASES:
+        return dict(zip(term.data, term.args, strict=True))
+    return {term.low: TRUE} if term.op == SUM and not term.args else None
+
+
+def _ite(condition: Term, then: Term, otherwise: Term) -> Term:
+    key = (ITE, condition, then, otherwise)
+    if term := table.get(key):
+        return term
+    finite = then.low is not None and otherwise.low is not None
+    ends = (min(then.low, otherwise.low), max(then.high, otherwise.high)) if finite else ()
+    return numeric(key, ITE, key[1:], None, then.integral and otherwise.integral, *ends)
+
+
+def when(condition: Term, term: Term) -> Term:
+    """`term` if the condition holds, else 0."""
+    if condition is TRUE or term is ZERO:
+        return term
+    if condition is FALSE:
+        return ZERO
+    if term.op == SUM and term is not ONE:
+        constant, atoms = linear(((1, term),))
+        factor = content(atoms) if atoms else constant
+        if factor != 1:
+            return scale(factor, when(condition, scale(ratio(1, factor), term)))
+    if is_guarded(term):
+        return when(and_(condition, term.args[0]), term.args[1])
+    return _ite(condition, term, ZERO)
+
+
+def is_guarded(term: Term) -> bool:
+    return term.op == ITE and term.args[2] is ZERO
+
+
+def count(conditions: Iterable[Term]) -> Term:
+    return total([when(condition, ONE) for condition in conditions])
+
+
+def ite(condition: Term, then: Term, otherwise: Term) -> Term:
+    if condition is TRUE or then is otherwise:
+        return then
+    if condition is FALSE:
+        return otherwise
+    if (first := explicit_cases(then)) and (second := explicit_cases(otherwise)):
+        return select_cases([(condition, first), (not_(condition), second)])
+    if otherwise is ZERO:
+        return when(condition, then)
+    if then is ZERO:
+        return when(not_(condition), otherwise)
+    # `x + y if c else x` is x plus a guarded y, which keeps x visible to linear reasoning.
+    gap = subtract(then, otherwise)
+    if _width(gap) < _width(then):
+        return add(otherwise, when(condition, gap))
+    if _width(gap) < _width(otherwise):
+        return subtract(then, when(not_(condition), gap))
+    if condition.op == NOT:
+        return _ite(condition.args[0], otherwise, then)
+    return _ite(condition, then, otherwise)
+
+
+def _width(term: Term) -> int:
+    return len(term.args) if term.op == SUM else 1
+
+
+def select_cases(options: Iterable[tuple[Term, dict[Number, Term]]]) -> Term:
+    return cases(
+        (value, and_(condition, inner))
+        for condition, alternatives in options
+        for value, inner in alternatives.items()
+    )
+
+
+def select(options: Sequence[tuple[Term, Term]]) -> Term:
+    """The number whose condition holds. At most one may; if none does, the result is junk."""
+    explicit = [(condition, explicit_cases(term) or {}) for condition, term in options]
+    if all(alternatives for _, alternatives in explicit):
+        return select_cases(explicit)
+    result = options[-1][1]
+    for condition, term in reversed(options[:-1]):
+        result = ite(condition, term, result)
+    return result
+
+
+def maximum(options: Iterable[tuple[Term, Term]]) -> Term:
+    """The largest number whose guard holds. If none does, the result is junk."""
+    guards: dict[Term, Term] = {}
+    for guard, term in options:
+        if guard is not FALSE:
+            guards[term] = or_(guards.get(term, FALSE), guard)
+    sure = [term for term, guard in guards.items() if guard is TRUE and is_finite(term)]
+    if floor := max(sure, key=lambda term: term.low, default=None):
+        guards = {
+            term: guard
+            for term, guard in guards.items()
+            if term is floor or not is_finite(term) or term.high > floor.low
+        }
+    terms = sorted(guards, key=by_id)
+    if len(terms) < 2:
+        return terms[0] if terms else ZERO
+    args = tuple([each for term in terms for each in (guards[term], term)])
+    key = (MAX, args)
+    ends: tuple[Number, ...] = ()
+    if all(map(is_finite, terms)):
+        low = floor.low if floor else min(term.low for term in terms)
+        ends = (low, max(term.high for term in terms))
+    integral = all(term.integral for term in terms)
+    return table.get(key) or numeric(key, MAX, args, None, integral, *ends)
+
+
+def minimum(options: Iterable[tuple[Term, Term]]) -> Term:
+    return scale(-1, maximum((guard, scale(-1, term)) for guard, term in options))
+
+
+def guarded_args(term: Term) -> list[tuple[Term, Term]]:
+    """The (guard, number) pairs of a MAX."""
+    return list(zip(term.args[::2], term.args[1::2], strict=True))
+
+
+def symbolic_floor(term: Term) -> Term:
+    key = (FLOOR, term)
+    return table.get(key) or numeric(key, FLOOR, (term,), None, True)

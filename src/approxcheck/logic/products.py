@@ -1,0 +1,101 @@
+"""Products and quotients, made linear by splitting on the side that has few values."""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+
+from approxcheck.logic.arithmetic import (
+    ONE,
+    ZERO,
+    cases,
+    combine,
+    explicit_cases,
+    is_constant,
+    is_finite,
+    is_guarded,
+    ite,
+    linear,
+    number,
+    numeric,
+    scale,
+    subtract,
+    symbolic_floor,
+    when,
+)
+from approxcheck.logic.boolean import and_, by_id
+from approxcheck.logic.comparison import at_most, split, values
+from approxcheck.logic.terms import ITE, PRODUCT, QUOTIENT, SUM, Term, table
+
+_FEW = 40
+
+
+def multiply(a: Term, b: Term) -> Term:
+    if is_constant(a):
+        return scale(a.low, b)
+    if is_constant(b):
+        return scale(b.low, a)
+    if (first := split(a, _FEW)) and (second := split(b, _FEW)):
+        return cases((x * y, and_(p, q)) for x, p in first.items() for y, q in second.items())
+    if not is_finite(a) or (is_finite(b) and len(b.args) < len(a.args)):
+        a, b = b, a
+    if is_finite(a):
+        return _finite_times(a, b)
+    if a.op == SUM or b.op == SUM:  # Parts of a sum may still have few values.
+        many, other = (a, b) if a.op == SUM else (b, a)
+        return _distribute(many, other)
+    args = tuple(sorted((a, b), key=by_id))
+    key = (PRODUCT, args)
+    return table.get(key) or numeric(key, PRODUCT, args, None, a.integral and b.integral)
+
+
+def _finite_times(a: Term, b: Term) -> Term:
+    if is_guarded(a) and a.args[1] is ONE:
+        return when(a.args[0], b)
+    possible = values(a)
+    is_count = a.op != SUM or len({abs(each) for each in a.data[1]}) == 1
+    if possible and (a.op not in (SUM, ITE) or (is_count and len(possible) <= _FEW)):
+        # A staircase: one more step of b for each value that a reaches.
+        steps = ((y - x, when(at_most(number(y), a), b)) for x, y in pairwise(possible))
+        return combine([(possible[0], b), *steps])
+    if a.op == ITE:
+        return ite(a.args[0], multiply(a.args[1], b), multiply(a.args[2], b))
+    if a.op == SUM:
+        return _distribute(a, b)
+    args = (a, b)
+    key = (PRODUCT, args)
+    return table.get(key) or numeric(key, PRODUCT, args, None, a.integral and b.integral)
+
+
+def _distribute(many: Term, other: Term) -> Term:
+    constant, atoms = linear(((1, many),))
+    parts = ((coefficient, multiply(atom, other)) for atom, coefficient in atoms.items())
+    return combine([(constant, other), *parts])
+
+
+def divide(a: Term, b: Term) -> Term:
+    """a / b, which is junk where b is 0."""
+    divisors = split(b, 600)
+    if divisors is None:
+        key = (QUOTIENT, a, b)
+        return table.get(key) or numeric(key, QUOTIENT, (a, b), None, False)
+    inverses = {Fraction(1, value): condition for value, condition in divisors.items() if value}
+    if len(inverses) == 1:
+        return scale(next(iter(inverses)), a)
+    if dividends := split(a, _FEW):
+        return cases((x * y, and_(p, q)) for x, p in dividends.items() for y, q in inverses.items())
+    return combine((inverse, when(condition, a)) for inverse, condition in inverses.items())
+
+
+def floor(a: Term) -> Term:
+    if a.integral:
+        return a
+    if alternatives := split(a, 600):
+        return cases((math.floor(value), condition) for value, condition in alternatives.items())
+    return symbolic_floor(a)
+
+
+def modulo(a: Term, b: Term) -> Term:
+    """Python's remainder, which takes the sign of b."""
+    if (first := split(a, 600)) and (second := explicit_cases(b)):
+        return cases((x % y, and_(p, q)) for x, p in first.items() for y, q in second.items() if y)
+    return ZERO if b is ZERO else subtract(a, multiply(b, floor(divide(a, b))))

@@ -1,0 +1,23 @@
+"""A formula to satisfy, with what the encoder knows about its structure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from approxcheck.logic.terms import Features, Term
+
+
+class Element(NamedTuple):
+    """An element of a sort, inside the key of a feature."""
+
+    sort: str
+    position: int
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Hints that can only change how fast an answer comes."""
+
+    sorts: Mapping[str, int] = field(default_factory=dict)  # Renaming their elements keeps a model.
+    features: Sequence[Features] = ()  # Oldest first.
+    counters: Sequence[tuple[Term, ...]] = ()  # Flags that spell out the value of a loop counter.

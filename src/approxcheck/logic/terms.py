@@ -1,0 +1,135 @@
+"""The term graph. Equal terms are one object, so `is` compares them and dicts can key on them."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import count
+from typing import Any, Final
+
+from approxcheck.errors import TooLarge
+
+Number = int | Fraction
+
+# What `args` and `data` hold for each operator. The Boolean ones come first.
+TRUTH: Final = 0  # data: True or False
+FLAG: Final = 1  # A Boolean variable. data: a Variable
+NOT: Final = 2
+AND: Final = 3
+IFF: Final = 4
+AT_MOST: Final = 5  # args[0] <= bound, or < if strict. data: (bound, strict)
+FORALL: Final = 6  # args: (body,). data: a Binder
+UNKNOWN: Final = 7  # A numeric variable. data: a Variable
+SUM: Final = 8  # data: (constant, a coefficient for each arg). A constant has no args.
+ITE: Final = 9  # args: (condition, then, otherwise)
+CASES: Final = 10  # data: values. args: for each, the condition under which it is the one
+MAX: Final = 11  # args: (guard, number, guard, number, ...)
+PRODUCT: Final = 12
+QUOTIENT: Final = 13
+FLOOR: Final = 14
+
+MAX_TERMS = 3_000_000
+QUANTIFIED: Final = 1  # The bit of `Term.mask` that says that a quantifier is inside.
+_MASK_BITS = 2048
+
+
+class Term:
+    __slots__ = ("op", "args", "data", "id", "mask", "negation", "integral", "low", "high")
+
+    op: int
+    args: tuple["Term", ...]
+    data: Any
+    id: int
+    mask: int  # A bit for each variable inside; variables may share a bit.
+    negation: "Term | None"
+    # Numbers only. `low` and `high` are set exactly when the term has finitely many values.
+    integral: bool
+    low: Any
+    high: Any
+
+    def __repr__(self) -> str:
+        return f"Term({self.op}, {self.data!r}, {[arg.id for arg in self.args]})"
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    name: str
+    role: Hashable = None  # Bound variables of one role make good instances for each other.
+    column: Hashable = None  # Of the flags in one column, at most one is likely to be true.
+
+
+Features = dict[Hashable, Term]  # Observations of one value; see `approxcheck.solve.symmetry`.
+
+
+@dataclass(frozen=True, eq=False)
+class Binder:
+    variables: tuple[Term, ...]
+    features: Features = field(default_factory=dict)
+
+
+table: dict[Hashable, Term] = {}
+_permanent: dict[Hashable, Term] = {}
+_ids = count()
+_variables: list[Term] = []
+
+
+def make(key: Hashable, op: int, args: tuple[Term, ...], data: Any = None) -> Term:
+    """A new node. The caller has found that `table` has none under `key`."""
+    term = table[key] = Term()
+    term.op, term.args, term.data, term.negation = op, args, data, None
+    term.id = serial = next(_ids)
+    mask = 0
+    for arg in args:
+        mask |= arg.mask
+    term.mask = mask
+    if not serial & 0xFFF and len(table) > MAX_TERMS:
+        raise TooLarge(f"the formula has more than {MAX_TERMS:,} terms")
+    return term
+
+
+def variable(op: int, about: Variable) -> Term:
+    term = make(about, op, (), about)
+    term.mask = 2 << (len(_variables) % _MASK_BITS)
+    _variables.append(term)
+    return term
+
+
+def keep(term: Term) -> Term:
+    """Exempt a module-level constant from `forget`."""
+    _permanent.update((key, each) for key, each in table.items() if each is term)
+    return term
+
+
+def forget() -> None:
+    """Start afresh, so that what is built next does not depend on what was built before."""
+    table.clear()
+    table.update(_permanent)
+    _variables.clear()
+
+
+def postorder(
+    roots: Iterable[Term],
+    children: Callable[[Term], Sequence[Term]] | None = None,
+    seen: set[Term] | None = None,
+) -> list[Term]:
+    """Each term below the roots once, after its children. Skips and extends `seen`."""
+    order: list[Term] = []
+    seen = set() if seen is None else seen
+    stack: list[tuple[Term | None, Any]] = [(None, iter(roots))]
+    while stack:
+        parent, pending = stack[-1]
+        for term in pending:
+            if term not in seen:
+                seen.add(term)
+                if below := children(term) if children else term.args:
+                    stack.append((term, iter(below)))
+                    break
+                order.append(term)
+        else:
+            stack.pop()
+            if parent is not None:
+                order.append(parent)
+    return order
+
+
+def is_boolean(term: Term) -> bool:
+    return term.op <= FORALL

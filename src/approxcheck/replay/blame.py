@@ -1,0 +1,142 @@
+"""Drills into a false contract to the part that is false, as pytest does for `assert`."""
+
+import ast
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from inspect import getclosurevars
+
+from approxcheck.errors import TooLarge
+from approxcheck.language.calls import is_call_of
+from approxcheck.language.source import span_of
+from approxcheck.language.tree import (
+    Helper,
+    arguments_of,
+    callee_of,
+    children,
+    free_names,
+    names_bound,
+    number_of,
+    text_of,
+)
+from approxcheck.replay.machine import Env, Machine
+from approxcheck.replay.runtime import Fault, Lazy
+from approxcheck.results import Blame, Frame, Rival
+from approxcheck.scenario import State
+from approxcheck.values import Concrete
+
+
+def blame(machine: Machine, node: ast.expr, env: Env) -> Blame:
+    try:
+        return _Drill(machine).into(node, env, False)
+    except (Fault, TooLarge):  # Another way to break a tie led elsewhere.
+        return Blame((Frame(span_of(node)),))
+
+
+class _Drill:
+    def __init__(self, machine: Machine) -> None:
+        self.machine, self.value = machine, machine.evaluate
+
+    def into(self, node: ast.expr, env: Env, truth: bool, bindings: State | None = None) -> Blame:
+        """Why the node has this truth value, which is not the one that the contract needs."""
+        inner = self._inside(node, env, truth) or Blame((), self._operands(node, env))
+        frame = Frame(span_of(node), bindings or {})
+        is_transparent = isinstance(node, ast.BoolOp | ast.IfExp) or is_call_of(node, "bool")
+        if inner.frames and is_transparent and not (isinstance(node, ast.BoolOp) and self._is_joint(node, truth)):
+            first = replace(inner.frames[0], bindings={**frame.bindings, **inner.frames[0].bindings})
+            return replace(inner, frames=(first, *inner.frames[1:]))
+        return replace(inner, frames=(frame, *inner.frames))
+
+    @staticmethod
+    def _is_joint(node: ast.BoolOp, truth: bool) -> bool:
+        """Whether every operand shares the blame, as in a false `or`."""
+        return isinstance(node.op, ast.And) == truth
+
+    def _inside(self, node: ast.expr, env: Env, truth: bool) -> Blame | None:
+        match node:
+            case ast.BoolOp(_, operands):
+                guilty = (each for each in operands if bool(self.value(each, env)) == truth)
+                culprit = operands[-1] if self._is_joint(node, truth) else next(guilty, None)
+                return culprit and self.into(culprit, env, truth)
+            case ast.IfExp(test, then, otherwise):
+                return self.into(then if self.value(test, env) else otherwise, env, truth)
+            case ast.UnaryOp(ast.Not(), operand):
+                inner = self.into(operand, env, not truth)
+                own = {} if isinstance(operand, ast.Compare) or inner.frames[1:] else self._shown([operand], env)
+                return replace(inner, frames=inner.frames[1:], values={**inner.values, **own})
+            case ast.Call(_, [operand]) if is_call_of(node, "bool"):
+                return self.into(operand, env, truth)
+            case ast.Call(_, [xs]) if is_call_of(node, "any" if truth else "all"):
+                for result, inner_env, bindings in self._instances(xs, env):
+                    if bool(self.value(result, inner_env)) == truth:
+                        return self.into(result, inner_env, truth, bindings)
+            case ast.Call() if isinstance(helper := callee_of(node), Helper):
+                given = {name: self.value(each, env) for name, each in arguments_of(node).items()}
+                result, inner_env = self.machine.up_to_return(helper, given)
+                renamed = {
+                    name: given[name]
+                    for name, each in arguments_of(node).items()
+                    if text_of(each) != name
+                }
+                return self.into(result, inner_env, truth, renamed)
+            case ast.Call() if is_call_of(node, "minimizes", "maximizes") and not truth:
+                return Blame((), rival=self._rival(node, env))
+        return None
+
+    def _operands(self, node: ast.expr, env: Env) -> State:
+        """The values of the node's operands, and of the variables inside those."""
+        operands = list(children(node)) or [node]
+        names = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
+        variables = [each for each in names if each.id in free_names(node)]
+        return self._shown([*operands, *variables[:6]], env)
+
+    def _shown(self, nodes: list[ast.expr], env: Env) -> State:
+        shown = {}
+        for node in nodes:
+            if number_of(node) is None and not isinstance(node, ast.Constant | ast.Lambda):
+                with suppress(Fault, TooLarge):  # A later link of a chain may never have run.
+                    if not isinstance(value := self.value(node, env), Lazy):
+                        shown[text_of(node)] = value
+        return shown
+
+    def _instances(self, xs: ast.expr, env: Env) -> Iterator[tuple[ast.expr, Env, State]]:
+        """For each item of a generator: its expression, the variables for it, and those bound."""
+        source = None
+        if not isinstance(xs, ast.GeneratorExp | ast.ListComp | ast.SetComp):
+            lazy = self.value(xs, env)
+            if not (isinstance(lazy, Lazy) and lazy.node):
+                return
+            env = {**lazy.start.__globals__, **getclosurevars(lazy.start).nonlocals}
+            (xs,), source = lazy.node, lazy.source
+        assert isinstance(xs, ast.GeneratorExp | ast.ListComp | ast.SetComp)
+        names = [name for clause in xs.generators for name in names_bound(clause.target)]
+        for inner in self._bindings(xs.generators, env, source):
+            yield xs.elt, inner, {name: inner[name] for name in names}
+
+    def _bindings(self, clauses: list[ast.comprehension], env: Env, source: Concrete) -> Iterator[Env]:
+        if not clauses:
+            yield env
+            return
+        clause = clauses[0]
+        for item in self.machine.runtime.walk(self.value(clause.iter, env) if source is None else source):
+            inner = dict(env)
+            self.machine.bind(clause.target, item, inner)
+            if all(self.value(test, inner) for test in clause.ifs):
+                yield from self._bindings(clauses[1:], inner, None)
+
+    def _rival(self, node: ast.Call, env: Env) -> Rival | None:
+        arguments, minimizing = arguments_of(node), is_call_of(node, "minimizes")
+        rivals = [
+            (self.value(result, inner), bindings)
+            for result, inner, bindings in self._instances(arguments["among"], env)
+        ] or [(each, {}) for each in self.value(arguments["among"], env)]
+        if not rivals:
+            return None
+        value, solution = (min if minimizing else max)(rivals, key=lambda each: each[0])
+        own, claimed = (self.value(arguments[name], env) for name in ("value", "within"))
+        return Rival(solution, value, own, claimed, minimizing)
+
+
+def best_rival(machine: Machine, node: ast.Call, env: Env) -> Rival | None:
+    """The best rival in a call of `minimizes` or `maximizes`."""
+    return _Drill(machine)._rival(node, env)

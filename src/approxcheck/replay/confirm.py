@@ -1,0 +1,103 @@
+"""Reproduces a scenario's failure in CPython, and describes it."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from approxcheck.language.tree import Definition, While
+from approxcheck.obligations import Key
+from approxcheck.replay.machine import Env
+from approxcheck.replay.oracle import Oracle, every_way
+from approxcheck.replay.runs import Broken, Inadmissible, OffPath, Run
+from approxcheck.results import Counterexample
+from approxcheck.scenario import Scenario
+from approxcheck.values import Concrete, element_names
+
+_MAX_WAYS = 2000
+_SHUFFLES = 30
+FUEL = 100_000
+
+
+@dataclass(frozen=True)
+class Replayed:
+    counterexample: Counterexample
+    run: Run
+    loop: While | None  # The loop whose head the state before belongs to.
+    before: Env | None
+    after: Env
+
+
+def run_of(claim: Definition, scenario: Scenario, watch: Callable[[Key], bool]) -> Run:
+    sorts = [name for name in scenario.sizes if name not in claim.sized_by]
+    run = Run(
+        claim,
+        element_names(scenario.sizes, sorts),
+        watch,
+        heads=None if scenario.real_run else scenario.heads,
+        largest=max(scenario.sizes.values(), default=0),
+    )
+    run.trusts_solver, run.fuel = True, FUEL
+    return run
+
+
+def confirm(
+    claim: Definition,
+    key: Key,
+    scenario: Scenario,
+    hint_form: Callable[[Concrete], object] = lambda value: value,
+) -> Replayed | None:
+    """None if no run that the scenario allows breaks the obligation."""
+    run = run_of(claim, scenario, lambda each: each == key)
+    run.watched_loop = key.span if key.role == "ends" else None
+
+    def attempt(oracle: Oracle) -> Broken | None:
+        run.fuel = FUEL
+        try:
+            run.start(scenario.inputs, oracle)
+        except Broken as failure:
+            return failure if failure.key == key else None
+        except (Inadmissible, OffPath):
+            pass
+        return None
+
+    # An error at one member of a set can hide an error at another, so other orders get a turn.
+    for seed in range(_SHUFFLES if key.role == "error" else 1):
+        run.runtime.shuffler = random.Random(seed) if seed else None
+        ways = every_way(attempt, scenario.choices, hint_form)
+        if failure := next(filter(None, islice(ways, _SHUFFLES if seed else _MAX_WAYS)), None):
+            return describe(run, failure, scenario)
+    return None
+
+
+def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
+    """The step that led to the failure: from the last loop head that was fine."""
+    if failure.loop is None:
+        title = "at the end" if failure.key.role == "postcondition" else "at the failure"
+        run.mark(failure.key.span.line, title, run.variables)
+    *earlier, last = run.moments
+    if failure.key.role == "initialization" and last.step.title == "start":
+        earlier = [each for each in earlier if each.loop is not failure.loop]
+    elif failure.loop and last.step.title != "start":
+        earlier = [each for each in earlier if each.loop is failure.loop]
+    start = earlier[-1] if earlier else None
+    made = run.runtime.oracle.made
+    counterexample = Counterexample(
+        sizes=scenario.sizes,
+        inputs=scenario.inputs,
+        before=start.step.state if start else {},
+        choices=tuple(made[start.choices_made if start else 0 :]),
+        after=last.step.state,
+        problem=failure.problem,
+        blame=failure.blame,
+        ghosts=failure.ghosts,
+        steps=tuple(each.step for each in run.moments),
+        scenario=replace(
+            scenario,
+            heads=scenario.heads[: run.jumps_taken],
+            choices=tuple((None, each) for each in made),
+            real_run=not run.jumps_taken,
+        ),
+    )
+    loop = start.loop if start and isinstance(start.loop, While) else None
+    return Replayed(counterexample, run, failure.loop or loop, start and start.env, last.env)

@@ -1,0 +1,279 @@
+"""One run of a claim: its steps, and the contracts that it is asked to watch."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from approxcheck.errors import TooLarge
+from approxcheck.language.hazards import error_sites
+from approxcheck.language.tree import (
+    HIDDEN,
+    Assign,
+    Contract,
+    Definition,
+    For,
+    Return,
+    Statement,
+    While,
+    names_bound,
+    assigned_in,
+    statements,
+)
+from approxcheck.language.types import TupleType
+from approxcheck.obligations import Key, Role
+from approxcheck.replay import ghosts
+from approxcheck.replay.blame import blame
+from approxcheck.replay.machine import Ending, Endless, Env, Machine
+from approxcheck.replay.oracle import Oracle, every_way
+from approxcheck.replay.runtime import Fault, Lazy
+from approxcheck.results import Blame, Step
+from approxcheck.scenario import State
+from approxcheck.values import Concrete
+
+_MAX_TIES = 5000
+
+
+@dataclass
+class Broken(Exception):
+    """A watched obligation fails in this run."""
+
+    key: Key
+    problem: str
+    blame: Blame | None = None
+    loop: While | None = None
+    ghosts: tuple[str, ...] = ()
+
+
+@dataclass
+class Inadmissible(Exception):
+    """The inputs break `requires`, or a state jumped to breaks an invariant."""
+
+    contract: Contract | None
+    blame: Blame | None = None
+
+
+class OffPath(Exception):
+    """The run has left the path that its jumps describe."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    step: Step
+    env: Env
+    loop: While | For | None
+    choices_made: int
+
+
+class Run(Machine):
+    """`watch` says which obligations to check. With `heads`, a loop that has invariants jumps to
+    the next of them and does one step, as induction does.
+    """
+
+    def __init__(
+        self,
+        claim: Definition,
+        sorts: Mapping[str, Iterable[Concrete]],
+        watch: Callable[[Key], bool],
+        *,
+        heads: Sequence[State] | None = None,
+        allowance: int = 3_000_000,
+        largest: int = 0,
+        record: bool = True,
+    ) -> None:
+        super().__init__(sorts)
+        self.claim, self.watch, self.heads = claim, watch, heads
+        self.allowance, self.largest, self.record = allowance, largest, record
+        self.trusts_solver = False  # Take it as known that no untried value suits the ghosts.
+        self.skipped: dict[Contract, str] = {}
+        self.moments: list[Moment] = []
+        self.variables: Env = {}
+        self._own = set(statements(claim.body))
+        self._measures: dict[While, Concrete] = {}
+        self.jumps_taken = 0
+        self._watched: dict[tuple[Contract, Role], bool] = {}
+        self._assigned = assigned_in(claim.body)
+
+    def start(self, inputs: State, oracle: Oracle) -> Concrete:
+        """The claim's return value."""
+        self.runtime.oracle, self.runtime.objectives = oracle, []
+        self.moments, self.jumps_taken = [], 0
+        self.variables = env = self.env(inputs)
+        try:
+            ending = self.block(self.claim.body, env)
+            return self.evaluate(ending.value, env) if isinstance(ending, Return) else None
+        except Fault as fault:
+            raise Broken(Key("error", fault.span), fault.problem) from None
+        except Endless as cycle:
+            problem = "the loop is back in a state that it has been in, so it may never end"
+            raise Broken(Key("ends", cycle.span), problem) from None
+
+    def visible(self, env: Env, names: Iterable[str] | None = None) -> State:
+        """The variables worth showing: not generators, and not inputs that nothing assigns."""
+        return {
+            name: env[name]
+            for name in sorted(env if names is None else names)
+            if name in self._assigned and name in env and not name.startswith(HIDDEN)
+            if not isinstance(env[name], Lazy)
+        }
+
+    def mark(self, line: int, title: str, env: Env, loop: While | For | None = None) -> None:
+        if self.record:
+            made, seen = self.runtime.oracle.made, self.moments[-1].choices_made if self.moments else 0
+            step = Step(line, title, tuple(made[seen:]), self.visible(env, loop and loop.scope))
+            self.moments.append(Moment(step, dict(env), loop, len(made)))
+
+    def statement(self, statement: Statement, env: Env) -> Ending:
+        if statement not in self._own:
+            return super().statement(statement, env)
+        self.runtime.allowance = self.allowance
+        if not isinstance(statement, Assign):
+            return super().statement(statement, env)
+        try:
+            return super().statement(statement, env)
+        except TooLarge:  # Such as the optimum. That matters only once something reads it.
+            for name in (name for target in statement.targets for name in names_bound(target)):
+                env.pop(name, None)
+            return None
+
+    def outcomes(self, contract: Contract, env: Env) -> Iterator[Concrete | Fault]:
+        """The contract's value or error, for each way to break the ties in it."""
+        outer = self.runtime.oracle
+
+        def once(oracle: Oracle) -> Concrete | Fault:
+            self.runtime.oracle, self.runtime.allowance = oracle, self.allowance
+            try:
+                return self.evaluate(contract.test, env)
+            except Fault as fault:
+                return fault
+            finally:
+                self.runtime.oracle = outer
+
+        return islice(every_way(once), _MAX_TIES if self.trusts_solver else 1)
+
+    def can_hold(self, contract: Contract, env: Env) -> bool:
+        return any(each and not isinstance(each, Fault) for each in self.outcomes(contract, env))
+
+    def _blame(self, contract: Contract, env: Env) -> Blame:
+        outer, self.runtime.oracle = self.runtime.oracle, Oracle()
+        self.runtime.allowance = 3 * self.allowance
+        try:
+            return blame(self, contract.test, env)
+        finally:
+            self.runtime.oracle = outer
+
+    def contract(self, contract: Contract, env: Env) -> None:
+        if contract not in self._own:
+            super().contract(contract, env)
+            return
+        if contract.word == "ensures":
+            if failure := self._failure(contract, "postcondition", env):
+                raise failure
+            return
+        try:
+            if self.evaluate(contract.test, env):
+                return
+        except TooLarge as limit:
+            if self.trusts_solver:
+                raise
+            self.skipped[contract] = str(limit)
+            return
+        if contract.word == "requires":
+            raise Inadmissible(contract, self._blame(contract, env))
+        raise Broken(Key("error", contract.span), "the assertion is false", self._blame(contract, env))
+
+    def _is_watched(self, contract: Contract, role: Role) -> bool:
+        if (contract, role) not in self._watched:
+            errors = (Key("error", span) for span in error_sites(contract.test))
+            self._watched[contract, role] = any(map(self.watch, [Key(role, contract.span), *errors]))
+        return self._watched[contract, role] and contract not in self.skipped
+
+    def _failure(self, contract: Contract, role: Role, env: Env) -> Broken | None:
+        if not self._is_watched(contract, role):
+            return None
+        key = Key(role, contract.span)
+        try:
+            for outcome in self.outcomes(contract, env):
+                if isinstance(outcome, Fault):
+                    if self.watch(error := Key("error", outcome.span)):
+                        return Broken(error, outcome.problem)
+                elif not outcome and self.watch(key):
+                    what = "postcondition" if contract.word == "ensures" else "invariant"
+                    return Broken(key, f"the {what} is false", self._blame(contract, env))
+        except TooLarge as limit:
+            if self.trusts_solver:
+                raise
+            self.skipped[contract] = str(limit)
+        return None
+
+    def at_head(self, loop: While | For, env: Env, iteration: int) -> None:
+        if loop not in self._own:
+            return
+        self.mark(loop.span.line, f"after iteration {iteration}" if iteration else "start", env, loop)
+        if isinstance(loop, While):
+            self._check_invariants(loop, env, "preservation" if iteration else "initialization")
+            self._check_measure(loop, env, fell=iteration > 0)
+
+    def while_loop(self, loop: While, env: Env) -> Ending:
+        if self.heads is None or not loop.inductive:
+            return super().while_loop(loop, env)
+        self.at_head(loop, env, 0)
+        if self.jumps_taken == len(self.heads):
+            raise OffPath
+        state = self.heads[self.jumps_taken]
+        if set(state) != set(loop.state) or None in state.values():
+            raise OffPath
+        env.update(state)
+        self.jumps_taken += 1
+        self.mark(loop.span.line, "any state that meets the invariants", env, loop)
+        for invariant in loop.invariants:
+            if not self.can_hold(invariant, env):
+                raise Inadmissible(invariant)
+        if self.evaluate(loop.test, env):
+            self._check_measure(loop, env, fell=False)
+            ending = self.block(loop.body, env)
+            if not (ending and getattr(ending, "word", "") == "break"):
+                self.at_head(loop, env, 1)
+                raise OffPath
+        return None
+
+    def _check_invariants(self, loop: While, env: Env, role: Role) -> None:
+        for invariant in loop.invariants:
+            if not (failure := self._failure(invariant, role, env)):
+                continue
+            failure.loop = loop
+            if not loop.ghosts_in(invariant):
+                raise failure
+            failure.ghosts = tuple(loop.existential)
+            works = self._other_ghosts_work(loop, env)
+            if works is False or (works is None and self.trusts_solver):
+                raise failure
+            if works is None:
+                reason = "its written witness fails, and the ghosts' other values are too many"
+                self.skipped[invariant] = f"{invariant.span}: {reason}"
+
+    def _other_ghosts_work(self, loop: While, env: Env) -> bool | None:
+        """None if they cannot all be tried."""
+        names, ghostly = loop.existential, list(filter(loop.ghosts_in, loop.invariants))
+        together = TupleType(tuple(loop.scope[name] for name in names))
+        options = ghosts.candidates(together, self.sorts, self.largest)
+        if options is None:
+            return None
+        envs = ({**env, **dict(zip(names, values, strict=True))} for values in options)
+        return any(all(self.can_hold(each, other) for each in ghostly) for other in envs)
+
+    def _check_measure(self, loop: While, env: Env, fell: bool) -> None:
+        if not (measure := loop.measure) or not self._is_watched(measure, "measure"):
+            return
+        old, now = self._measures.get(loop, []), list(self.outcomes(measure, env))
+        self._measures[loop] = now
+        if not fell:
+            return
+        for outcome in old + now:
+            if isinstance(outcome, Fault) and self.watch(error := Key("error", outcome.span)):
+                raise Broken(error, outcome.problem, loop=loop)
+        before, after = ([x for x in each if not isinstance(x, Fault)] for each in (old, now))
+        if before and after and self.watch(key := Key("measure", measure.span)):
+            if max(after) >= min(before) or min(after) < 0:
+                how = "falls below 0" if min(after) < 0 else "does not fall"
+                reached = min(after) if min(after) < 0 else max(after)
+                raise Broken(key, f"the measure {how}: it goes from {min(before)} to {reached}", loop=loop)

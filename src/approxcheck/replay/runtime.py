@@ -1,0 +1,220 @@
+"""The functions that compiled specs call: Python's own, made exact, immutable and order-free."""
+
+import math
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations, product
+from typing import Any
+
+from approxcheck.errors import TooLarge
+from approxcheck.language.source import Span
+from approxcheck.replay.oracle import Oracle
+from approxcheck.values import Concrete, Map, Seq, in_order, show
+
+Items = Iterable[Concrete]
+Rank = Callable[[Concrete], Concrete] | None
+
+MISSING = object()
+_MAX_LENGTH = 10_000_000
+_MAX_POWER_BITS = 1_000_000
+
+
+class Fault(Exception):
+    """An operation of the spec raised an error."""
+
+    def __init__(self, span: Span, problem: str) -> None:
+        self.span, self.problem = span, problem
+
+
+class Lazy:
+    """A generator that can be iterated again, as values never change."""
+
+    def __init__(self, start: Callable[..., Iterator[Concrete]], source: Any, node: Any = None):
+        self.start, self.source, self.node = start, source, node
+
+    def __iter__(self) -> Iterator[Concrete]:
+        return self.start(self.source)
+
+
+@lru_cache(maxsize=4096)
+def _sorted_members(members: frozenset[Concrete]) -> Sequence[Concrete]:
+    return in_order(members)
+
+
+def exact(value: Concrete) -> Concrete:
+    return value.numerator if value.denominator == 1 else value
+
+
+class Runtime:
+    """A method whose first parameter is `at` can fail or choose, and is told where it stands."""
+
+    def __init__(self) -> None:
+        self.oracle = Oracle()
+        self.shuffler: random.Random | None = None
+        self.allowance = 0  # How many more members of domains may be listed.
+        self.objectives: list[tuple[bool, Concrete, list[Concrete]]] = []
+
+    def walk(self, xs: Items) -> Items:
+        """The items in an order that no hash seed changes, where it decides which error shows."""
+        if not isinstance(xs, frozenset | dict):
+            return xs
+        members = _sorted_members(frozenset(xs))
+        return self.shuffler.sample(members, len(members)) if self.shuffler else members
+
+    def _pick(self, at: Span, candidates: Sequence[Concrete]) -> Concrete:
+        return self.oracle.pick((at.line, at.column), candidates)
+
+    def arrange(self, at: Span, xs: Items) -> Seq:
+        return self.sorted_in_any_order(at, xs, lambda _: 0, False)
+
+    def sorted_in_any_order(self, at: Span, xs: Items, key: Rank, reverse: bool) -> Seq:
+        assert key
+        tied: dict[Concrete, list[Concrete]] = {}
+        for item in in_order(self.walk(xs)):
+            tied.setdefault(key(item), []).append(item)
+        result = []
+        for rank in sorted(tied, reverse=reverse):
+            while tied[rank]:
+                result.append(self._pick(at, tied[rank]))
+                tied[rank].remove(result[-1])
+        return Seq(result)
+
+    def choose(self, at: Span, xs: Items) -> Concrete:
+        if not (candidates := in_order(xs)):
+            raise Fault(at, "there is nothing to choose")
+        return self._pick(at, candidates)
+
+    def best(
+        self, at: Span, word: str, ties_open: bool, xs: Items, key: Rank, default: Concrete
+    ) -> Concrete:
+        if not (items := list(self.walk(xs))):
+            if default is MISSING:
+                raise Fault(at, f"`{word}` of nothing")
+            return default
+        ranks = list(map(key, items)) if key else items
+        top = (min if word == "min" else max)(ranks)
+        if not ties_open:
+            return items[ranks.index(top)]
+        return self._pick(at, in_order(x for x, r in zip(items, ranks, strict=True) if r == top))
+
+    def dict_in_any_order(self, at: Span, pairs: Items) -> Map:
+        listed = list(pairs)
+        return Map(listed if len(dict(listed)) == len(set(listed)) else self.arrange(at, listed))
+
+    def unpack(self, at: Span, xs: Items, count: int, ordered: bool) -> Sequence[Concrete]:
+        if len(items := list(xs)) != count:
+            raise Fault(at, f"{show(Seq(items))} cannot be unpacked into {count} names")
+        return items if ordered else self.arrange(at, items)
+
+    @staticmethod
+    def divide(at: Span, operator: str, a: Concrete, b: Concrete) -> Concrete:
+        if not b:
+            raise Fault(at, "division by zero")
+        return exact(Fraction(a, b) if operator == "Div" else a % b if operator == "Mod" else a // b)
+
+    @staticmethod
+    def power(at: Span, base: Concrete, exponent: Concrete) -> Concrete:
+        if not base and exponent < 0:
+            raise Fault(at, "division by zero")
+        if ((base.numerator * base.denominator).bit_length() - 1) * abs(exponent) > _MAX_POWER_BITS:
+            raise TooLarge(f"{at}: this power is too large")
+        return exact(Fraction(base) ** int(exponent))
+
+    @staticmethod
+    def item(at: Span, xs: Concrete, index: Concrete) -> Concrete:
+        try:
+            return xs[index]
+        except KeyError:
+            raise Fault(at, f"the key {show(index)} is missing") from None
+        except IndexError:
+            raise Fault(at, f"the index {index} is out of range for length {len(xs)}") from None
+
+    @staticmethod
+    def index(at: Span, xs: Concrete, item: Concrete) -> Concrete:
+        if item not in xs:
+            raise Fault(at, f"{show(item)} is not in the list")
+        return xs.index(item)
+
+    @staticmethod
+    def range(at: Span, *arguments: int) -> Seq:
+        numbers = range(*arguments)
+        if numbers[_MAX_LENGTH:]:
+            raise TooLarge(f"{at}: this range has more than {_MAX_LENGTH:,} items")
+        return Seq(numbers)
+
+    @staticmethod
+    def repeat(at: Span, a: Concrete, b: Concrete) -> Seq:
+        xs, times = (a, b) if isinstance(a, Seq) else (b, a)
+        if len(xs) * times > _MAX_LENGTH:
+            raise TooLarge(f"{at}: this list has more than {_MAX_LENGTH:,} items")
+        return xs * max(times, 0) if xs else xs
+
+    @staticmethod
+    def zip(at: Span, strict: bool, *lists: Seq) -> Seq:
+        if strict and len(set(map(len, lists))) > 1:
+            raise Fault(at, "the lengths differ")
+        return Seq(zip(*lists, strict=False))
+
+    @staticmethod
+    def in_range(value: Concrete, *arguments: int) -> bool:
+        return value.denominator == 1 and int(value) in range(*arguments)
+
+    @staticmethod
+    def union(sets: Items) -> frozenset[Concrete]:
+        return frozenset[Concrete]().union(*sets)
+
+    @staticmethod
+    def disjoint(sets: Items) -> bool:
+        listed = list(sets)
+        return sum(map(len, listed)) == len(Runtime.union(listed))
+
+    def objective(self, minimizing: bool, value: Concrete, among: Items, within: Concrete) -> bool:
+        rivals = list(among)
+        self.objectives.append((minimizing, value, rivals))
+        return all(value <= within * x if minimizing else x <= within * value for x in rivals)
+
+    def _domain(self, at: Span, size: int, members: Callable[[], Iterator[Concrete]]) -> Lazy:
+        def start(_: None) -> Iterator[Concrete]:
+            if size > self.allowance:
+                raise TooLarge(f"{at}: `{at.text}` is too large to enumerate")
+            self.allowance -= size
+            if self.shuffler:
+                return iter(self.shuffler.sample(list(members()), size))
+            return members()
+
+        return Lazy(start, None)
+
+    def subsets(self, at: Span, xs: Items) -> Lazy:
+        base = in_order(frozenset(xs))
+        return self._domain(at, 2 ** len(base), lambda: subsets_of(base))
+
+    def functions(self, at: Span, keys: Items, values: Items) -> Lazy:
+        domain, targets = in_order(frozenset(keys)), in_order(frozenset(values))
+
+        def members() -> Iterator[Map]:
+            for picks in product(targets, repeat=len(domain)):
+                yield Map(zip(domain, picks, strict=True))
+
+        return self._domain(at, len(targets) ** len(domain), members)
+
+    def partitions(self, at: Span, xs: Items) -> Lazy:
+        base = in_order(frozenset(xs))
+        bell = [1]
+        for n in range(min(len(base), 30)):
+            bell.append(sum(math.comb(n, k) * bell[k] for k in range(n + 1)))
+        return self._domain(at, bell[-1], lambda: _partitions_of(base))
+
+
+def subsets_of(base: Sequence[Concrete]) -> Iterator[frozenset[Concrete]]:
+    return (frozenset(each) for size in range(len(base) + 1) for each in combinations(base, size))
+
+
+def _partitions_of(base: Sequence[Concrete]) -> Iterator[frozenset[Concrete]]:
+    if not base:
+        yield frozenset()
+        return
+    for others in subsets_of(base[1:]):
+        for rest in _partitions_of([each for each in base[1:] if each not in others]):
+            yield rest | {others | {base[0]}}

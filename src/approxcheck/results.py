@@ -1,0 +1,129 @@
+"""What verification finds, as plain typed objects."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from approxcheck.language.source import Source, Span
+from approxcheck.obligations import Key, Kind, Sizes
+from approxcheck.scenario import Scenario, State
+from approxcheck.values import Concrete
+
+Status = Literal["valid", "counterexample", "unknown"]
+Verdict = Literal["verified", "failed", "vacuous", "unknown"]
+Diagnosis = Literal["wrong-claim", "false-invariant", "weak-invariant", "undetermined"]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One step into a false contract: a part of it, and the variables bound on the way in."""
+
+    span: Span
+    bindings: State = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Rival:
+    """The solution that beats a ratio."""
+
+    solution: State
+    value: Concrete
+    own_value: Concrete
+    claimed: Concrete  # The ratio.
+    minimizing: bool
+
+    @property
+    def ratio(self) -> Concrete | None:
+        """The ratio that this instance has, or None if no finite one fits."""
+        worse, better = (self.own_value, self.value)[:: 1 if self.minimizing else -1]
+        return Fraction(worse, better) if better > 0 else None
+
+
+@dataclass(frozen=True)
+class Blame:
+    """Why a contract is false: the path to its false part, and the values there."""
+
+    frames: tuple[Frame, ...]
+    values: State = field(default_factory=dict)  # By source text.
+    rival: Rival | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    """A moment of a run: a loop's head, or the end."""
+
+    line: int
+    title: str
+    choices: tuple[Concrete, ...]  # Made since the step before.
+    state: State
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A failure that CPython has reproduced."""
+
+    sizes: Sizes
+    inputs: State
+    before: State
+    choices: tuple[Concrete, ...]
+    after: State
+    problem: str  # Such as "division by zero".
+    blame: Blame | None
+    ghosts: tuple[str, ...]  # No other values of these would do.
+    steps: tuple[Step, ...]
+    scenario: Scenario
+
+    @property
+    def changed(self) -> list[str]:
+        return [name for name, old in self.before.items() if self.after.get(name, old) != old]
+
+
+@dataclass(frozen=True)
+class ObligationResult:
+    key: Key
+    kind: Kind
+    label: str
+    status: Status
+    counterexample: Counterexample | None = None
+    reason: str = ""  # Why it is unknown.
+    note: str = ""
+
+    @property
+    def span(self) -> Span:
+        return self.key.span
+
+    @property
+    def line(self) -> int:
+        return self.span.line
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    name: str
+    verdict: Verdict
+    expected: str
+    bounds: Sizes
+    obligations: tuple[ObligationResult, ...]
+    span: Span
+    sources: tuple[Source, ...]
+    doc: str = ""
+    diagnosis: Diagnosis | None = None
+    real_failure: ObligationResult | None = None  # Broken by a run that starts from the inputs.
+    finished: Sizes | None = None  # The largest bounds within which everything was decided.
+    reason: str = ""  # Why it is vacuous, unknown or undetermined.
+    partial: bool = False  # Some loop has no `decreases`.
+    warnings: tuple[str, ...] = ()
+    seconds: float = 0
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict == self.expected
+
+    @property
+    def failures(self) -> list[ObligationResult]:
+        return [each for each in self.obligations if each.status == "counterexample"]
+
+
+def exit_status(results: list[ClaimResult]) -> int:
+    surprises = {each.verdict for each in results if not each.as_expected}
+    return 1 if surprises - {"unknown"} else 3 if surprises else 0

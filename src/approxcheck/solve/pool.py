@@ -1,0 +1,189 @@
+"""Worker processes. Z3 sometimes ignores its own limits, but a process can always be ended."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from approxcheck.errors import ApproxcheckError, InternalError
+
+Job = Callable[..., Iterable[Any]]  # A module-level generator function; each item is sent back.
+
+_OUT_OF_MEMORY = 86  # A worker's exit status when it passes its cap.
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A job's last message."""
+
+
+@dataclass(frozen=True)
+class Lost:
+    """The last message of a job whose worker died."""
+
+    reason: str
+    out_of_memory: bool = False
+
+
+def default_jobs() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, 8)
+
+
+class Worker:
+    """Runs one job at a time. Its process starts on demand and keeps its caches between jobs."""
+
+    def __init__(self, memory_mb: int) -> None:
+        self.memory_mb = memory_mb
+        self.busy = False
+        self.memo: object = None  # For the caller to note what the process has cached.
+        self.connection: Any = None
+        self._process: Any = None
+
+    def start(self, job: Job, *arguments: object) -> None:
+        if self._process and not self._process.is_alive():
+            self.stop()
+        if not self._process:
+            context: Any = multiprocessing.get_context(_start_method())
+            self.connection, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs, self.memory_mb), daemon=True)
+            with _interrupts_deferred():
+                process.start()
+                self._process = process
+            theirs.close()
+        self.busy = True
+        with suppress(OSError):  # If it has just died, `receive` says so.
+            self.connection.send((job, arguments))
+
+    def receive(self) -> Any:
+        try:
+            message = self.connection.recv()
+        except (EOFError, OSError):
+            self._process.join(0.5)
+            status = self._process.exitcode
+            self.stop()
+            if status == _OUT_OF_MEMORY:
+                return Lost(f"a worker passed its memory cap of {self.memory_mb} MB", True)
+            return Lost(f"a worker was killed (exit status {status})")
+        self.busy = not isinstance(message, Finished | ApproxcheckError)
+        if isinstance(message, ApproxcheckError):
+            raise message
+        return message
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.join()
+            self.connection.close()
+        self._process = self.connection = self.memo = None
+        self.busy = False
+
+
+class Pool:
+    def __init__(self, jobs: int | None = None, memory_mb: int = 2000) -> None:
+        self.workers = [Worker(memory_mb) for _ in range(jobs or default_jobs())]
+
+    def __enter__(self) -> "Pool":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with _interrupts_deferred():
+            for worker in self.workers:
+                worker.stop()
+
+    def messages(self, until: float) -> list[tuple[Worker, Any]]:
+        """Wait for the next message from some busy workers, at most until the given time."""
+        busy = {worker.connection: worker for worker in self.workers if worker.busy}
+        ready = wait(list(busy), timeout=min(max(0, until - time.monotonic()), 3600))
+        return [(busy[connection], busy[connection].receive()) for connection in ready]
+
+    def cancel(self) -> None:
+        for worker in self.workers:
+            if worker.busy:
+                worker.stop()
+
+    def run(self, job: Job, calls: Sequence[tuple[object, ...]], deadline: float) -> list[list[Any]]:
+        """For each call, the items that the job gave before it ended or time ran out."""
+        results: list[list[Any]] = [[] for _ in calls]
+        waiting = list(range(len(calls)))
+        running: dict[Worker, int] = {}
+        try:
+            while (waiting or running) and time.monotonic() < deadline:
+                for worker in self.workers:
+                    if waiting and not worker.busy:
+                        running[worker], worker.memo = waiting.pop(0), None
+                        worker.start(job, *calls[running[worker]])
+                for worker, message in self.messages(deadline):
+                    if worker.busy:
+                        results[running[worker]].append(message)
+                    else:
+                        del running[worker]
+        finally:
+            self.cancel()
+        return results
+
+
+def _start_method() -> str:
+    chosen = multiprocessing.get_start_method(allow_none=True)
+    return chosen or ("fork" if sys.platform == "linux" else "spawn")
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Keep Ctrl-C from striking a child before it ignores it, or us before we know the child."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(connection: Connection, memory_mb: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.setrecursionlimit(20_000)
+    sys.set_int_max_str_digits(0)
+    threading.Thread(target=_watch, args=(os.getppid(), memory_mb), daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            job, arguments = connection.recv()
+            try:
+                for item in job(*arguments):
+                    connection.send(item)
+                connection.send(Finished())
+            except ApproxcheckError as error:
+                connection.send(error)
+            except MemoryError:
+                os._exit(_OUT_OF_MEMORY)
+            except Exception:
+                connection.send(InternalError(traceback.format_exc()))
+
+
+def _watch(parent: int, memory_mb: int) -> None:
+    """End the worker when it is orphaned or too large, whatever its main thread is doing."""
+    while os.getppid() == parent:
+        if _resident_mb() > memory_mb:
+            os._exit(_OUT_OF_MEMORY)
+        time.sleep(0.05)
+    os._exit(1)
+
+
+def _resident_mb() -> float:
+    if sys.platform == "linux":
+        with open("/proc/self/statm") as status:
+            return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

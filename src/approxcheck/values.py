@@ -1,0 +1,96 @@
+"""Concrete values: numbers, strings for elements, frozensets, tuples, and the two classes here."""
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+Concrete = Any
+
+
+class Seq(tuple[Concrete, ...]):
+    """An immutable list."""
+
+    __slots__ = ()
+
+    def __add__(self, other: Any) -> "Seq":  # type: ignore[override]
+        return Seq((*self, *other))
+
+    def __mul__(self, times: Any) -> "Seq":
+        return Seq(tuple(self) * times)
+
+    __rmul__ = __mul__
+
+
+class Map(dict[Concrete, Concrete]):
+    """A dict that is never changed, so that sets can hold it."""
+
+    __slots__ = ()
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __or__(self, other: Any) -> "Map":  # type: ignore[override]
+        return Map({**self, **other})
+
+
+def element_names(sizes: Mapping[str, int], sorts: Iterable[str]) -> dict[str, list[str]]:
+    """`v0`, `v1`, ... for `Vertex`, unless another sort starts with the same letter."""
+    sorts = list(sorts)
+    initials = [sort[0].lower() for sort in sorts]
+    return {
+        sort: [f"{initial if initials.count(initial) == 1 else sort}{i}" for i in range(sizes[sort])]
+        for sort, initial in zip(sorts, initials, strict=True)
+    }
+
+
+def in_order(values: Iterable[Concrete]) -> list[Concrete]:
+    """The members of a set in an order that no hash seed changes."""
+    return sorted(values, key=_rank)
+
+
+def _rank(value: Concrete) -> tuple[Any, ...]:
+    if isinstance(value, str):
+        return _text_rank(value)
+    if isinstance(value, int | Fraction):
+        return (0, value)
+    if isinstance(value, frozenset):
+        return (2, sorted(map(_rank, value)))
+    if isinstance(value, dict):
+        return (2, sorted(map(_rank, value.items())))
+    if isinstance(value, tuple):
+        return (2, list(map(_rank, value)))
+    return (3, repr(value))
+
+
+@lru_cache(maxsize=100_000)
+def _text_rank(text: str) -> tuple[Any, ...]:
+    """v2 comes before v10."""
+    pieces = re.split(r"([0-9]{1,18})", text)
+    return (1, [int(each) if i % 2 else each for i, each in enumerate(pieces)], text)
+
+
+def show(value: Concrete) -> str:
+    """Set notation with exact numbers."""
+    if isinstance(value, frozenset):
+        return "{" + ", ".join(map(show, in_order(value))) + "}"
+    if isinstance(value, dict):
+        pairs = (f"{show(key)}: {show(value[key])}" for key in in_order(value))
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, Seq):
+        return "[" + ", ".join(map(show, value)) + "]"
+    if isinstance(value, tuple):
+        return "(" + ", ".join(map(show, value)) + ("," if len(value) == 1 else "") + ")"
+    return str(value)
+
+
+def thaw(value: Concrete) -> Any:
+    """The value as the `set`, `list` or `dict` that a Python caller expects."""
+    if isinstance(value, frozenset):
+        return set(value)
+    if isinstance(value, dict):
+        return {key: thaw(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return (list if isinstance(value, Seq) else tuple)(map(thaw, value))
+    return value

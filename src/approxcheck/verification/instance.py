@@ -1,0 +1,134 @@
+"""A problem at one size, inside a worker: its encoding, and the solver that goes with it."""
+
+from approxcheck.encode import decode
+from approxcheck.encode.claims import Encoding, Plan, encode
+from approxcheck.errors import InternalError
+from approxcheck.logic import terms
+from approxcheck.logic.boolean import FALSE, and_, any_
+from approxcheck.logic.terms import Term
+from approxcheck.obligations import Key, Sizes, show_sizes
+from approxcheck.replay.confirm import confirm
+from approxcheck.results import Counterexample
+from approxcheck.solve import Undecided
+from approxcheck.solve.search import Model, Search
+from approxcheck.verification.protocol import Outcome, Problem
+
+MAX_DEPTH = 64
+_PROBE_EFFORT = 2_000_000
+
+
+class Instance:
+    """Terms are shared within a process, so only one instance may be in use at a time."""
+
+    def __init__(self, problem: Problem, sizes: Sizes) -> None:
+        terms.forget()
+        self.problem, self.sizes = problem, sizes
+        self.search = Search(problem.settings.optimize)
+        self.plan = Plan()
+        self.too_deep: dict[object, str] = {}  # By loop: why its unrolling stayed too shallow.
+        self.encoding = self._encode()
+        while self._deepen():
+            self.encoding = self._encode()
+
+    def _encode(self) -> Encoding:
+        problem = self.problem
+        return encode(
+            problem.claim,
+            self.sizes,
+            self.plan,
+            self._is_impossible,
+            optimize=problem.settings.optimize,
+            real_runs=problem.real_runs,
+        )
+
+    def _is_impossible(self, formula: Term) -> bool:
+        try:
+            return self.search.model(formula, effort=_PROBE_EFFORT) is None
+        except Undecided:
+            return False
+
+    def _deepen(self) -> bool:
+        """Plan more iterations for each unrolled loop that some run has not finished."""
+        self.too_deep, deepened = {}, False
+        largest = self.encoding.universe.largest
+        for key in self.encoding.failures:
+            if key.role != "depth":
+                continue
+            depth = self.plan.depths.get(key.span, max(1, largest))
+            try:
+                if not self.model(self.formula(key)):
+                    continue
+                self.too_deep[key.span] = (
+                    f"{key.span}: the loop can run longer than it was unrolled, to depth {depth}. "
+                    "Give it invariants and a `decreases`, or limit it with `requires`."
+                )
+                if depth < max(MAX_DEPTH, 2 * largest) and not self.model(self.formula(key._replace(role="ends"))):
+                    self.plan.depths[key.span], deepened = depth + 1 + depth // 3, True
+            except Undecided as error:
+                self.too_deep[key.span] = str(error)
+        return deepened
+
+    def model(self, formula: Term, effort: int = 0) -> Model | None:
+        return self.search.model(formula, self.encoding.structure, effort)
+
+    def formula(self, key: Key, *, any_ghosts: bool = False) -> Term:
+        """What breaks the goal: with the ghosts as written, or whatever their values."""
+        encoding = self.encoding
+        if key.role == "unreached":
+            places = {"requires": [encoding.admissible], "ensures": [encoding.concludes]}
+            return any_(places.get(key.variable) or encoding.reaches.get(key.span, []))
+        return any_(
+            and_(each.formula, each.despite_ghosts()) if any_ghosts and each.despite_ghosts else each.formula
+            for each in encoding.failures.get(key, ())
+        )
+
+    def attack(self, key: Key) -> tuple[Term, Model | None, bool]:
+        """The formula that decides the goal, its model, and whether a witness was poor."""
+        formula = self.formula(key)
+        model = self.model(formula)
+        failures = self.encoding.failures.get(key, ())
+        if model is None or not any(each.despite_ghosts for each in failures):
+            return formula, model, False
+        formula = self.formula(key, any_ghosts=True)
+        return formula, self.model(formula), True
+
+    def decide(self, key: Key) -> Outcome:
+        formula, model, poor_witness = self.attack(key)
+        if self.problem.settings.cross_check and formula is not FALSE:
+            from approxcheck.solve import second_opinion
+
+            second_opinion.compare(formula, model is not None, self.describe(key))
+        if model is None:
+            if key.role == "ends" and key.span in self.too_deep:
+                return Outcome("unknown", reason=self.too_deep[key.span], cut_short=True)
+            return Outcome("valid", poor_witness=poor_witness)
+        if key.role == "unreached":
+            return Outcome("broken")
+        if key.role == "range":
+            return Outcome("unknown", reason=self._out_of_range(key), cut_short=True)
+        return Outcome("broken", self.replay(key, model))
+
+    def describe(self, key: Key) -> str:
+        return f"{key.span} ({key.role}) at {show_sizes(self.sizes) or 'its only size'}"
+
+    def _out_of_range(self, key: Key) -> str:
+        largest = self.encoding.universe.largest
+        if key.variable:
+            return (
+                f"{key.span}: `{key.variable}` can hold an integer outside 0..{largest}, or a list "
+                f"longer than {largest + 1}. Add an invariant that limits it, or raise a bound."
+            )
+        return (
+            f"{key.span}: `{key.span.text}` can reach outside 0..{largest}. Limit it in an earlier "
+            "line, as in `invariant(0 <= j <= n)` or `requires(k <= n)`, or make it a `Size`."
+        )
+
+    def replay(self, key: Key, model: Model) -> Counterexample:
+        scenario = decode.scenario(self.encoding, model)
+        replayed = confirm(self.problem.claim, key, scenario)
+        if replayed is None:
+            raise InternalError(
+                f"{self.problem.claim.name}: the solver's counterexample to {self.describe(key)} "
+                f"does not replay in CPython: {scenario}"
+            )
+        return replayed.counterexample

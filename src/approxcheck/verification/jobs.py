@@ -1,0 +1,58 @@
+"""What runs in a worker. Heavy imports wait until then, so that the parent starts quickly."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from approxcheck.errors import TooLarge
+from approxcheck.obligations import Sizes
+from approxcheck.results import Counterexample
+from approxcheck.solve import Undecided
+from approxcheck.verification.protocol import Outcome, unpack
+
+if TYPE_CHECKING:
+    from approxcheck.verification.instance import Instance
+
+_cache: dict[tuple[bytes, tuple[int, ...]], "Instance"] = {}
+
+
+def instance_for(packed: bytes, sizes: Sizes, *, fresh: bool = False) -> "Instance":
+    """A fresh instance gives the same models whatever the worker has done before."""
+    from approxcheck.verification.instance import Instance
+
+    key = (packed, tuple(sizes.values()))
+    if fresh or key not in _cache:
+        while _cache:
+            _cache.popitem()[1].search.close()
+        _cache[key] = Instance(unpack(packed), sizes)
+    return _cache[key]
+
+
+def decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
+    try:
+        instance = instance_for(packed, sizes)
+    except TooLarge as limit:
+        yield from ((goal, Outcome("unknown", reason=str(limit), too_large=True)) for goal in goals)
+        return
+    for goal in goals:
+        started = time.perf_counter()
+        try:
+            outcome = instance.decide(instance.problem.goals[goal])
+        except (Undecided, TooLarge) as limit:
+            outcome = Outcome("unknown", reason=str(limit), too_large=isinstance(limit, TooLarge))
+        yield goal, replace(outcome, seconds=time.perf_counter() - started)
+
+
+def explain(packed: bytes, sizes: Sizes, goal: int) -> Iterator[Counterexample]:
+    """Ever plainer counterexamples to a goal that is known to be broken at this size."""
+    from approxcheck.verification.shrinking import Shrinker
+
+    with suppress(Undecided, TooLarge):
+        instance = instance_for(packed, sizes, fresh=True)
+        key = instance.problem.goals[goal]
+        formula, model, _ = instance.attack(key)
+        if model:
+            for plainer in Shrinker(instance, formula, model).models():
+                yield instance.replay(key, plainer)

@@ -1,0 +1,44 @@
+"""What the scheduler and its workers tell each other."""
+
+import pickle
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from approxcheck.language.tree import Definition
+from approxcheck.obligations import Key
+from approxcheck.results import Counterexample
+from approxcheck.verification.settings import Settings
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A claim and the goals to decide for it. Goals go by their position."""
+
+    claim: Definition
+    goals: tuple[Key, ...]
+    settings: Settings
+    real_runs: bool = False
+
+    def pack(self) -> bytes:
+        """Pickled once, so that a worker can tell cheaply that it has seen it."""
+        return pickle.dumps(self)
+
+
+@lru_cache(maxsize=2)
+def unpack(packed: bytes) -> Problem:
+    problem: Problem = pickle.loads(packed)
+    return problem
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One goal at one size."""
+
+    status: Literal["valid", "broken", "unknown"]
+    counterexample: Counterexample | None = None
+    reason: str = ""
+    poor_witness: bool = False
+    cut_short: bool = False  # Runs beyond a limit were left out of the goals that follow.
+    too_large: bool = False  # No larger size stands a chance.
+    seconds: float = 0

@@ -1,0 +1,69 @@
+"""Makes a counterexample plain: the fewest members, then the smallest whole numbers."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from approxcheck.encode import decode
+from approxcheck.logic.arithmetic import ZERO, count, number, scale, symbolic_floor
+from approxcheck.logic.boolean import all_, and_
+from approxcheck.logic.comparison import at_most
+from approxcheck.logic.terms import Term
+from approxcheck.solve import Undecided
+from approxcheck.solve.search import Model
+from approxcheck.verification.instance import Instance
+
+_EFFORT = 3_000_000  # Counts Z3's steps and not seconds, so that every machine shrinks alike.
+
+
+class Shrinker:
+    def __init__(self, instance: Instance, formula: Term, model: Model) -> None:
+        self.instance, self.formula, self.model = instance, formula, model
+
+    def models(self) -> Iterator[Model]:
+        """Ever plainer models."""
+        members, numbers = decode.ingredients(self.instance.encoding)
+        size = count(members)
+        self._lower(lambda most: at_most(size, number(most)), int(self.model(size)))
+        yield self.model
+        if not numbers:
+            return
+        self._require(all_(at_most(ZERO, each) for each in numbers))
+        reals = [each for each in numbers if not each.integral]
+        if not self._require(all_(map(_is_whole, reals))):
+            for each in reals:
+                self._require(_is_whole(each))
+        top = max(abs(self.model(each)) for each in numbers)
+        self._lower(lambda most: all_(_within(each, most) for each in numbers), -int(-top))
+        yield self.model
+        for each in numbers:
+            self._lower(lambda most, each=each: _within(each, most), -int(-abs(self.model(each))))  # type: ignore[misc]
+        yield self.model
+
+    def _require(self, wish: Term) -> bool:
+        """Keep the wish from now on, if some model meets it."""
+        wished = and_(self.formula, wish)
+        model = self.model if self.model(wish) else None
+        with suppress(Undecided):
+            # A wish may single out elements, so the symmetry of the formula is not passed on.
+            model = model or self.instance.search.model(wished, effort=_EFFORT)
+        if model:
+            self.formula, self.model = wished, model
+        return model is not None
+
+    def _lower(self, wish: Callable[[int], Term], current: int) -> None:
+        """Find the smallest limit for which the wish can be met, trying small ones first."""
+        low, high, step = -1, current + 1, 1
+        while low + 1 < high:
+            middle = min(low + step, (low + high) // 2)
+            if self._require(wish(middle)):
+                high = middle
+            else:
+                low, step = middle, step * 2
+
+
+def _is_whole(term: Term) -> Term:
+    return at_most(term, symbolic_floor(term))
+
+
+def _within(term: Term, most: int) -> Term:
+    return and_(at_most(term, number(most)), at_most(scale(-1, term), number(most)))

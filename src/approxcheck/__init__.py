@@ -1,1 +1,76 @@
+"""A bounded verifier for approximation algorithms written in plain Python."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from approxcheck.api import Claim, RunError, load
+    from approxcheck.errors import ApproxcheckError, InternalError, UsageError
+    from approxcheck.language.source import SpecError
+    from approxcheck.results import ClaimResult, Counterexample, ObligationResult
+    from approxcheck.words import (
+        Ghost,
+        Nat,
+        Real,
+        Size,
+        Sort,
+        algorithm,
+        choose,
+        decreases,
+        disjoint,
+        ensures,
+        functions,
+        invariant,
+        lemma,
+        maximizes,
+        minimizes,
+        partitions,
+        requires,
+        subsets,
+        union,
+        visited,
+    )
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ApproxcheckError",
+    "Claim",
+    "ClaimResult",
+    "Counterexample",
+    "Ghost",
+    "InternalError",
+    "Nat",
+    "ObligationResult",
+    "Real",
+    "RunError",
+    "Size",
+    "Sort",
+    "SpecError",
+    "UsageError",
+    "algorithm",
+    "choose",
+    "decreases",
+    "disjoint",
+    "ensures",
+    "functions",
+    "invariant",
+    "lemma",
+    "load",
+    "maximizes",
+    "minimizes",
+    "partitions",
+    "requires",
+    "subsets",
+    "union",
+    "visited",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on demand, so that the command line starts quickly."""
+    if name in __all__:
+        for module in ("words", "errors", "language.source", "results", "api"):
+            if name in (names := vars(import_module(f"approxcheck.{module}"))):
+                return names[name]
+    raise AttributeError(f"module 'approxcheck' has no attribute '{name}'")

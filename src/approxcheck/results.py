@@ -1,10 +1,12 @@
 """What verification finds, as plain typed objects."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 from approxcheck.language.source import Source, Span
+from approxcheck.language.types import Type
 from approxcheck.obligations import Key, Kind, Sizes
 from approxcheck.scenario import Scenario, State
 from approxcheck.values import Concrete
@@ -20,6 +22,7 @@ class Frame:
 
     span: Span
     bindings: State = field(default_factory=dict)
+    truth: bool = False  # Under a `not`, it is a true part that is to blame.
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,15 @@ class Rival:
     minimizing: bool
 
     @property
-    def ratio(self) -> Concrete | None:
+    def worse(self) -> Concrete:
+        """The value that the ratio limits."""
+        return self.own_value if self.minimizing else self.value
+
+    @property
+    def ratio(self) -> Fraction | None:
         """The ratio that this instance has, or None if no finite one fits."""
-        worse, better = (self.own_value, self.value)[:: 1 if self.minimizing else -1]
-        return Fraction(worse, better) if better > 0 else None
+        better = self.value if self.minimizing else self.own_value
+        return Fraction(self.worse, better) if better > 0 else None
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,9 @@ class Step:
     choices: tuple[Concrete, ...]  # Made since the step before.
     state: State
 
+    def changed_since(self, earlier: "Step") -> list[str]:
+        return [name for name, value in self.state.items() if earlier.state.get(name) != value]
+
 
 @dataclass(frozen=True)
 class Counterexample:
@@ -67,11 +78,25 @@ class Counterexample:
     before: State
     choices: tuple[Concrete, ...]
     after: State
+    fixed: tuple[str, ...]  # The variables before that the loop never assigns.
     problem: str  # Such as "division by zero".
     blame: Blame | None
     ghosts: tuple[str, ...]  # No other values of these would do.
     steps: tuple[Step, ...]
     scenario: Scenario
+    jump_loops: tuple[int, ...]  # For each of the scenario's heads, which `while` loop, from 0.
+    before_is_jump: bool  # The state before is the last of those heads.
+    elements: Mapping[str, list[Concrete]]  # Of each sort.
+    types: Mapping[str, Type]  # Of the variables.
+
+    @property
+    def constants(self) -> State:
+        """The variables that the step cannot change, which need showing only once."""
+        return {name: self.before[name] for name in self.fixed if name not in self.changed}
+
+    def varying(self, state: State) -> State:
+        constants = self.constants
+        return {name: value for name, value in state.items() if name not in constants}
 
     @property
     def changed(self) -> list[str]:
@@ -107,6 +132,7 @@ class ClaimResult:
     span: Span
     sources: tuple[Source, ...]
     doc: str = ""
+    without: tuple[str, ...] = ()  # The labels of the invariants that were left out.
     diagnosis: Diagnosis | None = None
     real_failure: ObligationResult | None = None  # Broken by a run that starts from the inputs.
     finished: Sizes | None = None  # The largest bounds within which everything was decided.
@@ -122,6 +148,13 @@ class ClaimResult:
     @property
     def failures(self) -> list[ObligationResult]:
         return [each for each in self.obligations if each.status == "counterexample"]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been decided about the claim in progress."""
+
+    def __init__(self, result: ClaimResult) -> None:
+        self.result = result
 
 
 def exit_status(results: list[ClaimResult]) -> int:

@@ -40,7 +40,9 @@ def element_names(sizes: Mapping[str, int], sorts: Iterable[str]) -> dict[str, l
     sorts = list(sorts)
     initials = [sort[0].lower() for sort in sorts]
     return {
-        sort: [f"{initial if initials.count(initial) == 1 else sort}{i}" for i in range(sizes[sort])]
+        sort: [
+            f"{initial if initials.count(initial) == 1 else sort}{i}" for i in range(sizes[sort])
+        ]
         for sort, initial in zip(sorts, initials, strict=True)
     }
 

@@ -3,22 +3,48 @@
 import time
 from dataclasses import replace
 
+from approxcheck.analyses import sampling
 from approxcheck.language import variants
 from approxcheck.language.tree import Definition
-from approxcheck.obligations import Obligation, obligations_of
-from approxcheck.results import ClaimResult, ObligationResult
+from approxcheck.obligations import Key, obligations_of
+from approxcheck.results import ClaimResult, Interrupted
+from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier
 
 
 def verify_and_diagnose(verifier: Verifier, claim: Definition) -> ClaimResult:
     started, deadline = time.monotonic(), verifier.deadline()
-    result = verifier.verify(claim, deadline)
-    if result.verdict == "failed":
-        if verifier.settings.budget:
-            deadline = max(deadline, time.monotonic() + 1)
-            claim = replace(claim, bounds={n: min(b, max(claim.bounds[n], *(f.counterexample.sizes[n] for f in result.failures if f.counterexample))) for n, b in result.bounds.items()})
-        result = _diagnosed(verifier, claim, result, deadline)
+    result = None
+    try:
+        result = verifier.verify(claim, deadline)
+        claim = replace(claim, bounds=result.bounds)  # A budget moves them.
+        if result.verdict == "failed":
+            result = _diagnosed(verifier, claim, result, deadline)
+        elif result.verdict == "verified" and result.partial:
+            result = _unless_endless(verifier, claim, result, deadline)
+    except KeyboardInterrupt as interruption:
+        result = interruption.result if isinstance(interruption, Interrupted) else result
+        if result is None:
+            raise
+        if result.verdict == "failed":
+            result = replace(result, diagnosis="undetermined", reason="interrupted")
+        raise Interrupted(replace(result, seconds=time.monotonic() - started)) from None
     return replace(result, seconds=time.monotonic() - started)
+
+
+def _unless_endless(
+    verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float
+) -> ClaimResult:
+    """Induction may reach `ensures` from a state that no run does, if no run ever ends."""
+    packed = Problem(claim, (), verifier.settings).pack()
+    if verifier.pool.run(sampling.some_run_ends, [(packed,)], deadline) == [[True]]:
+        return result
+    goal = Key("unreached", claim.span, "ensures")
+    sweep = verifier.sweep_to_failure(without_proof(claim), [goal], deadline, real_runs=True)
+    if sweep.broken_at:
+        return result
+    reason = "no run that was tried reaches `ensures`. Show that the loops end with `decreases`"
+    return replace(result, verdict="unknown", reason=reason)
 
 
 def without_proof(claim: Definition) -> Definition:
@@ -28,32 +54,24 @@ def without_proof(claim: Definition) -> Definition:
     )
 
 
-def _diagnosed(verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float) -> ClaimResult:
+def _diagnosed(
+    verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float
+) -> ClaimResult:
     if not any(loop.inductive or loop.measure for loop in variants.loops(claim)):
-        return replace(result, diagnosis="wrong-claim", real_failure=_smallest(result.failures))
+        return replace(result, diagnosis="wrong-claim", real_failure=result.failures[0])
     bare = without_proof(claim)
     now = time.monotonic()
-    wrong, doubt = _real_failure(verifier, bare, obligations_of(bare), now + (deadline - now) * 0.7)
+    wrong, doubt = verifier.first_failure(
+        bare, obligations_of(bare), now + (deadline - now) * 0.7, real_runs=True
+    )
     if wrong:
         return replace(result, diagnosis="wrong-claim", real_failure=wrong)
     proof = [each for each in obligations_of(claim, real_runs=True) if each.kind != "postcondition"]
-    false, more_doubt = _real_failure(verifier, claim, proof, deadline)
+    false, more_doubt = verifier.first_failure(claim, proof, deadline, real_runs=True)
     if doubt or (more_doubt and not false):
-        return replace(result, diagnosis="undetermined", real_failure=false, reason=doubt or more_doubt)
-    return replace(result, diagnosis="false-invariant" if false else "weak-invariant", real_failure=false)
-
-
-def _real_failure(
-    verifier: Verifier, claim: Definition, obligations: list[Obligation], deadline: float
-) -> tuple[ObligationResult | None, str]:
-    """The smallest real run that breaks one of the obligations, or else why one may be missed."""
-    sweep, results = verifier.search(claim, obligations, deadline, real_runs=True)
-    if failures := [each for each in results if each.counterexample]:
-        goal = results.index(_smallest(failures))
-        only = [each if i == goal else replace(each, counterexample=None) for i, each in enumerate(results)]
-        return verifier.plainest(sweep, only, deadline)[goal], ""
-    return None, next((each.reason for each in results if each.status == "unknown"), "")
-
-
-def _smallest(failures: list[ObligationResult]) -> ObligationResult:
-    return min(failures, key=lambda each: sum(each.counterexample.sizes.values()) if each.counterexample else 0)
+        return replace(
+            result, diagnosis="undetermined", real_failure=false, reason=doubt or more_doubt
+        )
+    return replace(
+        result, diagnosis="false-invariant" if false else "weak-invariant", real_failure=false
+    )

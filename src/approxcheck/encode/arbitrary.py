@@ -120,12 +120,16 @@ class Arbitrary:
                 return cases(enumerate(picks))
             case SetType(item):
                 members = enumerate(self.universe.values(item))
-                return SetValue({m: self.flag(f"{name}{{{i}}}", siblings and (siblings, i)) for i, m in members})
+                return SetValue(
+                    {m: self.flag(f"{name}{{{i}}}", siblings and (siblings, i)) for i, m in members}
+                )
             case TupleType(items):
                 return tuple(part(item, i, like and like[i]) for i, item in enumerate(items))
             case ListType(item) if keeps_shape:
                 members = enumerate(like.members)
-                return ListValue([(g, part(item, i, old, g)) for i, (g, old) in members], like.packed)
+                return ListValue(
+                    [(g, part(item, i, old, g)) for i, (g, old) in members], like.packed
+                )
             case ListType(item):
                 room = 0 if item == NEVER else self._room(like)
                 guards = [self.flag(f"len({name})>{i}") for i in range(room)]
@@ -225,4 +229,6 @@ def _is_listed(universe: Universe, type_: Type, value: Value) -> Term:
             return all_(_is_listed(universe, t, part) for t, part in zip(items, value, strict=True))
     if type_ != INT:
         return TRUE
-    return and_(at_most(ZERO, as_number(value)), at_most(as_number(value), number(universe.largest)))
+    return and_(
+        at_most(ZERO, as_number(value)), at_most(as_number(value), number(universe.largest))
+    )

@@ -125,7 +125,9 @@ def _all_any(call: Call) -> Term:
 @_rule("minimizes", "maximizes")
 def _objective(call: Call) -> Term:
     evaluator = call.evaluator
-    goal = Objective(evaluator.effects.guard, call.node, as_number(call.given["value"]), call.given["among"])
+    goal = Objective(
+        evaluator.effects.guard, call.node, as_number(call.given["value"]), call.given["among"]
+    )
     if not evaluator.nesting:
         evaluator.effects.objectives.append(goal)
     return is_within(evaluator, goal, as_number(call.given["within"]))
@@ -167,7 +169,9 @@ def _min_max(call: Call) -> Value:
         evaluator.fail(call.node, not_(has_members))
         return winner()
     found = evaluator.effects.under(has_members, winner)
-    return call.given["default"] if found is None else merge(has_members, found, call.given["default"])
+    return (
+        call.given["default"] if found is None else merge(has_members, found, call.given["default"])
+    )
 
 
 @_rule("sorted")
@@ -225,7 +229,9 @@ def _enumerate(call: Call) -> ListValue:
 def _zip(call: Call) -> ListValue:
     lists = [call.list(name).compact for name in call.given if name != "strict"]
     if is_set_flag(call.nodes.get("strict")):
-        call.evaluator.fail(call.node, not_(all_(equal(xs.length, lists[0].length) for xs in lists)))
+        call.evaluator.fail(
+            call.node, not_(all_(equal(xs.length, lists[0].length) for xs in lists))
+        )
     rows = zip(*(xs.members for xs in lists), strict=False)
     return ListValue([(all_(g for g, _ in row), tuple(x for _, x in row)) for row in rows], True)
 
@@ -234,7 +240,9 @@ def _zip(call: Call) -> ListValue:
 def _dict(call: Call) -> Value:
     if type(call.given.get("xs")) is DictValue:
         return call.given["xs"]
-    return choosing.dict_of(call.evaluator, call.node, call.members(), not call.given or call.ordered)
+    return choosing.dict_of(
+        call.evaluator, call.node, call.members(), not call.given or call.ordered
+    )
 
 
 @_rule("subsets", "partitions")

@@ -24,7 +24,16 @@ from approxcheck.language.hazards import chooses_here
 from approxcheck.language.operators import item_type
 from approxcheck.language.source import span_of
 from approxcheck.language.tree import type_of
-from approxcheck.language.types import DictType, ListType, SetType, SortType, TupleType, Type, is_ordered, parts
+from approxcheck.language.types import (
+    DictType,
+    ListType,
+    SetType,
+    SortType,
+    TupleType,
+    Type,
+    is_ordered,
+    parts,
+)
 from approxcheck.logic.arithmetic import count, maximum, number, scale
 from approxcheck.logic.boolean import (
     FALSE,
@@ -116,7 +125,9 @@ def arrange(
         for pair, guard in zip(pairwise(ranks), filled[1:], strict=True):
             rules.append(implies(guard, containers.precedes(*pair[:: -1 if reverse else 1], False)))
     evaluator.effects.assume(all_(rules))
-    items = [select([(at, item) for at, (_, item) in zip(row, members, strict=True)]) for row in rows]
+    items = [
+        select([(at, item) for at, (_, item) in zip(row, members, strict=True)]) for row in rows
+    ]
     _observe(evaluator, TupleType((type_,) * len(items)), tuple(items), made)
     for guard, item in zip(filled, items, strict=True):
         _record(evaluator, node, type_, guard, item)
@@ -148,7 +159,9 @@ def unpack(evaluator: "Evaluator", target: ast.Tuple | ast.List, value: Value) -
 def dict_of(evaluator: "Evaluator", node: ast.expr, pairs: Members, ordered: bool) -> DictValue:
     """Of pairs with one key the last wins, and without an order any may be the last."""
     keys = [key for _, (key, _) in pairs]
-    may_collide = not all(map(is_ground, keys)) or len(SetValue.of((TRUE, k) for k in keys).guards) < len(keys)
+    may_collide = not all(map(is_ground, keys)) or len(
+        SetValue.of((TRUE, k) for k in keys).guards
+    ) < len(keys)
     if not ordered and may_collide and chooses_here(node):
         type_ = type_of(node)
         assert isinstance(type_, DictType)
@@ -162,7 +175,9 @@ def best(members: Members, keys: list[Value], largest: bool) -> Members:
     for column in zip(*map(_components, keys), strict=True):
         ranks = [scale(1 if largest else -1, as_number(each)) for each in column]
         top = maximum(zip(guards, ranks, strict=True))
-        guards = [and_(guard, at_most(top, rank)) for guard, rank in zip(guards, ranks, strict=True)]
+        guards = [
+            and_(guard, at_most(top, rank)) for guard, rank in zip(guards, ranks, strict=True)
+        ]
     return [(g, item) for g, (_, item) in zip(guards, members, strict=True) if g is not FALSE]
 
 

@@ -1,6 +1,6 @@
 """Runs a claim at one size, and collects for each obligation the formulas that would break it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -14,7 +14,7 @@ from approxcheck.encode.statements import Jumps, Path, Runner, join
 from approxcheck.encode.values import ListValue, Value
 from approxcheck.language.source import Span
 from approxcheck.language.tree import Contract, Definition, While
-from approxcheck.language.types import SIZE, DictType, ListType, SetType, SortType, parts
+from approxcheck.language.types import SIZE, DictType, ListType, SetType, parts
 from approxcheck.logic.arithmetic import ZERO, number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, exists, not_, or_
 from approxcheck.logic.comparison import at_most, less
@@ -88,6 +88,7 @@ class Encoding(Runner):
         self.failures: dict[Key, list[Failure]] = {}
         self.reaches: dict[Span, list[Term]] = {}
         self.heads: list[Head] = []
+        self.lapses: dict[Contract, list[Term]] = {}  # An invariant is false or raises, as written.
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
         self.counters: list[tuple[Term, ...]] = []
         self.concludes = FALSE  # Some state reaches `ensures`.
@@ -106,8 +107,7 @@ class Encoding(Runner):
 
     @property
     def structure(self) -> Structure:
-        sizes, lists = self.universe.sizes, self.claim.parameters
-        sorts = {name: size for name, size in sizes.items() if name not in lists}
+        sorts = {name: self.universe.sizes[name] for name in self.claim.sorts}
         return Structure(sorts, self.features, self.counters)
 
     def _inputs(self, sizes: Sizes) -> Env:
@@ -186,7 +186,9 @@ class Encoding(Runner):
         return join([*jumps.breaks, outside], loop.joined)
 
     def _resizable(self, loop: While, name: str) -> range | set[int]:
-        if name in loop.existential and any(isinstance(t, DictType) for t in parts(loop.scope[name])):
+        if name in loop.existential and any(
+            isinstance(t, DictType) for t in parts(loop.scope[name])
+        ):
             return _EVERY_DEPTH
         return self.plan.resizable.setdefault((loop.span, name), set())
 
@@ -195,11 +197,15 @@ class Encoding(Runner):
             resizable = self._resizable(loop, name)
             like = entry[name] if head is None or 0 in resizable else head[name]
             try:
-                fits = representable(self.universe, loop.scope[name], path.env[name], like, resizable)
+                fits = representable(
+                    self.universe, loop.scope[name], path.env[name], like, resizable
+                )
             except Resized as change:
                 self.plan.resizable[loop.span, name].add(change.depth)
                 raise _Replan from None
-            self._add(Key("range", loop.span, name), self.effects.reached(and_(path.taken, not_(fits))))
+            self._add(
+                Key("range", loop.span, name), self.effects.reached(and_(path.taken, not_(fits)))
+            )
 
     def _any_state(self, loop: While, path: Path) -> Path:
         """Forget all that the loop changes, and assume its invariants."""
@@ -209,7 +215,9 @@ class Encoding(Runner):
             if name in nested:
                 env[name] = families.UNKNOWN
             else:
-                env[name] = made.value(loop.scope[name], name, env[name], self._resizable(loop, name))
+                env[name] = made.value(
+                    loop.scope[name], name, env[name], self._resizable(loop, name)
+                )
         for name in sorted(nested, key=lambda name: isinstance(loop.scope[name], DictType)):
             env[name] = self._any_family(loop, name, path.env[name], env, made)
         self.effects.assume(made.well_formed)
@@ -221,6 +229,7 @@ class Encoding(Runner):
             for key, fault in effects.faults:
                 if key.role in ("range", "depth"):  # A state beyond a limit may well be allowed.
                     self._add(key, self.effects.reached(fault))
+                    self.lapses[invariant].append(self.effects.reached(fault))
             self.effects.assume(and_(effects.alive, holds))
             refinement.apply(holds, env, self.effects)
         own = [env_value for env_value in self.heads[-1].state.values() if type(env_value) is Term]
@@ -254,6 +263,9 @@ class Encoding(Runner):
         for invariant in loop.invariants:
             holds, effects = self._judge(invariant, env)
             is_false = all_([here, effects.alive, not_(holds)])
+            self.lapses.setdefault(invariant, []).extend(
+                [is_false, *(and_(here, f) for _, f in effects.faults)]
+            )
             if loop.ghosts_in(invariant):
                 self._add(Key(role, invariant.span), is_false, lambda: not_(can_work()))
                 for key, fault in effects.faults:
@@ -289,7 +301,9 @@ class Encoding(Runner):
         for key, fault in first.faults + second.faults:
             self._add(key, and_(here, fault))
         falls = and_(at_most(ZERO, new), less(new, old))
-        self._add(Key("measure", loop.measure.span), all_([here, first.alive, second.alive, not_(falls)]))
+        self._add(
+            Key("measure", loop.measure.span), all_([here, first.alive, second.alive, not_(falls)])
+        )
 
 
 def _either(witnessed: Term, can_work: Callable[[], Term]) -> Callable[[], Term]:

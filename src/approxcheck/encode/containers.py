@@ -159,9 +159,13 @@ def sliced(xs: ListValue, start: Term | None, stop: Term | None, step: int) -> L
     for (guard, item), at in zip(xs.members, xs.positions, strict=True):
         started = TRUE if first is None else at_most(*(first, at)[:: 1 if step > 0 else -1])
         ended = FALSE if end is None else at_most(*(end, at)[:: 1 if step > 0 else -1])
-        on_step = TRUE if abs(step) == 1 else equal(modulo(subtract(at, origin), number(step)), ZERO)
+        on_step = (
+            TRUE if abs(step) == 1 else equal(modulo(subtract(at, origin), number(step)), ZERO)
+        )
         kept.append((all_([guard, started, not_(ended), on_step]), item))
-    return ListValue(kept if step > 0 else reversed(kept), xs.packed and start is None and step == 1)
+    return ListValue(
+        kept if step > 0 else reversed(kept), xs.packed and start is None and step == 1
+    )
 
 
 def counting(start: Term, stop: Term, step: int, lowest: int, highest: int) -> ListValue:

@@ -1,72 +1,74 @@
 """A model back to concrete values."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from approxcheck.encode.claims import Encoding
 from approxcheck.encode.values import DictValue, ListValue, SetValue, Value
 from approxcheck.language.types import BOOL, DictType, ListType, SetType, SortType, TupleType, Type
 from approxcheck.logic.boolean import TRUE, and_
 from approxcheck.logic.terms import Number, Term, is_boolean
-from approxcheck.scenario import Scenario
+from approxcheck.scenario import Scenario, State
 from approxcheck.values import Concrete, Map, Seq, element_names
 
 Model = Callable[[Term], bool | Number]
 
 
-def scenario(encoding: Encoding, model: Model) -> Scenario:
-    """All that a replay needs to follow the run that the model describes."""
-    sizes = encoding.universe.sizes
-    names = element_names(sizes, encoding.structure.sorts)
+class _Decoder:
+    def __init__(self, encoding: Encoding, model: Model) -> None:
+        self.model = model
+        self.names = element_names(encoding.universe.sizes, encoding.claim.sorts)
 
-    def decode(type_: Type, value: Value) -> Concrete:
+    def __call__(self, type_: Type, value: Value) -> Concrete:
+        model = self.model
         match type_:
             case SortType(sort):
-                return names[sort][int(model(value))]
+                names, position = self.names[sort], int(model(value))
+                return names[position] if 0 <= position < len(names) else None  # Junk, never used.
             case SetType(item):
-                return frozenset(decode(item, m) for m, guard in value.guards.items() if model(guard))
+                return frozenset(self(item, m) for m, guard in value.guards.items() if model(guard))
             case ListType(item):
-                return Seq(decode(item, each) for guard, each in value.members if model(guard))
+                return Seq(self(item, each) for guard, each in value.members if model(guard))
             case TupleType(items):
-                return tuple(map(decode, items, value))
+                return tuple(map(self, items, value))
             case DictType(key, inner):
                 present = ((k, each) for k, (guard, each) in value.entries.items() if model(guard))
-                return Map({decode(key, k): decode(inner, each) for k, each in present})
+                return Map({self(key, k): self(inner, each) for k, each in present})
         return bool(model(value)) if type_ == BOOL else model(value) + 0
 
-    def attempt(type_: Type, value: Value) -> Concrete:
-        try:
-            return decode(type_, value)
-        except IndexError:  # An element of an empty sort, which lies past the failure.
-            return None
 
-    parameters = encoding.claim.parameters
+def inputs(encoding: Encoding, model: Model) -> State:
+    decode, types = _Decoder(encoding, model), encoding.claim.parameters
+    return {name: decode(types[name], value) for name, value in encoding.inputs.items()}
+
+
+def scenario(encoding: Encoding, model: Model) -> Scenario:
+    """All that a replay needs to follow the run that the model describes."""
+    decode = _Decoder(encoding, model)
     return Scenario(
-        sizes=dict(sizes),
-        inputs={name: decode(parameters[name], each) for name, each in encoding.inputs.items()},
+        sizes=dict(encoding.universe.sizes),
+        inputs=inputs(encoding, model),
         heads=tuple(
-            {name: attempt(head.loop.scope[name], each) for name, each in head.state.items()}
+            {name: decode(head.loop.scope[name], value) for name, value in head.state.items()}
             for head in encoding.heads
             if model(head.guard)
         ),
         choices=tuple(
-            ((choice.span.line, choice.span.column), attempt(choice.type, choice.value))
+            ((choice.span.line, choice.span.column), decode(choice.type, choice.value))
             for choice in encoding.effects.choices
             if model(choice.guard)
         ),
-        real_run=encoding.real_runs or not encoding.heads,
+        real_run=encoding.real_runs,
     )
 
 
-def ingredients(encoding: Encoding) -> tuple[list[Term], list[Term]]:
-    """What makes a counterexample long: its memberships, and its numbers."""
-    values = [*encoding.inputs.values()]
-    values += [each for head in encoding.heads for each in head.state.values()]
-    terms = [term for value in values for term in _terms(value) if term.mask]
+def ingredients(values: Iterable[Value]) -> tuple[list[Term], list[Term]]:
+    """What makes the values long to write: their memberships, and their numbers."""
+    terms = [term for value in values for term in _terms(value, TRUE) if term.mask]
     numbers = [term for term in terms if not is_boolean(term) and term.low is None]
     return [term for term in terms if is_boolean(term)], list(dict.fromkeys(numbers))
 
 
-def _terms(value: Value, present: Term = TRUE) -> Iterator[Term]:
+def _terms(value: Value, present: Term) -> Iterator[Term]:
     members: list[tuple[Term, Value]] = []
     if type(value) is Term:
         yield and_(present, value) if is_boolean(value) else value

@@ -92,7 +92,9 @@ class Effects:
     def absorb(self, inner: "Effects", binder: Binder | None = None) -> None:
         """Let effects that were recorded apart happen here, for every value of the binder."""
         for key, condition in inner.faults:
-            self.faults.append((key, self.reached(exists(binder, condition) if binder else condition)))
+            self.faults.append(
+                (key, self.reached(exists(binder, condition) if binder else condition))
+            )
         for each in inner.choices:
             self.choices.append(replace(each, guard=and_(self.guard, each.guard)))
         for goal in inner.objectives:

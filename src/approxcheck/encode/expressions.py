@@ -180,7 +180,13 @@ class Evaluator:
         otherwise = self.effects.under(not_(test), self.value, node.orelse, env)
         if then is None and otherwise is None:
             raise NoValue
-        return then if otherwise is None else otherwise if then is None else merge(test, then, otherwise)
+        return (
+            then
+            if otherwise is None
+            else otherwise
+            if then is None
+            else merge(test, then, otherwise)
+        )
 
     def _call(self, node: ast.Call, env: Env) -> Value:
         return builtins.call(self, node, callee_of(node), env)

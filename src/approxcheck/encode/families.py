@@ -22,11 +22,10 @@ from approxcheck.language.tree import (
     arguments_of,
     callee_of,
     free_names,
-    names_bound,
     type_of,
 )
-from approxcheck.language.types import DictType, SetType, SortType, Type, is_ordered
-from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, implies, not_, or_
+from approxcheck.language.types import DictType, SetType, SortType, Type
+from approxcheck.logic.boolean import TRUE, all_, and_, implies, not_
 from approxcheck.logic.terms import Term
 
 
@@ -124,8 +123,8 @@ class _Weakener:
             case ast.Call(_, [family]) if is_call_of(node, "disjoint"):
                 if type(part := self._at_least(family, env)) is Partial:
                     return containers.disjoint(part.known.members)
-            case ast.Compare(left, [ast.LtE() | ast.Eq() | ast.GtE() as op], [right]) if (
-                isinstance(type_of(left), SetType)
+            case ast.Compare(left, [ast.LtE() | ast.Eq() | ast.GtE() as op], [right]) if isinstance(
+                type_of(left), SetType
             ):
                 a, b = self._at_least(left, env), self._at_least(right, env)
                 if type(a) is Partial and type(b) is SetValue and not isinstance(op, ast.GtE):

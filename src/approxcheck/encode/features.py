@@ -8,7 +8,15 @@ from collections.abc import Hashable, Iterator
 from itertools import combinations_with_replacement
 
 from approxcheck.encode.values import Value
-from approxcheck.language.types import DictType, ListType, Scalar, SetType, SortType, TupleType, Type
+from approxcheck.language.types import (
+    DictType,
+    ListType,
+    Scalar,
+    SetType,
+    SortType,
+    TupleType,
+    Type,
+)
 from approxcheck.logic.boolean import all_, any_
 from approxcheck.logic.query import Element
 from approxcheck.logic.terms import CASES, FLAG, UNKNOWN, Features, Term

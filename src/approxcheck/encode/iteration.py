@@ -65,10 +65,14 @@ def _is_sequence(iterable: Value) -> bool:
 
 
 def _filters(evaluator: "Evaluator", clause: ast.comprehension, env: "Env") -> Term:
-    return evaluator.in_turn(evaluator.truth(test, env) for test in clause.ifs) if clause.ifs else TRUE
+    return (
+        evaluator.in_turn(evaluator.truth(test, env) for test in clause.ifs) if clause.ifs else TRUE
+    )
 
 
-def _flat_map(evaluator: "Evaluator", iterable: Value, expand: Callable[[Value], Members]) -> Members:
+def _flat_map(
+    evaluator: "Evaluator", iterable: Value, expand: Callable[[Value], Members]
+) -> Members:
     if type(iterable) is Generator:
         return _run_clause(evaluator, iterable, 0, iterable.source, iterable.env, expand)
     if type(iterable) is Either:

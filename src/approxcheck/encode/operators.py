@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 from approxcheck.encode import containers
 from approxcheck.encode.domains import MAX_MEMBERS
-from approxcheck.encode.values import DictValue, ListValue, SetValue, Value, as_number, equal, truthy
+from approxcheck.encode.values import (
+    DictValue,
+    ListValue,
+    SetValue,
+    Value,
+    as_number,
+    equal,
+    truthy,
+)
 from approxcheck.errors import TooLarge
 from approxcheck.language.calls import is_call_of
 from approxcheck.language.source import span_of
@@ -80,7 +88,9 @@ def _power(evaluator: "Evaluator", node: ast.BinOp, base: Term, exponent: Term) 
     return select([(condition, power(int(times))) for times, condition in exponents.items()])
 
 
-def counting(evaluator: "Evaluator", node: ast.expr, start: Term, stop: Term, step: int) -> ListValue:
+def counting(
+    evaluator: "Evaluator", node: ast.expr, start: Term, stop: Term, step: int
+) -> ListValue:
     """`range(start, stop, step)`. An end that nothing limits must keep it within 0..largest size."""
     first, last = (start, subtract(stop, ONE)) if step > 0 else (add(stop, ONE), start)
     lowest = int(first.low) if is_finite(first) else 0
@@ -89,7 +99,9 @@ def counting(evaluator: "Evaluator", node: ast.expr, start: Term, stop: Term, st
         raise TooLarge(f"{span_of(node)}: this has more than {MAX_MEMBERS:,} items")
     sticks_out = or_(less(first, number(lowest)), less(number(highest), last))
     if sticks_out is not FALSE:
-        evaluator.effects.fail(Key("range", span_of(node)), and_(sticks_out, not_(less(last, first))))
+        evaluator.effects.fail(
+            Key("range", span_of(node)), and_(sticks_out, not_(less(last, first)))
+        )
     return containers.counting(start, stop, step, lowest, highest)
 
 

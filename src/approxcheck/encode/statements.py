@@ -9,8 +9,16 @@ from approxcheck.encode import choosing, containers, operators
 from approxcheck.encode.arbitrary import Universe
 from approxcheck.encode.effects import Effects, NoValue
 from approxcheck.encode.expressions import Env, Evaluator
-from approxcheck.encode.values import DictValue, Members, Stream, Value, as_number, equal, merge, truthy
-from approxcheck.language.source import Span, span_of
+from approxcheck.encode.values import (
+    DictValue,
+    Members,
+    Stream,
+    Value,
+    as_number,
+    equal,
+    merge,
+)
+from approxcheck.language.source import Span
 from approxcheck.language.tree import (
     Assign,
     Block,
@@ -23,9 +31,7 @@ from approxcheck.language.tree import (
     Statement,
     While,
     names_bound,
-    type_of,
 )
-from approxcheck.language.types import ListType, SetType, is_number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
 from approxcheck.logic.terms import Term
 from approxcheck.obligations import Key
@@ -134,7 +140,9 @@ class Runner(Evaluator):
             case For():
                 return self._for(statement, path)
             case Jump(word):
-                (self.loops[-1].breaks if word == "break" else self.loops[-1].continues).append(path)
+                (self.loops[-1].breaks if word == "break" else self.loops[-1].continues).append(
+                    path
+                )
             case Return(value):
                 result = self.effects.under(path.taken, self.value, value, path.env)
                 if result is not None:
@@ -216,7 +224,11 @@ class Runner(Evaluator):
 
         def listed() -> Value:
             source = self.value(loop.source, path.env)
-            return self.members(source) if commutes else choosing.as_list(self, loop.source, source).members
+            return (
+                self.members(source)
+                if commutes
+                else choosing.as_list(self, loop.source, source).members
+            )
 
         members = self.effects.under(path.taken, listed)
         if members is None:
@@ -241,7 +253,9 @@ class Runner(Evaluator):
         self.bind(target, item, path.env)
         return path
 
-    def _in_one_order(self, members: Members, path: Path, step: Callable[[Path, Term, Value], Path | None]) -> Path | None:
+    def _in_one_order(
+        self, members: Members, path: Path, step: Callable[[Path, Term, Value], Path | None]
+    ) -> Path | None:
         """Iterations that commute. Each starts as if it were the first, so none hides an error."""
         env, goes_on = path.env, []
 

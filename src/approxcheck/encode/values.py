@@ -139,7 +139,9 @@ class ListValue(Container):
             return [number(i) for i in range(len(self.members))]
         positions = [ZERO]
         for guard in self.guards[:-1]:
-            positions.append(arithmetic.ite(guard, arithmetic.add(positions[-1], ONE), positions[-1]))
+            positions.append(
+                arithmetic.ite(guard, arithmetic.add(positions[-1], ONE), positions[-1])
+            )
         return positions
 
     @cached_property
@@ -230,7 +232,9 @@ def alternatives(value: Value) -> Members:
         members = [(guard, _numbers_only(item)) for guard, item in value.members]
         return [(TRUE, ListValue(members, value.packed))]
     elif type(value) is DictValue:
-        entries = {key: (guard, _numbers_only(each)) for key, (guard, each) in value.entries.items()}
+        entries = {
+            key: (guard, _numbers_only(each)) for key, (guard, each) in value.entries.items()
+        }
         return [(TRUE, DictValue(entries))]
     return [(TRUE, value)]
 
@@ -297,7 +301,9 @@ def merge(condition: Term, a: Value, b: Value) -> Value:
 
     def entry(first: tuple[Term, Value], second: tuple[Term, Value]) -> tuple[Term, Value]:
         (g, x), (h, y) = first, second
-        return either(condition, g, h), y if g is FALSE else x if h is FALSE else merge(condition, x, y)
+        return either(condition, g, h), y if g is FALSE else x if h is FALSE else merge(
+            condition, x, y
+        )
 
     absent = (FALSE, None)
     if type(a) is ListValue:
@@ -305,7 +311,9 @@ def merge(condition: Term, a: Value, b: Value) -> Value:
         return ListValue((entry(x, y) for x, y in pairs), a.packed and b.packed)
     if type(a) is DictValue:
         keys = a.entries | b.entries
-        return DictValue({k: entry(a.entries.get(k, absent), b.entries.get(k, absent)) for k in keys})
+        return DictValue(
+            {k: entry(a.entries.get(k, absent), b.entries.get(k, absent)) for k in keys}
+        )
     return Either(condition, a, b)
 
 
@@ -353,4 +361,6 @@ def map_terms(change: Callable[[Term], Term], value: Value) -> Value:
         members = ((change(guard), map_terms(change, item)) for guard, item in value.members)
         return ListValue(members, value.packed)
     entries = value.entries.items()
-    return DictValue({key: (change(guard), map_terms(change, each)) for key, (guard, each) in entries})
+    return DictValue(
+        {key: (change(guard), map_terms(change, each)) for key, (guard, each) in entries}
+    )

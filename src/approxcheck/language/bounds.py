@@ -48,7 +48,9 @@ def read(
     ties = list(_ties(body, parameters))
     for _ in ties:
         for tied in ties:
-            shared = [sized_by.get(name, name) for name in tied if name in bounds or name in sized_by]
+            shared = [
+                sized_by.get(name, name) for name in tied if name in bounds or name in sized_by
+            ]
             for name in tied:
                 if shared and name in counted:
                     sized_by.setdefault(name, shared[0])

@@ -330,7 +330,9 @@ def _functions(checker: "ExpressionChecker", node: ast.Call, arguments: Argument
 def _of_family(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     member = checker.items(arguments["sets"])
     if not isinstance(member, SetType) and member != NEVER:
-        refuse(node, f"this takes sets, but its members are {member}", "Pass a set or list of sets.")
+        refuse(
+            node, f"this takes sets, but its members are {member}", "Pass a set or list of sets."
+        )
     return BOOL if is_call_of(node, "disjoint") else common(node, member, SetType(NEVER))
 
 

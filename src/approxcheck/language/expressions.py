@@ -64,7 +64,9 @@ class ExpressionChecker:
         """The type of something that is stored in a container."""
         type_ = self.value(node)
         if isinstance(type_, StreamType):
-            refuse(node, "a generator cannot be stored here", "Wrap it in `set(...)` or `list(...)`.")
+            refuse(
+                node, "a generator cannot be stored here", "Wrap it in `set(...)` or `list(...)`."
+            )
         return type_
 
     def condition(self, node: ast.expr) -> None:

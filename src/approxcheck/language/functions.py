@@ -21,7 +21,6 @@ from approxcheck.language.tree import (
     Helper,
     If,
     Meaning,
-    Return,
     While,
     names_bound,
     reachable,
@@ -33,7 +32,6 @@ from approxcheck.language.types import (
     Type,
     can_be_arbitrary,
     fits,
-    is_number,
     parts,
     plain,
 )
@@ -106,7 +104,9 @@ def check_claim(
     for parameter in node.args.posonlyargs + node.args.args:
         type_ = parameters[parameter.arg]
         if not can_be_arbitrary(type_):
-            advice = "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
+            advice = (
+                "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
+            )
             refuse(parameter, f"no bound limits the values of {type_}", advice)
         if type_ != SIZE and SIZE in parts(type_):
             refuse(parameter, "only a whole parameter can be a `Size`", "Write `Nat` inside.")

@@ -1,6 +1,7 @@
 """Reads a spec file's top level, and the files beside it that it imports."""
 
 import ast
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from approxcheck.language.hazards import chooses
 from approxcheck.language.source import Source, Span, SpecError, parse, refuse, span_of
 from approxcheck.language.tree import Alias, Constant, Definition, Meaning, Word, note
 from approxcheck.language.types import SortType, StreamType, fits, plain
-from approxcheck.language.vocabulary import FUNCTION_WORDS, WORDS, explain_unknown
+from approxcheck.language.vocabulary import WORDS, explain_unknown
 
 _TOP_LEVEL = "The top level holds imports, sorts, constants, helpers, claims and variants."
 _IMPORTS = "A spec imports with `from approxcheck import ...`, or from a spec file beside it."
@@ -30,14 +31,16 @@ def load_spec(path: Path) -> Spec:
     return _Files().load(path)
 
 
-def load_text(text: str, path: str = "spec.py") -> Spec:
-    return _Reader(_Files(), Source.of(path, text)).read()
+def load_texts(path: Path, texts: Mapping[str, str]) -> Spec:
+    """Read a spec from the texts of it and the files beside it, by file name, and not from disk."""
+    return _Files(texts).load(path)
 
 
 class _Files:
     """The spec files read so far, so that a file imported twice gives the same definitions."""
 
-    def __init__(self) -> None:
+    def __init__(self, texts: Mapping[str, str] | None = None) -> None:
+        self.texts = texts
         self.specs: dict[Path, Spec | None] = {}
         self.sorts: set[str] = set()
 
@@ -45,8 +48,14 @@ class _Files:
         key = path.resolve()
         if not (spec := self.specs.get(key)):
             self.specs[key] = None
-            spec = self.specs[key] = _Reader(self, Source.read(path)).read()
+            source = (
+                Source.of(str(path), self.texts[path.name]) if self.texts else Source.read(path)
+            )
+            spec = self.specs[key] = _Reader(self, source).read()
         return spec
+
+    def exists(self, path: Path) -> bool:
+        return path.name in self.texts if self.texts else path.is_file()
 
     def is_loading(self, path: Path) -> bool:
         return self.specs.get(path.resolve(), True) is None
@@ -103,7 +112,7 @@ class _Reader:
         offered: dict[str, Meaning]
         if module == "approxcheck" and not node.level:
             offered = {word: Word(word) for word in WORDS}
-        elif node.level > 1 or not module.isidentifier() or not path.is_file():
+        elif node.level > 1 or not module.isidentifier() or not self.files.exists(path):
             advice = "`/` is already exact." if module == "fractions" else _IMPORTS
             refuse(node, f"`{module}` is neither approxcheck nor a spec beside this one", advice)
         elif self.files.is_loading(path):
@@ -154,7 +163,9 @@ class _Reader:
             case ast.ClassDef(name, [ast.Name(base)], [], body, []) if all(map(_is_filler, body)):
                 if self.lookup(base) == Word("Sort"):
                     if name in self.files.sorts:
-                        refuse(node, f"an imported file has a sort `{name}`", "Import or rename it.")
+                        refuse(
+                            node, f"an imported file has a sort `{name}`", "Import or rename it."
+                        )
                     self.files.sorts.add(name)
                     return SortType(name)
                 if base == "Sort":

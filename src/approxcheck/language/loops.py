@@ -11,14 +11,12 @@ from approxcheck.language.expressions import Unusable, Variables
 from approxcheck.language.flow import Exits, merge, usable
 from approxcheck.language.source import refuse
 from approxcheck.language.tree import (
-    Assign,
     Block,
     Contract,
     For,
     While,
     assigned_in,
     names_bound,
-    statements,
     type_of,
 )
 from approxcheck.language.types import can_be_arbitrary, is_ordered
@@ -115,7 +113,7 @@ def _while(
         span=sugar.header(node),
         scope=usable(head),
         joined=tuple(usable(checker.variables)),
-        assigned=assigned_in(block),
+        assigned=frozenset(assigned_in(block)),
         ghosts=checker.ghosts,
         inductive=any(not each.implicit for each in invariants),
         always_ends=counted is not None,
@@ -123,7 +121,9 @@ def _while(
     for name in loop.state if loop.inductive else ():
         if not can_be_arbitrary(loop.scope[name]):
             problem = f"induction cannot range over every `{name}`, which is {loop.scope[name]}"
-            advice = "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
+            advice = (
+                "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
+            )
             refuse(test, problem, advice)
     return loop
 

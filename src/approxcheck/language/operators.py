@@ -81,8 +81,10 @@ def binary(node: ast.BinOp, left: Type, right: Type) -> Type:
 
 def _is_natural(node: ast.expr) -> bool:
     number = number_of(node)
-    return text_of(node).startswith("len(") and isinstance(node, ast.Call) or (
-        number is not None and number >= 0
+    return (
+        text_of(node).startswith("len(")
+        and isinstance(node, ast.Call)
+        or (number is not None and number >= 0)
     )
 
 
@@ -111,4 +113,6 @@ def comparison(node: ast.Compare, op: ast.cmpop, left: Type, right: Type, of: as
     if isinstance(both, StreamType):
         refuse(node, "generators cannot be compared", "Wrap each in `set(...)` or `list(...)`.")
     if not (isinstance(op, ast.Eq | ast.NotEq) or is_comparable(both) or isinstance(both, SetType)):
-        refuse(node, f"{both} has no order", "Compare with `==`, or compare numbers such as weights.")
+        refuse(
+            node, f"{both} has no order", "Compare with `==`, or compare numbers such as weights."
+        )

@@ -40,7 +40,9 @@ def mark_unused_orders(function: ast.AST, lookup: Lookup) -> None:
         match node:
             case ast.Call(ast.Name(name), given, keywords) if name in _IGNORE_ORDER:
                 if not isinstance(lookup(name), Helper) and (len(given) == 1 or "izes" in name):
-                    unordered.update(given, (each.value for each in keywords if each.arg == "among"))
+                    unordered.update(
+                        given, (each.value for each in keywords if each.arg == "among")
+                    )
             case ast.Compare(_, [ast.In() | ast.NotIn()], [container]):
                 unordered.add(container)
             case ast.SetComp() | ast.GeneratorExp() if (

@@ -31,6 +31,10 @@ class Source:
         return cls(path, tuple(text.split("\n")))
 
     @property
+    def name(self) -> str:
+        return Path(self.path).name
+
+    @property
     def text(self) -> str:
         return "\n".join(self.lines)
 

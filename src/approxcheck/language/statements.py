@@ -3,7 +3,6 @@
 import ast
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Literal
 
 from approxcheck.language import order, sugar
@@ -17,7 +16,6 @@ from approxcheck.language.tree import (
     Assign,
     Block,
     Contract,
-    For,
     If,
     Jump,
     Return,
@@ -38,7 +36,6 @@ from approxcheck.language.types import (
     StreamType,
     Type,
     fits,
-    is_ordered,
     join,
     plain,
 )
@@ -137,7 +134,9 @@ class BodyChecker(ExpressionChecker):
             self.value(value)
             refuse(node, "this value is not used", "Assign it, or state it with `assert`.")
         if not self.in_claim:
-            advice = "Decorate the function with `@algorithm(...)` or `@lemma(...)`, or use `assert`."
+            advice = (
+                "Decorate the function with `@algorithm(...)` or `@lemma(...)`, or use `assert`."
+            )
             refuse(node, f"`{word}` belongs in a claim, but this is a helper", advice)
         if word in ("invariant", "decreases"):
             refuse(node, f"`{word}` is out of place", "Put it at the top of a loop's body.")

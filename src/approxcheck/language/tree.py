@@ -5,7 +5,7 @@ checker leaves notes: a type, and what a name or a call refers to.
 """
 
 import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, KeysView, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -131,6 +131,11 @@ class Definition:
     span: Span
     names: Mapping[str, "Meaning"] = field(repr=False)  # The top level of its file.
     sources: tuple[Source, ...] = field(repr=False)
+    dropped: tuple[str, ...] = ()  # The labels of the invariants that it goes without.
+
+    @property
+    def sorts(self) -> list[str]:
+        return [name for name in self.bounds if name not in self.sized_by]
 
 
 @dataclass(frozen=True)
@@ -235,14 +240,15 @@ def statements(block: Block) -> Iterator[Statement]:
                 yield from statements(statement.body)
 
 
-def assigned_in(block: Block) -> frozenset[str]:
+def assigned_in(block: Block) -> KeysView[str]:
+    """The variables that a block assigns, in the order in which it first does."""
     targets: list[ast.expr] = []
     for statement in statements(block):
         if isinstance(statement, Assign):
             targets += statement.targets
         elif isinstance(statement, For):
             targets.append(statement.target)
-    return frozenset(name for target in targets for name in names_bound(target))
+    return dict.fromkeys(name for target in targets for name in names_bound(target)).keys()
 
 
 def expressions(statement: Statement) -> tuple[ast.expr, ...]:
@@ -277,6 +283,24 @@ def reachable(*roots: Statement | ast.expr) -> Iterator[Statement | ast.expr]:
         else:
             inner = [*expressions(item), *statements((item,))]
         pending += reversed(inner)
+
+
+def variable_types(claim: Definition) -> dict[str, Type]:
+    """The type of each variable, at its last loop or at the end if it has several in turn."""
+    types: dict[str, Type] = {}
+    for statement in statements(claim.body):
+        if isinstance(statement, Assign | For):
+            targets = statement.targets if isinstance(statement, Assign) else [statement.target]
+            names = (
+                node
+                for target in targets
+                for node in ast.walk(target)
+                if isinstance(node, ast.Name)
+            )
+            types |= {name.id: type_of(name) for name in names if isinstance(name.ctx, ast.Store)}
+    for statement in statements(claim.body):
+        types |= statement.scope if isinstance(statement, While | For) else {}
+    return {**types, **claim.scope}
 
 
 def text_of(node: ast.expr) -> str:

@@ -8,6 +8,7 @@ from approxcheck.errors import UsageError, nearest
 from approxcheck.language.bounds import MAX_BOUND
 from approxcheck.language.calls import is_call_of
 from approxcheck.language.expressions import ExpressionChecker
+from approxcheck.language.hazards import can_fail
 from approxcheck.language.order import mark_unused_orders
 from approxcheck.language.source import Source, Span, SpecError, parse, refuse, span_of
 from approxcheck.language.tree import (
@@ -60,21 +61,32 @@ def drop(claim: Definition, dropped: Collection[Contract]) -> Definition:
     )
 
 
-def without(claim: Definition, labels: Collection[str]) -> Definition:
-    known = invariants(claim)
-    for label in labels:
-        if all(each.label != label for each in known):
-            suggestion = nearest(label, {each.label for each in known})
+def labels(claim: Definition) -> set[str]:
+    return {each.label for each in invariants(claim)}
+
+
+def without(claim: Definition, unwanted: Collection[str]) -> Definition:
+    for label in unwanted:
+        if label not in labels(claim):
+            suggestion = nearest(label, labels(claim))
             raise UsageError(f"{claim.name} has no invariant labelled `{label}`. {suggestion}")
-    return drop(claim, [each for each in known if each.label in labels])
+    fewer = drop(claim, [each for each in invariants(claim) if each.label in unwanted])
+    return replace(fewer, dropped=(*claim.dropped, *unwanted))
 
 
-def extend(claim: Definition, added: Mapping[Span, list[Contract]], last: bool) -> Definition:
-    """The claim with more invariants on the loops at the given places, first or last."""
+def extend(claim: Definition, added: Collection[tuple[Span, Contract]]) -> Definition:
+    """The claim with more invariants on the loops at the given places.
+
+    One that can raise goes last, where it may rely on the others; the rest go first.
+    """
 
     def change(loop: While) -> While:
-        new = tuple(added.get(loop.span, ()))
-        return replace(loop, invariants=loop.invariants + new if last else new + loop.invariants)
+        new = [each for span, each in added if span == loop.span]
+        last = [each for each in new if can_fail(each.test)]
+        first = [each for each in new if each not in last]
+        own = [each for each in loop.invariants if each.implicit]
+        written = [each for each in loop.invariants if not each.implicit]
+        return replace(loop, invariants=(*own, *first, *written, *last))
 
     return rewrite_loops(claim, change)
 
@@ -96,7 +108,12 @@ def bound_names(claim: Definition) -> set[str]:
 
 
 def read_expression(
-    claim: Definition, text: str, scope: Mapping[str, Type], origin: str, *, truth_only: bool = False
+    claim: Definition,
+    text: str,
+    scope: Mapping[str, Type],
+    origin: str,
+    *,
+    truth_only: bool = False,
 ) -> ast.expr:
     """Check an expression from outside the file as if it stood where `scope` holds."""
     source = Source.of(origin, text.strip())

@@ -5,10 +5,10 @@ import math
 from approxcheck.logic.arithmetic import (
     ONE,
     content,
-    is_constant,
     explicit_cases,
     from_linear,
     guarded_args,
+    is_constant,
     is_finite,
     is_guarded,
     linear,
@@ -70,7 +70,9 @@ def bounded(term: Term, bound: Number, strict: bool) -> Term:
     return table.get(key) or make(key, AT_MOST, (term,), (bound, strict))
 
 
-def _cancel_nested(constant: Number, atoms: dict[Term, Number]) -> tuple[Number, dict[Term, Number]]:
+def _cancel_nested(
+    constant: Number, atoms: dict[Term, Number]
+) -> tuple[Number, dict[Term, Number]]:
     """[p]·x − [q]·x is [p and not q]·x if q implies p, as when a set meets its own subset."""
     guarded = {atom.args[:2]: atom for atom in atoms if is_guarded(atom)}
     merged: list[tuple[Number, Term]] = []

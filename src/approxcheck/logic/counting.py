@@ -45,7 +45,9 @@ class Circuits:
     def _build(self, term: Term, bound: Number) -> Term:
         reaches = self._at_least
         if term.op == CASES:
-            return any_([c for value, c in zip(term.data, term.args, strict=True) if value >= bound])
+            return any_(
+                [c for value, c in zip(term.data, term.args, strict=True) if value >= bound]
+            )
         if term.op == ITE:
             condition, then, otherwise = term.args
             return either(condition, reaches(then, bound), reaches(otherwise, bound))

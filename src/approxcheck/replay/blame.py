@@ -10,7 +10,10 @@ from approxcheck.errors import TooLarge
 from approxcheck.language.calls import is_call_of
 from approxcheck.language.source import span_of
 from approxcheck.language.tree import (
+    Assign,
+    Block,
     Helper,
+    type_of,
     arguments_of,
     callee_of,
     children,
@@ -19,31 +22,50 @@ from approxcheck.language.tree import (
     number_of,
     text_of,
 )
+from approxcheck.language.types import BOOL
 from approxcheck.replay.machine import Env, Machine
-from approxcheck.replay.runtime import Fault, Lazy
+from approxcheck.replay.runtime import Fault, Lazy, Objective
 from approxcheck.results import Blame, Frame, Rival
 from approxcheck.scenario import State
 from approxcheck.values import Concrete
 
 
-def blame(machine: Machine, node: ast.expr, env: Env) -> Blame:
+def blame(machine: Machine, node: ast.expr, env: Env, body: Block) -> Blame:
+    """`body` is that of the function in which the node stands."""
     try:
-        return _Drill(machine).into(node, env, False)
+        return _Drill(machine, body).into(node, env, False)
     except (Fault, TooLarge):  # Another way to break a tie led elsewhere.
         return Blame((Frame(span_of(node)),))
 
 
+def _definitions(body: Block) -> dict[str, ast.expr]:
+    """The conditions that a function has given a name."""
+    found = {}
+    for statement in body:
+        match statement:
+            case Assign([ast.Name(name)], value) if type_of(value) == BOOL:
+                found[name] = value
+    return found
+
+
 class _Drill:
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, body: Block = ()) -> None:
         self.machine, self.value = machine, machine.evaluate
+        self.definitions = _definitions(body)
 
     def into(self, node: ast.expr, env: Env, truth: bool, bindings: State | None = None) -> Blame:
         """Why the node has this truth value, which is not the one that the contract needs."""
         inner = self._inside(node, env, truth) or Blame((), self._operands(node, env))
-        frame = Frame(span_of(node), bindings or {})
-        is_transparent = isinstance(node, ast.BoolOp | ast.IfExp) or is_call_of(node, "bool")
-        if inner.frames and is_transparent and not (isinstance(node, ast.BoolOp) and self._is_joint(node, truth)):
-            first = replace(inner.frames[0], bindings={**frame.bindings, **inner.frames[0].bindings})
+        frame = Frame(span_of(node), bindings or {}, truth)
+        is_transparent = isinstance(node, ast.BoolOp | ast.IfExp | ast.Name) or is_call_of(node, "bool")
+        if (
+            inner.frames
+            and is_transparent
+            and not (isinstance(node, ast.BoolOp) and self._is_joint(node, truth))
+        ):
+            first = replace(
+                inner.frames[0], bindings={**frame.bindings, **inner.frames[0].bindings}
+            )
             return replace(inner, frames=(first, *inner.frames[1:]))
         return replace(inner, frames=(frame, *inner.frames))
 
@@ -54,6 +76,10 @@ class _Drill:
 
     def _inside(self, node: ast.expr, env: Env, truth: bool) -> Blame | None:
         match node:
+            case ast.Name(name) if name in self.definitions:
+                meaning = self.definitions.pop(name)
+                if self.value(meaning, env) == env[name]:
+                    return self.into(meaning, env, truth)
             case ast.BoolOp(_, operands):
                 guilty = (each for each in operands if bool(self.value(each, env)) == truth)
                 culprit = operands[-1] if self._is_joint(node, truth) else next(guilty, None)
@@ -62,12 +88,16 @@ class _Drill:
                 return self.into(then if self.value(test, env) else otherwise, env, truth)
             case ast.UnaryOp(ast.Not(), operand):
                 inner = self.into(operand, env, not truth)
-                own = {} if isinstance(operand, ast.Compare) or inner.frames[1:] else self._shown([operand], env)
+                own = (
+                    {}
+                    if isinstance(operand, ast.Compare) or inner.frames[1:]
+                    else self._shown([operand], env)
+                )
                 return replace(inner, frames=inner.frames[1:], values={**inner.values, **own})
             case ast.Call(_, [operand]) if is_call_of(node, "bool"):
                 return self.into(operand, env, truth)
             case ast.Call(_, [xs]) if is_call_of(node, "any" if truth else "all"):
-                for result, inner_env, bindings in self._instances(xs, env):
+                for result, inner_env, bindings in self._instances(self.value(xs, env)):
                     if bool(self.value(result, inner_env)) == truth:
                         return self.into(result, inner_env, truth, bindings)
             case ast.Call() if isinstance(helper := callee_of(node), Helper):
@@ -78,9 +108,10 @@ class _Drill:
                     for name, each in arguments_of(node).items()
                     if text_of(each) != name
                 }
-                return self.into(result, inner_env, truth, renamed)
+                return _Drill(self.machine, helper.body).into(result, inner_env, truth, renamed)
             case ast.Call() if is_call_of(node, "minimizes", "maximizes") and not truth:
-                return Blame((), rival=self._rival(node, env))
+                self.value(node, env)
+                return Blame((), rival=self.rival(self.machine.runtime.objectives[-1]))
         return None
 
     def _operands(self, node: ast.expr, env: Env) -> State:
@@ -99,44 +130,41 @@ class _Drill:
                         shown[text_of(node)] = value
         return shown
 
-    def _instances(self, xs: ast.expr, env: Env) -> Iterator[tuple[ast.expr, Env, State]]:
+    def _instances(self, lazy: Concrete) -> Iterator[tuple[ast.expr, Env, State]]:
         """For each item of a generator: its expression, the variables for it, and those bound."""
-        source = None
-        if not isinstance(xs, ast.GeneratorExp | ast.ListComp | ast.SetComp):
-            lazy = self.value(xs, env)
-            if not (isinstance(lazy, Lazy) and lazy.node):
-                return
-            env = {**lazy.start.__globals__, **getclosurevars(lazy.start).nonlocals}
-            (xs,), source = lazy.node, lazy.source
-        assert isinstance(xs, ast.GeneratorExp | ast.ListComp | ast.SetComp)
-        names = [name for clause in xs.generators for name in names_bound(clause.target)]
-        for inner in self._bindings(xs.generators, env, source):
-            yield xs.elt, inner, {name: inner[name] for name in names}
+        if not (isinstance(lazy, Lazy) and lazy.node):
+            return
+        (node,) = lazy.node
+        env = {**lazy.start.__globals__, **getclosurevars(lazy.start).nonlocals}
+        names = [name for clause in node.generators for name in names_bound(clause.target)]
+        for inner in self._bindings(node.generators, env, lazy.source):
+            yield node.elt, inner, {name: inner[name] for name in names}
 
-    def _bindings(self, clauses: list[ast.comprehension], env: Env, source: Concrete) -> Iterator[Env]:
+    def _bindings(
+        self, clauses: list[ast.comprehension], env: Env, source: Concrete
+    ) -> Iterator[Env]:
         if not clauses:
             yield env
             return
         clause = clauses[0]
-        for item in self.machine.runtime.walk(self.value(clause.iter, env) if source is None else source):
+        for item in self.machine.runtime.walk(
+            self.value(clause.iter, env) if source is None else source
+        ):
             inner = dict(env)
             self.machine.bind(clause.target, item, inner)
             if all(self.value(test, inner) for test in clause.ifs):
                 yield from self._bindings(clauses[1:], inner, None)
 
-    def _rival(self, node: ast.Call, env: Env) -> Rival | None:
-        arguments, minimizing = arguments_of(node), is_call_of(node, "minimizes")
+    def rival(self, goal: Objective) -> Rival | None:
         rivals = [
             (self.value(result, inner), bindings)
-            for result, inner, bindings in self._instances(arguments["among"], env)
-        ] or [(each, {}) for each in self.value(arguments["among"], env)]
+            for result, inner, bindings in self._instances(goal.among)
+        ] or [(each, {}) for each in goal.among]
         if not rivals:
             return None
-        value, solution = (min if minimizing else max)(rivals, key=lambda each: each[0])
-        own, claimed = (self.value(arguments[name], env) for name in ("value", "within"))
-        return Rival(solution, value, own, claimed, minimizing)
+        value, solution = (min if goal.minimizing else max)(rivals, key=lambda each: each[0])
+        return Rival(solution, value, goal.value, goal.within, goal.minimizing)
 
 
-def best_rival(machine: Machine, node: ast.Call, env: Env) -> Rival | None:
-    """The best rival in a call of `minimizes` or `maximizes`."""
-    return _Drill(machine)._rival(node, env)
+def best_rival(machine: Machine, goal: Objective) -> Rival | None:
+    return _Drill(machine).rival(goal)

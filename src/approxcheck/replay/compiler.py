@@ -19,7 +19,7 @@ from approxcheck.language.tree import (
     type_of,
 )
 from approxcheck.language.types import DictType, ListType, StreamType, TupleType, is_ordered
-from approxcheck.replay.runtime import MISSING, Lazy, Runtime
+from approxcheck.replay.runtime import MISSING, Eager, Lazy, Runtime
 from approxcheck.values import Concrete, Map, Seq
 
 _AS_IN_PYTHON: dict[str, Callable[..., Any]] = {
@@ -37,7 +37,7 @@ _AS_IN_PYTHON: dict[str, Callable[..., Any]] = {
     ".count": tuple.count,
     **{
         f".{name}": getattr(frozenset, name)
-        for name in "union intersection difference symmetric_difference".split()
+        for name in ["union", "intersection", "difference", "symmetric_difference"]
     },
     **{
         f".{name}": lambda a, b, name=name: getattr(a, name)(frozenset(b))
@@ -84,7 +84,9 @@ class Compiler:
                 return self._embed(value if number_of(node) is None else number_of(node))
             case ast.Name(name):
                 meaning = global_of(node)
-                return self._call(self.read_global, meaning) if meaning else ast.Name(name, ast.Load())
+                return (
+                    self._call(self.read_global, meaning) if meaning else ast.Name(name, ast.Load())
+                )
             case ast.UnaryOp(op, operand):
                 return ast.UnaryOp(op, inner(operand))
             case ast.BinOp(left, ast.Div() | ast.FloorDiv() | ast.Mod() as op, right):
@@ -109,16 +111,17 @@ class Compiler:
             case ast.Tuple(items):
                 return ast.Tuple(self._each(items), ast.Load())
             case ast.List(items) | ast.Set(items):
-                kind = Seq if isinstance(node, ast.List) else frozenset
-                return self._call(kind, ast.Tuple(self._each(items), ast.Load()))
+                container = Seq if isinstance(node, ast.List) else frozenset
+                return self._call(container, ast.Tuple(self._each(items), ast.Load()))
             case ast.Dict(keys, values):
                 pairs = ast.Dict([key and inner(key) for key in keys], self._each(values))
                 return self._call(Map, pairs)
             case ast.Lambda(signature, body):
                 return _function(signature.args[0].arg, inner(body))
-            case ast.GeneratorExp():
+            case ast.GeneratorExp() | ast.ListComp() if isinstance(type_of(node), StreamType):
                 start = _function(_SOURCE, self._generator(node, ast.Name(_SOURCE, ast.Load())))
-                return self._call(Lazy, start, inner(node.generators[0].iter), [node])
+                kind = Lazy if isinstance(node, ast.GeneratorExp) else Eager
+                return self._call(kind, start, inner(node.generators[0].iter), [node])
             case ast.SetComp():
                 return self._call(frozenset, self._generator(node))
             case ast.ListComp():
@@ -160,7 +163,9 @@ class Compiler:
             clauses += self._binding(clause.target, source)
             clauses[-1].ifs = self._each(clause.ifs)
         if isinstance(node, ast.DictComp):
-            return ast.GeneratorExp(ast.Tuple(self._each([node.key, node.value]), ast.Load()), clauses)
+            return ast.GeneratorExp(
+                ast.Tuple(self._each([node.key, node.value]), ast.Load()), clauses
+            )
         return ast.GeneratorExp(self._expression(node.elt), clauses)
 
     def _binding(self, target: ast.expr, source: ast.expr) -> list[ast.comprehension]:
@@ -206,7 +211,11 @@ class Compiler:
                 return call(self.call_helper, callee)
             case "all" | "any":
                 # Over a set, an error at any member counts, so none may be skipped.
-                xs = given["xs"] if is_ordered(type_of(nodes["xs"])) else self._call(list, given["xs"])
+                xs = (
+                    given["xs"]
+                    if is_ordered(type_of(nodes["xs"]))
+                    else self._call(list, given["xs"])
+                )
                 return self._call(all if callee == "all" else any, xs)
             case "min" | "max":
                 best = partial(runtime.best, key=None, default=MISSING)
@@ -222,7 +231,9 @@ class Compiler:
             case "range":
                 ends = self._each(_in_signature_order(node, "start", "stop", "step"))
                 return self._call(runtime.range, at, *ends)
-            case "dict" if given and not isinstance(type_of(nodes["xs"]), DictType) and chooses_here(node):
+            case "dict" if (
+                given and not isinstance(type_of(nodes["xs"]), DictType) and chooses_here(node)
+            ):
                 return self._call(runtime.dict_in_any_order, at, given["xs"])
             case "dict":
                 return self._call(Map, *given.values())
@@ -243,7 +254,9 @@ class Compiler:
         match callee_of(node):
             case "zip":
                 strict = is_set_flag(nodes.get("strict"))
-                return self._call(self.runtime.zip, span_of(node), strict, *map(self._listed, node.args))
+                return self._call(
+                    self.runtime.zip, span_of(node), strict, *map(self._listed, node.args)
+                )
             case "enumerate":
                 start = self._expression(nodes["start"]) if "start" in nodes else 0
                 return self._call(Seq, self._call(enumerate, self._listed(nodes["xs"]), start))

@@ -5,14 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from approxcheck.language.tree import Definition, While
+from approxcheck.language.tree import Definition, While, variable_types
+from approxcheck.language.variants import loops
 from approxcheck.obligations import Key
 from approxcheck.replay.machine import Env
 from approxcheck.replay.oracle import Oracle, every_way
 from approxcheck.replay.runs import Broken, Inadmissible, OffPath, Run
 from approxcheck.results import Counterexample
 from approxcheck.scenario import Scenario
-from approxcheck.values import Concrete, element_names
+from approxcheck.values import Concrete, element_names, in_order
 
 _MAX_WAYS = 2000
 _SHUFFLES = 30
@@ -29,10 +30,9 @@ class Replayed:
 
 
 def run_of(claim: Definition, scenario: Scenario, watch: Callable[[Key], bool]) -> Run:
-    sorts = [name for name in scenario.sizes if name not in claim.sized_by]
     run = Run(
         claim,
-        element_names(scenario.sizes, sorts),
+        element_names(scenario.sizes, claim.sorts),
         watch,
         heads=None if scenario.real_run else scenario.heads,
         largest=max(scenario.sizes.values(), default=0),
@@ -81,6 +81,7 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
     elif failure.loop and last.step.title != "start":
         earlier = [each for each in earlier if each.loop is failure.loop]
     start = earlier[-1] if earlier else None
+    loop = start.loop if start and isinstance(start.loop, While) else None
     made = run.runtime.oracle.made
     counterexample = Counterexample(
         sizes=scenario.sizes,
@@ -88,16 +89,20 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         before=start.step.state if start else {},
         choices=tuple(made[start.choices_made if start else 0 :]),
         after=last.step.state,
+        fixed=tuple(n for n in start.step.state if n not in loop.state) if start and loop else (),
         problem=failure.problem,
         blame=failure.blame,
         ghosts=failure.ghosts,
         steps=tuple(each.step for each in run.moments),
         scenario=replace(
             scenario,
-            heads=scenario.heads[: run.jumps_taken],
+            heads=scenario.heads[: len(run.jumps)],
             choices=tuple((None, each) for each in made),
-            real_run=not run.jumps_taken,
+            real_run=not run.jumps,
         ),
+        jump_loops=tuple(loops(run.claim).index(each.loop) for each in run.jumps),  # type: ignore[arg-type]
+        before_is_jump=bool(run.jumps) and start is run.jumps[-1],
+        elements={sort: in_order(elements) for sort, elements in run.sorts.items()},
+        types=variable_types(run.claim),
     )
-    loop = start.loop if start and isinstance(start.loop, While) else None
     return Replayed(counterexample, run, failure.loop or loop, start and start.env, last.env)

@@ -29,7 +29,11 @@ def candidates(
                 return list(product(*known))
         case DictType(key, value):
             keys, values = candidates(key, sorts, largest, True), candidates(value, sorts, largest)
-            if keys is not None and values is not None and (len(values) + 1) ** len(keys) <= MAX_CANDIDATES:
+            if (
+                keys is not None
+                and values is not None
+                and (len(values) + 1) ** len(keys) <= MAX_CANDIDATES
+            ):
                 options = [[(), *(((k, v),) for v in values)] for k in keys]
                 return [Map(sum(entries, ())) for entries in product(*options)]
     if type_ == INT and member:

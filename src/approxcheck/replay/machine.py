@@ -116,7 +116,9 @@ class Machine:
             (name,) = names_bound(target)
             env[name] = self._stored(env[name], steps, value, env)
 
-    def _stored(self, whole: Concrete, steps: list[ast.Subscript], part: Concrete, env: Env) -> Concrete:
+    def _stored(
+        self, whole: Concrete, steps: list[ast.Subscript], part: Concrete, env: Env
+    ) -> Concrete:
         *deeper, step = steps
         index = self.evaluate(step.slice, env)
         if deeper or isinstance(whole, Seq):

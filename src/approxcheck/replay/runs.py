@@ -1,6 +1,6 @@
 """One run of a claim: its steps, and the contracts that it is asked to watch."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -15,8 +15,8 @@ from approxcheck.language.tree import (
     Return,
     Statement,
     While,
-    names_bound,
     assigned_in,
+    names_bound,
     statements,
 )
 from approxcheck.language.types import TupleType
@@ -89,14 +89,14 @@ class Run(Machine):
         self.variables: Env = {}
         self._own = set(statements(claim.body))
         self._measures: dict[While, Concrete] = {}
-        self.jumps_taken = 0
+        self.jumps: list[Moment] = []
         self._watched: dict[tuple[Contract, Role], bool] = {}
         self._assigned = assigned_in(claim.body)
 
     def start(self, inputs: State, oracle: Oracle) -> Concrete:
         """The claim's return value."""
         self.runtime.oracle, self.runtime.objectives = oracle, []
-        self.moments, self.jumps_taken = [], 0
+        self.moments, self.jumps = [], []
         self.variables = env = self.env(inputs)
         try:
             ending = self.block(self.claim.body, env)
@@ -107,18 +107,21 @@ class Run(Machine):
             problem = "the loop is back in a state that it has been in, so it may never end"
             raise Broken(Key("ends", cycle.span), problem) from None
 
-    def visible(self, env: Env, names: Iterable[str] | None = None) -> State:
+    def visible(self, env: Env, names: Collection[str] | None = None) -> State:
         """The variables worth showing: not generators, and not inputs that nothing assigns."""
         return {
             name: env[name]
-            for name in sorted(env if names is None else names)
-            if name in self._assigned and name in env and not name.startswith(HIDDEN)
+            for name in self._assigned
+            if name in env and (names is None or name in names) and not name.startswith(HIDDEN)
             if not isinstance(env[name], Lazy)
         }
 
     def mark(self, line: int, title: str, env: Env, loop: While | For | None = None) -> None:
         if self.record:
-            made, seen = self.runtime.oracle.made, self.moments[-1].choices_made if self.moments else 0
+            made, seen = (
+                self.runtime.oracle.made,
+                self.moments[-1].choices_made if self.moments else 0,
+            )
             step = Step(line, title, tuple(made[seen:]), self.visible(env, loop and loop.scope))
             self.moments.append(Moment(step, dict(env), loop, len(made)))
 
@@ -157,7 +160,7 @@ class Run(Machine):
         outer, self.runtime.oracle = self.runtime.oracle, Oracle()
         self.runtime.allowance = 3 * self.allowance
         try:
-            return blame(self, contract.test, env)
+            return blame(self, contract.test, env, self.claim.body)
         finally:
             self.runtime.oracle = outer
 
@@ -179,12 +182,16 @@ class Run(Machine):
             return
         if contract.word == "requires":
             raise Inadmissible(contract, self._blame(contract, env))
-        raise Broken(Key("error", contract.span), "the assertion is false", self._blame(contract, env))
+        raise Broken(
+            Key("error", contract.span), "the assertion is false", self._blame(contract, env)
+        )
 
     def _is_watched(self, contract: Contract, role: Role) -> bool:
         if (contract, role) not in self._watched:
             errors = (Key("error", span) for span in error_sites(contract.test))
-            self._watched[contract, role] = any(map(self.watch, [Key(role, contract.span), *errors]))
+            self._watched[contract, role] = any(
+                map(self.watch, [Key(role, contract.span), *errors])
+            )
         return self._watched[contract, role] and contract not in self.skipped
 
     def _failure(self, contract: Contract, role: Role, env: Env) -> Broken | None:
@@ -208,7 +215,9 @@ class Run(Machine):
     def at_head(self, loop: While | For, env: Env, iteration: int) -> None:
         if loop not in self._own:
             return
-        self.mark(loop.span.line, f"after iteration {iteration}" if iteration else "start", env, loop)
+        self.mark(
+            loop.span.line, f"after iteration {iteration}" if iteration else "start", env, loop
+        )
         if isinstance(loop, While):
             self._check_invariants(loop, env, "preservation" if iteration else "initialization")
             self._check_measure(loop, env, fell=iteration > 0)
@@ -217,14 +226,14 @@ class Run(Machine):
         if self.heads is None or not loop.inductive:
             return super().while_loop(loop, env)
         self.at_head(loop, env, 0)
-        if self.jumps_taken == len(self.heads):
+        if len(self.jumps) == len(self.heads):
             raise OffPath
-        state = self.heads[self.jumps_taken]
+        state = self.heads[len(self.jumps)]
         if set(state) != set(loop.state) or None in state.values():
             raise OffPath
         env.update(state)
-        self.jumps_taken += 1
         self.mark(loop.span.line, "any state that meets the invariants", env, loop)
+        self.jumps.append(self.moments[-1])
         for invariant in loop.invariants:
             if not self.can_hold(invariant, env):
                 raise Inadmissible(invariant)
@@ -276,4 +285,6 @@ class Run(Machine):
             if max(after) >= min(before) or min(after) < 0:
                 how = "falls below 0" if min(after) < 0 else "does not fall"
                 reached = min(after) if min(after) < 0 else max(after)
-                raise Broken(key, f"the measure {how}: it goes from {min(before)} to {reached}", loop=loop)
+                raise Broken(
+                    key, f"the measure {how}: it goes from {min(before)} to {reached}", loop=loop
+                )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from approxcheck.errors import TooLarge
 from approxcheck.language.source import Span
@@ -38,6 +38,26 @@ class Lazy:
         return self.start(self.source)
 
 
+class Eager(Lazy):
+    """A list comprehension whose order nothing uses. It remembers how it was made, for blame."""
+
+    def __init__(self, start: Callable[..., Iterator[Concrete]], source: Any, node: Any) -> None:
+        super().__init__(start, source, node)
+        self.items = list(start(source))
+
+    def __iter__(self) -> Iterator[Concrete]:
+        return iter(self.items)
+
+
+class Objective(NamedTuple):
+    """A call of `minimizes` or `maximizes`."""
+
+    minimizing: bool
+    value: Concrete
+    among: Items
+    within: Concrete
+
+
 @lru_cache(maxsize=4096)
 def _sorted_members(members: frozenset[Concrete]) -> Sequence[Concrete]:
     return in_order(members)
@@ -54,7 +74,7 @@ class Runtime:
         self.oracle = Oracle()
         self.shuffler: random.Random | None = None
         self.allowance = 0  # How many more members of domains may be listed.
-        self.objectives: list[tuple[bool, Concrete, list[Concrete]]] = []
+        self.objectives: list[Objective] = []
 
     def walk(self, xs: Items) -> Items:
         """The items in an order that no hash seed changes, where it decides which error shows."""
@@ -112,7 +132,9 @@ class Runtime:
     def divide(at: Span, operator: str, a: Concrete, b: Concrete) -> Concrete:
         if not b:
             raise Fault(at, "division by zero")
-        return exact(Fraction(a, b) if operator == "Div" else a % b if operator == "Mod" else a // b)
+        return exact(
+            Fraction(a, b) if operator == "Div" else a % b if operator == "Mod" else a // b
+        )
 
     @staticmethod
     def power(at: Span, base: Concrete, exponent: Concrete) -> Concrete:
@@ -172,7 +194,7 @@ class Runtime:
 
     def objective(self, minimizing: bool, value: Concrete, among: Items, within: Concrete) -> bool:
         rivals = list(among)
-        self.objectives.append((minimizing, value, rivals))
+        self.objectives.append(Objective(minimizing, value, among, within))
         return all(value <= within * x if minimizing else x <= within * value for x in rivals)
 
     def _domain(self, at: Span, size: int, members: Callable[[], Iterator[Concrete]]) -> Lazy:
@@ -204,17 +226,17 @@ class Runtime:
         bell = [1]
         for n in range(min(len(base), 30)):
             bell.append(sum(math.comb(n, k) * bell[k] for k in range(n + 1)))
-        return self._domain(at, bell[-1], lambda: _partitions_of(base))
+        return self._domain(at, bell[-1], lambda: partitions_of(base))
 
 
 def subsets_of(base: Sequence[Concrete]) -> Iterator[frozenset[Concrete]]:
     return (frozenset(each) for size in range(len(base) + 1) for each in combinations(base, size))
 
 
-def _partitions_of(base: Sequence[Concrete]) -> Iterator[frozenset[Concrete]]:
+def partitions_of(base: Sequence[Concrete]) -> Iterator[frozenset[Concrete]]:
     if not base:
         yield frozenset()
         return
     for others in subsets_of(base[1:]):
-        for rest in _partitions_of([each for each in base[1:] if each not in others]):
+        for rest in partitions_of([each for each in base[1:] if each not in others]):
             yield rest | {others | {base[0]}}

@@ -110,7 +110,9 @@ class Pool:
             if worker.busy:
                 worker.stop()
 
-    def run(self, job: Job, calls: Sequence[tuple[object, ...]], deadline: float) -> list[list[Any]]:
+    def run(
+        self, job: Job, calls: Sequence[tuple[object, ...]], deadline: float
+    ) -> list[list[Any]]:
         """For each call, the items that the job gave before it ended or time ran out."""
         results: list[list[Any]] = [[] for _ in calls]
         waiting = list(range(len(calls)))

@@ -103,7 +103,10 @@ class Search:
         has_integers = has_floor or any(term.op == UNKNOWN and term.integral for term in terms)
         if self.optimize:
             facts += lemmas.about(self._ground(facts, terms))
-        options = {**(_LINEAR if is_linear and not has_floor and self.optimize else {}), "rlimit": effort}
+        options = {
+            **(_LINEAR if is_linear and not has_floor and self.optimize else {}),
+            "rlimit": effort,
+        }
         # Reals are much easier than integers. Having no real model settles the matter.
         tries_reals = self.optimize and is_linear and not has_floor
         for integers in [False] if not has_integers else [False, True] if tries_reals else [True]:
@@ -114,7 +117,9 @@ class Search:
                     if not solver.check():
                         return None
                     values = solver.values(translation)
-                    if any(each.op == UNKNOWN and each.integral and values[each] % 1 for each in values):
+                    if any(
+                        each.op == UNKNOWN and each.integral and values[each] % 1 for each in values
+                    ):
                         break
                     broken = self._broken(quantifiers, values)
                     if not broken:
@@ -132,7 +137,9 @@ class Search:
             return terms
         return postorder(facts, lambda term: () if term.op == FORALL else term.args)
 
-    def _broken(self, quantifiers: Quantifiers, values: Values) -> list[tuple[Term, dict[Term, Term]]]:
+    def _broken(
+        self, quantifiers: Quantifiers, values: Values
+    ) -> list[tuple[Term, dict[Term, Term]]]:
         """The quantifiers that the model takes to be true, with values that show they are not."""
         broken, model = [], Model(self, values)
         for quantifier in quantifiers.assumed:

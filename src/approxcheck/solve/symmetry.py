@@ -32,7 +32,9 @@ def renamings(sorts: Mapping[str, int], features: Sequence[Features]) -> Iterato
 def _elements(key: Hashable) -> list[Element]:
     if isinstance(key, Element):
         return [key]
-    return [e for part in key for e in _elements(part)] if isinstance(key, tuple | frozenset) else []
+    return (
+        [e for part in key for e in _elements(part)] if isinstance(key, tuple | frozenset) else []
+    )
 
 
 def _swap(key: Hashable, a: Element, b: Element) -> Hashable:

@@ -9,7 +9,7 @@ from approxcheck.logic.terms import Term
 from approxcheck.obligations import Key, Sizes, show_sizes
 from approxcheck.replay.confirm import confirm
 from approxcheck.results import Counterexample
-from approxcheck.solve import Undecided
+from approxcheck.solve import Undecided, second_opinion
 from approxcheck.solve.search import Model, Search
 from approxcheck.verification.protocol import Outcome, Problem
 
@@ -62,7 +62,9 @@ class Instance:
                     f"{key.span}: the loop can run longer than it was unrolled, to depth {depth}. "
                     "Give it invariants and a `decreases`, or limit it with `requires`."
                 )
-                if depth < max(MAX_DEPTH, 2 * largest) and not self.model(self.formula(key._replace(role="ends"))):
+                if depth < max(MAX_DEPTH, 2 * largest) and not self.model(
+                    self.formula(key._replace(role="ends"))
+                ):
                     self.plan.depths[key.span], deepened = depth + 1 + depth // 3, True
             except Undecided as error:
                 self.too_deep[key.span] = str(error)
@@ -78,7 +80,9 @@ class Instance:
             places = {"requires": [encoding.admissible], "ensures": [encoding.concludes]}
             return any_(places.get(key.variable) or encoding.reaches.get(key.span, []))
         return any_(
-            and_(each.formula, each.despite_ghosts()) if any_ghosts and each.despite_ghosts else each.formula
+            and_(each.formula, each.despite_ghosts())
+            if any_ghosts and each.despite_ghosts
+            else each.formula
             for each in encoding.failures.get(key, ())
         )
 
@@ -94,14 +98,17 @@ class Instance:
 
     def decide(self, key: Key) -> Outcome:
         formula, model, poor_witness = self.attack(key)
-        if self.problem.settings.cross_check and formula is not FALSE:
-            from approxcheck.solve import second_opinion
-
-            second_opinion.compare(formula, model is not None, self.describe(key))
+        note = "the written witness is poor, but another value works" if poor_witness else ""
+        if self.problem.settings.cross_check and formula is not FALSE and key.role != "unreached":
+            other = second_opinion.is_possible(formula)
+            if other is None:
+                note = "cvc5 could not confirm it"
+            elif other != (model is not None):
+                raise InternalError(f"Z3 and cvc5 disagree on {self.describe(key)}.")
         if model is None:
             if key.role == "ends" and key.span in self.too_deep:
                 return Outcome("unknown", reason=self.too_deep[key.span], cut_short=True)
-            return Outcome("valid", poor_witness=poor_witness)
+            return Outcome("valid", note=note)
         if key.role == "unreached":
             return Outcome("broken")
         if key.role == "range":

@@ -10,24 +10,29 @@ from approxcheck.errors import TooLarge
 from approxcheck.obligations import Sizes
 from approxcheck.results import Counterexample
 from approxcheck.solve import Undecided
-from approxcheck.verification.protocol import Outcome, unpack
+from approxcheck.verification.protocol import Outcome, Problem, unpack
 
 if TYPE_CHECKING:
     from approxcheck.verification.instance import Instance
 
-_cache: dict[tuple[bytes, tuple[int, ...]], "Instance"] = {}
+_current: list["Instance"] = []  # At most one: each starts a new generation of terms.
+
+
+def instance_of(problem: Problem, sizes: Sizes) -> "Instance":
+    """A new instance, which gives the same models whatever the worker has done before."""
+    from approxcheck.verification.instance import Instance
+
+    while _current:
+        _current.pop().search.close()
+    _current.append(Instance(problem, sizes))
+    return _current[0]
 
 
 def instance_for(packed: bytes, sizes: Sizes, *, fresh: bool = False) -> "Instance":
-    """A fresh instance gives the same models whatever the worker has done before."""
-    from approxcheck.verification.instance import Instance
-
-    key = (packed, tuple(sizes.values()))
-    if fresh or key not in _cache:
-        while _cache:
-            _cache.popitem()[1].search.close()
-        _cache[key] = Instance(unpack(packed), sizes)
-    return _cache[key]
+    problem = unpack(packed)
+    if not fresh and _current and _current[0].problem is problem and _current[0].sizes == sizes:
+        return _current[0]
+    return instance_of(problem, sizes)
 
 
 def decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:

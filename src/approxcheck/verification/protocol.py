@@ -38,7 +38,7 @@ class Outcome:
     status: Literal["valid", "broken", "unknown"]
     counterexample: Counterexample | None = None
     reason: str = ""
-    poor_witness: bool = False
+    note: str = ""
     cut_short: bool = False  # Runs beyond a limit were left out of the goals that follow.
     too_large: bool = False  # No larger size stands a chance.
     seconds: float = 0

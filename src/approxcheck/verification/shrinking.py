@@ -21,7 +21,9 @@ class Shrinker:
 
     def models(self) -> Iterator[Model]:
         """Ever plainer models."""
-        members, numbers = decode.ingredients(self.instance.encoding)
+        encoding = self.instance.encoding
+        states = [encoding.inputs, *(head.state for head in encoding.heads)]
+        members, numbers = decode.ingredients(x for state in states for x in state.values())
         size = count(members)
         self._lower(lambda most: at_most(size, number(most)), int(self.model(size)))
         yield self.model

@@ -50,6 +50,7 @@ class Sweep:
         self.deadline, self.first_failure_only = deadline, first_failure_only
         self.on_progress = on_progress
         self.rows: list[Row] = []
+        self.interrupted = False
         self.exhausted = False  # Every size has a row.
         self.broken_at: dict[int, int] = {}  # For a goal, the first row known to break it.
         self._sizes = sizes
@@ -71,9 +72,18 @@ class Sweep:
                 for worker, message in self.pool.messages(min([self.deadline, now + 0.25, *turns])):
                     self._receive(worker, message)
                 self._preempt()
+                self.on_progress(
+                    self.rows[max((t.row for t in self._tasks.values()), default=-1)].sizes
+                )
+        except KeyboardInterrupt:
+            self.interrupted = True
         finally:
             self.pool.cancel()
         return self
+
+    @property
+    def why_unfinished(self) -> str:
+        return "interrupted" if self.interrupted else "time ran out"
 
     def matters(self, goal: int, row: int) -> bool:
         if self.first_failure_only and self.broken_at:
@@ -129,7 +139,9 @@ class Sweep:
                 if worker.busy or (number := self._next_row(worker, patience)) is None:
                     continue
                 row, batch, cost = self.rows[number], [], 0.0
-                for goal in sorted(self._ready(number, patience), key=lambda g: -self._costs.get(g, 0)):
+                for goal in sorted(
+                    self._ready(number, patience), key=lambda g: -self._costs.get(g, 0)
+                ):
                     if cost < _BATCH_SECONDS:
                         batch.append(goal)
                         row.waiting.remove(goal)
@@ -137,7 +149,6 @@ class Sweep:
                 self._tasks[worker] = _Task(number, batch, self._turn_end())
                 worker.start(jobs.decide, self.packed, row.sizes, batch)
                 worker.memo = (self.packed, number)
-                self.on_progress(row.sizes)
 
     def _turn_end(self) -> float:
         now = time.monotonic()
@@ -200,7 +211,11 @@ class Sweep:
             return False
         waiting = {each for number in self._open for each in self._ready(number, patience)}
         if not self.exhausted:
-            waiting |= {g for g in range(len(self.problem.goals)) if self.matters(g, len(self.rows)) and self._slow.get(g, 0) <= patience}
+            waiting |= {
+                g
+                for g in range(len(self.problem.goals))
+                if self.matters(g, len(self.rows)) and self._slow.get(g, 0) <= patience
+            }
         return bool(waiting - {goal})
 
     def settled(self, row: int) -> bool:

@@ -7,14 +7,16 @@ from approxcheck.obligations import Obligation, Sizes, show_sizes, sizes_within
 from approxcheck.results import ObligationResult
 from approxcheck.verification.sweep import Row, Sweep
 
-POOR_WITNESS = "the written witness is poor at {}, but another value of the ghost works"
-
 
 def statuses(
-    obligations: Sequence[Obligation], rows: Sequence[Row], complete: bool
+    obligations: Sequence[Obligation], rows: Sequence[Row], complete: bool, why_not: str
 ) -> list[ObligationResult]:
-    """Obligations are the first goals. `complete` says that the rows cover all sizes."""
-    results = [_status(goal, each, rows, complete) for goal, each in enumerate(obligations)]
+    """Obligations are the first goals. `complete` says that the rows cover all sizes, and
+    `why_not` is the reason for any that has no answer.
+    """
+    results = [
+        _status(goal, each, rows, complete, why_not) for goal, each in enumerate(obligations)
+    ]
     cuts = [each for row in rows for each in row.outcomes.values() if each.cut_short]
     if not cuts:
         return results
@@ -27,20 +29,28 @@ def statuses(
     ]
 
 
-def _status(goal: int, obligation: Obligation, rows: Sequence[Row], complete: bool) -> ObligationResult:
+def _status(
+    goal: int, obligation: Obligation, rows: Sequence[Row], complete: bool, why_not: str
+) -> ObligationResult:
     result = ObligationResult(obligation.key, obligation.kind, obligation.label, "valid")
     for row in rows:
         outcome, at = row.outcomes.get(goal), show_sizes(row.sizes) or "this size"
         if outcome and outcome.status == "broken":
             note = f"a smaller size is undecided: {result.reason}" if result.reason else ""
-            return replace(result, status="counterexample", counterexample=outcome.counterexample, reason="", note=note)
+            return replace(
+                result,
+                status="counterexample",
+                counterexample=outcome.counterexample,
+                reason="",
+                note=note,
+            )
         if result.status == "valid" and not (outcome and outcome.status == "valid"):
-            reason = outcome.reason if outcome else "time ran out"
+            reason = outcome.reason if outcome else why_not
             result = replace(result, status="unknown", reason=f"{reason} (at {at})")
-        if outcome and outcome.poor_witness and not result.note:
-            result = replace(result, note=POOR_WITNESS.format(at))
+        if outcome and outcome.note and not result.note:
+            result = replace(result, note=f"{outcome.note} (at {at})")
     if result.status == "valid" and not complete:
-        return replace(result, status="unknown", reason="time ran out")
+        return replace(result, status="unknown", reason=why_not)
     return result
 
 

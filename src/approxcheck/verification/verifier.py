@@ -15,7 +15,7 @@ from approxcheck.obligations import (
     obligations_of,
     sizes_within,
 )
-from approxcheck.results import ClaimResult, ObligationResult, Verdict
+from approxcheck.results import ClaimResult, Interrupted, ObligationResult, Verdict
 from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, jobs, verdicts
 from approxcheck.verification.protocol import Problem
@@ -49,7 +49,7 @@ class Verifier:
         bounds, rows, complete = claim.bounds, sweep.rows, sweep.exhausted
         if growing and (reached := _reached(sweep, claim.bounds)):
             (bounds, rows), complete = reached, True
-        results = self.plainest(sweep, verdicts.statuses(obligations, rows, complete), deadline)
+        results = verdicts.statuses(obligations, rows, complete, sweep.why_unfinished)
         # True, False, or None if it is not known whether some state gets there.
         reaches = {
             place: _reaches(goal, rows, complete)
@@ -59,7 +59,7 @@ class Verifier:
         if verdict == "vacuous" and any(bounds[name] < claim.bounds[name] for name in bounds):
             verdict, reason = "unknown", "the budget ran out before any input met `requires`"
         unreached = [place.span for place in places[2:] if reaches[place] is False]
-        return ClaimResult(
+        result = ClaimResult(
             name=claim.name,
             verdict=verdict,
             expected=claim.expected,
@@ -68,7 +68,8 @@ class Verifier:
             span=claim.span,
             sources=claim.sources,
             doc=claim.doc,
-            finished=verdicts.largest_finished(sweep, bounds) if _has_unknown(results) else dict(bounds),
+            without=claim.dropped,
+            finished=verdicts.largest_finished(sweep, bounds) if _reason(results) else dict(bounds),
             reason=reason,
             partial=is_partial(claim),
             warnings=tuple(
@@ -77,47 +78,81 @@ class Verifier:
                 if verdict != "vacuous"
             ),
         )
+        try:
+            if not sweep.interrupted:
+                plainest = self._plainest(sweep, dict(enumerate(results)), deadline)
+                return replace(result, obligations=tuple(plainest.values()))
+        except KeyboardInterrupt:
+            pass
+        raise Interrupted(result)
 
-    def search(
-        self, claim: Definition, obligations: Sequence[Obligation], deadline: float, real_runs: bool
-    ) -> tuple[Sweep, list[ObligationResult]]:
-        """Look for the smallest size that breaks any of the obligations, and stop there."""
-        problem = Problem(claim, tuple(each.key for each in obligations), self.settings, real_runs)
+    def sweep_to_failure(
+        self, claim: Definition, goals: Sequence[Key], deadline: float, *, real_runs: bool = False
+    ) -> Sweep:
+        """Look for the smallest size that breaks any of the goals, and stop there."""
+        problem = Problem(claim, tuple(goals), self.settings, real_runs)
         sizes = sizes_within(claim.bounds)
         sweep = Sweep(
-            self.pool, problem, sizes, deadline, first_failure_only=True, on_progress=self.on_progress
+            self.pool,
+            problem,
+            sizes,
+            deadline,
+            first_failure_only=True,
+            on_progress=self.on_progress,
         ).run()
-        rows = sweep.rows[: min(sweep.broken_at.values(), default=len(sweep.rows)) + 1]
-        return sweep, verdicts.statuses(obligations, rows, sweep.exhausted or bool(sweep.broken_at))
+        if sweep.interrupted:
+            raise KeyboardInterrupt
+        return sweep
 
-    def plainest(
-        self, sweep: Sweep, results: list[ObligationResult], deadline: float
-    ) -> list[ObligationResult]:
-        """The results, each counterexample replaced by the plainest found in time."""
-        broken = {goal: each.counterexample for goal, each in enumerate(results) if each.counterexample}
-        calls = [(sweep.packed, found.sizes, goal) for goal, found in broken.items()]
+    def first_failure(
+        self,
+        claim: Definition,
+        obligations: Sequence[Obligation],
+        deadline: float,
+        *,
+        real_runs: bool = False,
+    ) -> tuple[ObligationResult | None, str]:
+        """The smallest failure of any of the obligations, or else why one may have been missed."""
+        goals = [each.key for each in obligations]
+        sweep = self.sweep_to_failure(claim, goals, deadline, real_runs=real_runs)
+        results = verdicts.statuses(obligations, sweep.rows, sweep.exhausted, sweep.why_unfinished)
+        if not sweep.broken_at:
+            return None, _reason(results)
+        goal = min(sweep.broken_at, key=lambda goal: (sweep.broken_at[goal], goal))
+        return self._plainest(sweep, {goal: results[goal]}, deadline)[goal], ""
+
+    def _plainest(
+        self, sweep: Sweep, results: dict[int, ObligationResult], deadline: float
+    ) -> dict[int, ObligationResult]:
+        """The results by goal, each counterexample replaced by the plainest found in time."""
+        found = {goal: each.counterexample for goal, each in results.items() if each.counterexample}
+        calls = [(sweep.packed, each.sizes, goal) for goal, each in found.items()]
         now = time.monotonic()
         until = now + max((deadline - now) / 2, min(_GRACE, deadline + _GRACE - now))
-        results = list(results)
-        for goal, plainer in zip(broken, self.pool.run(jobs.explain, calls, until), strict=True):
-            if plainer:
-                results[goal] = replace(results[goal], counterexample=plainer[-1])
-        return results
+        plainer = zip(found, self.pool.run(jobs.explain, calls, until), strict=True)
+        return results | {g: replace(results[g], counterexample=xs[-1]) for g, xs in plainer if xs}
 
 
-def _has_unknown(results: Sequence[ObligationResult]) -> bool:
-    return any(each.status == "unknown" for each in results)
+def _reason(results: Sequence[ObligationResult]) -> str:
+    """Why something is unknown. A limit says more than a postcondition that depends on it."""
+    unknown = [each for each in results if each.status == "unknown"]
+    return min(unknown, key=lambda each: each.kind == "postcondition").reason if unknown else ""
 
 
 def _reached(sweep: Sweep, declared: Sizes) -> tuple[Sizes, list[Row]] | None:
-    """The largest bounds that a budget finished, or the first that hold every failure found."""
-    failing = [row for goal, row in sweep.broken_at.items() if sweep.problem.goals[goal].role != "unreached"]
+    """The largest bounds that a budget finished, but no larger than needed to hold a failure."""
+    failing = [
+        row
+        for goal, row in sweep.broken_at.items()
+        if sweep.problem.goals[goal].role != "unreached"
+    ]
     best = None
     for box in growth.boxes(declared):
         count = math.prod(bound + 1 for bound in box.values())
         first_new = len(best[1]) if best else 0
         is_finished = count <= len(sweep.rows) and all(map(sweep.settled, range(first_new, count)))
-        if not is_finished and first_new > max(failing, default=-1):
+        is_beyond = failing and any(box[name] > declared[name] for name in box)
+        if (is_beyond or not is_finished) and first_new > max(failing, default=-1):
             break
         best = box, sweep.rows[:count]
     return best
@@ -126,7 +161,13 @@ def _reached(sweep: Sweep, declared: Sizes) -> tuple[Sizes, list[Row]] | None:
 def _reaches(goal: int, rows: Sequence[Row], complete: bool) -> bool | None:
     seen = {row.outcomes[goal].status if goal in row.outcomes else "unknown" for row in rows}
     is_cut = any(each.cut_short for row in rows for each in row.outcomes.values())
-    return True if "broken" in seen else False if complete and seen <= {"valid"} and not is_cut else None
+    return (
+        True
+        if "broken" in seen
+        else False
+        if complete and seen <= {"valid"} and not is_cut
+        else None
+    )
 
 
 def _verdict(
@@ -136,9 +177,8 @@ def _verdict(
         return "failed", ""
     if admits is False:
         return "vacuous", "no input within the bounds meets `requires`"
-    # A limit that was hit says more than the obligations that merely depend on it.
-    if unknown := [each for each in results if each.status == "unknown"]:
-        return "unknown", min(unknown, key=lambda each: each.kind == "postcondition").reason
+    if reason := _reason(results):
+        return "unknown", reason
     if concludes is None:
         return "unknown", "it is not known whether any run reaches `ensures`"
     return ("verified", "") if concludes else ("vacuous", "no run reaches `ensures`")

@@ -1,0 +1,105 @@
+"""The lemmas of section 8. A parameter f is the witness of bij_exists."""
+
+from bin_packing import (
+    Bin,
+    Bins,
+    Item,
+    W,
+    Weights,
+    bp,
+    is_instance,
+    large,
+    near_optimal,
+    overflows,
+    small,
+    solution,
+    wrap,
+)
+
+from approxcheck import Nat, ensures, lemma, requires, union
+
+Items = set[Item]
+Function = dict[Bin, Item]
+
+
+def inv_1(w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items) -> bool:
+    return (
+        bp(w, c, solution(P1, P2, B1, B2, V))
+        and union(P1 | wrap(B1) | P2 | wrap(B2)) == set(Item) - V
+        and B1 not in P1 | P2 | wrap(B2)
+        and B2 not in P1 | wrap(B1) | P2
+        and not (P1 | wrap(B1)) & (P2 | wrap(B2))
+    )
+
+
+def bij(w: Weights, c: Nat, f: Function, P: Bins, V: Items) -> bool:
+    return overflows(w, c, {B: f[B] for B in P}, P, V)
+
+
+@lemma(Item=4)
+def three_cases(
+    w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, u: Item
+) -> None:
+    """inv₁ is preserved whether u goes into B₁, into B₂ or into a new bin."""
+    requires(is_instance(w, c))
+    requires(inv_1(w, c, P1, P2, B1, B2, V) and u in V)
+    Q1, Q2, rest = P1 | wrap(B1), P2 | wrap(B2), V - {u}
+    ensures(W(w, B1) + w[u] > c or inv_1(w, c, P1, P2, B1 | {u}, B2, rest), "case 1")
+    ensures(W(w, B2) + w[u] > c or inv_1(w, c, Q1, P2, set(), B2 | {u}, rest), "case 2")
+    ensures(inv_1(w, c, Q1, Q2, set(), {u}, rest), "case 3")
+
+
+@lemma(Item=5)
+def lemma_8_1(w: Weights, c: Nat, P: Bins) -> None:
+    """Each large item needs a bin."""
+    requires(is_instance(w, c) and bp(w, c, P))
+    ensures(len(large(w, c)) <= len(P))
+
+
+@lemma(Item=4)
+def lemma_8_2(w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items) -> None:
+    """So do the bins that hold one, and the large items that are left."""
+    requires(is_instance(w, c) and bp(w, c, P) and inv_1(w, c, P1, P2, B1, B2, V))
+    L = large(w, c)
+    requires(all(B & L for B in P1 | wrap(B1)))
+    ensures(len(P1 | wrap(B1) | {{v} for v in V & L}) <= len(P))
+
+
+@lemma(Item=5)
+def lemma_8_3(w: Weights, c: Nat, P: Bins) -> None:
+    """The bins hold the total weight."""
+    requires(is_instance(w, c) and bp(w, c, P))
+    ensures(sum(w[u] for u in Item) <= c * len(P))
+
+
+@lemma(Item=4)
+def lemma_8_4(
+    w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, f: Function
+) -> None:
+    """Every packing has more bins than P₁."""
+    requires(is_instance(w, c) and bp(w, c, P) and inv_1(w, c, P1, P2, B1, B2, V))
+    requires(bij(w, c, f, P1, union(P2 | wrap(B2))))
+    ensures(len(P1) + 1 <= len(P))
+
+
+@lemma(Item=4)
+def bound_on_p2(
+    w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, f: Function
+) -> None:
+    """The second partial solution is about half as large as the first."""
+    requires(is_instance(w, c) and inv_1(w, c, P1, P2, B1, B2, V))
+    requires(2 * len(P2) <= len(union(P2)) and bij(w, c, f, P1, union(P2 | wrap(B2))))
+    ensures(2 * len(P2 | wrap(B2)) <= len(P1) + 1)
+
+
+@lemma(Item=4)
+def lemma_8_5(
+    w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, f: Function
+) -> None:
+    """Once no small item is left, inv₂ gives the factor 3/2."""
+    requires(is_instance(w, c))
+    S, L = small(w, c), large(w, c)
+    requires(not V & S and inv_1(w, c, P1, P2, B1, B2, V))
+    requires(not V & L or all(B & L for B in P1 | wrap(B1)))
+    requires(bij(w, c, f, P1, union(P2 | wrap(B2))) and 2 * len(P2) <= len(union(P2)))
+    ensures(near_optimal(w, c, solution(P1, P2, B1, B2, V)), "ratio")

@@ -1,0 +1,92 @@
+"""Section 6: center selection. The sites S lie in a metric space, whose points make up the sort."""
+
+from approxcheck import (
+    Nat,
+    Real,
+    Sort,
+    algorithm,
+    choose,
+    decreases,
+    ensures,
+    invariant,
+    minimizes,
+    requires,
+    subsets,
+)
+
+
+class Point(Sort): ...
+
+
+Metric = dict[tuple[Point, Point], Real]
+
+
+def is_metric(dist: Metric) -> bool:
+    return (
+        all(dist[x, y] == 0 if x == y else dist[x, y] > 0 for x in Point for y in Point)
+        and all(dist[x, y] == dist[y, x] for x in Point for y in Point)
+        and all(dist[x, z] <= dist[x, y] + dist[y, z] for x in Point for y in Point for z in Point)
+    )
+
+
+def distance(dist: Metric, C: set[Point], s: Point) -> Real:
+    return min(dist[s, c] for c in C)
+
+
+def radius(dist: Metric, S: set[Point], C: set[Point]) -> Real:
+    return max(distance(dist, C, s) for s in S)
+
+
+def spread(dist: Metric, C: set[Point], x: Real) -> bool:
+    """The centers are more than x apart."""
+    return all(c1 == c2 or x < dist[c1, c2] for c1 in C for c2 in C)
+
+
+def spread_or_close(dist: Metric, S: set[Point], C: set[Point], r: Real) -> bool:
+    return spread(dist, C, 2 * r) or all(distance(dist, C, s) <= 2 * r for s in S)
+
+
+@algorithm(Point=6)
+def furthest(dist: Metric, S: set[Point], k: Nat) -> set[Point]:
+    """Select k centers within a factor of 2 of the best radius."""
+    requires(is_metric(dist))
+    requires(0 < k <= len(S))
+    C = {choose(S)}
+    while len(C) < k:
+        invariant(C != set(), "started")
+        invariant(len(C) <= k, "budget")
+        invariant(C <= S, "sites")
+        invariant(
+            all(spread_or_close(dist, S, C, radius(dist, S, D)) for D in subsets(Point) if D),
+            "spread or close",
+        )
+        decreases(k - len(C))
+        C |= {max(S, key=lambda s: distance(dist, C, s))}
+    rivals = (radius(dist, S, D) for D in subsets(Point) if 0 < len(D) <= k)
+    ensures(len(C) == k, "size")
+    ensures(minimizes(radius(dist, S, C), among=rivals, within=2), "ratio")
+    return C
+
+
+@algorithm(Point=6)
+def given_radius(dist: Metric, S: set[Point], k: Nat, r: Real) -> set[Point]:
+    """Either k centers reach the radius 2r, or no k centers reach r."""
+    requires(is_metric(dist))
+    requires(S != set() and r >= 0)
+    C: set[Point] = set()
+    R = S
+    while R:
+        invariant(R <= S and C <= S, "sites")
+        invariant(all(any(dist[s, c] <= 2 * r for c in C) for s in S - R), "close")
+        invariant(all(dist[s, c] > 2 * r for s in R for c in C), "far")
+        invariant(spread(dist, C, 2 * r), "spread")
+        decreases(len(R))
+        c = choose(R)
+        C |= {c}
+        R -= {s for s in R if dist[s, c] <= 2 * r}
+    ensures(len(C) > k or radius(dist, S, C) <= 2 * r, "success")
+    ensures(
+        len(C) <= k or all(radius(dist, S, D) > r for D in subsets(Point) if 0 < len(D) <= k),
+        "refutation",
+    )
+    return C

@@ -1,0 +1,33 @@
+"""The lemmas of section 6."""
+
+from center_selection import Metric, Point, distance, is_metric, radius, spread
+
+from approxcheck import Nat, Real, ensures, lemma, requires, subsets
+
+
+def needs_more_centers(dist: Metric, S: set[Point], n: Nat, r: Real) -> bool:
+    return all(radius(dist, S, D) > r for D in subsets(Point) if 0 < len(D) <= n)
+
+
+@lemma(Point=6)
+def lemma_6_1(dist: Metric, C: set[Point], s: Point, x: Real) -> None:
+    """A point that is far from spread centers keeps them spread."""
+    requires(is_metric(dist))
+    requires(C != set() and spread(dist, C, x) and x < distance(dist, C, s))
+    ensures(spread(dist, C | {s}, x))
+
+
+@lemma(Point=6)
+def lemma_6_2(dist: Metric, S: set[Point], C: set[Point], n: Nat, r: Real) -> None:
+    """More than n sites that are over 2r apart cannot be reached within r from n centers."""
+    requires(is_metric(dist))
+    requires(len(C) > n and C <= S and spread(dist, C, 2 * r))
+    ensures(needs_more_centers(dist, S, n, r))
+
+
+@lemma(Point=4, expect="failed")
+def lemma_6_2_below_two(dist: Metric, S: set[Point], C: set[Point], n: Nat, r: Real) -> None:
+    """Lemma 6.2 fails for a factor below 2."""
+    requires(is_metric(dist))
+    requires(len(C) > n and C <= S and spread(dist, C, 1.999 * r))
+    ensures(needs_more_centers(dist, S, n, r))

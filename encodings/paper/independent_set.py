@@ -1,0 +1,136 @@
+"""Section 4: independent set, by Wei's algorithm."""
+
+from approxcheck import (
+    Ghost,
+    Nat,
+    Sort,
+    algorithm,
+    choose,
+    decreases,
+    ensures,
+    invariant,
+    maximizes,
+    requires,
+    subsets,
+    union,
+)
+
+
+class Vertex(Sort): ...
+
+
+Edges = set[set[Vertex]]
+
+
+def is_graph(E: Edges) -> bool:
+    return all(len(e) == 2 for e in E)
+
+
+def neighbors(E: Edges, v: Vertex) -> set[Vertex]:
+    return {u for u in Vertex if {u, v} in E}
+
+
+def max_degree(E: Edges) -> int:
+    return max((len(neighbors(E, v)) for v in union(E)), default=0)
+
+
+def iv(E: Edges, S: set[Vertex]) -> bool:
+    return S <= union(E) and all({u, v} not in E for u in S for v in S)
+
+
+def inv_iv(E: Edges, S: set[Vertex], X: set[Vertex]) -> bool:
+    V = union(E)
+    return iv(E, S) and X <= V and all({u, v} not in E for u in V - X for v in S) and S <= X
+
+
+def near_optimal(E: Edges, S: set[Vertex], ratio: Nat) -> bool:
+    return maximizes(len(S), among=(len(R) for R in subsets(Vertex) if iv(E, R)), within=ratio)
+
+
+@algorithm(Vertex=6)
+def wei(E: Edges) -> set[Vertex]:
+    """Find an independent set within a factor of Δ, the maximum degree."""
+    requires(is_graph(E))
+    V = union(E)
+    S: set[Vertex] = set()
+    X: set[Vertex] = set()
+    P: Ghost[set[set[Vertex]]] = set()
+    while X != V:
+        invariant(iv(E, S), "independent")
+        invariant(X <= V, "vertices")
+        invariant(all({u, v} not in E for u in V - X for v in S), "free")
+        invariant(S <= X, "taken")
+        invariant(union(P) == X, "union")
+        invariant(all(any(p == {s} | neighbors(E, s) for s in V) for p in P), "neighborhoods")
+        invariant(len(P) == len(S), "count")
+        decreases(len(V - X))
+        x = choose(V - X)
+        S |= {x}
+        X |= neighbors(E, x) | {x}
+        P |= {neighbors(E, x) | {x}}
+    ensures(iv(E, S), "independent")
+    ensures(near_optimal(E, S, max_degree(E)), "ratio")
+    return S
+
+
+@algorithm(Vertex=5)
+def degree_plus_one(E: Edges) -> set[Vertex]:
+    """Berghammer and Müller-Olm's invariant gives the factor Δ + 1."""
+    requires(is_graph(E))
+    V = union(E)
+    S: set[Vertex] = set()
+    X: set[Vertex] = set()
+    P: Ghost[set[set[Vertex]]] = set()
+    while X != V:
+        invariant(inv_iv(E, S, X), "independent")
+        invariant(union(P) == X, "union")
+        invariant(all(len(p) <= max_degree(E) + 1 for p in P), "small")
+        invariant(len(P) <= len(S), "count")
+        decreases(len(V - X))
+        x = choose(V - X)
+        S |= {x}
+        X |= neighbors(E, x) | {x}
+        P |= {neighbors(E, x) | {x}}
+    ensures(iv(E, S), "independent")
+    ensures(near_optimal(E, S, max_degree(E) + 1), "ratio")
+    return S
+
+
+@algorithm(Vertex=7)
+def without_partition(E: Edges) -> set[Vertex]:
+    """Not in the paper: as V has no isolated vertex, a plain count already gives the factor Δ."""
+    requires(is_graph(E))
+    V = union(E)
+    S: set[Vertex] = set()
+    X: set[Vertex] = set()
+    while X != V:
+        invariant(inv_iv(E, S, X), "independent")
+        invariant(len(X) <= len(S) * (max_degree(E) + 1), "count")
+        decreases(len(V - X))
+        x = choose(V - X)
+        S |= {x}
+        X |= neighbors(E, x) | {x}
+    ensures(iv(E, S), "independent")
+    ensures(near_optimal(E, S, max_degree(E)), "ratio")
+    return S
+
+
+@algorithm(Vertex=6)
+def run_time_bound(E: Edges) -> tuple[set[Vertex], int]:
+    """The factor is r, the most vertices that one iteration adds to X."""
+    requires(is_graph(E))
+    V = union(E)
+    S: set[Vertex] = set()
+    X: set[Vertex] = set()
+    r = 0
+    while X != V:
+        invariant(inv_iv(E, S, X), "independent")
+        invariant(len(X) <= len(S) * r, "count")
+        decreases(len(V - X))
+        x = choose(V - X)
+        S |= {x}
+        r = max(r, len(({x} | neighbors(E, x)) - X))
+        X |= neighbors(E, x) | {x}
+    ensures(iv(E, S), "independent")
+    ensures(near_optimal(E, S, r), "ratio")
+    return S, r

@@ -1,0 +1,187 @@
+"""Reopens the counterexamples of a saved `--json` report, by replaying them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from approxcheck.errors import ApproxcheckError, TooLarge, UsageError, nearest
+from approxcheck.inputs import Reader
+from approxcheck.json_values import read_json, to_json
+from approxcheck.language import variants
+from approxcheck.language.loader import load_spec, load_texts
+from approxcheck.language.source import SpecError
+from approxcheck.language.tree import Definition, free_names, variable_types
+from approxcheck.obligations import obligations_of
+from approxcheck.replay.confirm import Replayed, confirm
+from approxcheck.replay.machine import Env
+from approxcheck.replay.runtime import Fault, Lazy
+from approxcheck.results import ObligationResult
+from approxcheck.scenario import Scenario, State
+from approxcheck.values import Seq, show
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    text: str
+    before: str
+    after: str
+
+
+@dataclass(frozen=True)
+class Reopened:
+    failure: ObligationResult
+    is_real_run: bool  # It is the run that the diagnosis found.
+    evaluations: tuple[Evaluation, ...]
+    still_fails: bool | None  # Under the spec as it is now, if that has changed.
+
+
+@dataclass(frozen=True)
+class Inspection:
+    name: str
+    diagnosis: str | None
+    notice: str  # That the spec has changed or is gone.
+    counterexamples: tuple[Reopened, ...]
+
+
+def inspect(report: Path, wanted: str | None, expressions: Sequence[str]) -> list[Inspection]:
+    data = read_json(report)
+    if (
+        not isinstance(data, dict)
+        or not isinstance(data.get("claims"), list)
+        or "format" not in data
+    ):
+        raise UsageError(f"{report}: this is not a report. Make one with `verify --json`.")
+    if data["format"] != FORMAT:
+        raise UsageError(f"{report}: format {data['format']} needs a newer approxcheck.")
+    try:
+        names = [name for each in data["claims"] for name in _names(each)]
+        if wanted and wanted not in names:
+            raise UsageError(f"{report} has no claim `{wanted}`. {nearest(wanted, set(names))}")
+        chosen = [each for each in data["claims"] if not wanted or wanted in _names(each)]
+        failed = [each for each in chosen if each["verdict"] == "failed"]
+        inspector = _Inspector(report, expressions)
+        inspections = [inspector.claim(each) for each in failed]
+    except (KeyError, TypeError, AttributeError, IndexError, ValueError) as error:
+        raise UsageError(f"{report}: the report is damaged or incomplete ({error!r}).") from None
+    for text, error in inspector.refusals.items():
+        if text not in inspector.understood:
+            raise error
+    return inspections
+
+
+def _names(claim: Mapping[str, Any]) -> tuple[str, str]:
+    return claim["name"], claim["name"].rpartition("::")[2]
+
+
+class _Inspector:
+    def __init__(self, report: Path, expressions: Sequence[str]) -> None:
+        self.report, self.expressions = report, expressions
+        # An expression need only make sense for one of the report's claims.
+        self.understood: set[str] = set()
+        self.refusals: dict[str, SpecError] = {}
+
+    def claim(self, data: Mapping[str, Any]) -> Inspection:
+        path, name = Path(data["file"]), _names(data)[1]
+        saved = _less(load_texts(path, data["sources"]).claims[name], data["without"])
+        notice, current = "", None
+        try:
+            current = _less(load_spec(path).claims[name], data["without"])
+            if {s.name: s.text for s in current.sources} == data["sources"]:
+                current = None
+            else:
+                notice = "the spec has changed since this report was saved"
+                saved = replace(saved, names={**current.names, **saved.names})
+        except (ApproxcheckError, KeyError):
+            problem = "has changed and no longer gives this claim" if path.exists() else "is gone"
+            notice = f"the spec {problem}"
+        entries = [(each, False) for each in data["obligations"] if each.get("counterexample")]
+        entries = [(data["run"], True), *entries] if data.get("run") else entries
+        reopened = (self._reopen(saved, current, *each) for each in entries)
+        return Inspection(data["name"], data.get("diagnosis"), notice, tuple(reopened))
+
+    def _reopen(
+        self, saved: Definition, current: Definition | None, entry: Mapping[str, Any], is_run: bool
+    ) -> Reopened:
+        found = next(self._replays(saved, entry, same_place=True), None)
+        if found is None:
+            what = f"the counterexample to {entry['kind']} of `{entry['label']}`"
+            raise UsageError(f"{self.report}: {what} does not replay. Was the report edited?")
+        still_fails = None
+        if current:
+            still_fails = False
+            with suppress(UsageError, KeyError, IndexError):
+                still_fails = any(self._replays(current, entry, same_place=False))
+        failure, replayed = found
+        evaluations = (self._evaluate(saved, replayed, text) for text in self.expressions)
+        return Reopened(failure, is_run, tuple(evaluations), still_fails)
+
+    def _replays(
+        self, claim: Definition, entry: Mapping[str, Any], same_place: bool
+    ) -> Iterator[tuple[ObligationResult, Replayed]]:
+        scenario = self._scenario(claim, entry["counterexample"])
+        for each in obligations_of(claim, real_runs=scenario.real_run):
+            is_here = (each.span.line, each.span.column) == (entry["line"], entry["column"])
+            if (each.kind, each.label) == (entry["kind"], entry["label"]) and (
+                is_here or not same_place
+            ):
+                if replayed := confirm(claim, each.key, scenario, to_json):
+                    found = replayed.counterexample
+                    yield (
+                        ObligationResult(each.key, each.kind, each.label, "counterexample", found),
+                        replayed,
+                    )
+
+    def _scenario(self, claim: Definition, data: Mapping[str, Any]) -> Scenario:
+        reader, loops = Reader(str(self.report)), variants.loops(claim)
+
+        def head(jump: Mapping[str, Any], shown: Mapping[str, Any]) -> State:
+            types = loops[jump["loop"]].scope
+            return {n: reader.read(shown.get(n, x), types[n], n) for n, x in jump["state"].items()}
+
+        jumps = data["replay"]["jumps"]
+        is_before = data["replay"]["before_is_last_jump"]
+        return Scenario(
+            sizes={name: int(data["sizes"][name]) for name in claim.bounds},
+            inputs={n: reader.read(data["inputs"][n], t, n) for n, t in claim.parameters.items()},
+            heads=tuple(
+                head(j, data["before"] if is_before and j is jumps[-1] else {}) for j in jumps
+            ),
+            choices=tuple((None, each) for each in data["replay"]["choices"]),
+            real_run=not jumps,
+        )
+
+    def _evaluate(self, claim: Definition, replayed: Replayed, text: str) -> Evaluation:
+        scope = variable_types(claim) | dict(replayed.loop.scope if replayed.loop else {})
+        try:
+            node = variants.read_expression(claim, text, scope, "<eval>", truth_only=False)
+        except SpecError as error:
+            try:
+                node = variants.read_expression(claim, text, scope, "<eval>", truth_only=True)
+            except SpecError:
+                self.refusals.setdefault(text, error)
+                return Evaluation(text, *[f"({error.problem})"] * 2)
+        self.understood.add(text)
+
+        def value(env: Env | None) -> str:
+            if env is None:
+                return "(there is no earlier state)"
+            replayed.run.runtime.allowance = replayed.run.allowance
+            if missing := sorted(free_names(node) - set(env)):
+                return f"(`{missing[0]}` has no value yet)"
+            try:
+                result = replayed.run.evaluate(node, env)
+                return show(Seq(result) if isinstance(result, Lazy) else result)
+            except Fault as fault:
+                return f"(error: {fault.problem})"
+            except TooLarge as limit:
+                return f"({limit})"
+
+        return Evaluation(text, value(replayed.before), value(replayed.after))
+
+
+def _less(claim: Definition, labels: Sequence[str]) -> Definition:
+    return variants.without(claim, [each for each in labels if each in variants.labels(claim)])

@@ -1,0 +1,157 @@
+"""What a claim says, apart from how it is proved: as text in which layout and comments are gone."""
+
+import ast
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+from approxcheck.language.source import Source, Span, parse, span_of
+from approxcheck.language.sugar import clone
+from approxcheck.language.tree import (
+    Constant,
+    Contract,
+    Definition,
+    For,
+    Helper,
+    Statement,
+    While,
+    assigned_in,
+    callee_of,
+    expressions,
+    free_names,
+    global_of,
+    reachable,
+    statements,
+)
+
+
+@dataclass(frozen=True)
+class Wording:
+    parameters: dict[str, str]
+    requires: list[str]
+    ensures: list[str]
+    definitions: dict[str, list[str]]  # The locals, constants and helpers that those use.
+
+
+def wording_of(claim: Definition) -> Wording:
+    stated = [
+        x for x in claim.body if isinstance(x, Contract) and x.word in ("requires", "ensures")
+    ]
+    local = _local_definitions(claim, stated)
+    definitions: dict[str, list[str]] = {}
+    for name, text in [*_local_texts(local), *_global_texts([*stated, *local])]:
+        if text not in definitions.setdefault(name, []):
+            definitions[name].append(text)
+
+    def texts(word: str) -> list[str]:
+        return sorted(_text(each.span, ast.expr) for each in stated if each.word == word)
+
+    parameters = {name: str(type_) for name, type_ in claim.parameters.items()}
+    return Wording(parameters, texts("requires"), texts("ensures"), definitions)
+
+
+def _local_definitions(claim: Definition, stated: list[Contract]) -> list[Statement]:
+    """The statements outside loops that give the contracts' variables their meaning.
+
+    Setting up a variable that a loop goes on to change is part of the algorithm, and is left out.
+    """
+    wanted: set[str] = set()
+    found: list[Statement] = []
+    for statement in reversed(claim.body):
+        inner = list(statements((statement,)))
+        assigned = assigned_in((statement,))
+        if statement in stated or (
+            assigned & wanted and not any(isinstance(x, While | For) for x in inner)
+        ):
+            found += [] if statement in stated else [statement]
+            wanted.update(*(free_names(node) for each in inner for node in expressions(each)))
+        else:
+            wanted -= assigned - set(claim.parameters)
+    return found[::-1]
+
+
+def _local_texts(local: list[Statement]) -> Iterator[tuple[str, str]]:
+    for statement in local:
+        for name in sorted(assigned_in((statement,))):
+            if name.isidentifier():
+                yield name, _text(span_of(expressions(statement)[0]), ast.stmt)
+
+
+def _global_texts(roots: list[Statement]) -> Iterator[tuple[str, str]]:
+    for node in reachable(*roots):
+        match node:
+            case ast.Call(ast.Name(name)) if isinstance(helper := callee_of(node), Helper):
+                yield name, _text(helper.span, ast.stmt)
+            case ast.Call(ast.Name(name)) if name.isidentifier() and name not in (
+                callee_of(node),
+                "frozenset",
+            ):
+                yield name, str(callee_of(node))
+            case ast.Name(name) if isinstance(constant := global_of(node), Constant):
+                yield name, _text(span_of(constant.value), ast.expr)
+
+
+@cache
+def _nodes(source: Source, text: str) -> list[ast.AST]:
+    return [node for node in ast.walk(parse(source)) if isinstance(node, ast.expr | ast.stmt)]
+
+
+def _text(span: Span, kind: type[ast.AST]) -> str:
+    """The smallest piece of that kind around the span, as Python would print it."""
+
+    def holds(outer: Span) -> bool:
+        starts = (outer.line, outer.column) <= (span.line, span.column)
+        return starts and (span.end_line, span.end_column) <= (outer.end_line, outer.end_column)
+
+    around = [
+        n
+        for n in _nodes(span.source, span.source.text)
+        if isinstance(n, kind) and holds(span_of(n))
+    ]
+    return ast.unparse(_Bare().visit(clone(around[-1])))
+
+
+class _Bare(ast.NodeTransformer):
+    """Removes docstrings and annotations, and keeps decimals exact."""
+
+    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
+        return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        return self.generic_visit(node)
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        return ast.arg(node.arg)
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
+        return node.value and ast.Assign([node.target], self.visit(node.value), lineno=0)
+
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        if not isinstance(node.value, float):
+            return node
+        exact = Fraction(span_of(node).text.replace("_", ""))
+        return ast.BinOp(ast.Constant(exact.numerator), ast.Div(), ast.Constant(exact.denominator))
+
+
+def same_code(a: str, b: str) -> bool:
+    """Versions of Python print the same tree in different ways."""
+    try:
+        return a == b or ast.dump(ast.parse(a)) == ast.dump(ast.parse(b))
+    except SyntaxError:
+        return False
+
+
+def plain_label(label: str, source_text: str) -> str:
+    """A label that quotes the source, with the quote's layout made standard."""
+    if source_text not in label or re.fullmatch(r"\w+", source_text):
+        return label
+    for template in ("({})", "{}: pass", "{}): pass"):
+        try:
+            printed = ast.unparse(ast.parse(template.format(source_text)))
+        except SyntaxError:
+            continue
+        return label.replace(source_text, printed.partition(":\n")[0])
+    return label

@@ -1,0 +1,36 @@
+"""Takes the selected claims through a piece of work, on one pool of workers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from approxcheck.cli.output import progress
+from approxcheck.language.tree import Definition
+from approxcheck.solve.pool import Pool
+from approxcheck.targets import select
+from approxcheck.verification.settings import Settings
+from approxcheck.verification.verifier import Verifier
+
+T = TypeVar("T")
+
+
+class Session:
+    def __init__(
+        self,
+        targets: Sequence[str],
+        bounds: dict[str, int],
+        without: Sequence[str],
+        jobs: int | None,
+        memory: int,
+        no_optimize: bool,
+        **settings: Any,
+    ) -> None:
+        self.claims = select(targets, bounds, without)
+        self.settings = Settings(optimize=not no_optimize, **settings)
+        self.jobs, self.memory = jobs, memory
+
+    def each(self, work: Callable[[Verifier, Definition], T]) -> Iterator[T]:
+        with Pool(self.jobs, self.memory) as pool:
+            for position, claim in enumerate(self.claims, 1):
+                with progress(f"[{position}/{len(self.claims)}] {claim.name}") as update:
+                    result = work(Verifier(pool, self.settings, update), claim)
+                yield result

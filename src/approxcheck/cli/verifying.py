@@ -1,0 +1,96 @@
+"""What `verify` does once its options are read: verify, print, and write the files asked for."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from approxcheck.analyses.diagnosis import verify_and_diagnose
+from approxcheck.cli.output import say
+from approxcheck.cli.session import Session
+from approxcheck.errors import UsageError
+from approxcheck.files import write_text
+from approxcheck.json_values import dumps
+from approxcheck.report import as_json as json_report
+from approxcheck.report import terminal
+from approxcheck.results import ClaimResult, Interrupted, exit_status
+
+
+def verify_claims(
+    as_json: bool,
+    verbose: bool,
+    save: Path | None,
+    check: Path | None,
+    junit: Path | None,
+    html: Path | None,
+    **given: Any,
+) -> int:
+    session = Session(**given)
+    _check_outputs(session, [path for path in (save, junit, html) if path])
+    if session.settings.cross_check:
+        from approxcheck.solve.second_opinion import require_installed
+
+        require_installed()
+    if save or check:
+        from approxcheck.analyses import regression
+    recorded = regression.read_record(check) if check else None
+    results = _verify_all(session, as_json, verbose)
+    record = (
+        regression.record_of(zip(session.claims, results, strict=True)) if save or check else {}
+    )
+    changes = regression.compare(recorded, record) if recorded else []
+    regressions = [(each.claim, each.what) for each in changes if each.is_regression]
+    if as_json:
+        extra = {"changes": list(map(asdict, changes))} if check else {}
+        say([dumps(json_report.document(map(json_report.claim, results), **extra))])
+    elif len(results) > 1:
+        say([terminal.summary(results)])
+    if check:
+        say(
+            (
+                f"{'regression' if c.is_regression else 'note'}: {c.claim}: {c.what}"
+                for c in changes
+            ),
+            err=as_json,
+        )
+        say(
+            [f"{'Less' if regressions else 'No less'} is proved than {check} records."], err=as_json
+        )
+    if save and not (regressions and check and save.resolve() == check.resolve()):
+        write_text(save, dumps(record, sort_keys=True) + "\n")
+    if junit:
+        from approxcheck.report.junit import render as render_junit
+
+        write_text(junit, render_junit(results, regressions))
+    if html:
+        from approxcheck.report.html import render as render_html
+
+        write_text(html, render_html(results))
+    return 1 if regressions else exit_status(results)
+
+
+def _check_outputs(session: Session, outputs: list[Path]) -> None:
+    specs = {Path(source.path).resolve() for claim in session.claims for source in claim.sources}
+    for path in outputs:
+        if path.resolve() in specs or path.suffix == ".py":
+            raise UsageError(f"{path}: refusing to write a report over Python source.")
+
+
+def _verify_all(session: Session, as_json: bool, verbose: bool) -> list[ClaimResult]:
+    results: list[ClaimResult] = []
+    width = max(len(claim.name) for claim in session.claims)
+
+    def show(result: ClaimResult) -> None:
+        results.append(result)
+        if not as_json:
+            say([terminal.headline(result, width), *terminal.details(result, verbose)])
+
+    try:
+        for result in session.each(verify_and_diagnose):
+            show(result)
+    except KeyboardInterrupt as interruption:
+        if isinstance(interruption, Interrupted):
+            show(interruption.result)
+        if as_json:
+            say([dumps(json_report.document(map(json_report.claim, results), interrupted=True))])
+        raise
+    return results

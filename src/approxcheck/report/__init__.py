@@ -1,0 +1,1 @@
+"""Results as terminal text, JSON, JUnit XML and HTML. Decides nothing."""

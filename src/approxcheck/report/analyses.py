@@ -1,0 +1,124 @@
+"""The results of `ratio`, `needed`, `repair`, `inspect` and `run` as lines of text."""
+
+from click import style
+
+from approxcheck.analyses.inspection import Inspection
+from approxcheck.analyses.needed import Needs
+from approxcheck.analyses.ratio import Bracket, Ratios
+from approxcheck.analyses.repair import Repair
+from approxcheck.obligations import show_sizes
+from approxcheck.replay.execution import Execution
+from approxcheck.report import phrases, terminal
+from approxcheck.report.terminal import Lines
+from approxcheck.values import show
+
+
+def _bracket(known: Bracket) -> str:
+    if known.unbounded:
+        return "unbounded"
+    if known.exact is not None:
+        return str(known.exact)
+    if known.low is None:
+        return f"unknown ({known.doubt})" if known.doubt else "none, as no run has a value above 0"
+    span = f"between {known.low} and {known.high}" if known.high else f"at least {known.low}"
+    return f"{span} ({known.doubt or 'no run reaches the upper end'})"
+
+
+def ratios(found: Ratios) -> Lines:
+    claim, worst = found.claim, found.overall
+    yield f"{claim.name}  worst ratio {style(_bracket(worst), bold=True)}  {phrases.within(claim.bounds)}"
+    rows = [
+        (show_sizes(sizes), known) for sizes, known in found.by_size if known.run or known.doubt
+    ]
+    width = max((len(sizes) for sizes, _ in rows), default=0)
+    yield from (f"  {sizes:{width}}  {_bracket(known)}" for sizes, known in rows)
+    if run := worst.run:
+        yield ""
+        yield f"  {'An instance' if worst.unbounded else 'The worst instance'}, at {show_sizes(run.sizes) or 'any size'}:"
+        yield from terminal.section("inputs", terminal.bindings(run.inputs))
+        yield from terminal.section("run", terminal.steps(run.steps))
+        yield from terminal.section("optimum", phrases.rival(run.rival))
+    yield ""
+
+
+def needs(found: Needs) -> Lines:
+    baseline = found.baseline
+    yield f"{baseline.name}  {phrases.verdict(baseline)}  {phrases.within(baseline.bounds)}"
+    if baseline.verdict != "verified":
+        yield "  Only a verified claim has conjuncts to spare. `approxcheck verify` says more."
+        return
+    if not found.trials:
+        yield "  It has no invariants."
+        return
+    for trial in found.trials:
+        effect = (
+            phrases.failure(trial.failure) if trial.failure else trial.doubt or "the proof stands"
+        )
+        yield f'  {style(f"{trial.status:9}", bold=True)}  "{trial.conjunct.label}": without it, {effect}'
+    labels = ", ".join(f'"{each.label}"' for each in found.minimal) or "no conjunct at all"
+    kind = (
+        "minimal sufficient set"
+        if found.minimal_is_certain
+        else "sufficient set, perhaps not minimal"
+    )
+    yield f"  A {kind}: {labels}"
+    for trial in found.trials:
+        if trial.failure:
+            yield ""
+            yield f'  Without "{trial.conjunct.label}":'
+            yield from terminal.counterexample(trial.failure)
+    yield ""
+
+
+def repair(found: Repair) -> Lines:
+    baseline = found.baseline
+    title = f"{baseline.name}  {baseline.diagnosis or baseline.verdict}  {phrases.within(baseline.bounds)}"
+    if not found.proposals:
+        outcome = "Nothing to repair" if baseline.verdict == "verified" else "Found none to add"
+        yield f"{title}\n  {outcome}: {found.reason}."
+        return
+    yield title
+    place = None
+    for each in found.proposals:
+        if place != (each.loop, each.goes_first):
+            place = each.loop, each.goes_first
+            yield f"  Add {'above' if each.goes_first else 'below'} the invariants of the loop at {each.loop}:"
+        yield style(f"{' ' * (each.loop.column + 3)}invariant({each.text})", fg="green")
+    yield f"  With {'these' if found.proposals[1:] else 'this'}, it is verified {phrases.within(baseline.bounds)}."
+
+
+def inspection(found: Inspection) -> Lines:
+    yield f"{found.name}  {style('failed', fg='red', bold=True)}  replayed from the report"
+    if found.notice:
+        yield f"  {style('warning', bold=True)}: {found.notice}; this is the saved text"
+    if found.diagnosis in phrases.DIAGNOSES:
+        yield f"  {style(found.diagnosis, bold=True)}: {phrases.DIAGNOSES[found.diagnosis]}"
+    shown = []
+    for each in found.counterexamples:
+        lines = list(terminal.counterexample(each.failure))
+        if lines in shown:
+            continue
+        shown.append(lines)
+        yield ""
+        yield from lines
+        for value in each.evaluations:
+            yield from terminal.section(
+                "eval", [value.text, f"  before: {value.before}", f"  after:  {value.after}"]
+            )
+        if each.still_fails is not None:
+            yield from terminal.section(
+                "now", ["it still fails" if each.still_fails else "it no longer applies"]
+            )
+    yield ""
+
+
+def execution(found: Execution, checked: bool) -> Lines:
+    if found.failure:
+        yield from terminal.counterexample(found.failure)
+        return
+    yield from terminal.steps(found.steps)
+    yield f"result = {show(found.result)}"
+    for each in found.skipped:
+        yield f'skipped {each.word} "{each.label}": {each.reason}'
+    if checked:
+        yield f"Every {'other ' * bool(found.skipped)}invariant and postcondition holds in this run."

@@ -1,0 +1,203 @@
+"""Results as JSON data. Nothing here depends on timing, so equal runs give equal output."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from approxcheck.json_values import to_json
+from approxcheck.language.tree import Definition, Return, type_of, variable_types
+from approxcheck.language.types import Type
+from approxcheck.results import Blame, ClaimResult, Counterexample, ObligationResult, Rival, Step
+from approxcheck.scenario import State
+
+if TYPE_CHECKING:
+    from approxcheck.analyses.needed import Needs
+    from approxcheck.analyses.ratio import Bracket, Ratios
+    from approxcheck.analyses.repair import Repair
+    from approxcheck.replay.execution import Execution
+
+FORMAT = 1
+Data = dict[str, Any]
+Types = Mapping[str, Type]
+
+
+def document(claims: Iterable[Data], **more: object) -> Data:
+    return {"format": FORMAT, "claims": list(claims), **more}
+
+
+def claim(result: ClaimResult) -> Data:
+    data: Data = {
+        "name": result.name,
+        "verdict": result.verdict,
+        "expected": result.expected,
+        "diagnosis": result.diagnosis,
+        "bounds": dict(result.bounds),
+        "finished": result.finished,
+        "reason": result.reason or None,
+        "partial": result.partial,
+        "warnings": list(result.warnings),
+        "file": result.span.source.path,
+        "without": list(result.without),
+        "obligations": list(map(obligation, result.obligations)),
+    }
+    if result.real_failure:
+        data["run"] = obligation(result.real_failure)
+    if result.verdict == "failed":  # So that `inspect` can replay it whatever becomes of the files.
+        data["sources"] = {source.name: source.text for source in result.sources}
+    return data
+
+
+def obligation(result: ObligationResult) -> Data:
+    data: Data = {
+        "kind": result.kind,
+        "label": result.label,
+        "file": result.span.source.name,
+        "line": result.line,
+        "column": result.span.column,
+        "status": result.status,
+    }
+    found = result.counterexample
+    extras = {
+        "reason": result.reason,
+        "note": result.note,
+        "counterexample": found and _counterexample(found),
+    }
+    return data | {name: value for name, value in extras.items() if value}
+
+
+def _state(state: State, types: Types) -> Data:
+    return {name: to_json(value, types.get(name)) for name, value in state.items()}
+
+
+def _steps(steps: Iterable[Step], types: Types) -> list[Data]:
+    return [
+        {
+            "line": s.line,
+            "title": s.title,
+            "choices": to_json(s.choices),
+            "state": _state(s.state, types),
+        }
+        for s in steps
+    ]
+
+
+def _counterexample(found: Counterexample) -> Data:
+    types, scenario = found.types, found.scenario
+    jumps = zip(found.jump_loops, scenario.heads, strict=True)
+    return {
+        "sizes": dict(found.sizes),
+        "inputs": _state(found.inputs, types),
+        "before": _state(found.before, types),
+        "choices": to_json(found.choices),
+        "after": _state(found.after, types),
+        "changed": found.changed,
+        "problem": found.problem,
+        "blame": found.blame and _blame(found.blame),
+        "ghosts": list(found.ghosts),
+        "steps": _steps(found.steps, types),
+        "replay": {
+            "jumps": [{"loop": loop, "state": _state(state, types)} for loop, state in jumps],
+            "before_is_last_jump": found.before_is_jump,
+            "choices": [to_json(value) for _, value in scenario.choices],
+        },
+    }
+
+
+def _blame(why: Blame) -> Data:
+    path = [
+        {
+            "text": f.span.text,
+            "line": f.span.line,
+            "value": f.truth,
+            "bindings": _state(f.bindings, {}),
+        }
+        for f in why.frames
+    ]
+    return {
+        "path": path,
+        "values": _state(why.values, {}),
+        "rival": why.rival and _rival(why.rival),
+    }
+
+
+def _rival(best: Rival) -> Data:
+    return {
+        "solution": _state(best.solution, {}),
+        "value": to_json(best.value),
+        "algorithm_value": to_json(best.own_value),
+        "ratio": to_json(best.ratio),
+        "claimed": to_json(best.claimed),
+    }
+
+
+def _bracket(known: "Bracket") -> Data:
+    data: Data = {"worst": to_json(known.exact), "unbounded": known.unbounded}
+    if known.exact is None and not known.unbounded and (known.low or known.doubt):
+        data["between"] = [to_json(known.low or 0), to_json(known.high)]
+    return data | ({"reason": known.doubt} if known.doubt else {})
+
+
+def ratios(found: "Ratios") -> Data:
+    run, types = found.overall.run, variable_types(found.claim)
+    return {
+        "name": found.claim.name,
+        "bounds": dict(found.claim.bounds),
+        **_bracket(found.overall),
+        "by_size": [{"sizes": sizes, **_bracket(known)} for sizes, known in found.by_size],
+        "instance": run
+        and {
+            "sizes": run.sizes,
+            "inputs": _state(run.inputs, types),
+            "steps": _steps(run.steps, types),
+            "rival": _rival(run.rival),
+        },
+    }
+
+
+def _baseline(result: ClaimResult) -> Data:
+    return {"name": result.name, "bounds": dict(result.bounds), "verdict": result.verdict}
+
+
+def needs(found: "Needs") -> Data:
+    return {
+        **_baseline(found.baseline),
+        **{
+            status: [each.conjunct.label for each in found.trials if each.status == status]
+            for status in ("needed", "redundant", "unknown")
+        },
+        "minimal": [each.label for each in found.minimal],
+        "minimal_is_certain": found.minimal_is_certain,
+        "counterexamples": [
+            {"without": each.conjunct.label, **obligation(each.failure)}
+            for each in found.trials
+            if each.failure
+        ],
+    }
+
+
+def repair(found: "Repair") -> Data:
+    return {
+        **_baseline(found.baseline),
+        "diagnosis": found.baseline.diagnosis,
+        "add": [each.text for each in found.proposals],
+        "places": [
+            {"loop_line": each.loop.line, "where": "above" if each.goes_first else "below"}
+            for each in found.proposals
+        ],
+        "reason": found.reason or None,
+    }
+
+
+def execution(definition: Definition, found: "Execution") -> Data:
+    last = definition.body[-1]
+    data: Data = {"format": FORMAT, "name": definition.name}
+    if found.failure:
+        data["failure"] = obligation(found.failure)
+    else:
+        data["result"] = to_json(
+            found.result, type_of(last.value) if isinstance(last, Return) else None
+        )
+    data["skipped"] = list(map(asdict, found.skipped))
+    return data | (
+        {"trace": _steps(found.steps, variable_types(definition))} if found.steps else {}
+    )

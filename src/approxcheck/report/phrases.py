@@ -1,0 +1,82 @@
+"""The sentences that every kind of report shares."""
+
+from approxcheck.obligations import Sizes, show_sizes
+from approxcheck.results import ClaimResult, Counterexample, ObligationResult, Rival
+from approxcheck.values import show
+
+DIAGNOSES = {
+    "wrong-claim": "the claim itself is false, as this input shows.",
+    "false-invariant": "real runs meet the claim, but one breaks an invariant or the measure.",
+    "weak-invariant": (
+        "real runs are fine within the bounds. None reaches the state before, "
+        "so the invariant must rule it out."
+    ),
+    "undetermined": "the search for a real run that fails hit a limit.",
+}
+
+
+def within(bounds: Sizes) -> str:
+    return f"up to {show_sizes(bounds)}" if bounds else "with no size to bound"
+
+
+def verdict(result: ClaimResult) -> str:
+    if not result.as_expected and result.expected != "verified":
+        return f"{result.verdict} (expected {result.expected})"
+    is_unusual = result.as_expected and result.verdict != "verified"
+    return f"{result.verdict} (as expected)" if is_unusual else result.verdict
+
+
+def remarks(result: ClaimResult) -> list[tuple[str, str]]:
+    """What there is to say about a claim beside its counterexamples, each with a heading."""
+    lines = []
+    if result.diagnosis:
+        lines.append((result.diagnosis, DIAGNOSES[result.diagnosis]))
+    if result.reason:
+        lines.append(("reason", result.reason))
+    if any(each.status == "unknown" for each in result.obligations):
+        finished = result.finished
+        lines.append(("finished", f"every size {within(finished)}" if finished else "no size"))
+    if result.partial and result.verdict == "verified":
+        lines.append(("note", "partial correctness only, as a loop has no `decreases`"))
+    notes = [each for each in result.obligations if each.note]
+    lines += [("note", f"{obligation(each)}: {each.note}") for each in notes]
+    return lines + [("warning", each) for each in result.warnings]
+
+
+def obligation(result: ObligationResult) -> str:
+    joint = " " if result.kind == "postcondition" else " of "
+    return f'{result.kind}{joint}"{result.label}"'
+
+
+def failure(result: ObligationResult) -> str:
+    assert result.counterexample
+    sizes = show_sizes(result.counterexample.sizes)
+    return f"{obligation(result)} fails" + (f" at {sizes}" if sizes else "")
+
+
+def ghosts(found: Counterexample) -> str:
+    names = " and ".join(found.ghosts)
+    return f"no other value of the ghost{'s' * (len(found.ghosts) > 1)} {names} works"
+
+
+def rival(best: Rival) -> list[str]:
+    solution = ", ".join(f"{name} = {show(value)}" for name, value in best.solution.items())
+    ratio = "no finite ratio fits" if best.ratio is None else f"the ratio is {best.ratio}"
+    return [
+        f"the algorithm's value is {show(best.own_value)}",
+        f"the best rival's is {show(best.value)}" + (f", with {solution}" if solution else ""),
+        f"{ratio}, and the claim allows {show(best.claimed)}",
+    ]
+
+
+def shown_failures(result: ClaimResult) -> list[ObligationResult]:
+    """The real run first, then the obligations that say something else."""
+    real = result.real_failure
+    others = [
+        each for each in result.failures if not (real and real.key == each.key and _is_real(each))
+    ]
+    return [real, *others] if real else others
+
+
+def _is_real(result: ObligationResult) -> bool:
+    return bool(result.counterexample and result.counterexample.scenario.real_run)

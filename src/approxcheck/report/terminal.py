@@ -1,0 +1,125 @@
+"""Verdicts and counterexamples as lines of text. Decoration is plain ASCII."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from click import style
+
+from approxcheck.language.source import Span
+from approxcheck.report import phrases
+from approxcheck.results import Blame, ClaimResult, Counterexample, ObligationResult, Step
+from approxcheck.scenario import State
+from approxcheck.values import show
+
+Lines = Iterator[str]
+
+_COLORS = {"valid": "green", "counterexample": "red", "unknown": "yellow"}
+_WIDTH = 88
+
+
+def headline(result: ClaimResult, name_width: int = 0) -> str:
+    color = "green" if result.as_expected else "yellow" if result.verdict == "unknown" else "red"
+    verdict = style(phrases.verdict(result), fg=color, bold=True)
+    seconds = style(f"{result.seconds:.1f} s", dim=True)
+    return f"{result.name:{name_width}}  {verdict}  {phrases.within(result.bounds)}  {seconds}"
+
+
+def details(result: ClaimResult, verbose: bool = False) -> Lines:
+    """All that goes below a claim's headline. An expected failure shows one counterexample."""
+    for heading, text in phrases.remarks(result):
+        yield f"  {style(heading, bold=True)}: {text}"
+    for each in result.obligations:
+        if verbose or (each.status == "unknown" and result.verdict == "failed"):
+            status = style(f"{each.status:14}", fg=_COLORS[each.status])
+            reason = f": {each.reason}" if each.reason else ""
+            yield f"  {status}  {phrases.obligation(each)}, line {each.line}{reason}"
+    failures = phrases.shown_failures(result)
+    in_full = len(failures) if verbose or not (result.as_expected or result.real_failure) else 1
+    for each in failures[:in_full]:
+        yield ""
+        yield from counterexample(each)
+    if failures[in_full:]:
+        yield ""
+    for each in failures[in_full:]:
+        yield f"  {each.span}: {phrases.failure(each)} too (-v shows it)"
+    if failures:
+        yield ""
+
+
+def summary(results: Sequence[ClaimResult]) -> str:
+    counts: dict[str, int] = {}
+    for result in results:
+        counts[phrases.verdict(result)] = counts.get(phrases.verdict(result), 0) + 1
+    parts = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+    return f"{len(results)} claims: {parts}; {sum(each.seconds for each in results):.1f} s"
+
+
+def counterexample(result: ObligationResult) -> Lines:
+    found = result.counterexample
+    assert found
+    yield f"  {result.span}: {style(phrases.failure(result), fg='red', bold=True)}"
+    yield from (f"    {line}" for line in _source(result.span))
+    yield from section("inputs", bindings(found.inputs))
+    if found.scenario.real_run and len(found.steps) > 1:
+        yield from section("run", steps(found.steps))
+    else:
+        yield from section("with", bindings(found.constants))
+        yield from section("before", bindings(found.varying(found.before)))
+        yield from section(
+            "choices", [", ".join(map(show, found.choices))] if found.choices else []
+        )
+        yield from section("after", bindings(found.varying(found.after), found.changed))
+    yield from section("because", because(found))
+
+
+def _source(span: Span) -> list[str]:
+    lines = span.source.lines[span.line - 1 : span.end_line]
+    indent = min(len(line) - len(line.lstrip()) for line in lines if line.strip())
+    return [style(line[indent:], fg="cyan") for line in lines]
+
+
+def section(heading: str, lines: Sequence[str]) -> Lines:
+    for i, line in enumerate(lines):
+        yield f"    {style(heading, bold=True) + ' ' * (9 - len(heading)) if i == 0 else ' ' * 9}{line}"
+
+
+def bindings(state: State, changed: Collection[str] = ()) -> list[str]:
+    return [
+        style(f"{name} = {show(value)}", fg="yellow") + "  (changed)"
+        if name in changed
+        else f"{name} = {show(value)}"
+        for name, value in state.items()
+    ]
+
+
+def steps(run: Sequence[Step]) -> list[str]:
+    """Each step with what it chose and what it changed."""
+    lines, known = [], dict[str, object]()
+    for step in run:
+        news = [
+            f"{n} = {show(x)}" for n, x in step.state.items() if n not in known or known[n] != x
+        ]
+        known |= step.state
+        chose = f", choosing {', '.join(map(show, step.choices))}" if step.choices else ""
+        title = f"{step.title}{chose}" + (f" (line {step.line})" if step.title == "start" else "")
+        if len(line := f"{title}: {', '.join(news)}") <= _WIDTH:
+            lines.append(line if news else title)
+        else:
+            lines += [f"{title}:", *(f"  {each}" for each in news)]
+    return lines
+
+
+def because(found: Counterexample) -> list[str]:
+    lines = blame(found.blame) if found.blame else [found.problem]
+    return [*lines, phrases.ghosts(found)] if found.ghosts else lines
+
+
+def blame(why: Blame) -> list[str]:
+    lines = []
+    for depth, frame in enumerate(why.frames):
+        given = ", ".join(bindings(frame.bindings))
+        text = f"{frame.span.text} is {'true' if frame.truth else 'false'}"
+        lines.append(f"{'  ' * depth}{text}" + (f" for {given}" if given else ""))
+    bound = {name for frame in why.frames for name in frame.bindings}
+    facts = bindings({name: value for name, value in why.values.items() if name not in bound})
+    facts += phrases.rival(why.rival) if why.rival else []
+    return lines + [f"{'  ' * len(why.frames)}{fact}" for fact in facts]

@@ -29,7 +29,7 @@ from approxcheck.logic import arithmetic
 from approxcheck.logic.arithmetic import ZERO, add, count, ite, scale, total, when
 from approxcheck.logic.boolean import all_, and_, any_, not_
 from approxcheck.logic.comparison import at_most, less
-from approxcheck.logic.products import floor, multiply
+from approxcheck.logic.products import floor, guarded_total, multiply
 from approxcheck.logic.terms import Term
 
 if TYPE_CHECKING:
@@ -110,8 +110,9 @@ def _len(call: Call) -> Term:
 
 @_rule("sum")
 def _sum(call: Call) -> Term:
-    terms = [when(guard, as_number(item)) for guard, item in call.members()]
-    return total([as_number(call.given.get("start", ZERO)), *terms])
+    terms = [(guard, as_number(item)) for guard, item in call.members()]
+    added = guarded_total(terms) if call.evaluator.optimize else total(when(*each) for each in terms)
+    return add(as_number(call.given.get("start", ZERO)), added)
 
 
 @_rule("all", "any")
@@ -243,6 +244,12 @@ def _dict(call: Call) -> Value:
     return choosing.dict_of(
         call.evaluator, call.node, call.members(), not call.given or call.ordered
     )
+
+
+@_rule("dict.fromkeys")
+def _from_keys(call: Call) -> DictValue:
+    pairs = [(guard, (key, call.given["value"])) for guard, key in call.members()]
+    return containers.with_entries(DictValue({}), pairs)
 
 
 @_rule("subsets", "partitions")

@@ -1,8 +1,9 @@
 """Runs a claim at one size, and collects for each obligation the formulas that would break it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary, Resized, Universe, representable
@@ -14,12 +15,12 @@ from approxcheck.encode.statements import Jumps, Path, Runner, join
 from approxcheck.encode.values import ListValue, Value
 from approxcheck.language.source import Span
 from approxcheck.language.tree import Contract, Definition, While
-from approxcheck.language.types import SIZE, DictType, ListType, SetType, parts
+from approxcheck.language.types import SIZE, DictType, ListType, SetType, SortType, Type, parts
 from approxcheck.logic.arithmetic import ZERO, number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, exists, not_, or_
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.query import Structure
-from approxcheck.logic.terms import Binder, Term
+from approxcheck.logic.terms import Binder, Features, Term
 from approxcheck.obligations import Key, Role, Sizes
 
 _EVERY_DEPTH = range(1000)
@@ -33,6 +34,8 @@ class Failure:
     formula: Term
     # What must hold as well, once every value of the ghosts is taken into account.
     despite_ghosts: Callable[[], Term] | None = None
+    goal: Term = TRUE  # The contract, if the formula says that it is false.
+    state: Callable[[], list[Features]] = list  # Of the variables that it is false for.
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,15 @@ class Encoding(Runner):
     @property
     def structure(self) -> Structure:
         sorts = {name: self.universe.sizes[name] for name in self.claim.sorts}
-        return Structure(sorts, self.features, self.counters)
+        return Structure(sorts, self.features[::-1], counters=self.counters)
+
+    def structure_for(self, key: Key) -> Structure:
+        """The structure, with what helps to split this obligation's goal."""
+        match self.failures.get(key):
+            case [failure] if parts := self.conjuncts.get(failure.goal):
+                features = [*failure.state(), *self.structure.features]
+                return replace(self.structure, features=features, conjuncts=parts)
+        return self.structure
 
     def _inputs(self, sizes: Sizes) -> Env:
         made, inputs = Arbitrary(self.universe, all_keys=True), {}
@@ -123,9 +134,9 @@ class Encoding(Runner):
         self.effects.assume(made.well_formed)
         return inputs
 
-    def _add(self, key: Key, formula: Term, despite: Callable[[], Term] | None = None) -> None:
+    def _add(self, key: Key, formula: Term, *more: Any) -> None:
         if formula is not FALSE:
-            self.failures.setdefault(key, []).append(Failure(formula, despite))
+            self.failures.setdefault(key, []).append(Failure(formula, *more))
 
     def enter(self, span: Span, path: Path | None) -> Path | None:
         if path and self.effects is self._own_effects:
@@ -259,6 +270,12 @@ class Encoding(Runner):
         """
         here, env = self.effects.reached(path.taken), dict(path.env)
         can_work = cache(lambda: self._some_ghosts_work(loop, env, entry or env))
+
+        def state() -> list[Features]:
+            """Sets of elements, whose members mean the same whatever terms spell them."""
+            names = [name for name in loop.state if _is_set_of_elements(loop.scope[name])]
+            return [features_of(loop.scope[name], env[name]) for name in names]
+
         plain_above = ghostly_above = TRUE
         for invariant in loop.invariants:
             holds, effects = self._judge(invariant, env)
@@ -267,13 +284,13 @@ class Encoding(Runner):
                 [is_false, *(and_(here, f) for _, f in effects.faults)]
             )
             if loop.ghosts_in(invariant):
-                self._add(Key(role, invariant.span), is_false, lambda: not_(can_work()))
+                self._add(Key(role, invariant.span), is_false, lambda: not_(can_work()), holds, state)
                 for key, fault in effects.faults:
                     formula = all_([here, plain_above, ghostly_above, fault])
                     self._add(key, formula, lambda: not_(can_work()))
                 ghostly_above = all_([ghostly_above, effects.alive, holds])
             else:
-                self._add(Key(role, invariant.span), is_false)
+                self._add(Key(role, invariant.span), is_false, None, holds, state)
                 relied_on = None if ghostly_above is TRUE else _either(ghostly_above, can_work)
                 for key, fault in effects.faults:
                     self._add(key, all_([here, plain_above, fault]), relied_on)
@@ -304,6 +321,10 @@ class Encoding(Runner):
         self._add(
             Key("measure", loop.measure.span), all_([here, first.alive, second.alive, not_(falls)])
         )
+
+
+def _is_set_of_elements(type_: Type) -> bool:
+    return isinstance(type_, SetType) and isinstance(type_.item, SortType)
 
 
 def _either(witnessed: Term, can_work: Callable[[], Term]) -> Callable[[], Term]:

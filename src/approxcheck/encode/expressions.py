@@ -37,6 +37,7 @@ class Evaluator:
         self.universe, self.optimize = universe, optimize
         self.effects = Effects()
         self.features: list[Features] = []
+        self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.
         self.choice_variables: list[Term] = []
         self.nesting = 0  # How many iterations over members enclose this point.
         self._rules: dict[type[ast.AST], Callable[[Any, Env], Value]] = {

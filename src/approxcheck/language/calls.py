@@ -71,7 +71,7 @@ def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
     if isinstance(callee, Helper):
         return _helper(checker, node, callee)
     given = list(node.args)
-    if isinstance(node.func, ast.Attribute):
+    if isinstance(node.func, ast.Attribute) and callee.startswith("."):
         given.insert(0, node.func.value)
     if callee in ("min", "max") and len(given) > 1:
         given = [placed(ast.List(given, ast.Load()), node)]
@@ -94,6 +94,8 @@ def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
 
 def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:
     if isinstance(node, ast.Attribute):
+        if text_of(node) == "dict.fromkeys" and not ("dict" in checker.variables or checker.lookup("dict")):
+            return "dict.fromkeys"
         if f".{node.attr}" in _RULES:
             return f".{node.attr}"
         checker.value(node.value)
@@ -143,7 +145,7 @@ def bind_arguments(
     positions: int,
 ) -> Arguments:
     function = text_of(node.func)
-    usage = f"Write `{function}({', '.join(names[isinstance(node.func, ast.Attribute) :])})`."
+    usage = f"Write `{function}({', '.join(names[len(given) > len(node.args) :])})`."
     if len(given) > positions:
         refuse(node, f"`{function}` has too many arguments", usage)
     arguments = dict(zip(names, given, strict=False))
@@ -303,6 +305,11 @@ def _dict(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) ->
         case item if item == NEVER:
             return DictType(NEVER, NEVER)
     refuse(node, "`dict` takes a dict or pairs", "Write `{key: value for ...}`.")
+
+
+@_rule("xs value", "dict.fromkeys")
+def _from_keys(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
+    return DictType(checker.items(arguments["xs"]), checker.data(arguments["value"]))
 
 
 @_rule("xs", "choose")

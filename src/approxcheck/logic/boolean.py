@@ -52,7 +52,12 @@ def and_(a: Term, b: Term) -> Term:
     if a is FALSE or b is FALSE or a.negation is b:
         return FALSE
     args = (a, b) if a.id < b.id else (b, a)
-    return table.get(args) or make(args, AND, args)
+    if term := table.get(args):
+        return term
+    older, newer = args
+    if newer.op == NOT and newer.args[0].op == AND and older.negation in newer.args[0].args[:16]:
+        return older  # x and (x or y)
+    return make(args, AND, args)
 
 
 def or_(a: Term, b: Term) -> Term:
@@ -76,6 +81,8 @@ def all_(terms: Iterable[Term]) -> Term:
     distinct.discard(TRUE)
     if len(distinct) < 2:
         return distinct.pop() if distinct else TRUE
+    if len(distinct) == 2:
+        return and_(*distinct)
     for term in distinct:
         if term.negation in distinct:
             return FALSE

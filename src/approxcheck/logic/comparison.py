@@ -74,7 +74,7 @@ def _cancel_nested(
     constant: Number, atoms: dict[Term, Number]
 ) -> tuple[Number, dict[Term, Number]]:
     """[p]·x − [q]·x is [p and not q]·x if q implies p, as when a set meets its own subset."""
-    guarded = {atom.args[:2]: atom for atom in atoms if is_guarded(atom)}
+    guarded = {atom.args[:2]: atom for atom in atoms if is_guarded(atom) and is_finite(atom)}
     merged: list[tuple[Number, Term]] = []
     for (condition, body), atom in guarded.items():
         if condition.op == AND:

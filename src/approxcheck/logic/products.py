@@ -1,6 +1,7 @@
 """Products and quotients, made linear by splitting on the side that has few values."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 
@@ -9,6 +10,8 @@ from approxcheck.logic.arithmetic import (
     ZERO,
     cases,
     combine,
+    count,
+    total,
     explicit_cases,
     is_constant,
     is_finite,
@@ -22,7 +25,7 @@ from approxcheck.logic.arithmetic import (
     symbolic_floor,
     when,
 )
-from approxcheck.logic.boolean import and_, by_id
+from approxcheck.logic.boolean import and_, by_id, not_
 from approxcheck.logic.comparison import at_most, split, values
 from approxcheck.logic.terms import ITE, PRODUCT, QUOTIENT, SUM, Term, table
 
@@ -70,6 +73,22 @@ def _distribute(many: Term, other: Term) -> Term:
     constant, atoms = linear(((1, many),))
     parts = ((coefficient, multiply(atom, other)) for atom, coefficient in atoms.items())
     return combine([(constant, other), *parts])
+
+
+def guarded_total(terms: Iterable[tuple[Term, Term]]) -> Term:
+    """The sum of the numbers whose guards hold. One that recurs is multiplied by its count."""
+    guards: dict[Term, list[Term]] = {}
+    for guard, term in terms:
+        if term.op == ITE and not is_finite(term):  # An old amount or a new one, kept apart.
+            condition, then, otherwise = term.args
+            guards.setdefault(then, []).append(and_(guard, condition))
+            guards.setdefault(otherwise, []).append(and_(guard, not_(condition)))
+        else:
+            guards.setdefault(term, []).append(guard)
+    return total(
+        multiply(count(each), term) if each[1:] and not is_finite(term) else total(when(g, term) for g in each)
+        for term, each in guards.items()
+    )
 
 
 def divide(a: Term, b: Term) -> Term:

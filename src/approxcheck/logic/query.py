@@ -19,5 +19,6 @@ class Structure:
     """Hints that can only change how fast an answer comes."""
 
     sorts: Mapping[str, int] = field(default_factory=dict)  # Renaming their elements keeps a model.
-    features: Sequence[Features] = ()  # Oldest first.
+    features: Sequence[Features] = ()  # The most telling first.
+    conjuncts: Sequence[Term] = ()  # Symmetric terms, of which the formula says that one is false.
     counters: Sequence[tuple[Term, ...]] = ()  # Flags that spell out the value of a loop counter.

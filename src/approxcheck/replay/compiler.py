@@ -31,6 +31,7 @@ _AS_IN_PYTHON: dict[str, Callable[..., Any]] = {
     "union": Runtime.union,
     "disjoint": Runtime.disjoint,
     "len": lambda xs: len(list(xs) if isinstance(xs, Lazy) else xs),
+    "dict.fromkeys": lambda keys, value: Map.fromkeys(keys, value),
     ".copy": lambda xs: xs,
     ".keys": frozenset,
     ".items": lambda mapping: frozenset(mapping.items()),

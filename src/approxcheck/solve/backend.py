@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+import os
 import z3
 
 from approxcheck.logic.arithmetic import guarded_args, is_constant, is_finite, whole
@@ -132,6 +133,15 @@ class Translation:
         if op == ITE:
             condition, then, otherwise = term.args
             branches = self._as(then, is_int), self._as(otherwise, is_int)
+            if not is_finite(term):
+                name = self._constant(term, self.context.sorts[is_int])
+                c = self.asts[condition]
+                self.definitions[term] = [
+                    z3.Z3_mk_implies(context, g, compare(context, name, x))
+                    for g, x in zip((c, z3.Z3_mk_not(context, c)), branches)
+                    for compare in (z3.Z3_mk_le, z3.Z3_mk_ge)
+                ]
+                return name
             return z3.Z3_mk_ite(context, self.asts[condition], *branches)
         if op == CASES:
             ast = self._numeral(term.data[-1], is_int)
@@ -200,7 +210,7 @@ class Solver:
         for term in postorder(formulas, translation.children, seen):
             if term not in asts:
                 translation.add(term)
-            if term.op == MAX:
+            if term in translation.definitions:
                 for definition in translation.definitions[term]:
                     z3.Z3_solver_assert(self.z3, self.solver, definition)
         for formula in formulas:

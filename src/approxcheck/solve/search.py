@@ -1,7 +1,7 @@
 """Decides whether a formula has a model."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from contextlib import suppress
 from itertools import count
 
 from approxcheck.logic import smtlib
@@ -30,14 +30,18 @@ from approxcheck.logic.terms import (
     is_boolean,
     postorder,
 )
-from approxcheck.solve import Undecided, lemmas, symmetry
+from approxcheck.solve import Undecided, lemmas, splitting, symmetry
 from approxcheck.solve.backend import Context, Options, Solver, Translation
 from approxcheck.solve.quantifiers import Quantifiers
+from approxcheck.solve.splitting import Case
 
 Values = dict[Term, bool | Number]
 
-_LINEAR: Options = {"arith.solver": 2, "relevancy": 0}
+_LINEAR: Options = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False}
+import os
+_LINEAR = {**_LINEAR, **eval(os.environ.get("OPT", "{}"))}
 _NUMERIC_INSTANCES = 6  # Beyond this, single numbers are unlikely to exhaust a quantifier.
+_BEFORE_SPLITTING = 60_000  # Effort. Most queries end sooner than their parts could start.
 _NO_STRUCTURE = Structure()
 
 
@@ -83,14 +87,21 @@ class Search:
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
     ) -> Model | None:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
-        cases = _cases(formula, structure) if self.optimize else iter([(formula, {})])
-        for case, decided in cases:
-            if case is FALSE:
+        if not self.optimize:
+            return self._model(iter([Case(formula, _NO_STRUCTURE, {})]), effort)
+        if effort or not (parts := splitting.by_conjunct(formula, structure)):
+            return self._model(splitting.by_counter(formula, structure), effort)
+        with suppress(Undecided):
+            return self._model(splitting.by_counter(formula, structure), _BEFORE_SPLITTING)
+        return self._model((case for part in parts for case in splitting.by_counter(*part)), 0)
+
+    def _model(self, cases: Iterator[Case], effort: int) -> Model | None:
+        for case in cases:
+            if case.formula is FALSE:
                 continue
-            hints = _restricted(structure, case, decided) if self.optimize else _NO_STRUCTURE
-            values = {} if case is TRUE else self._solve(case, hints, effort)
+            values = {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
             if values is not None:
-                return Model(self, values | {each: value.data for each, value in decided.items()})
+                return Model(self, values | {flag: x.data for flag, x in case.decided.items()})
         return None
 
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
@@ -164,40 +175,3 @@ class Search:
         return values
 
 
-def _cases(formula: Term, structure: Structure) -> Iterator[tuple[Term, dict[Term, Term]]]:
-    """The formula, simplified, for each value of a loop counter; with the flags that decides."""
-    formula, decided, facts = _simplified(formula)
-    counter = next((each for each in structure.counters if exactly_one(each) in facts), None)
-    if counter is None:
-        yield formula, decided
-        return
-    for taken in counter:
-        values = {each: truth(each is taken) for each in counter}
-        if all(decided.get(each, value) is value for each, value in values.items()):
-            case, more, _ = _simplified(Substitution(values)(formula))
-            yield case, decided | values | more
-
-
-def _simplified(formula: Term) -> tuple[Term, dict[Term, Term], Mapping[Term, None]]:
-    """The formula without the flags that it decides and the clauses that it settles."""
-    facts = consequences(formula)
-    decided = fixed_flags(facts)
-    if any(fact.negation in facts for fact in facts):
-        return FALSE, {}, facts
-
-    def is_settled(fact: Term) -> bool:
-        is_clause = fact.op == NOT and fact.args[0].op == AND
-        return is_clause and any(part.negation in facts for part in fact.args[0].args)
-
-    kept = all_([fact for fact in facts if fact.op != AND and not is_settled(fact)])
-    return Substitution(decided)(kept), decided, facts
-
-
-def _restricted(structure: Structure, formula: Term, decided: Mapping[Term, Term]) -> Structure:
-    """The features that the formula speaks of, newest first, as the newest matter most."""
-    substitute = Substitution(decided)
-    groups: list[Features] = []
-    for group in reversed(structure.features):
-        if any(term.mask & formula.mask for term in group.values()):
-            groups.append({key: substitute(term) for key, term in group.items()})
-    return replace(structure, features=groups)

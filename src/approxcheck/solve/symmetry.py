@@ -21,8 +21,8 @@ _COMPARED = 40
 def renamings(sorts: Mapping[str, int], features: Sequence[Features]) -> Iterator[Term]:
     """Constraints that some renaming of every model meets. Earlier features weigh more."""
     ranked = [(_elements(key), group, key) for group in features for key in group]
-    # Features of a single element tell elements apart most cheaply.
-    ranked.sort(key=lambda each: len(each[0]) > 1)
+    # Memberships tell elements apart more cheaply than numbers, and single elements than pairs.
+    ranked.sort(key=lambda each: (not is_boolean(each[1][each[2]]), len(each[0]) > 1))
     for sort, size in sorts.items():
         for a, b in pairwise(Element(sort, i) for i in range(size)):
             moved = [(group, key) for inside, group, key in ranked if a in inside or b in inside]

@@ -89,7 +89,7 @@ class Instance:
     def attack(self, key: Key) -> tuple[Term, Model | None, bool]:
         """The formula that decides the goal, its model, and whether a witness was poor."""
         formula = self.formula(key)
-        model = self.model(formula)
+        model = self.search.model(formula, self.encoding.structure_for(key))
         failures = self.encoding.failures.get(key, ())
         if model is None or not any(each.despite_ghosts for each in failures):
             return formula, model, False

@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 
-from approxcheck.analyses import sampling
 from approxcheck.language import variants
 from approxcheck.language.tree import Definition
 from approxcheck.obligations import Key, obligations_of
@@ -36,6 +35,8 @@ def _unless_endless(
     verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float
 ) -> ClaimResult:
     """Induction may reach `ensures` from a state that no run does, if no run ever ends."""
+    from approxcheck.analyses import sampling
+
     packed = Problem(claim, (), verifier.settings).pack()
     if verifier.pool.run(sampling.some_run_ends, [(packed,)], deadline) == [[True]]:
         return result

@@ -14,6 +14,7 @@ from approxcheck.language.types import DictType, Scalar, SetType, Type, is_enume
 def clone(node: Node) -> Node:
     """A copy of the tree that shares its spans."""
     twin = copy.copy(node)
+    twin.__dict__.pop("reads", None)
     for field, value in ast.iter_fields(node):
         if isinstance(value, ast.AST):
             setattr(twin, field, clone(value))

@@ -210,6 +210,13 @@ def names_bound(target: ast.AST) -> list[str]:
 
 def free_names(node: ast.expr) -> frozenset[str]:
     """The variables that a checked expression reads."""
+    if "reads" not in node.__dict__:
+        note(node, reads=_free_names(node))
+    names: frozenset[str] = node.__dict__["reads"]
+    return names
+
+
+def _free_names(node: ast.expr) -> frozenset[str]:
     match node:
         case ast.Name(name):
             return frozenset() if global_of(node) else frozenset({name})

@@ -8,9 +8,12 @@ from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, by_id, not_, or_
 from approxcheck.logic.terms import (
     CASES,
     FLOOR,
+    INTEGER,
     ITE,
     MAX,
+    NONLINEAR,
     NOT,
+    PRODUCT,
     SUM,
     UNKNOWN,
     Number,
@@ -41,6 +44,8 @@ def numeric(
 ) -> Term:
     term = make(key, op, args, data)
     term.integral, term.low, term.high = integral, low, high
+    if op >= PRODUCT:
+        term.mask |= NONLINEAR | INTEGER if op == FLOOR else NONLINEAR
     return term
 
 
@@ -57,6 +62,7 @@ ZERO, ONE = keep(number(0)), keep(number(1))
 def unknown(name: str, integral: bool) -> Term:
     term = variable(UNKNOWN, Variable(name))
     term.integral, term.low, term.high = integral, None, None
+    term.mask |= INTEGER if integral else 0
     return term
 
 

@@ -11,7 +11,6 @@ from approxcheck.logic.arithmetic import (
     cases,
     combine,
     count,
-    total,
     explicit_cases,
     is_constant,
     is_finite,
@@ -23,6 +22,7 @@ from approxcheck.logic.arithmetic import (
     scale,
     subtract,
     symbolic_floor,
+    total,
     when,
 )
 from approxcheck.logic.boolean import and_, by_id, not_

@@ -1,9 +1,9 @@
 """Substitution, and the facts that a formula states outright."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from approxcheck.logic import arithmetic, products
-from approxcheck.logic.boolean import FALSE, TRUE, all_, forall, iff, not_, truth
+from approxcheck.logic.boolean import FALSE, TRUE, all_, any_, forall, iff, not_, truth
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.terms import (
     AND,
@@ -14,6 +14,7 @@ from approxcheck.logic.terms import (
     FORALL,
     IFF,
     ITE,
+    KINDS,
     MAX,
     NOT,
     PRODUCT,
@@ -36,7 +37,7 @@ class Substitution:
         """Add replacements for terms that have not occurred so far."""
         self.done.update(replacements)
         for term in replacements:
-            self.mask |= term.mask
+            self.mask |= term.mask & ~KINDS or term.mask
 
     def __call__(self, root: Term) -> Term:
         done, mask = self.done, self.mask
@@ -118,6 +119,13 @@ def consequences(formula: Term) -> dict[Term, None]:
                 undecided.append(clause)
         clauses = undecided
     return known
+
+
+def either_of(formulas: Sequence[Term]) -> Term:
+    """The disjunction, with what all its parts state outright stated beside it."""
+    first, *rest = map(consequences, formulas)
+    shared = [fact for fact in first if all(fact in other for other in rest)]
+    return all_([*shared, any_(formulas)]) if rest else formulas[0]
 
 
 def fixed_flags(facts: Iterable[Term]) -> dict[Term, Term]:

@@ -28,7 +28,11 @@ QUOTIENT: Final = 13
 FLOOR: Final = 14
 
 MAX_TERMS = 3_000_000
-QUANTIFIED: Final = 1  # The bit of `Term.mask` that says that a quantifier is inside.
+# The lowest bits of `Term.mask` say what kinds of term are inside.
+QUANTIFIED: Final = 1
+NONLINEAR: Final = 2  # A product, quotient or floor.
+INTEGER: Final = 4  # An integer variable or a floor.
+KINDS: Final = 7
 _MASK_BITS = 2048
 
 
@@ -88,7 +92,7 @@ def make(key: Hashable, op: int, args: tuple[Term, ...], data: Any = None) -> Te
 
 def variable(op: int, about: Variable) -> Term:
     term = make(about, op, (), about)
-    term.mask = 2 << (len(_variables) % _MASK_BITS)
+    term.mask = (KINDS + 1) << (len(_variables) % _MASK_BITS)
     _variables.append(term)
     return term
 

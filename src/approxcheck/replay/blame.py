@@ -13,7 +13,6 @@ from approxcheck.language.tree import (
     Assign,
     Block,
     Helper,
-    type_of,
     arguments_of,
     callee_of,
     children,
@@ -21,6 +20,7 @@ from approxcheck.language.tree import (
     names_bound,
     number_of,
     text_of,
+    type_of,
 )
 from approxcheck.language.types import BOOL
 from approxcheck.replay.machine import Env, Machine

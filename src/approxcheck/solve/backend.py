@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-import os
 import z3
 
 from approxcheck.logic.arithmetic import guarded_args, is_constant, is_finite, whole
@@ -61,7 +60,7 @@ class Translation:
         self.context, self.z3 = context, context.z3
         self.integers, self.circuits = integers, circuits
         self.asts: dict[Term, Ast] = {}
-        self.definitions: dict[Term, list[Ast]] = {}
+        self.definitions: dict[Term, Ast] = {}
         self._circuit_of: dict[Term, Term | None] = {}
         self._numerals: dict[tuple[Number, bool], Ast] = {}
 
@@ -130,18 +129,9 @@ class Translation:
                     part = self._many(z3.Z3_mk_mul, [self._numeral(coefficient, is_int), part])
                 parts.append(part)
             return self._many(z3.Z3_mk_add, parts) if len(parts) > 1 else parts[0]
-        if op == ITE:
+        if op == ITE and is_finite(term):
             condition, then, otherwise = term.args
             branches = self._as(then, is_int), self._as(otherwise, is_int)
-            if not is_finite(term):
-                name = self._constant(term, self.context.sorts[is_int])
-                c = self.asts[condition]
-                self.definitions[term] = [
-                    z3.Z3_mk_implies(context, g, compare(context, name, x))
-                    for g, x in zip((c, z3.Z3_mk_not(context, c)), branches)
-                    for compare in (z3.Z3_mk_le, z3.Z3_mk_ge)
-                ]
-                return name
             return z3.Z3_mk_ite(context, self.asts[condition], *branches)
         if op == CASES:
             ast = self._numeral(term.data[-1], is_int)
@@ -156,18 +146,45 @@ class Translation:
             ast = z3.Z3_mk_real2int(context, self._as(term.args[0], False))
             return ast if is_int else z3.Z3_mk_int2real(context, ast)
         name = self._constant(term, self.context.sorts[is_int])
-        if op == MAX:
-            self.definitions[term] = self._largest(name, term, is_int)
+        if op in (ITE, MAX):
+            define = self._conditional if op == ITE else self._largest
+            self.definitions[term] = self.conjunction(define(name, term, is_int))
         return name
 
+    def conjunction(self, asts: list[Ast]) -> Ast:
+        return self._many(z3.Z3_mk_and, asts)
+
+    # A variable with conditional bounds suits the simplex method better than Z3's own `ite`.
+
+    def _conditional(self, name: Ast, term: Term, is_int: bool) -> list[Ast]:
+        context, holds = self.z3, self.asts[term.args[0]]
+        branches = zip((holds, z3.Z3_mk_not(context, holds)), term.args[1:], strict=True)
+        return [
+            z3.Z3_mk_implies(context, guard, compare(context, name, self._as(branch, is_int)))
+            for guard, branch in branches
+            for compare in (z3.Z3_mk_le, z3.Z3_mk_ge)
+        ]
+
     def _largest(self, name: Ast, term: Term, is_int: bool) -> list[Ast]:
-        """A variable with bounds, which suits the simplex method better than nested `ite`."""
         context = self.z3
         options = [(self.asts[guard], self._as(each, is_int)) for guard, each in guarded_args(term)]
         above = [z3.Z3_mk_implies(context, g, z3.Z3_mk_ge(context, name, x)) for g, x in options]
-        ways = [self._many(z3.Z3_mk_and, [g, z3.Z3_mk_le(context, name, x)]) for g, x in options]
+        ways = [self.conjunction([g, z3.Z3_mk_le(context, name, x)]) for g, x in options]
         ways.append(z3.Z3_mk_not(context, self._many(z3.Z3_mk_or, [g for g, _ in options])))
         return [*above, self._many(z3.Z3_mk_or, ways)]
+
+
+class Skeleton(Translation):
+    """A comparison that has no circuit stands as a Boolean variable."""
+
+    def children(self, term: Term) -> Sequence[Term]:
+        below = super().children(term)
+        return () if term.op == AT_MOST and below is term.args else below
+
+    def _boolean(self, term: Term) -> Ast:
+        if term.op == AT_MOST and not self._circuit_of.get(term):
+            return self._constant(term, z3.Z3_mk_bool_sort(self.z3))
+        return super()._boolean(term)
 
 
 class Solver:
@@ -206,15 +223,14 @@ class Solver:
         z3.Z3_params_dec_ref(self.z3, params)
 
     def add(self, translation: Translation, formulas: Sequence[Term]) -> None:
-        seen, asts = self.seen, translation.asts
-        for term in postorder(formulas, translation.children, seen):
+        asts, definitions, facts = translation.asts, translation.definitions, []
+        for term in postorder(formulas, translation.children, self.seen):
             if term not in asts:
                 translation.add(term)
-            if term in translation.definitions:
-                for definition in translation.definitions[term]:
-                    z3.Z3_solver_assert(self.z3, self.solver, definition)
-        for formula in formulas:
-            z3.Z3_solver_assert(self.z3, self.solver, asts[formula])
+            if term in definitions:
+                facts.append(definitions[term])
+        facts += [asts[formula] for formula in formulas]
+        z3.Z3_solver_assert(self.z3, self.solver, translation.conjunction(facts))
 
     def add_text(self, script: str) -> None:
         z3.Z3_solver_from_string(self.z3, self.solver, script)

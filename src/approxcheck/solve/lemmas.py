@@ -4,24 +4,32 @@ what it would otherwise find by trying every assignment.
 
 import operator
 import random
-from functools import reduce
-from itertools import takewhile
 from collections.abc import Hashable, Iterator, Sequence
+from functools import cache, reduce
+from itertools import takewhile
 
 from approxcheck.logic.arithmetic import ZERO, is_finite, is_guarded, total, when
-from approxcheck.logic.boolean import all_, and_, any_, at_most_one, iff, implies, not_
+from approxcheck.logic.boolean import all_, and_, any_, at_most_one, by_id, iff, implies, not_
 from approxcheck.logic.comparison import at_most, equal
-from approxcheck.logic.terms import AND, FLAG, NOT, Term, postorder
+from approxcheck.logic.terms import AND, FLAG, ITE, NOT, Term, postorder
 
 _TRIALS = 1024
 
 
-def about(terms: Sequence[Term]) -> Iterator[Term]:
-    guarded = [term for term in terms if is_guarded(term) and not is_finite(term)]
-    yield from map(_between, guarded)
-    yield from _conservation(guarded)
-    yield from _twins(guarded)
-    yield from _union_bounds(guarded, terms) if guarded else ()
+class Lemmas:
+    """Remembers the lemmas that it has made, as the queries at one size share most terms."""
+
+    def __init__(self) -> None:
+        self._between = cache(_between)
+        self._adds_up = cache(_adds_up)
+
+    def about(self, terms: Sequence[Term]) -> Iterator[Term]:
+        guarded = [term for term in terms if term.op == ITE and is_guarded(term) and not is_finite(term)]
+        if guarded:
+            yield from map(self._between, guarded)
+            yield from map(self._adds_up, _columns(guarded))
+            yield from _twins(guarded)
+            yield from _union_bounds(guarded, terms)
 
 
 def _between(term: Term) -> Term:
@@ -79,8 +87,8 @@ def _twins(guarded: list[Term]) -> Iterator[Term]:
             yield implies(iff(guard, twin.args[0]), equal(term, twin))
 
 
-def _conservation(guarded: list[Term]) -> Iterator[Term]:
-    """An amount that goes to at most one place adds up, over all places, to itself or to 0."""
+def _columns(guarded: list[Term]) -> list[tuple[Term, ...]]:
+    """The terms that guard one amount by flags of which at most one is likely to be true."""
     groups: dict[Hashable, list[Term]] = {}
     for term in guarded:
         guard, body = term.args[:2]
@@ -89,7 +97,10 @@ def _conservation(guarded: list[Term]) -> Iterator[Term]:
             if part.op == FLAG and part.data.column is not None:
                 rest = all_(each for each in parts if each is not part)
                 groups.setdefault((body, part.data.column, rest), []).append(term)
-    for group in groups.values():
-        if len(group) > 1:
-            guards, body = [term.args[0] for term in group], group[0].args[1]
-            yield implies(at_most_one(guards), equal(total(group), when(any_(guards), body)))
+    return [tuple(sorted(group, key=by_id)) for group in groups.values() if len(group) > 1]
+
+
+def _adds_up(column: tuple[Term, ...]) -> Term:
+    """An amount that goes to at most one place adds up, over all places, to itself or to 0."""
+    guards, body = [term.args[0] for term in column], column[0].args[1]
+    return implies(at_most_one(guards), equal(total(column), when(any_(guards), body)))

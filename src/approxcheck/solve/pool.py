@@ -1,5 +1,6 @@
 """Worker processes. Z3 sometimes ignores its own limits, but a process can always be ended."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -154,6 +155,7 @@ def _interrupts_deferred() -> Iterator[None]:
 def _serve(connection: Connection, memory_mb: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.setrecursionlimit(20_000)
+    gc.freeze()
     sys.set_int_max_str_digits(0)
     threading.Thread(target=_watch, args=(os.getppid(), memory_mb), daemon=True).start()
     with suppress(EOFError, OSError):

@@ -1,48 +1,46 @@
 """Decides whether a formula has a model."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
 
 from approxcheck.logic import smtlib
-from approxcheck.logic.boolean import FALSE, TRUE, all_, exactly_one, not_, truth
+from approxcheck.logic.arithmetic import whole
+from approxcheck.logic.boolean import FALSE, TRUE, all_, not_, truth
 from approxcheck.logic.counting import Circuits
 from approxcheck.logic.query import Structure
 from approxcheck.logic.rewrite import (
     Substitution,
-    consequences,
     constant,
-    fixed_flags,
     free_variables,
 )
 from approxcheck.logic.terms import (
-    AND,
-    FLOOR,
     FORALL,
-    NOT,
-    PRODUCT,
+    INTEGER,
+    NONLINEAR,
     QUANTIFIED,
-    QUOTIENT,
     UNKNOWN,
-    Features,
     Number,
     Term,
     is_boolean,
     postorder,
 )
 from approxcheck.solve import Undecided, lemmas, splitting, symmetry
-from approxcheck.solve.backend import Context, Options, Solver, Translation
+from approxcheck.solve.backend import Context, Options, Skeleton, Solver, Translation
 from approxcheck.solve.quantifiers import Quantifiers
 from approxcheck.solve.splitting import Case
 
 Values = dict[Term, bool | Number]
 
 _LINEAR: Options = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False}
-import os
-_LINEAR = {**_LINEAR, **eval(os.environ.get("OPT", "{}"))}
 _NUMERIC_INSTANCES = 6  # Beyond this, single numbers are unlikely to exhaust a quantifier.
 _BEFORE_SPLITTING = 60_000  # Effort. Most queries end sooner than their parts could start.
+_NEEDS_ELIMINATION: Values = {}
 _NO_STRUCTURE = Structure()
+
+
+def _outside_quantifiers(term: Term) -> tuple[Term, ...]:
+    return () if term.op == FORALL else term.args
 
 
 class Model:
@@ -61,7 +59,7 @@ class Model:
         if term.mask:
             term = self.fill_in(term, free_variables([term]))
         if term.mask:
-            closed = postorder([term], lambda each: () if each.op == FORALL else each.args)
+            closed = postorder([term], _outside_quantifiers)
             decided = {q: truth(self.search.is_possible(q)) for q in closed if q.op == FORALL}
             term = Substitution(decided)(term)
         value: bool | Number = term.data if is_boolean(term) else term.low
@@ -73,15 +71,22 @@ class Search:
 
     def __init__(self, optimize: bool = True) -> None:
         self.optimize = optimize
-        self.context = Context()
+        self.context, self._lemmas = Context(), lemmas.Lemmas()
         circuits = Circuits() if optimize else None
         self._translations = [Translation(self.context, ints, circuits) for ints in (False, True)]
+        self._skeleton = Skeleton(self.context, False, circuits)
 
     def close(self) -> None:
         self.context.close()
 
     def is_possible(self, formula: Term, structure: Structure = _NO_STRUCTURE) -> bool:
         return self.model(formula, structure) is not None
+
+    def is_absurd(self, formula: Term, effort: int) -> bool:
+        """Whether it has no model even with its arithmetic and its assumed quantifiers ignored."""
+        with Solver(self.context, {**_LINEAR, "rlimit": effort}) as solver:
+            solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])
+            return not solver.check()
 
     def model(
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
@@ -107,46 +112,48 @@ class Search:
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
         quantifiers = Quantifiers(self.optimize)
         facts = [formula, *quantifiers.start(formula)]
+        terms = postorder(facts, _outside_quantifiers if formula.mask & QUANTIFIED else None)
         facts += symmetry.renamings(structure.sorts, [*quantifiers.features, *structure.features])
-        terms = postorder(facts)
-        is_linear = not any(term.op in (PRODUCT, QUOTIENT) for term in terms)
-        has_floor = any(term.op == FLOOR for term in terms)
-        has_integers = has_floor or any(term.op == UNKNOWN and term.integral for term in terms)
-        if self.optimize:
-            facts += lemmas.about(self._ground(facts, terms))
-        options = {
-            **(_LINEAR if is_linear and not has_floor and self.optimize else {}),
-            "rlimit": effort,
-        }
-        # Reals are much easier than integers. Having no real model settles the matter.
-        tries_reals = self.optimize and is_linear and not has_floor
-        for integers in [False] if not has_integers else [False, True] if tries_reals else [True]:
-            translation = self._translations[integers]
+        facts += self._lemmas.about(terms) if self.optimize else ()
+        mask = all_(facts).mask
+        is_simple = self.optimize and not mask & NONLINEAR
+        options = {**(_LINEAR if is_simple else {}), "rlimit": effort}
+        # Reals are much easier than integers, and having no real model settles the matter.
+        for integers in [False, True] if is_simple else [bool(mask & INTEGER)]:
             with Solver(self.context, options) as solver:
-                solver.add(translation, facts)
-                for attempt in count():
-                    if not solver.check():
-                        return None
-                    values = solver.values(translation)
-                    if any(
-                        each.op == UNKNOWN and each.integral and values[each] % 1 for each in values
-                    ):
-                        break
-                    broken = self._broken(quantifiers, values)
-                    if not broken:
-                        return values
-                    is_numeric = not all(is_boolean(v) for _, found in broken for v in found)
-                    if is_numeric and attempt >= _NUMERIC_INSTANCES:
-                        return self._eliminate(formula, effort)
-                    instances = [x for each in broken for x in quantifiers.instance(*each)]
-                    solver.add(translation, instances)
-                    facts += instances
+                found = self._refine(solver, self._translations[integers], facts, quantifiers)
+            if found is _NEEDS_ELIMINATION:
+                return self._eliminate(formula, effort)
+            if found is None or (found := self._whole(formula, found)) is not None:
+                return found
         raise AssertionError("an integer variable has a fractional value")
 
-    def _ground(self, facts: list[Term], terms: list[Term]) -> list[Term]:
-        if not any(fact.mask & QUANTIFIED for fact in facts):
-            return terms
-        return postorder(facts, lambda term: () if term.op == FORALL else term.args)
+    def _refine(
+        self, solver: Solver, translation: Translation, facts: list[Term], quantifiers: Quantifiers
+    ) -> Values | None:
+        """Add instances of the quantifiers, to the facts too, until a model breaks none."""
+        solver.add(translation, facts)
+        attempts = 0
+        while solver.check():
+            values = solver.values(translation)
+            if not (broken := self._broken(quantifiers, values)):
+                return values
+            attempts += not all(is_boolean(each) for _, found in broken for each in found)
+            if attempts > _NUMERIC_INSTANCES:
+                return _NEEDS_ELIMINATION
+            instances = [axiom for each in broken for axiom in quantifiers.instance(*each)]
+            solver.add(translation, instances)
+            facts += instances
+        return None
+
+    def _whole(self, formula: Term, values: Values) -> Values | None:
+        """The model, if its integers are whole or can be made so by scaling every number."""
+        numbers = {each: value for each, value in values.items() if each.op == UNKNOWN}
+        factor = math.lcm(*(value.denominator for each, value in numbers.items() if each.integral))
+        if factor == 1:
+            return values
+        scaled = values | {each: whole(value * factor) for each, value in numbers.items()}
+        return scaled if Model(self, scaled)(formula) else None
 
     def _broken(
         self, quantifiers: Quantifiers, values: Values
@@ -164,8 +171,7 @@ class Search:
     def _eliminate(self, formula: Term, effort: int) -> Values | None:
         """Leave quantifiers over numbers to Z3's own procedures."""
         text, names = smtlib.assertion(formula)
-        is_linear = not any(term.op in (PRODUCT, QUOTIENT, FLOOR) for term in postorder([formula]))
-        with Solver(self.context, {"rlimit": effort}, "qsat" if is_linear else "default") as solver:
+        with Solver(self.context, {"rlimit": effort}, "default" if formula.mask & NONLINEAR else "qsat") as solver:
             solver.add_text(text)
             if not solver.check():
                 return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from approxcheck.logic.boolean import FALSE, all_, and_, exactly_one, not_, truth
 from approxcheck.logic.query import Structure
 from approxcheck.logic.rewrite import Substitution, consequences, fixed_flags
-from approxcheck.logic.terms import AND, NOT, Features, Term
+from approxcheck.logic.terms import AND, KINDS, NOT, Features, Term
 
 _MOST_PARTS = 12
 
@@ -52,7 +52,7 @@ def _case(formula: Term, structure: Structure, decided: Mapping[Term, Term]) -> 
     spoken_of = [
         {key: substitute(term) for key, term in group.items()}
         for group in structure.features
-        if any(term.mask & formula.mask for term in group.values())
+        if any(term.mask & formula.mask > KINDS for term in group.values())
     ]
     return Case(formula, replace(structure, features=spoken_of), decided)
 

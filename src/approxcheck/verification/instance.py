@@ -1,10 +1,13 @@
 """A problem at one size, inside a worker: its encoding, and the solver that goes with it."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 from approxcheck.encode import decode
 from approxcheck.encode.claims import Encoding, Plan, encode
-from approxcheck.errors import InternalError
-from approxcheck.logic import terms
+from approxcheck.errors import InternalError, TooLarge
 from approxcheck.logic.boolean import FALSE, and_, any_
+from approxcheck.logic.rewrite import either_of
 from approxcheck.logic.terms import Term
 from approxcheck.obligations import Key, Sizes, show_sizes
 from approxcheck.replay.confirm import confirm
@@ -14,14 +17,14 @@ from approxcheck.solve.search import Model, Search
 from approxcheck.verification.protocol import Outcome, Problem
 
 MAX_DEPTH = 64
+_GLANCE_EFFORT = 200_000
 _PROBE_EFFORT = 2_000_000
 
 
 class Instance:
-    """Terms are shared within a process, so only one instance may be in use at a time."""
+    """Terms are shared within a process, so make instances with `jobs.instance_of`."""
 
     def __init__(self, problem: Problem, sizes: Sizes) -> None:
-        terms.forget()
         self.problem, self.sizes = problem, sizes
         self.search = Search(problem.settings.optimize)
         self.plan = Plan()
@@ -95,6 +98,19 @@ class Instance:
             return formula, model, False
         formula = self.formula(key, any_ghosts=True)
         return formula, self.model(formula), True
+
+    def hold_at_a_glance(self, keys: Sequence[Key]) -> bool:
+        """Whether a quick attempt proves all the goals at once. False says nothing."""
+        settings = self.problem.settings
+        if not settings.optimize or settings.cross_check or keys[0].role in ("unreached", "ends"):
+            return False
+        with suppress(Undecided, TooLarge):
+            ways = [each.formula for key in keys for each in self.encoding.failures.get(key, ())]
+            is_safety = keys[0].role in ("error", "range")
+            if not ways or (is_safety and self.search.is_absurd(either_of(ways), _GLANCE_EFFORT)):
+                return True
+            return len(keys) > 1 and self.model(either_of(ways), _GLANCE_EFFORT) is None
+        return False
 
     def decide(self, key: Key) -> Outcome:
         formula, model, poor_witness = self.attack(key)

@@ -1,12 +1,15 @@
 """What runs in a worker. Heavy imports wait until then, so that the parent starts quickly."""
 
+import gc
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from approxcheck.errors import TooLarge
+from approxcheck.logic import terms
 from approxcheck.obligations import Sizes
 from approxcheck.results import Counterexample
 from approxcheck.solve import Undecided
@@ -24,6 +27,10 @@ def instance_of(problem: Problem, sizes: Sizes) -> "Instance":
 
     while _current:
         _current.pop().search.close()
+    # Terms live as long as their instance, so looking for garbage in between is wasted.
+    gc.disable()
+    terms.forget()
+    gc.collect()
     _current.append(Instance(problem, sizes))
     return _current[0]
 
@@ -41,13 +48,33 @@ def decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[
     except TooLarge as limit:
         yield from ((goal, Outcome("unknown", reason=str(limit), too_large=True)) for goal in goals)
         return
-    for goal in goals:
-        started = time.perf_counter()
-        try:
-            outcome = instance.decide(instance.problem.goals[goal])
-        except (Undecided, TooLarge) as limit:
-            outcome = Outcome("unknown", reason=str(limit), too_large=isinstance(limit, TooLarge))
-        yield goal, replace(outcome, seconds=time.perf_counter() - started)
+    for group in _groups(instance, goals):
+        keys, started = [instance.problem.goals[goal] for goal in group], time.perf_counter()
+        if instance.hold_at_a_glance(keys):
+            share = (time.perf_counter() - started) / len(group)
+            yield from ((goal, Outcome("valid", seconds=share)) for goal in group)
+            continue
+        for goal, key in zip(group, keys, strict=True):
+            started = time.perf_counter()
+            try:
+                outcome = instance.decide(key)
+            except (Undecided, TooLarge) as limit:
+                outcome = Outcome("unknown", reason=str(limit), too_large=isinstance(limit, TooLarge))
+            yield goal, replace(outcome, seconds=time.perf_counter() - started)
+
+
+def _groups(instance: "Instance", goals: Sequence[int]) -> Iterator[list[int]]:
+    """Runs of goals that are worth trying in one query. The order stays, so that the scheduler
+    knows which goal is in progress.
+    """
+
+    def kin(goal: int) -> object:
+        key = instance.problem.goals[goal]
+        if key.role in ("unreached", "ends") or instance.encoding.structure_for(key).conjuncts:
+            return goal
+        return {"measure": "preservation", "range": "error"}.get(key.role, key.role)
+
+    return (list(group) for _, group in groupby(goals, kin))
 
 
 def explain(packed: bytes, sizes: Sizes, goal: int) -> Iterator[Counterexample]:

@@ -9,7 +9,7 @@ from approxcheck.solve.pool import Finished, Lost, Pool, Worker
 from approxcheck.verification import jobs
 from approxcheck.verification.protocol import Outcome, Problem
 
-_BATCH_SECONDS = 0.05
+_BATCH_SECONDS = 0.15
 _TURN = 1 / 4  # The share of the remaining time that a goal may take while others wait.
 _KEPT_FOR_EXPLAINING = 0.3  # The share of the time limit set aside once something has failed.
 
@@ -146,6 +146,7 @@ class Sweep:
                         batch.append(goal)
                         row.waiting.remove(goal)
                         cost += self._costs.get(goal, 0)
+                batch.sort()  # Goals of one kind stand together, and can share a query.
                 self._tasks[worker] = _Task(number, batch, self._turn_end())
                 worker.start(jobs.decide, self.packed, row.sizes, batch)
                 worker.memo = (self.packed, number)

@@ -163,11 +163,18 @@ class Arbitrary:
         self.variables += [each for column in columns for each in column]
         self.rules.append(rules)
         blocks[SetValue({})] = self.flag(f"{name} has the empty set")
+        return self._keyed_by(type_, name, blocks)
+
+    def subfamily(self, type_: SetType | DictType, name: str, listed: SetValue) -> Value:
+        """Any set of some of the listed members, or any dict with such keys."""
+        taken = {member: and_(is_new, self.flag(name)) for is_new, member in listed.members}
+        return self._keyed_by(type_, name, taken)
+
+    def _keyed_by(self, type_: SetType | DictType, name: str, guards: dict[Value, Term]) -> Value:
         if isinstance(type_, SetType):
-            return SetValue(blocks)
-        return DictValue(
-            {key: (g, self.value(type_.value, name, present=g)) for key, g in blocks.items()}
-        )
+            return SetValue(guards)
+        entries = {key: (g, self.value(type_.value, name, present=g)) for key, g in guards.items()}
+        return DictValue(entries)
 
 
 class Resized(Exception):

@@ -111,7 +111,9 @@ def _len(call: Call) -> Term:
 @_rule("sum")
 def _sum(call: Call) -> Term:
     terms = [(guard, as_number(item)) for guard, item in call.members()]
-    added = guarded_total(terms) if call.evaluator.optimize else total(when(*each) for each in terms)
+    added = (
+        guarded_total(terms) if call.evaluator.optimize else total(when(*each) for each in terms)
+    )
     return add(as_number(call.given.get("start", ZERO)), added)
 
 

@@ -12,7 +12,7 @@ from approxcheck.encode.expressions import Env
 from approxcheck.encode.features import features_of
 from approxcheck.encode.refinement import Refinement
 from approxcheck.encode.statements import Jumps, Path, Runner, join
-from approxcheck.encode.values import ListValue, Value
+from approxcheck.encode.values import ListValue, SetValue, Value
 from approxcheck.language.source import Span
 from approxcheck.language.tree import Contract, Definition, While
 from approxcheck.language.types import SIZE, DictType, ListType, SetType, SortType, Type, parts
@@ -259,9 +259,13 @@ class Encoding(Runner):
         member = families.member_type(type_)
         assert member and isinstance(type_, SetType | DictType)
         tests = [invariant.test for invariant in loop.invariants]
-        overlap = families.may_overlap(self, tests, env, name, member)
-        if self.is_impossible(and_(made.well_formed, overlap)):
+        prober = families.Prober(self, tests, env, name, member)
+        if self.is_impossible(and_(made.well_formed, prober.overlap())):
             return made.disjoint_family(type_, name)
+        listed, outsider = prober.outsider()
+        is_short = 0 < len(listed) < self.universe.count(member) // 2
+        if is_short and self.is_impossible(all_([self.effects.reached(made.well_formed), outsider])):
+            return made.subfamily(type_, name, SetValue(dict.fromkeys(listed, TRUE)))
         return made.value(type_, name, old, self._resizable(loop, name))
 
     def _establish(self, loop: While, path: Path, role: Role, entry: Env | None = None) -> None:
@@ -284,7 +288,9 @@ class Encoding(Runner):
                 [is_false, *(and_(here, f) for _, f in effects.faults)]
             )
             if loop.ghosts_in(invariant):
-                self._add(Key(role, invariant.span), is_false, lambda: not_(can_work()), holds, state)
+                self._add(
+                    Key(role, invariant.span), is_false, lambda: not_(can_work()), holds, state
+                )
                 for key, fault in effects.faults:
                     formula = all_([here, plain_above, ghostly_above, fault])
                     self._add(key, formula, lambda: not_(can_work()))

@@ -8,7 +8,7 @@ from typing import TypeVar
 from approxcheck.encode.values import Value
 from approxcheck.language.source import Span
 from approxcheck.language.types import Type
-from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, exists, forall, implies, not_
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, exists, forall, implies, not_
 from approxcheck.logic.terms import Binder, Term
 from approxcheck.obligations import Key
 
@@ -91,10 +91,12 @@ class Effects:
 
     def absorb(self, inner: "Effects", binder: Binder | None = None) -> None:
         """Let effects that were recorded apart happen here, for every value of the binder."""
+        ways: dict[Key, list[Term]] = {}
         for key, condition in inner.faults:
-            self.faults.append(
-                (key, self.reached(exists(binder, condition) if binder else condition))
-            )
+            ways.setdefault(key, []).append(condition)
+        for key, conditions in ways.items():
+            fault = any_(conditions)
+            self.faults.append((key, self.reached(exists(binder, fault) if binder else fault)))
         for each in inner.choices:
             self.choices.append(replace(each, guard=and_(self.guard, each.guard)))
         for goal in inner.objectives:

@@ -1,8 +1,9 @@
-"""Finds the sets of sets that a loop's invariants keep pairwise disjoint.
+"""Finds the sets of sets that a loop's invariants keep small, so that they need not 2ⁿ flags.
 
-Such a family needs n blocks in place of 2ⁿ flags. To find out, the family is given two members
-that overlap and an unknown rest, and the solver is asked whether the invariants could still hold.
-Whatever cannot be judged from the two members alone counts as true.
+A family of pairwise disjoint sets needs n blocks. One whose members all come from a short list
+needs a flag for each entry. To find out, the family is given members that break the pattern and an
+unknown rest, and the solver is asked whether the invariants could still hold. Whatever cannot be
+judged from the known members alone counts as true.
 """
 
 import ast
@@ -25,8 +26,8 @@ from approxcheck.language.tree import (
     type_of,
 )
 from approxcheck.language.types import DictType, SetType, SortType, Type
-from approxcheck.logic.boolean import TRUE, all_, and_, implies, not_
-from approxcheck.logic.terms import Term
+from approxcheck.logic.boolean import TRUE, all_, and_, any_, implies, not_
+from approxcheck.logic.terms import Term, postorder
 
 
 @dataclass(frozen=True)
@@ -47,24 +48,49 @@ def member_type(type_: Type) -> SetType | None:
     return None
 
 
-def may_overlap(
-    evaluator: Evaluator, tests: Sequence[ast.expr], env: Env, name: str, member: SetType
-) -> Term:
-    """A formula that is satisfiable if the tests can hold while two members of `name` overlap."""
-    made = Arbitrary(evaluator.universe)
-    a, b = made.value(member, "a"), made.value(member, "b")
-    overlap = and_(not_(equal(a, b)), truthy(containers.intersection(a, b)))
-    env = {**env, name: Partial(SetValue({a: TRUE, b: TRUE}))}
-    evaluator.nesting += 1
-    try:
-        return all_([overlap, *(_Weakener(evaluator).implied_by(test, env) for test in tests)])
-    finally:
-        evaluator.nesting -= 1
+class Prober:
+    """Asks what the tests allow of the family `name`, given the other variables."""
+
+    def __init__(
+        self, evaluator: Evaluator, tests: Sequence[ast.expr], env: Env, name: str, member: SetType
+    ) -> None:
+        self.evaluator, self.tests, self.env, self.name = evaluator, tests, env, name
+        made = Arbitrary(evaluator.universe)
+        self.a, self.b = made.value(member, "a"), made.value(member, "b")
+
+    def overlap(self) -> Term:
+        """Satisfiable if two members can overlap."""
+        a, b = self.a, self.b
+        meet = and_(not_(equal(a, b)), truthy(containers.intersection(a, b)))
+        return and_(meet, self._allowed(_Weakener(self.evaluator), a, b))
+
+    def outsider(self) -> tuple[list[Value], Term]:
+        """The sets that the tests equate members with, and a formula that is satisfiable if a
+        member can be none of them.
+        """
+        weakener = _Weakener(self.evaluator, self.a)
+        allowed, own = self._allowed(weakener, self.a), set(self.a.guards.values())
+        listed = [x for x in weakener.equated if own.isdisjoint(postorder(x.guards.values()))]
+        return listed, all_([allowed, *(not_(equal(self.a, each)) for each in listed)])
+
+    def _allowed(self, weakener: "_Weakener", *members: Value) -> Term:
+        env = {**self.env, self.name: Partial(SetValue(dict.fromkeys(members, TRUE)))}
+        self.evaluator.nesting += 1
+        try:
+            return all_([weakener.implied_by(test, env) for test in self.tests])
+        finally:
+            self.evaluator.nesting -= 1
 
 
 class _Weakener:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self.evaluator = evaluator
+    def __init__(self, evaluator: Evaluator, watched: Value = None) -> None:
+        self.evaluator, self.watched = evaluator, watched
+        self.equated: dict[Value, None] = {}  # What the watched member has been compared with.
+
+    def _within(self, part: SetValue, whole: SetValue) -> Term:
+        if self.watched in part.guards:
+            self.equated |= dict.fromkeys(whole.guards)
+        return part.within(whole)
 
     def _exactly(self, node: ast.expr, env: Env, evaluate: Callable[..., Value]) -> Value:
         """The node's value, if it reads nothing partial and can neither fail nor choose."""
@@ -115,11 +141,21 @@ class _Weakener:
         match node:
             case ast.BoolOp(op, operands):
                 parts = [self.implied_by(each, env) for each in operands]
-                return all_(parts) if isinstance(op, ast.And) else not_(all_(map(not_, parts)))
+                return all_(parts) if isinstance(op, ast.And) else any_(parts)
             case ast.Call(_, [inner]) if is_call_of(node, "bool"):
                 return self.implied_by(inner, env)
             case ast.Call(_, [ast.GeneratorExp() as each]) if is_call_of(node, "all"):
                 return self._for_known(each, 0, env)
+            case ast.Call(_, [ast.GeneratorExp(test, [ast.comprehension(ast.Name(name), over, [])])]) if (
+                is_call_of(node, "any") and type(source := self._at_least(over, env)) is SetValue
+            ):
+                ways = source.guards.items()
+                return any_([and_(guard, self.implied_by(test, {**env, name: x})) for x, guard in ways])
+            case ast.Compare(ast.Name(name), [ast.In()], [container]) if (
+                self.watched and env.get(name) is self.watched
+                and type(whole := self._at_least(container, env)) is SetValue
+            ):
+                return self._within(SetValue({self.watched: TRUE}), whole)
             case ast.Call(_, [family]) if is_call_of(node, "disjoint"):
                 if type(part := self._at_least(family, env)) is Partial:
                     return containers.disjoint(part.known.members)
@@ -128,9 +164,11 @@ class _Weakener:
             ):
                 a, b = self._at_least(left, env), self._at_least(right, env)
                 if type(a) is Partial and type(b) is SetValue and not isinstance(op, ast.GtE):
-                    return a.known.within(b)
+                    return self._within(a.known, b)
                 if type(b) is Partial and type(a) is SetValue and not isinstance(op, ast.LtE):
-                    return b.known.within(a)
+                    return self._within(b.known, a)
+                if type(a) is type(b) is SetValue and isinstance(op, ast.Eq) and self.watched in (a, b):
+                    self.equated[b if a is self.watched else a] = None
             case ast.Call() if opened := self._opened(node, env):
                 return self.implied_by(*opened)
         exact = self._exactly(node, env, self.evaluator.truth)

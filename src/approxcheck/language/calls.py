@@ -94,7 +94,9 @@ def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
 
 def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:
     if isinstance(node, ast.Attribute):
-        if text_of(node) == "dict.fromkeys" and not ("dict" in checker.variables or checker.lookup("dict")):
+        if text_of(node) == "dict.fromkeys" and not (
+            "dict" in checker.variables or checker.lookup("dict")
+        ):
             return "dict.fromkeys"
         if f".{node.attr}" in _RULES:
             return f".{node.attr}"

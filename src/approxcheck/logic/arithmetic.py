@@ -12,6 +12,7 @@ from approxcheck.logic.terms import (
     ITE,
     MAX,
     NONLINEAR,
+    NUMERIC,
     NOT,
     PRODUCT,
     SUM,
@@ -62,7 +63,7 @@ ZERO, ONE = keep(number(0)), keep(number(1))
 def unknown(name: str, integral: bool) -> Term:
     term = variable(UNKNOWN, Variable(name))
     term.integral, term.low, term.high = integral, None, None
-    term.mask |= INTEGER if integral else 0
+    term.mask |= NUMERIC | INTEGER if integral else NUMERIC
     return term
 
 

@@ -119,7 +119,20 @@ def either(condition: Term, then: Term, otherwise: Term) -> Term:
         return or_(condition, otherwise)
     if otherwise is TRUE:
         return implies(condition, then)
+    # A member that one branch adds or removes stays visible as "the old one, or ...".
+    for sign, changed, old in ((condition, then, otherwise), (not_(condition), otherwise, then)):
+        if kept := _beside(changed, old):
+            return and_(old, implies(sign, kept))
+        if changed.op == NOT and (absent := _beside(changed.args[0], old.negation)):
+            return or_(old, and_(sign, not_(absent)))
     return or_(and_(condition, then), and_(not_(condition), otherwise))
+
+
+def _beside(conjunction: Term, part: Term | None) -> Term | None:
+    """y, if the conjunction is `part and y`."""
+    if conjunction.op == AND and len(conjunction.args) == 2 and part in conjunction.args:
+        return conjunction.args[conjunction.args[0] is part]
+    return None
 
 
 def at_most_one(terms: Sequence[Term]) -> Term:

@@ -7,7 +7,8 @@ from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, either, not_
 from approxcheck.logic.comparison import values
 from approxcheck.logic.terms import CASES, ITE, MAX, Number, Term
 
-_MAX_GATES = 6000
+_SMALL_COUNT = 16
+_MAX_GATES = 30_000
 
 
 class Circuits:
@@ -15,6 +16,7 @@ class Circuits:
 
     def __init__(self) -> None:
         self._outputs: dict[tuple[Term, Number], Term] = {}
+        self._counts: list[set[Term]] = []
         self._halves: dict[Term, tuple[Term, Term]] = {}
 
     def comparison(self, atom: Term) -> Term | None:
@@ -79,12 +81,21 @@ class Circuits:
             if len(factors) > 1:
                 left = {atom for atom in atoms if atoms[atom] < factors[len(factors) // 2]}
             else:
-                left = set(term.args[: len(atoms) // 2])
+                left = self._largest_known_part(term) or set(term.args[: len(atoms) // 2])
+                self._counts.append(set(term.args))
             self._halves[term] = (
                 from_linear(0, {atom: each for atom, each in atoms.items() if atom in left}),
                 from_linear(0, {atom: each for atom, each in atoms.items() if atom not in left}),
             )
         return self._halves[term]
+
+    def _largest_known_part(self, term: Term) -> set[Term] | None:
+        """So that the count of `X | {e}` is built on the count of X."""
+        atoms = set(term.args)
+        if len(atoms) <= _SMALL_COUNT:
+            return None
+        parts = (part for part in self._counts if len(atoms) < 2 * len(part) and part < atoms)
+        return max(parts, key=len, default=None)
 
 
 def _values(term: Term) -> tuple[Number, ...]:

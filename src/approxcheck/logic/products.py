@@ -86,7 +86,9 @@ def guarded_total(terms: Iterable[tuple[Term, Term]]) -> Term:
         else:
             guards.setdefault(term, []).append(guard)
     return total(
-        multiply(count(each), term) if each[1:] and not is_finite(term) else total(when(g, term) for g in each)
+        multiply(count(each), term)
+        if each[1:] and not is_finite(term)
+        else total(when(g, term) for g in each)
         for term, each in guards.items()
     )
 

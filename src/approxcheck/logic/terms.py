@@ -32,7 +32,8 @@ MAX_TERMS = 3_000_000
 QUANTIFIED: Final = 1
 NONLINEAR: Final = 2  # A product, quotient or floor.
 INTEGER: Final = 4  # An integer variable or a floor.
-KINDS: Final = 7
+NUMERIC: Final = 8  # A numeric variable.
+KINDS: Final = 15
 _MASK_BITS = 2048
 
 

@@ -57,7 +57,9 @@ class _Drill:
         """Why the node has this truth value, which is not the one that the contract needs."""
         inner = self._inside(node, env, truth) or Blame((), self._operands(node, env))
         frame = Frame(span_of(node), bindings or {}, truth)
-        is_transparent = isinstance(node, ast.BoolOp | ast.IfExp | ast.Name) or is_call_of(node, "bool")
+        is_transparent = isinstance(node, ast.BoolOp | ast.IfExp | ast.Name) or is_call_of(
+            node, "bool"
+        )
         if (
             inner.frames
             and is_transparent

@@ -24,7 +24,9 @@ class Lemmas:
         self._adds_up = cache(_adds_up)
 
     def about(self, terms: Sequence[Term]) -> Iterator[Term]:
-        guarded = [term for term in terms if term.op == ITE and is_guarded(term) and not is_finite(term)]
+        guarded = [
+            term for term in terms if term.op == ITE and is_guarded(term) and not is_finite(term)
+        ]
         if guarded:
             yield from map(self._between, guarded)
             yield from map(self._adds_up, _columns(guarded))
@@ -78,7 +80,9 @@ def _twins(guarded: list[Term]) -> Iterator[Term]:
         if term.op == AND:
             trials[term] = reduce(operator.and_, map(trials.__getitem__, term.args))
         else:
-            trials[term] = everywhere ^ trials[term.args[0]] if term.op == NOT else chance.getrandbits(_TRIALS)
+            trials[term] = (
+                everywhere ^ trials[term.args[0]] if term.op == NOT else chance.getrandbits(_TRIALS)
+            )
     first: dict[tuple[Term, int], Term] = {}
     for term in guarded:
         guard, body = term.args[:2]

@@ -18,6 +18,7 @@ from approxcheck.logic.terms import (
     FORALL,
     INTEGER,
     NONLINEAR,
+    NUMERIC,
     QUANTIFIED,
     UNKNOWN,
     Number,
@@ -34,7 +35,8 @@ Values = dict[Term, bool | Number]
 
 _LINEAR: Options = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False}
 _NUMERIC_INSTANCES = 6  # Beyond this, single numbers are unlikely to exhaust a quantifier.
-_BEFORE_SPLITTING = 60_000  # Effort. Most queries end sooner than their parts could start.
+_GLANCE = 100_000
+_BEFORE_SPLITTING = 20_000  # Effort. Most queries end sooner than their parts could start.
 _NEEDS_ELIMINATION: Values = {}
 _NO_STRUCTURE = Structure()
 
@@ -82,12 +84,6 @@ class Search:
     def is_possible(self, formula: Term, structure: Structure = _NO_STRUCTURE) -> bool:
         return self.model(formula, structure) is not None
 
-    def is_absurd(self, formula: Term, effort: int) -> bool:
-        """Whether it has no model even with its arithmetic and its assumed quantifiers ignored."""
-        with Solver(self.context, {**_LINEAR, "rlimit": effort}) as solver:
-            solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])
-            return not solver.check()
-
     def model(
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
     ) -> Model | None:
@@ -104,12 +100,16 @@ class Search:
         for case in cases:
             if case.formula is FALSE:
                 continue
-            values = {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
+            values = (
+                {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
+            )
             if values is not None:
                 return Model(self, values | {flag: x.data for flag, x in case.decided.items()})
         return None
 
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
+        if self.optimize and formula.mask & (NUMERIC | QUANTIFIED) and self._is_absurd(formula):
+            return None
         quantifiers = Quantifiers(self.optimize)
         facts = [formula, *quantifiers.start(formula)]
         terms = postorder(facts, _outside_quantifiers if formula.mask & QUANTIFIED else None)
@@ -127,6 +127,13 @@ class Search:
             if found is None or (found := self._whole(formula, found)) is not None:
                 return found
         raise AssertionError("an integer variable has a fractional value")
+
+    def _is_absurd(self, formula: Term) -> bool:
+        """Whether it plainly has no model, even without arithmetic and assumed quantifiers."""
+        with Solver(self.context, {**_LINEAR, "rlimit": _GLANCE}) as solver, suppress(Undecided):
+            solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])
+            return not solver.check()
+        return False
 
     def _refine(
         self, solver: Solver, translation: Translation, facts: list[Term], quantifiers: Quantifiers
@@ -171,7 +178,9 @@ class Search:
     def _eliminate(self, formula: Term, effort: int) -> Values | None:
         """Leave quantifiers over numbers to Z3's own procedures."""
         text, names = smtlib.assertion(formula)
-        with Solver(self.context, {"rlimit": effort}, "default" if formula.mask & NONLINEAR else "qsat") as solver:
+        with Solver(
+            self.context, {"rlimit": effort}, "default" if formula.mask & NONLINEAR else "qsat"
+        ) as solver:
             solver.add_text(text)
             if not solver.check():
                 return None
@@ -179,5 +188,3 @@ class Search:
         if not Model(self, values)(formula):
             raise Undecided("Z3 gave a model that does not meet a quantifier")
         return values
-
-

@@ -104,12 +104,9 @@ class Instance:
         settings = self.problem.settings
         if not settings.optimize or settings.cross_check or keys[0].role in ("unreached", "ends"):
             return False
+        ways = [each.formula for key in keys for each in self.encoding.failures.get(key, ())]
         with suppress(Undecided, TooLarge):
-            ways = [each.formula for key in keys for each in self.encoding.failures.get(key, ())]
-            is_safety = keys[0].role in ("error", "range")
-            if not ways or (is_safety and self.search.is_absurd(either_of(ways), _GLANCE_EFFORT)):
-                return True
-            return len(keys) > 1 and self.model(either_of(ways), _GLANCE_EFFORT) is None
+            return not ways or (len(keys) > 1 and not self.model(either_of(ways), _GLANCE_EFFORT))
         return False
 
     def decide(self, key: Key) -> Outcome:

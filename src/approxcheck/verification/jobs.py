@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -30,7 +31,7 @@ def instance_of(problem: Problem, sizes: Sizes) -> "Instance":
     # Terms live as long as their instance, so looking for garbage in between is wasted.
     gc.disable()
     terms.forget()
-    gc.collect()
+    gc.collect(0)
     _current.append(Instance(problem, sizes))
     return _current[0]
 
@@ -48,19 +49,29 @@ def decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[
     except TooLarge as limit:
         yield from ((goal, Outcome("unknown", reason=str(limit), too_large=True)) for goal in goals)
         return
+    stubborn = _stubborn_goals(packed)
     for group in _groups(instance, goals):
         keys, started = [instance.problem.goals[goal] for goal in group], time.perf_counter()
-        if instance.hold_at_a_glance(keys):
+        if stubborn.isdisjoint(group) and instance.hold_at_a_glance(keys):
             share = (time.perf_counter() - started) / len(group)
             yield from ((goal, Outcome("valid", seconds=share)) for goal in group)
             continue
+        stubborn.update(group if group[1:] else ())
         for goal, key in zip(group, keys, strict=True):
             started = time.perf_counter()
             try:
                 outcome = instance.decide(key)
             except (Undecided, TooLarge) as limit:
-                outcome = Outcome("unknown", reason=str(limit), too_large=isinstance(limit, TooLarge))
+                outcome = Outcome(
+                    "unknown", reason=str(limit), too_large=isinstance(limit, TooLarge)
+                )
             yield goal, replace(outcome, seconds=time.perf_counter() - started)
+
+
+@lru_cache(maxsize=1)
+def _stubborn_goals(packed: bytes) -> set[int]:
+    """Those for which a shared query has failed, and would only fail again at larger sizes."""
+    return set()
 
 
 def _groups(instance: "Instance", goals: Sequence[int]) -> Iterator[list[int]]:

@@ -1,4 +1,4 @@
-"""Bin packing by next fit and by first fit decreasing. A bin holds 1, and lists its items' indices."""
+"""Next fit and first fit decreasing. A bin has room 1, and is the set of its items' indices."""
 
 from approxcheck import Real, algorithm, ensures, invariant, minimizes, partitions, requires
 
@@ -29,7 +29,10 @@ def next_fit(size: list[Real]) -> list[set[int]]:
     for i, s in enumerate(size):
         invariant(len(bins) <= i, "few")
         invariant(packs(size, bins, i), "packing")
-        invariant(all(load(size, a) + load(size, b) > 1 for a, b in zip(bins, bins[1:], strict=False)), "full")
+        invariant(
+            all(load(size, a) + load(size, b) > 1 for a, b in zip(bins, bins[1:], strict=False)),
+            "full",
+        )
         if bins and load(size, bins[-1]) + s <= 1:
             bins[-1] |= {i}
         else:

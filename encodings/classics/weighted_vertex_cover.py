@@ -36,7 +36,7 @@ def pricing(E: set[Edge], w: dict[Vertex, Real]) -> set[Vertex]:
     requires(all(w[v] >= 0 for v in Vertex))
     C = set()
     unpaid = w
-    price: Ghost[dict[Edge, Real]] = {e: 0 for e in E}
+    price: Ghost[dict[Edge, Real]] = dict.fromkeys(E, 0)
     while not covers(E, C):
         invariant(set(price) == E and all(price[e] >= 0 for e in E), "prices")
         invariant(all(unpaid[v] >= 0 for v in Vertex), "fair")

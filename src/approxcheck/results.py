@@ -7,7 +7,7 @@ from typing import Literal
 
 from approxcheck.language.source import Source, Span
 from approxcheck.language.types import Type
-from approxcheck.obligations import Key, Kind, Sizes
+from approxcheck.obligations import Key, Kind, Obligation, Sizes
 from approxcheck.scenario import Scenario, State
 from approxcheck.values import Concrete
 
@@ -112,6 +112,10 @@ class ObligationResult:
     counterexample: Counterexample | None = None
     reason: str = ""  # Why it is unknown.
     note: str = ""
+
+    @classmethod
+    def broken(cls, obligation: Obligation, found: Counterexample) -> "ObligationResult":
+        return cls(obligation.key, obligation.kind, obligation.label, "counterexample", found)
 
     @property
     def span(self) -> Span:

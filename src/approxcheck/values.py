@@ -14,7 +14,7 @@ class Seq(tuple[Concrete, ...]):
 
     __slots__ = ()
 
-    def __add__(self, other: Any) -> "Seq":  # type: ignore[override]
+    def __add__(self, other: Any) -> "Seq":
         return Seq((*self, *other))
 
     def __mul__(self, times: Any) -> "Seq":
@@ -31,7 +31,7 @@ class Map(dict[Concrete, Concrete]):
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
 
-    def __or__(self, other: Any) -> "Map":  # type: ignore[override]
+    def __or__(self, other: Any) -> "Map":
         return Map({**self, **other})
 
 

@@ -23,7 +23,7 @@ Ghost = Annotated[T, "for the proof only"]
 class _SortMeta(type):
     """Outside a claim, a sort has no elements."""
 
-    def __iter__(cls: type[T]) -> Iterator[T]:  # type: ignore[misc]
+    def __iter__(cls: type[T]) -> Iterator[T]:
         return iter(())
 
     def __len__(cls) -> int:

@@ -158,8 +158,8 @@ class _Guesser:
             yield f"all(not {a} & {b} for {a} in {x} for {b} in {y})"
         for name, type_ in self.variables.items():
             is_dict = isinstance(type_, DictType)
-            item = type_.value if isinstance(type_, DictType) else containers.get(name)
-            if item in (INT, REAL):
+            held = type_.value if isinstance(type_, DictType) else containers.get(name)
+            if held in (INT, REAL):
                 source = f"{name}.values()" if is_dict else name
                 yield f"all({a} >= 0 for {a} in {source})"
                 for limit in self._numbers(self.basic):

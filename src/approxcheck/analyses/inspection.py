@@ -67,9 +67,9 @@ def inspect(report: Path, wanted: str | None, expressions: Sequence[str]) -> lis
         inspections = [inspector.claim(each) for each in failed]
     except (KeyError, TypeError, AttributeError, IndexError, ValueError) as error:
         raise UsageError(f"{report}: the report is damaged or incomplete ({error!r}).") from None
-    for text, error in inspector.refusals.items():
+    for text, refusal in inspector.refusals.items():
         if text not in inspector.understood:
-            raise error
+            raise refusal
     return inspections
 
 
@@ -125,15 +125,11 @@ class _Inspector:
         scenario = self._scenario(claim, entry["counterexample"])
         for each in obligations_of(claim, real_runs=scenario.real_run):
             is_here = (each.span.line, each.span.column) == (entry["line"], entry["column"])
-            if (each.kind, each.label) == (entry["kind"], entry["label"]) and (
-                is_here or not same_place
-            ):
-                if replayed := confirm(claim, each.key, scenario, to_json):
-                    found = replayed.counterexample
-                    yield (
-                        ObligationResult(each.key, each.kind, each.label, "counterexample", found),
-                        replayed,
-                    )
+            is_named = (each.kind, each.label) == (entry["kind"], entry["label"])
+            if not is_named or (same_place and not is_here):
+                continue
+            if replayed := confirm(claim, each.key, scenario, to_json):
+                yield ObligationResult.broken(each, replayed.counterexample), replayed
 
     def _scenario(self, claim: Definition, data: Mapping[str, Any]) -> Scenario:
         reader, loops = Reader(str(self.report)), variants.loops(claim)

@@ -114,7 +114,7 @@ def _beaten(instance: Instance, ratio: Fraction, exceeding: bool) -> Term:
 
 def _run_with(instance: Instance, ratio: Fraction, exceeding: bool) -> WorstRun | None:
     model = instance.model(_beaten(instance, ratio, exceeding))
-    return model and _replay(instance, model, ratio, exceeding)
+    return _replay(instance, model, ratio, exceeding) if model else None
 
 
 def _replay(instance: Instance, model: Model, ratio: Fraction, exceeding: bool = False) -> WorstRun:

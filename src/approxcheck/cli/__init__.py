@@ -27,6 +27,9 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             context.exit(INTERRUPTED)
+        except RecursionError:
+            click.echo("The spec or its data is nested too deeply. Flatten it.", err=True)
+            context.exit(BAD_USAGE)
         except InternalError as error:
             click.echo(
                 f"Internal error, so there is no verdict. Please report it.\n{error}", err=True

@@ -122,8 +122,9 @@ def arrange(
         rules.append(and_(at_most_one(column), iff(any_(column), guard)))
     if keys is not None:
         ranks = [select(list(zip(row, keys, strict=True))) for row in rows]
-        for pair, guard in zip(pairwise(ranks), filled[1:], strict=True):
-            rules.append(implies(guard, containers.precedes(*pair[:: -1 if reverse else 1], False)))
+        for (a, b), guard in zip(pairwise(ranks), filled[1:], strict=True):
+            low, high = (b, a) if reverse else (a, b)
+            rules.append(implies(guard, containers.precedes(low, high, strict=False)))
     evaluator.effects.assume(all_(rules))
     items = [
         select([(at, item) for at, (_, item) in zip(row, members, strict=True)]) for row in rows

@@ -96,7 +96,7 @@ class Encoding(Runner):
         self.counters: list[tuple[Term, ...]] = []
         self.concludes = FALSE  # Some state reaches `ensures`.
         self._own_effects = self.effects
-        self._given = Refinement()
+        self._given = Refinement(self.universe.largest)
         self.inputs = self._inputs(sizes)
         self.admissible = self.effects.alive  # The inputs meet `requires`.
         self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
@@ -116,7 +116,8 @@ class Encoding(Runner):
     def structure_for(self, key: Key) -> Structure:
         """The structure, with what helps to split this obligation's goal."""
         match self.failures.get(key):
-            case [failure] if parts := self.conjuncts.get(failure.goal):
+            case [failure]:
+                parts = self.conjuncts.get(failure.goal, ())
                 features = [*failure.state(), *self.structure.features]
                 return replace(self.structure, features=features, conjuncts=parts)
         return self.structure
@@ -234,7 +235,7 @@ class Encoding(Runner):
         self.effects.assume(made.well_formed)
         self.heads.append(Head(path.taken, loop, {name: env[name] for name in loop.state}))
         self.features += [features_of(loop.scope[name], env[name]) for name in loop.state]
-        refinement = Refinement()
+        refinement = Refinement(self.universe.largest)
         for invariant in loop.invariants:
             holds, effects = self._judge(invariant, env)
             for key, fault in effects.faults:
@@ -264,7 +265,9 @@ class Encoding(Runner):
             return made.disjoint_family(type_, name)
         listed, outsider = prober.outsider()
         is_short = 0 < len(listed) < self.universe.count(member) // 2
-        if is_short and self.is_impossible(all_([self.effects.reached(made.well_formed), outsider])):
+        if is_short and self.is_impossible(
+            all_([self.effects.reached(made.well_formed), outsider])
+        ):
             return made.subfamily(type_, name, SetValue(dict.fromkeys(listed, TRUE)))
         return made.value(type_, name, old, self._resizable(loop, name))
 

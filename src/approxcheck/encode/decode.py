@@ -7,16 +7,16 @@ from approxcheck.encode.values import DictValue, ListValue, SetValue, Value
 from approxcheck.language.types import BOOL, DictType, ListType, SetType, SortType, TupleType, Type
 from approxcheck.logic.boolean import TRUE, and_
 from approxcheck.logic.terms import Number, Term, is_boolean
+from approxcheck.obligations import Sizes
 from approxcheck.scenario import Scenario, State
 from approxcheck.values import Concrete, Map, Seq, element_names
 
 Model = Callable[[Term], bool | Number]
 
 
-class _Decoder:
-    def __init__(self, encoding: Encoding, model: Model) -> None:
-        self.model = model
-        self.names = element_names(encoding.universe.sizes, encoding.claim.sorts)
+class Decoder:
+    def __init__(self, sizes: Sizes, sorts: Iterable[str], model: Model) -> None:
+        self.model, self.names = model, element_names(sizes, sorts)
 
     def __call__(self, type_: Type, value: Value) -> Concrete:
         model = self.model
@@ -37,13 +37,16 @@ class _Decoder:
 
 
 def inputs(encoding: Encoding, model: Model) -> State:
-    decode, types = _Decoder(encoding, model), encoding.claim.parameters
+    decode, types = (
+        Decoder(encoding.universe.sizes, encoding.claim.sorts, model),
+        encoding.claim.parameters,
+    )
     return {name: decode(types[name], value) for name, value in encoding.inputs.items()}
 
 
 def scenario(encoding: Encoding, model: Model) -> Scenario:
     """All that a replay needs to follow the run that the model describes."""
-    decode = _Decoder(encoding, model)
+    decode = Decoder(encoding.universe.sizes, encoding.claim.sorts, model)
     return Scenario(
         sizes=dict(encoding.universe.sizes),
         inputs=inputs(encoding, model),

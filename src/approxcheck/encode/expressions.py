@@ -195,7 +195,7 @@ class Evaluator:
     def _subscript(self, node: ast.Subscript, env: Env) -> Value:
         container = self.value(node.value, env)
         if isinstance(part := node.slice, ast.Slice):
-            start, stop = (x and self.number(x, env) for x in (part.lower, part.upper))
+            start, stop = (self.number(x, env) if x else None for x in (part.lower, part.upper))
             step = number_of(part.step) if part.step else 1
             return containers.sliced(container, start, stop, int(step or 1))
         return self.item(node, container, self.value(node.slice, env))

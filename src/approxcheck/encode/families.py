@@ -146,13 +146,16 @@ class _Weakener:
                 return self.implied_by(inner, env)
             case ast.Call(_, [ast.GeneratorExp() as each]) if is_call_of(node, "all"):
                 return self._for_known(each, 0, env)
-            case ast.Call(_, [ast.GeneratorExp(test, [ast.comprehension(ast.Name(name), over, [])])]) if (
-                is_call_of(node, "any") and type(source := self._at_least(over, env)) is SetValue
-            ):
+            case ast.Call(
+                _, [ast.GeneratorExp(test, [ast.comprehension(ast.Name(name), over, [])])]
+            ) if is_call_of(node, "any") and type(source := self._at_least(over, env)) is SetValue:
                 ways = source.guards.items()
-                return any_([and_(guard, self.implied_by(test, {**env, name: x})) for x, guard in ways])
+                return any_(
+                    [and_(guard, self.implied_by(test, {**env, name: x})) for x, guard in ways]
+                )
             case ast.Compare(ast.Name(name), [ast.In()], [container]) if (
-                self.watched and env.get(name) is self.watched
+                self.watched
+                and env.get(name) is self.watched
                 and type(whole := self._at_least(container, env)) is SetValue
             ):
                 return self._within(SetValue({self.watched: TRUE}), whole)
@@ -167,7 +170,11 @@ class _Weakener:
                     return self._within(a.known, b)
                 if type(b) is Partial and type(a) is SetValue and not isinstance(op, ast.LtE):
                     return self._within(b.known, a)
-                if type(a) is type(b) is SetValue and isinstance(op, ast.Eq) and self.watched in (a, b):
+                if (
+                    type(a) is type(b) is SetValue
+                    and isinstance(op, ast.Eq)
+                    and self.watched in (a, b)
+                ):
                     self.equated[b if a is self.watched else a] = None
             case ast.Call() if opened := self._opened(node, env):
                 return self.implied_by(*opened)

@@ -1,6 +1,7 @@
 """Python's binary operators and comparisons on symbolic values."""
 
 import ast
+from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -35,16 +36,25 @@ _ON_SETS = {
     ast.Sub: containers.difference,
     ast.BitXor: containers.symmetric_difference,
 }
-_ON_BOOLEANS = {ast.BitOr: or_, ast.BitAnd: and_, ast.BitXor: lambda a, b: not_(iff(a, b))}
+Operations = dict[type[ast.operator], Callable[[Term, Term], Term]]
+_ON_BOOLEANS: Operations = {
+    ast.BitOr: or_,
+    ast.BitAnd: and_,
+    ast.BitXor: lambda a, b: not_(iff(a, b)),
+}
 _ON_NUMBERS = {ast.Add: add, ast.Sub: subtract, ast.Mult: multiply}
-_DIVISIONS = {ast.Div: divide, ast.FloorDiv: lambda a, b: floor(divide(a, b)), ast.Mod: modulo}
+_DIVISIONS: Operations = {
+    ast.Div: divide,
+    ast.FloorDiv: lambda a, b: floor(divide(a, b)),
+    ast.Mod: modulo,
+}
 _MAX_BITS = 20_000
 
 
 def binary(evaluator: "Evaluator", node: ast.BinOp, a: Value, b: Value) -> Value:
     op = type(node.op)
     if type(a) is SetValue:
-        return _ON_SETS[op](a, b)  # type: ignore[index]
+        return _ON_SETS[op](a, b)
     if type(a) is Term and type(b) is Term:
         if op in _ON_BOOLEANS:
             return _ON_BOOLEANS[op](truthy(a), truthy(b))
@@ -54,7 +64,7 @@ def binary(evaluator: "Evaluator", node: ast.BinOp, a: Value, b: Value) -> Value
         if op is ast.Pow:
             return _power(evaluator, node, a, b)
         evaluator.fail(node, equal(b, ZERO))
-        return _DIVISIONS[op](a, b)  # type: ignore[index]
+        return _DIVISIONS[op](a, b)
     if type(a) is DictValue:
         return containers.with_entries(a, containers.items(b))
     if op is ast.Add:
@@ -91,7 +101,7 @@ def _power(evaluator: "Evaluator", node: ast.BinOp, base: Term, exponent: Term) 
 def counting(
     evaluator: "Evaluator", node: ast.expr, start: Term, stop: Term, step: int
 ) -> ListValue:
-    """`range(start, stop, step)`. An end that nothing limits must keep it within 0..largest size."""
+    """`range(start, stop, step)`. An end that nothing limits must stay in 0..largest size."""
     first, last = (start, subtract(stop, ONE)) if step > 0 else (add(stop, ONE), start)
     lowest = int(first.low) if is_finite(first) else 0
     highest = int(last.high) if is_finite(last) else evaluator.universe.largest

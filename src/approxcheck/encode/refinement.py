@@ -1,7 +1,8 @@
 """Uses what has just been assumed to make the variables' values simpler.
 
 `requires(all(len(e) == 2 for e in E))` removes every other candidate from E, and
-`invariant(0 <= j <= n)` turns j into a number with n + 1 cases, so that products with it stay linear.
+`invariant(0 <= j <= n)` turns j into a number with n + 1 cases, so that products with
+it stay linear.
 """
 
 import math
@@ -23,7 +24,8 @@ _MAX_CASES = 33
 class Refinement:
     """Follows one run of assumptions, such as a loop's invariants."""
 
-    def __init__(self) -> None:
+    def __init__(self, largest_size: int) -> None:
+        self.largest_size = largest_size
         self.lows: dict[Term, int] = {}
         self.highs: dict[Term, int] = {}
         self.spelled: dict[Term, tuple[Term, ...]] = {}  # For an integer, a flag for each value.
@@ -35,8 +37,10 @@ class Refinement:
             known = self.highs if is_upper else self.lows
             known[variable] = (min if is_upper else max)(known.get(variable, bound), bound)
         for variable, low in self.lows.items():
-            values = range(low, self.highs.get(variable, low + _MAX_CASES) + 1)
-            if variable not in self.spelled and values and not values[_MAX_CASES:]:
+            values = range(low, self.highs.get(variable, low - 1) + 1)
+            # Many numbers with many cases each, such as weights, are better left to arithmetic.
+            most = _MAX_CASES if variable in env.values() else self.largest_size + 2
+            if variable not in self.spelled and values and not values[most:]:
                 column = object()
                 flags = tuple(flag(f"{variable.data.name}={each}", None, column) for each in values)
                 self.spelled[variable] = flags
@@ -59,6 +63,6 @@ def _bounds(facts: Iterable[Term]) -> Iterator[tuple[Term, bool, int]]:
         unbounded = [each for each in atoms if not is_finite(each)]
         if len(unbounded) == 1 and unbounded[0].op == UNKNOWN and unbounded[0].integral:
             coefficient = atoms.pop(unbounded[0])
-            room = Fraction(bound - from_linear(0, atoms).low) / abs(coefficient)
+            room = abs(Fraction(1, coefficient)) * (bound - from_linear(0, atoms).low)
             most = math.ceil(room) - 1 if strict else math.floor(room)
             yield unbounded[0], coefficient > 0, most if coefficient > 0 else -most

@@ -39,7 +39,7 @@ class Container:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self.structure == other.structure  # type: ignore[attr-defined]
+        return type(other) is type(self) and self.structure == other.structure
 
 
 class SetValue(Container):

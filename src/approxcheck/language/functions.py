@@ -36,6 +36,8 @@ from approxcheck.language.types import (
     plain,
 )
 
+MAX_CALL_DEPTH = 30
+
 
 def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
     parameters = {name: plain(type_) for name, type_ in _parameters(node, lookup).items()}
@@ -61,7 +63,11 @@ def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
         elif not fits(given, plain(declared)):
             problem = f"`{node.name}` is declared to return {declared}, but this is {given}"
             refuse(statement.value, problem, "Change the annotation or the value.")
-    return Helper(node.name, parameters, defaults, result or BOOL, body, span_of(node))
+    callees = (each.__dict__.get("callee") for each in ast.walk(node))
+    depth = 1 + max((each.depth for each in callees if isinstance(each, Helper)), default=0)
+    if depth > MAX_CALL_DEPTH:
+        refuse(node, f"helpers call each other more than {MAX_CALL_DEPTH} deep", "Inline some.")
+    return Helper(node.name, parameters, defaults, result or BOOL, body, span_of(node), depth)
 
 
 def _breaks(loop: object) -> bool:

@@ -50,7 +50,7 @@ def _value(node: ast.expr) -> int | Fraction | None:
         case ast.BinOp(left, op, right) if type(op) in _OPERATIONS:
             a, b = number_of(left), number_of(right)
             if isinstance(op, ast.Pow) and b is not None:
-                _limit(node, abs(b) > 4 * MAX_DIGITS)
+                _limit(node, not -4 * MAX_DIGITS <= b <= 4 * MAX_DIGITS)
             if a is not None and b is not None:
                 try:
                     return Fraction(_OPERATIONS[type(op)](Fraction(a), b))

@@ -3,7 +3,7 @@
 import ast
 
 from approxcheck.language.source import refuse
-from approxcheck.language.tree import number_of, text_of
+from approxcheck.language.tree import callee_of, number_of, text_of
 from approxcheck.language.types import (
     BOOL,
     INT,
@@ -82,9 +82,7 @@ def binary(node: ast.BinOp, left: Type, right: Type) -> Type:
 def _is_natural(node: ast.expr) -> bool:
     number = number_of(node)
     return (
-        text_of(node).startswith("len(")
-        and isinstance(node, ast.Call)
-        or (number is not None and number >= 0)
+        isinstance(node, ast.Call) and callee_of(node) == "len" if number is None else number >= 0
     )
 
 

@@ -55,8 +55,8 @@ def mark_unused_orders(function: ast.AST, lookup: Lookup) -> None:
             case ast.ListComp() if node in unordered:
                 note(node, order_unused=True)
             case ast.Assign([ast.Name(name) as target], ast.ListComp() as value):
-                uses = (use for use in names if use.id == name and use is not target)
-                note(value, order_unused=all(use in unordered for use in uses))
+                uses = [use for use in names if use.id == name and use is not target]
+                note(value, order_unused=bool(uses) and all(use in unordered for use in uses))
 
 
 def commutes(target: ast.expr, body: Block, defined: Collection[str]) -> bool:

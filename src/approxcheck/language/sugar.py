@@ -105,7 +105,7 @@ def counted(loop: ast.For, taken: Collection[str]) -> Counted:
         below = "<" if by > 0 else ">"
         test = f"at {below} items"
         position = f"first {below}= at and (at == first or at - {by} {below} items)"
-        position += f" and (at - first) % {by} == 0" if abs(by) > 1 else ""
+        position += f" and (at - first) % {by} == 0" if by not in (1, -1) else ""
         take, step = "at", f"at + {by}"
     else:
         start: ast.expr = ast.Constant(0)

@@ -107,6 +107,7 @@ class Helper:
     result: Type
     body: Block
     span: Span
+    depth: int  # Of the longest chain of helpers that it starts.
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,12 @@ from approxcheck.logic.comparison import values
 from approxcheck.logic.terms import CASES, ITE, MAX, Number, Term
 
 _SMALL_COUNT = 16
+_MAX_VALUES = 150
 _MAX_GATES = 30_000
+
+
+class _TooManyValues(Exception):
+    pass
 
 
 class Circuits:
@@ -23,14 +28,17 @@ class Circuits:
         """A circuit for `term <= bound`, if the term has few enough values."""
         term, (bound, strict) = atom.args[0], atom.data
         possible = values(term)
-        if possible is None:
+        if possible is None or len(possible) > max(_MAX_VALUES, 2 * len(term.args)):
             return None
         position = (bisect_left if strict else bisect_right)(possible, bound)
         if position == len(possible):
             return TRUE
         if min(position, len(possible) - position) * len(term.args) > _MAX_GATES:
             return None
-        return not_(self._at_least(term, possible[position]))
+        try:
+            return not_(self._at_least(term, possible[position]))
+        except _TooManyValues:
+            return None
 
     def _at_least(self, term: Term, bound: Number) -> Term:
         possible = _values(term)
@@ -100,5 +108,6 @@ class Circuits:
 
 def _values(term: Term) -> tuple[Number, ...]:
     possible = values(term)
-    assert possible is not None, "a part of a sum has no more values than the sum"
+    if possible is None:
+        raise _TooManyValues
     return possible

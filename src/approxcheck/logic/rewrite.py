@@ -20,6 +20,7 @@ from approxcheck.logic.terms import (
     PRODUCT,
     SUM,
     UNKNOWN,
+    Number,
     Term,
     postorder,
 )
@@ -139,5 +140,5 @@ def fixed_flags(facts: Iterable[Term]) -> dict[Term, Term]:
     return fixed
 
 
-def constant(value: bool | arithmetic.Number) -> Term:
+def constant(value: bool | Number) -> Term:
     return truth(value) if isinstance(value, bool) else arithmetic.number(value)

@@ -1,1 +1,1 @@
-"""Runs a spec in CPython on concrete values. Shares nothing with `encode`, so it catches its bugs."""
+"""Runs a spec in CPython. Shares nothing with `encode`, so that it can catch its bugs."""

@@ -85,7 +85,7 @@ class _Drill:
             case ast.BoolOp(_, operands):
                 guilty = (each for each in operands if bool(self.value(each, env)) == truth)
                 culprit = operands[-1] if self._is_joint(node, truth) else next(guilty, None)
-                return culprit and self.into(culprit, env, truth)
+                return self.into(culprit, env, truth) if culprit else None
             case ast.IfExp(test, then, otherwise):
                 return self.into(then if self.value(test, env) else otherwise, env, truth)
             case ast.UnaryOp(ast.Not(), operand):

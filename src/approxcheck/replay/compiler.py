@@ -170,7 +170,7 @@ class Compiler:
         return ast.GeneratorExp(self._expression(node.elt), clauses)
 
     def _binding(self, target: ast.expr, source: ast.expr) -> list[ast.comprehension]:
-        """Clauses that bind the target to each item, unpacking sets and lists through the runtime."""
+        """Clauses that bind the target to each item. The runtime unpacks sets and lists."""
         if isinstance(target, ast.Name):
             return [ast.comprehension(ast.Name(target.id, ast.Store()), source, [], 0)]
         assert isinstance(target, ast.Tuple | ast.List)
@@ -224,7 +224,7 @@ class Compiler:
             case "sorted" if chooses_here(node):
                 return call(partial(runtime.sorted_in_any_order, reverse=False), at)
             case "sorted":
-                return call(lambda xs, **options: Seq(sorted(list(runtime.walk(xs)), **options)))
+                return call(lambda xs, **options: Seq(sorted(runtime.walk(xs), **options)))
             case "minimizes" | "maximizes":
                 return call(runtime.objective, callee == "minimizes")
             case "choose" | "subsets" | "partitions" | "functions":

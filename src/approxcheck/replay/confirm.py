@@ -105,4 +105,6 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         elements={sort: in_order(elements) for sort, elements in run.sorts.items()},
         types=variable_types(run.claim),
     )
-    return Replayed(counterexample, run, failure.loop or loop, start and start.env, last.env)
+    return Replayed(
+        counterexample, run, failure.loop or loop, start.env if start else None, last.env
+    )

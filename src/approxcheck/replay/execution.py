@@ -64,9 +64,7 @@ def execute(
             return replace(execute(claim, inputs, seed=seed, check=check, trace=True), steps=())
         found = describe(run, broken, Scenario(sizes, inputs.values)).counterexample
         obligation = next(x for x in obligations_of(claim, real_runs=True) if x.key == broken.key)
-        failure = ObligationResult(
-            broken.key, obligation.kind, obligation.label, "counterexample", found
-        )
+        failure = ObligationResult.broken(obligation, found)
     skipped = (Skipped(c.word, c.label, c.span.line, why) for c, why in run.skipped.items())
     return Execution(result, tuple(each.step for each in run.moments), tuple(skipped), failure)
 

@@ -114,7 +114,7 @@ class Machine:
                 steps.append(target)
                 target = target.value
             (name,) = names_bound(target)
-            env[name] = self._stored(env[name], steps, value, env)
+            env[name] = self._stored(self.evaluate(target, env), steps, value, env)
 
     def _stored(
         self, whole: Concrete, steps: list[ast.Subscript], part: Concrete, env: Env

@@ -122,7 +122,9 @@ class Run(Machine):
                 self.runtime.oracle.made,
                 self.moments[-1].choices_made if self.moments else 0,
             )
-            step = Step(line, title, tuple(made[seen:]), self.visible(env, loop and loop.scope))
+            step = Step(
+                line, title, tuple(made[seen:]), self.visible(env, loop.scope if loop else None)
+            )
             self.moments.append(Moment(step, dict(env), loop, len(made)))
 
     def statement(self, statement: Statement, env: Env) -> Ending:
@@ -281,10 +283,10 @@ class Run(Machine):
             if isinstance(outcome, Fault) and self.watch(error := Key("error", outcome.span)):
                 raise Broken(error, outcome.problem, loop=loop)
         before, after = ([x for x in each if not isinstance(x, Fault)] for each in (old, now))
-        if before and after and self.watch(key := Key("measure", measure.span)):
-            if max(after) >= min(before) or min(after) < 0:
-                how = "falls below 0" if min(after) < 0 else "does not fall"
-                reached = min(after) if min(after) < 0 else max(after)
-                raise Broken(
-                    key, f"the measure {how}: it goes from {min(before)} to {reached}", loop=loop
-                )
+        if not (before and after and self.watch(key := Key("measure", measure.span))):
+            return
+        if min(after) < 0:
+            raise Broken(key, f"the measure goes below 0, to {min(after)}", loop=loop)
+        if max(after) >= min(before):
+            problem = f"the measure does not fall: it goes from {min(before)} to {max(after)}"
+            raise Broken(key, problem, loop=loop)

@@ -1,5 +1,7 @@
 """The results of `ratio`, `needed`, `repair`, `inspect` and `run` as lines of text."""
 
+from itertools import groupby
+
 from click import style
 
 from approxcheck.analyses.inspection import Inspection
@@ -26,15 +28,17 @@ def _bracket(known: Bracket) -> str:
 
 def ratios(found: Ratios) -> Lines:
     claim, worst = found.claim, found.overall
-    yield f"{claim.name}  worst ratio {style(_bracket(worst), bold=True)}  {phrases.within(claim.bounds)}"
+    figure = style(_bracket(worst), bold=True)
+    yield f"{claim.name}  worst ratio {figure}  {phrases.within(claim.bounds)}"
     rows = [
         (show_sizes(sizes), known) for sizes, known in found.by_size if known.run or known.doubt
     ]
     width = max((len(sizes) for sizes, _ in rows), default=0)
     yield from (f"  {sizes:{width}}  {_bracket(known)}" for sizes, known in rows)
     if run := worst.run:
+        which = "The worst instance" + ("" if worst.exact else " found")
         yield ""
-        yield f"  {'An instance' if worst.unbounded else 'The worst instance'}, at {show_sizes(run.sizes) or 'any size'}:"
+        yield f"  {'An instance' if worst.unbounded else which}{phrases.at(run.sizes)}:"
         yield from terminal.section("inputs", terminal.bindings(run.inputs))
         yield from terminal.section("run", terminal.steps(run.steps))
         yield from terminal.section("optimum", phrases.rival(run.rival))
@@ -51,17 +55,12 @@ def needs(found: Needs) -> Lines:
         yield "  It has no invariants."
         return
     for trial in found.trials:
-        effect = (
-            phrases.failure(trial.failure) if trial.failure else trial.doubt or "the proof stands"
-        )
-        yield f'  {style(f"{trial.status:9}", bold=True)}  "{trial.conjunct.label}": without it, {effect}'
+        effect = phrases.failure(trial.failure) if trial.failure else trial.doubt
+        status = style(f"{trial.status:9}", bold=True)
+        yield f'  {status}  "{trial.conjunct.label}": without it, {effect or "the proof stands"}'
     labels = ", ".join(f'"{each.label}"' for each in found.minimal) or "no conjunct at all"
-    kind = (
-        "minimal sufficient set"
-        if found.minimal_is_certain
-        else "sufficient set, perhaps not minimal"
-    )
-    yield f"  A {kind}: {labels}"
+    kind = "minimal sufficient" if found.minimal_is_certain else "sufficient, perhaps not minimal"
+    yield f"  A {kind} set: {labels}"
     for trial in found.trials:
         if trial.failure:
             yield ""
@@ -72,19 +71,17 @@ def needs(found: Needs) -> Lines:
 
 def repair(found: Repair) -> Lines:
     baseline = found.baseline
-    title = f"{baseline.name}  {baseline.diagnosis or baseline.verdict}  {phrases.within(baseline.bounds)}"
+    within = phrases.within(baseline.bounds)
+    yield f"{baseline.name}  {baseline.diagnosis or baseline.verdict}  {within}"
     if not found.proposals:
         outcome = "Nothing to repair" if baseline.verdict == "verified" else "Found none to add"
-        yield f"{title}\n  {outcome}: {found.reason}."
+        yield f"  {outcome}: {found.reason}."
         return
-    yield title
-    place = None
-    for each in found.proposals:
-        if place != (each.loop, each.goes_first):
-            place = each.loop, each.goes_first
-            yield f"  Add {'above' if each.goes_first else 'below'} the invariants of the loop at {each.loop}:"
-        yield style(f"{' ' * (each.loop.column + 3)}invariant({each.text})", fg="green")
-    yield f"  With {'these' if found.proposals[1:] else 'this'}, it is verified {phrases.within(baseline.bounds)}."
+    for (loop, first), lines in groupby(found.proposals, lambda each: (each.loop, each.goes_first)):
+        yield f"  Add {'above' if first else 'below'} the invariants of the loop at {loop}:"
+        indent = " " * (loop.column + 3)
+        yield from (style(f"{indent}invariant({each.text})", fg="green") for each in lines)
+    yield f"  With {'these' if found.proposals[1:] else 'this'}, it is verified {within}."
 
 
 def inspection(found: Inspection) -> Lines:
@@ -121,4 +118,5 @@ def execution(found: Execution, checked: bool) -> Lines:
     for each in found.skipped:
         yield f'skipped {each.word} "{each.label}": {each.reason}'
     if checked:
-        yield f"Every {'other ' * bool(found.skipped)}invariant and postcondition holds in this run."
+        every = "Every other" if found.skipped else "Every"
+        yield f"{every} invariant and postcondition holds in this run."

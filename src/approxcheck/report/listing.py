@@ -21,7 +21,8 @@ def as_lines(groups: Groups) -> Iterator[str]:
             dropped = ", ".join(f'"{label}"' for label in claim.dropped)
             about = f"Without {dropped}." if dropped else claim.doc.partition("\n")[0]
             about += "" if claim.expected == "verified" else f" Expected: {claim.expected}."
-            yield f"  {claim.name:{name_width}}  {show_sizes(claim.bounds):{bounds_width}}  {about}".rstrip()
+            bounds = show_sizes(claim.bounds)
+            yield f"  {claim.name:{name_width}}  {bounds:{bounds_width}}  {about}".rstrip()
 
 
 def as_data(groups: Groups) -> Data:

@@ -19,6 +19,10 @@ def within(bounds: Sizes) -> str:
     return f"up to {show_sizes(bounds)}" if bounds else "with no size to bound"
 
 
+def at(sizes: Sizes) -> str:
+    return f" at {show_sizes(sizes)}" if sizes else ""
+
+
 def verdict(result: ClaimResult) -> str:
     if not result.as_expected and result.expected != "verified":
         return f"{result.verdict} (expected {result.expected})"
@@ -28,7 +32,7 @@ def verdict(result: ClaimResult) -> str:
 
 def remarks(result: ClaimResult) -> list[tuple[str, str]]:
     """What there is to say about a claim beside its counterexamples, each with a heading."""
-    lines = []
+    lines: list[tuple[str, str]] = []
     if result.diagnosis:
         lines.append((result.diagnosis, DIAGNOSES[result.diagnosis]))
     if result.reason:
@@ -50,8 +54,7 @@ def obligation(result: ObligationResult) -> str:
 
 def failure(result: ObligationResult) -> str:
     assert result.counterexample
-    sizes = show_sizes(result.counterexample.sizes)
-    return f"{obligation(result)} fails" + (f" at {sizes}" if sizes else "")
+    return f"{obligation(result)} fails{at(result.counterexample.sizes)}"
 
 
 def ghosts(found: Counterexample) -> str:

@@ -79,7 +79,7 @@ def _source(span: Span) -> list[str]:
 
 def section(heading: str, lines: Sequence[str]) -> Lines:
     for i, line in enumerate(lines):
-        yield f"    {style(heading, bold=True) + ' ' * (9 - len(heading)) if i == 0 else ' ' * 9}{line}"
+        yield "    " + style(f"{'' if i else heading:9}", bold=True) + line
 
 
 def bindings(state: State, changed: Collection[str] = ()) -> list[str]:

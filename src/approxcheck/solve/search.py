@@ -89,16 +89,18 @@ class Search:
     ) -> Model | None:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
         if not self.optimize:
-            return self._model(iter([Case(formula, _NO_STRUCTURE, {})]), effort)
+            return self._model(iter([Case(formula, _NO_STRUCTURE, {})]), effort, glance=False)
         if effort or not (parts := splitting.by_conjunct(formula, structure)):
             return self._model(splitting.by_counter(formula, structure), effort)
         with suppress(Undecided):
             return self._model(splitting.by_counter(formula, structure), _BEFORE_SPLITTING)
-        return self._model((case for part in parts for case in splitting.by_counter(*part)), 0)
+        return self._model(
+            (case for part in parts for case in splitting.by_counter(*part)), 0, glance=False
+        )
 
-    def _model(self, cases: Iterator[Case], effort: int) -> Model | None:
+    def _model(self, cases: Iterator[Case], effort: int, glance: bool = True) -> Model | None:
         for case in cases:
-            if case.formula is FALSE:
+            if case.formula is FALSE or (glance and self._is_absurd(case.formula)):
                 continue
             values = (
                 {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
@@ -108,8 +110,6 @@ class Search:
         return None
 
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
-        if self.optimize and formula.mask & (NUMERIC | QUANTIFIED) and self._is_absurd(formula):
-            return None
         quantifiers = Quantifiers(self.optimize)
         facts = [formula, *quantifiers.start(formula)]
         terms = postorder(facts, _outside_quantifiers if formula.mask & QUANTIFIED else None)
@@ -130,6 +130,8 @@ class Search:
 
     def _is_absurd(self, formula: Term) -> bool:
         """Whether it plainly has no model, even without arithmetic and assumed quantifiers."""
+        if not formula.mask & (NUMERIC | QUANTIFIED):
+            return False
         with Solver(self.context, {**_LINEAR, "rlimit": _GLANCE}) as solver, suppress(Undecided):
             solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])
             return not solver.check()
@@ -140,11 +142,14 @@ class Search:
     ) -> Values | None:
         """Add instances of the quantifiers, to the facts too, until a model breaks none."""
         solver.add(translation, facts)
-        attempts = 0
+        attempts, tried = 0, set[tuple[Term, ...]]()
         while solver.check():
             values = solver.values(translation)
-            if not (broken := self._broken(quantifiers, values)):
+            # An instance can only come up twice through a junk value, on a path not taken.
+            broken = self._broken(quantifiers, values)
+            if not (broken := [(q, x) for q, x in broken if (q, *x.values()) not in tried]):
                 return values
+            tried.update((q, *x.values()) for q, x in broken)
             attempts += not all(is_boolean(each) for _, found in broken for each in found)
             if attempts > _NUMERIC_INSTANCES:
                 return _NEEDS_ELIMINATION

@@ -126,7 +126,7 @@ class Instance:
             return Outcome("broken")
         if key.role == "range":
             return Outcome("unknown", reason=self._out_of_range(key), cut_short=True)
-        return Outcome("broken", self.replay(key, model))
+        return Outcome("broken", self.replay(key, model), cut_short=key.role == "ends")
 
     def describe(self, key: Key) -> str:
         return f"{key.span} ({key.role}) at {show_sizes(self.sizes) or 'its only size'}"

@@ -1,12 +1,14 @@
 """Makes a counterexample plain: the fewest members, then the smallest whole numbers."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from fractions import Fraction
 
 from approxcheck.encode import decode
-from approxcheck.logic.arithmetic import ZERO, count, number, scale, symbolic_floor
+from approxcheck.logic.arithmetic import ZERO, content, count, number, scale, symbolic_floor, whole
 from approxcheck.logic.boolean import all_, and_
-from approxcheck.logic.comparison import at_most
+from approxcheck.logic.comparison import at_most, equal
 from approxcheck.logic.terms import Term
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Model
@@ -30,16 +32,31 @@ class Shrinker:
         if not numbers:
             return
         self._require(all_(at_most(ZERO, each) for each in numbers))
+        self._rescale(numbers)
         reals = [each for each in numbers if not each.integral]
         if not self._require(all_(map(_is_whole, reals))):
             for each in reals:
                 self._require(_is_whole(each))
-        top = max(abs(self.model(each)) for each in numbers)
-        self._lower(lambda most: all_(_within(each, most) for each in numbers), -int(-top))
+        self._shrink(numbers)
         yield self.model
         for each in numbers:
-            self._lower(lambda most, each=each: _within(each, most), -int(-abs(self.model(each))))  # type: ignore[misc]
+            self._shrink([each])
         yield self.model
+
+    def _rescale(self, numbers: list[Term]) -> None:
+        """Most claims do not care for the unit, so try the one that makes the numbers coprime."""
+        values = {each: self._value(each) for each in numbers}
+        if nonzero := {each: whole(value) for each, value in values.items() if value}:
+            unit, formula = abs(Fraction(content(nonzero))), self.formula
+            self._require(all_(equal(each, number(x / unit)) for each, x in values.items()))
+            self.formula = formula
+
+    def _shrink(self, numbers: list[Term]) -> None:
+        top = math.ceil(max(abs(self._value(each)) for each in numbers))
+        self._lower(lambda most: all_(_within(each, most) for each in numbers), top)
+
+    def _value(self, term: Term) -> Fraction:
+        return Fraction(self.model(term))
 
     def _require(self, wish: Term) -> bool:
         """Keep the wish from now on, if some model meets it."""

@@ -1,7 +1,7 @@
 """Decides whether a formula has a model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from approxcheck.logic import smtlib
@@ -26,7 +26,7 @@ from approxcheck.logic.terms import (
     is_boolean,
     postorder,
 )
-from approxcheck.solve import Undecided, lemmas, splitting, symmetry
+from approxcheck.solve import Undecided, lemmas, projection, splitting, symmetry
 from approxcheck.solve.backend import Context, Options, Skeleton, Solver, Translation
 from approxcheck.solve.quantifiers import Quantifiers
 from approxcheck.solve.splitting import Case
@@ -34,7 +34,7 @@ from approxcheck.solve.splitting import Case
 Values = dict[Term, bool | Number]
 
 _LINEAR: Options = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False}
-_NUMERIC_INSTANCES = 6  # Beyond this, single numbers are unlikely to exhaust a quantifier.
+_NUMERIC_INSTANCES = 40  # Beyond this, single numbers are unlikely to exhaust a quantifier.
 _GLANCE = 100_000
 _BEFORE_SPLITTING = 20_000  # Effort. Most queries end sooner than their parts could start.
 _NEEDS_ELIMINATION: Values = {}
@@ -43,6 +43,11 @@ _NO_STRUCTURE = Structure()
 
 def _outside_quantifiers(term: Term) -> tuple[Term, ...]:
     return () if term.op == FORALL else term.args
+
+
+def _is_one_point(instance: Mapping[Term, Term]) -> bool:
+    numbers = [term for term in instance.values() if not is_boolean(term)]
+    return bool(numbers) and not any(term.mask for term in numbers)
 
 
 class Model:
@@ -59,7 +64,7 @@ class Model:
 
     def __call__(self, term: Term) -> bool | Number:
         if term.mask:
-            term = self.fill_in(term, free_variables([term]))
+            term = self._substitute.done.get(term) or self.fill_in(term, free_variables([term]))
         if term.mask:
             closed = postorder([term], _outside_quantifiers)
             decided = {q: truth(self.search.is_possible(q)) for q in closed if q.op == FORALL}
@@ -150,7 +155,7 @@ class Search:
             if not (broken := [(q, x) for q, x in broken if (q, *x.values()) not in tried]):
                 return values
             tried.update((q, *x.values()) for q, x in broken)
-            attempts += not all(is_boolean(each) for _, found in broken for each in found)
+            attempts += any(_is_one_point(found) for _, found in broken)
             if attempts > _NUMERIC_INSTANCES:
                 return _NEEDS_ELIMINATION
             instances = [axiom for each in broken for axiom in quantifiers.instance(*each)]
@@ -176,9 +181,17 @@ class Search:
             if values.get(quantifier):
                 body = model.fill_in(quantifier.args[0], free_variables([quantifier]))
                 if witness := self.model(not_(body)):
-                    found = {each: constant(witness(each)) for each in quantifier.data.variables}
-                    broken.append((quantifier, found))
+                    broken.append((quantifier, self._instance(quantifier, values, witness)))
         return broken
+
+    def _instance(self, quantifier: Term, values: Values, witness: Model) -> dict[Term, Term]:
+        found = {each: witness(each) for each in quantifier.data.variables}
+        flags = {each: constant(value) for each, value in found.items() if is_boolean(each)}
+        if not (numbers := [each for each in found if each not in flags]):
+            return flags
+        body = not_(Substitution(flags)(quantifier.args[0]))
+        general = projection.terms_for(numbers, body, Model(self, values | found))
+        return flags | (general or {each: constant(found[each]) for each in numbers})
 
     def _eliminate(self, formula: Term, effort: int) -> Values | None:
         """Leave quantifiers over numbers to Z3's own procedures."""

@@ -63,7 +63,9 @@ class _Cube:
         if term.op == AT_MOST:
             bound, strict = term.data
             excess = subtract(self._linear(term.args[0]), number(bound))
-            self.constraints.append((excess, strict) if self.model(term) else (scale(-1, excess), not strict))
+            self.constraints.append(
+                (excess, strict) if self.model(term) else (scale(-1, excess), not strict)
+            )
         elif term.op == AND and not self.model(term):
             false_parts = [arg for arg in term.args if not self.model(arg)]
             self.hold(min(false_parts, key=lambda arg: bool(arg.mask & self._mask)))
@@ -78,7 +80,9 @@ class _Cube:
             return term
         if term.op == SUM:
             constant, coefficients = term.data
-            return combine([(constant, ONE), *zip(coefficients, map(self._linear, term.args), strict=True)])
+            return combine(
+                [(constant, ONE), *zip(coefficients, map(self._linear, term.args), strict=True)]
+            )
         if term.op == ITE:
             self.hold(term.args[0])
             return self._linear(term.args[1] if self.model(term.args[0]) else term.args[2])

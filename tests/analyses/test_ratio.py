@@ -1,0 +1,56 @@
+from fractions import Fraction
+
+import pytest
+
+from approxcheck.analyses.ratio_search import simplest_between
+from tests.support.command import approxcheck, report, spec_file
+from tests.support.specs import lemma
+
+
+@pytest.mark.parametrize(
+    ("claim", "bounds", "by_size"),
+    [
+        ("load_balancing::unsorted", "t=5 m=3", {(3, 2): "3/2", (5, 3): "5/3"}),
+        ("load_balancing::descending", "t=7 m=3", {(5, 2): "7/6", (7, 3): "11/9"}),
+        ("independent_set::wei", "Vertex=5", {(5,): 4}),
+        ("bin_packing::three_halves", "Item=4", {(4,): "3/2"}),
+    ],
+)
+def test_the_known_worst_ratios(claim, bounds, by_size):
+    status, (found,) = report("ratio", claim, *(f"--bound={each}" for each in bounds.split()))
+    table = {tuple(row["sizes"].values()): row["worst"] for row in found["by_size"]}
+    assert status == 0
+    assert by_size.items() <= table.items()
+    assert found["worst"] == found["instance"]["rival"]["ratio"] == list(by_size.values())[-1]
+
+
+def test_a_supremum_that_is_not_attained_is_a_range(tmp_path):
+    text = lemma("x: Real", "requires(0 < x < 7 / 5)", "minimizes(x, among=[1], within=1)", V=0)
+    status, (found,) = report("ratio", spec_file(tmp_path, text))
+    low, high = map(Fraction, found["between"])
+    assert (status, found["worst"]) == (0, None)
+    assert high - Fraction(1, 1000) < low < Fraction(7, 5) <= high
+
+
+def test_an_unbounded_ratio_is_called_so():
+    assert (
+        "unbounded" in approxcheck("ratio", "knapsack::density_only", "--bound", "value=2").stdout
+    )
+
+
+def test_runs_that_were_cut_leave_the_upper_end_open(tmp_path):
+    text = lemma("k: Nat", "minimizes(len(range(k)), among=[1], within=1)")
+    status, (found,) = report("ratio", spec_file(tmp_path, text))
+    assert (status, found["worst"], found["between"]) == (3, None, [3, None])
+
+
+def test_a_claim_without_a_ratio_is_refused():
+    assert approxcheck("ratio", "bin_packing::simplified").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "simplest"),
+    [("1", "2", "3/2"), ("6/5", "5/4", "11/9"), ("0", "1/3", "1/4"), ("1/2", "7/2", "1")],
+)
+def test_the_simplest_fraction_between(low, high, simplest):
+    assert simplest_between(Fraction(low), Fraction(high)) == Fraction(simplest)

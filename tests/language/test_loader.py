@@ -1,0 +1,59 @@
+import pytest
+
+from approxcheck.language.loader import load_spec
+from approxcheck.language.source import SpecError
+from tests.support.command import spec_file
+from tests.support.specs import definition, lemma
+
+
+def test_types_are_inferred_through_loops():
+    claim = definition("""
+        @algorithm(V=2)
+        def c(w: dict[V, Real]):
+            total, seen, bins = 0, set(), []
+            for v in V:
+                total += w[v]
+                seen |= {v}
+                bins.append(seen)
+            ensures(True)
+    """)
+    inferred = {name: str(claim.scope[name]) for name in ("total", "seen", "bins")}
+    assert inferred == {"total": "Real", "seen": "set[V]", "bins": "list[set[V]]"}
+
+
+def test_tied_lists_share_a_bound():
+    parameters = "a: list[int], b: list[int], c: list[int], m: Size"
+    ties = "n = len(a)", "requires(len(b) == n and len(c) == m)"
+    claim = definition(lemma(parameters, *ties, "True", a=2, m=3))
+    assert claim.sized_by == {"a": "a", "b": "a", "c": "m", "m": "m"}
+
+
+def test_a_spec_imports_from_the_file_beside_it(tmp_path):
+    spec_file(
+        tmp_path,
+        "def full(S: set[V]) -> bool: return S == set(V)\n" + lemma("", "True"),
+        "shared.py",
+    )
+    (tmp_path / "main.py").write_text(
+        "from approxcheck import lemma, ensures\nfrom shared import V, full as whole\n"
+        "@lemma(V=2)\ndef own(): ensures(whole(set(V)))"
+    )
+    assert list(load_spec(tmp_path / "main.py").claims) == ["own"]
+
+
+@pytest.mark.parametrize(
+    ("shared", "message"),
+    [("import os", "shared.py:1:1: this import"), ("from main import x", "import each other")],
+)
+def test_an_imported_file_is_checked_too(tmp_path, shared, message):
+    (tmp_path / "shared.py").write_text(shared)
+    (tmp_path / "main.py").write_text("from shared import y")
+    with pytest.raises(SpecError, match=message):
+        load_spec(tmp_path / "main.py")
+
+
+def test_nothing_runs_before_the_refusal(tmp_path):
+    marker = tmp_path / "ran"
+    with pytest.raises(SpecError):
+        load_spec(spec_file(tmp_path, f"X = open({str(marker)!r}, 'w')"))
+    assert not marker.exists()

@@ -1,0 +1,77 @@
+"""The bundled claims: they hold, and no longer do once their code or their ratio is changed."""
+
+import re
+
+import pytest
+
+from approxcheck import load
+from approxcheck.language.variants import loops
+from approxcheck.targets import select
+from tests.support.command import edited
+from tests.support.specs import ROOT
+
+BROKEN_CODE = [
+    ("vertex_cover::greedy", "C |= e", "C = e", {"Vertex": 4}),
+    ("independent_set::wei", "X |= neighbors(E, x) | {x}", "X |= {x}", {"Vertex": 4}),
+    ("load_balancing::descending", "return min(range", "return max(range", {"t": 4}),
+    ("center_selection::furthest", "{max(S, key", "{min(S - C, key", {"Point": 4}),
+    ("set_cover::greedy", "return min(useful", "return max(useful", {"Element": 3, "S": 3}),
+    ("bin_packing::three_halves", "if W(w, B2) + w[u] <= c", "if W(w, B2) <= c", {"Item": 6}),
+]
+OVERSTATED = [
+    (
+        "vertex_cover::greedy",
+        "near_optimal(E, C, k)",
+        "near_optimal(E, C, max(k - 1, 1))",
+        {"Vertex": 4},
+    ),
+    ("independent_set::wei", "S, max_degree(E))", "S, min(max_degree(E), 3))", {"Vertex": 5}),
+    ("load_balancing::descending", "len(t), 3 / 2)", "len(t), 6 / 5)", {"t": 7}),
+    ("center_selection::furthest", "within=2", "within=1.99", {"Point": 4}),
+    ("set_cover::greedy", "default=0)))", "default=0)) - 0.01)", {"Element": 3, "S": 3}),
+    ("bin_packing::three_halves", "within=3 / 2", "within=1.49", {"Item": 4}),
+]
+
+
+def changed_result(folder, name, old, new, bounds):
+    file, _, claim = name.partition("::")
+    return load(edited(folder, f"encodings/paper/{file}.py", (old, new)))[claim].verify(**bounds)
+
+
+@pytest.mark.parametrize("case", BROKEN_CODE, ids=lambda case: case[0])
+def test_broken_code_is_caught(case, tmp_path):
+    result = changed_result(tmp_path, *case)
+    assert (result.verdict, result.diagnosis) == ("failed", "wrong-claim")
+
+
+@pytest.mark.parametrize("case", OVERSTATED, ids=lambda case: case[0])
+def test_an_overstated_ratio_is_caught(case, tmp_path):
+    result = changed_result(tmp_path, *case)
+    assert (result.verdict, result.diagnosis) == ("failed", "wrong-claim")
+    rival = result.real_failure.counterexample.blame.rival
+    assert rival.ratio > rival.claimed
+
+
+@pytest.mark.parametrize(
+    ("file", "sizes"), [("vertex_cover", {"Vertex": 1}), ("bin_packing", {"Item": 2})]
+)
+def test_the_published_invariants_are_too_weak(file, sizes):
+    result = load(file)["original"].verify()
+    assert (result.verdict, result.diagnosis) == ("failed", "weak-invariant")
+    assert result.failures[0].kind == "preservation"
+    assert result.failures[0].counterexample.sizes == sizes
+
+
+@pytest.mark.parametrize("file", ["vertex_cover.py", "load_balancing.py"])
+def test_the_examples_give_their_expected_verdicts(file):
+    for claim in load(ROOT / "examples" / file).values():
+        assert claim.verify().verdict == claim.expected
+
+
+def test_every_loop_of_the_paper_is_shown_to_end():
+    assert all(loop.measure for claim in select(["paper"]) for loop in loops(claim))
+
+
+def test_the_map_of_the_paper_names_every_claim_and_no_other():
+    named = set(re.findall(r"`(\w+::\w+)`", (ROOT / "docs/paper.md").read_text(encoding="utf-8")))
+    assert named == {claim.name for claim in select(["paper", "classics"])}

@@ -1,0 +1,23 @@
+from tests.support.command import spec_file
+from tests.support.specs import lemma
+
+
+def test_each_claim_is_a_test(pytester):
+    specs = pytester.mkdir("specs")
+    spec_file(specs, lemma("x: Nat", "x >= 0"), "true.py")
+    spec_file(specs, lemma("x: Nat", "x > 0"), "false.py")
+    pytester.makepyfile(test_other="def test_other(): assert 1 + 1 == 2")
+    result = pytester.runpytest_subprocess("--approxcheck", "specs")
+    result.assert_outcomes(passed=1, failed=1)
+    result.stdout.fnmatch_lines(["*x = 0*"])
+    beside = pytester.runpytest_subprocess("--approxcheck", "specs", ".", "-k", "not false")
+    beside.assert_outcomes(passed=2, deselected=1)
+
+
+def test_a_bad_spec_or_an_empty_folder_is_an_error(pytester):
+    specs = pytester.mkdir("specs")
+    assert pytester.runpytest_subprocess("--approxcheck", "specs").ret == 4
+    spec_file(specs, "import os")
+    result = pytester.runpytest_subprocess("--approxcheck", "specs")
+    result.assert_outcomes(errors=1)
+    result.stdout.fnmatch_lines(["*this import is not allowed*"])

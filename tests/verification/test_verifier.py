@@ -1,0 +1,158 @@
+import os
+import signal
+import time
+from fractions import Fraction
+
+import pytest
+
+from approxcheck.errors import InternalError
+from approxcheck.solve import second_opinion
+from approxcheck.solve.pool import Pool
+from approxcheck.verification import growth, instance
+from approxcheck.verification.settings import Settings
+from approxcheck.verification.verifier import Verifier
+from tests.support.specs import definition, lemma, verify
+
+# The faults below are patched into the parent, and reach the workers by forking.
+needs_fork = pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs Linux's fork")
+
+
+def statuses(result):
+    return [each.status for each in result.obligations]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lemma("x: int", "requires(x > 0 and x < 1)", "False"),
+        lemma("t: list[int]", "requires(len(t) > 5)", "False", t=5),
+        lemma("x: V", "False", V=0),
+        "@algorithm()\ndef c():\n    while True:\n        invariant(True)\n    ensures(False)",
+    ],
+    ids=["contradictory", "beyond the bound", "an empty sort", "never ends"],
+)
+def test_a_claim_about_nothing_is_vacuous(text):
+    assert verify(text).verdict == "vacuous"
+
+
+def test_partial_correctness_needs_a_run_that_ends():
+    text = """
+        @algorithm()
+        def c(x: Nat):
+            while x >= 0:
+                invariant(True)
+                x {}= 1
+            ensures(x < 0)
+    """
+    ending = verify(text.format("-"))
+    assert (ending.verdict, ending.partial) == ("verified", True)
+    assert verify(text.format("+")).verdict == "unknown"
+
+
+def test_code_that_is_never_reached_gets_a_warning():
+    result = verify("""
+        @algorithm(t=3)
+        def c(t: list[int]):
+            for x in t[3:]:
+                pass
+            if len(t) > 3:
+                y = 1
+            else:
+                y = 2
+            ensures(y == 2)
+    """)
+    assert result.verdict == "verified"
+    assert [each.split(" is never")[0] for each in result.warnings] == [
+        "spec.py:8:5: the body of this loop",
+        "spec.py:11:9: this branch",
+    ]
+
+
+def test_each_obligation_fails_at_its_own_smallest_size():
+    result = verify(lemma("A: set[V]", "len(A) < 3", "len(A) < 1", "len(A) < 9"))
+    sizes = [each.counterexample and each.counterexample.sizes for each in result.obligations]
+    assert sizes == [{"V": 3}, {"V": 1}, None]
+
+
+def test_a_counterexample_has_few_members_and_small_whole_numbers():
+    text = lemma("A: set[V], x: Real, y: Real", "len(V) < 3 or not A or x < 2.5 or y <= x")
+    inputs = verify(text).failures[0].counterexample.inputs
+    assert (len(inputs["A"]), inputs["x"], inputs["y"]) == (1, 3, 4)
+
+
+def test_a_tiny_interval_replays_exactly():
+    (failure,) = verify(lemma("x: Real", "not 1 < x < 1 + 1 / 10**30")).failures
+    assert 1 < failure.counterexample.inputs["x"] < 1 + Fraction(1, 10**30)
+
+
+def test_an_irrational_counterexample_is_never_rounded():
+    result = verify(lemma("x: Real", "x * x != 2", V=0))
+    assert result.verdict == "unknown"
+    assert "irrational" in result.reason
+
+
+def test_a_hopeless_bound_gives_the_sizes_finished():
+    result = verify(lemma("F: set[set[set[V]]]", "F <= F | F", V=40))
+    assert (result.verdict, result.finished) == ("unknown", {"V": 4})
+    assert "more than 70,000 values" in result.reason
+
+
+def sabotage(monkeypatch, label, fault):
+    """Make deciding one goal, from size 1 on, do something else."""
+    decide = instance.Instance.decide
+
+    def faulty(self, key):
+        return fault() if key.span.text == label and self.sizes["V"] else decide(self, key)
+
+    monkeypatch.setattr(instance.Instance, "decide", faulty)
+    monkeypatch.setattr(instance.Instance, "hold_at_a_glance", lambda *_: False)
+
+
+@needs_fork
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_time_out_hides_no_failure(monkeypatch, jobs):
+    sabotage(monkeypatch, "A <= A", lambda: time.sleep(3600))
+    result = verify(lemma("A: set[V]", "A <= A", "len(A) < 3", "True"), timeout=5, jobs=jobs)
+    assert (result.verdict, statuses(result)) == ("failed", ["unknown", "counterexample", "valid"])
+
+
+@needs_fork
+def test_an_encoder_that_never_stops_is_unknown(monkeypatch):
+    monkeypatch.setattr(instance, "encode", lambda *_, **__: time.sleep(3600))
+    result = verify(lemma("", "True"), timeout=1)
+    assert (result.verdict, result.finished) == ("unknown", None)
+
+
+@needs_fork
+def test_a_killed_worker_is_unknown_and_the_rest_go_on(monkeypatch):
+    sabotage(monkeypatch, "A <= A", lambda: os.kill(os.getpid(), signal.SIGKILL))
+    result = verify(lemma("A: set[V]", "A <= A", "len(A) < 4"))
+    assert (result.verdict, statuses(result)) == ("unknown", ["unknown", "valid"])
+    assert "killed" in result.reason
+    assert result.finished == {"V": 0}
+
+
+@needs_fork
+def test_a_counterexample_that_does_not_replay_is_no_verdict(monkeypatch):
+    monkeypatch.setattr(instance, "confirm", lambda *_: None)
+    with pytest.raises(InternalError, match="does not replay"):
+        verify(lemma("x: int", "x > 0"))
+
+
+@needs_fork
+def test_solvers_that_disagree_give_no_verdict(monkeypatch):
+    monkeypatch.setattr(second_opinion, "is_possible", lambda _: True)
+    with Pool(1) as pool, pytest.raises(InternalError, match="disagree"):
+        verifier = Verifier(pool, Settings(cross_check=True))
+        verifier.verify(definition(lemma("x: Nat", "x > -1")), verifier.deadline())
+
+
+def test_growing_bounds_miss_no_size():
+    bounds, sizes = {"a": 3, "b": 1}, growth.sizes_beyond({"a": 3, "b": 1})
+    seen, boxes = [], []
+    for box, _ in zip(growth.boxes(bounds), range(12), strict=False):
+        while len(seen) < (box["a"] + 1) * (box["b"] + 1):
+            seen.append(tuple(next(sizes).values()))
+        assert set(seen) == {(a, b) for a in range(box["a"] + 1) for b in range(box["b"] + 1)}
+        boxes.append(box)
+    assert bounds in boxes

@@ -28,7 +28,7 @@ OVERSTATED = [
     ("independent_set::wei", "S, max_degree(E))", "S, min(max_degree(E), 3))", {"Vertex": 5}),
     ("load_balancing::descending", "len(t), 3 / 2)", "len(t), 6 / 5)", {"t": 7}),
     ("center_selection::furthest", "within=2", "within=1.99", {"Point": 4}),
-    ("set_cover::greedy", "default=0)))", "default=0)) - 0.01)", {"Element": 3, "S": 3}),
+    ("set_cover::greedy", "default=0)))", "default=0)) * 0.99)", {"Element": 3, "S": 3}),
     ("bin_packing::three_halves", "within=3 / 2", "within=1.49", {"Item": 4}),
 ]
 

@@ -75,7 +75,10 @@ class Claim:
         signature = inspect.Signature(
             [inspect.Parameter(n, kind) for n in self.definition.parameters]
         )
-        given = signature.bind(*arguments, **keywords).arguments
+        try:
+            given = signature.bind(*arguments, **keywords).arguments
+        except TypeError as error:
+            raise UsageError(f"{self.name}: {error}.") from None
         outcome = execute(
             self.definition, Inputs(self.definition, given, self.name, from_json=False)
         )

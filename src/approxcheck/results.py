@@ -142,6 +142,7 @@ class ClaimResult:
     finished: Sizes | None = None  # The largest bounds within which everything was decided.
     reason: str = ""  # Why it is vacuous, unknown or undetermined.
     partial: bool = False  # Some loop has no `decreases`.
+    ranges: tuple[str, ...] = ()  # Limits on the inputs that the bounds imply.
     warnings: tuple[str, ...] = ()
     seconds: float = 0
 

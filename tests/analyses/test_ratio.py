@@ -41,7 +41,7 @@ def test_an_unbounded_ratio_is_called_so():
 def test_runs_that_were_cut_leave_the_upper_end_open(tmp_path):
     text = lemma("k: Nat", "minimizes(len(range(k)), among=[1], within=1)")
     status, (found,) = report("ratio", spec_file(tmp_path, text))
-    assert (status, found["worst"], found["between"]) == (3, None, [3, None])
+    assert (status, found["worst"], found["between"]) == (3, None, [4, None])
 
 
 def test_a_claim_without_a_ratio_is_refused():

@@ -49,7 +49,7 @@ def test_a_disjoint_family_takes_blocks_and_loses_no_state(invariant):
         "disjoint(M - N)",
         "disjoint(M & N)",
         "all(e == f or not e & f for e in M for f in M if e in N)",
-        "all(e == f or not e & f or len(e) == 4 for e in M for f in M)",
+        "all(e == f or not e & f or len(e) + len(f) == 7 for e in M for f in M)",
         "not M or any(all(e == f or not e & f for e in M) for f in M)",
         "all(m == A or len(m) == 3 for m in M)",
         "all(any(m == n for n in M) for m in M)",

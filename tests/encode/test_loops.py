@@ -222,3 +222,27 @@ def test_a_poor_witness_hides_no_error_below_it():
     contracts = "invariant(g == x)", "invariant(1 / (1 - x) != 5)"
     result = verify(draining(*contracts, setup="x = 0\ng: Ghost[int] = 0", step="x += 1"))
     assert failed_labels(result) == {("safety", "1 / (1 - x)")}
+
+
+@pytest.mark.parametrize(
+    "contract", ["pass", "invariant(k not in t[:i])"], ids=["unrolled", "induction"]
+)
+def test_else_runs_only_without_a_break(contract):
+    body = f"""
+        for i, x in enumerate(t):
+            {contract}
+            if x == k:
+                found = True
+                break
+        else:
+            found = False
+        ensures(found == (k in t{{}}))
+    """
+    assert holds(algorithm("t: list[int], k: int", body.format(""), "t=3"))
+    assert not holds(algorithm("t: list[int], k: int", body.format("[:2]"), "t=3"))
+
+
+def test_an_index_outlives_a_loop_with_invariants():
+    body = "i = -5\nfor i in range(0, len(t), 2):\n    invariant(True)\nensures(i == ({} if t else -5))"
+    assert holds(algorithm("t: list[int]", body.format("(len(t) - 1) // 2 * 2"), "t=3"))
+    assert not holds(algorithm("t: list[int]", body.format("len(t) - 1"), "t=3"))

@@ -156,3 +156,18 @@ def test_growing_bounds_miss_no_size():
         assert set(seen) == {(a, b) for a in range(box["a"] + 1) for b in range(box["b"] + 1)}
         boxes.append(box)
     assert bounds in boxes
+
+
+def test_a_ratio_without_rivals_gets_a_warning():
+    claim = "minimizes(5, among=(1 for X in subsets(V) if len(X) > {}), within=9)"
+    assert "never meets a rival" in verify(lemma("", claim.format(4), V=4)).warnings[0]
+    assert not verify(lemma("", claim.format(3), V=4)).warnings
+
+
+def test_the_range_of_an_integer_set_is_stated_and_can_be_widened():
+    narrow = verify(lemma("S: set[int]", "5 not in S"))
+    assert (narrow.verdict, narrow.ranges) == (
+        "verified",
+        ("integers in the sets and keys of `S` range over 0..3 only",),
+    )
+    assert verify(lemma("S: set[int]", "5 not in S", S=5)).verdict == "failed"

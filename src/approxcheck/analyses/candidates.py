@@ -59,7 +59,8 @@ def candidates(claim: Definition, loop: While) -> list[Contract]:
     for text in sorted(dict.fromkeys(texts), key=lambda text: len(re.findall(r"\w+", text))):
         with suppress(SpecError):
             conjunct = variants.read_invariant(claim, loop, text)
-            if text not in written and not chooses(conjunct.test):
+            is_readable = free_names(conjunct.test).isdisjoint(loop.targets)
+            if text not in written and is_readable and not chooses(conjunct.test):
                 found.append(conjunct)
     return found
 
@@ -70,7 +71,9 @@ class _Guesser:
         self.variables = {
             name: type_
             for name, type_ in loop.scope.items()
-            if not name.startswith(HIDDEN) and not isinstance(type_, StreamType)
+            if not (
+                name.startswith(HIDDEN) or name in loop.targets or isinstance(type_, StreamType)
+            )
         }
         self.state = {name: self.variables[name] for name in loop.state if name in self.variables}
         self.a, self.b = islice(

@@ -20,7 +20,7 @@ from approxcheck.obligations import Sizes
 from approxcheck.replay.blame import best_rival
 from approxcheck.replay.confirm import run_of
 from approxcheck.replay.oracle import Oracle, every_way
-from approxcheck.replay.runs import Broken, Inadmissible
+from approxcheck.replay.runs import END, Broken, Inadmissible
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Model
 from approxcheck.verification.instance import Instance
@@ -125,7 +125,7 @@ def _replay(instance: Instance, model: Model, ratio: Fraction, exceeding: bool =
     def attempt(oracle: Oracle) -> WorstRun | None:
         with suppress(Broken, Inadmissible):
             run.start(scenario.inputs, oracle)
-            run.mark(goals[0].span.line, "at the end", run.variables)
+            run.mark(goals[0].span.line, END, run.variables)
             run.runtime.objectives = []
             for goal in goals:
                 run.can_hold(goal, run.variables)

@@ -25,18 +25,19 @@ class _Commands(click.Group):
         try:
             return super().invoke(context)
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
+            click.echo("Interrupted.", file=sys.stderr)
             context.exit(INTERRUPTED)
         except RecursionError:
-            click.echo("The spec or its data is nested too deeply. Flatten it.", err=True)
+            click.echo("The spec or its data is nested too deeply. Flatten it.", file=sys.stderr)
             context.exit(BAD_USAGE)
         except InternalError as error:
             click.echo(
-                f"Internal error, so there is no verdict. Please report it.\n{error}", err=True
+                f"Internal error, so there is no verdict. Please report it.\n{error}",
+                file=sys.stderr,
             )
             context.exit(INTERNAL_ERROR)
         except ApproxcheckError as error:
-            click.echo(str(error), err=True)
+            click.echo(str(error), file=sys.stderr)
             context.exit(UNKNOWN if isinstance(error, TooLarge) else BAD_USAGE)
 
 

@@ -14,7 +14,7 @@ def say(lines: Iterable[str], *, err: bool = False) -> None:
     """A reader that has gone away changes neither the work nor the exit status."""
     try:
         for line in lines:
-            click.echo(line, err=err)
+            click.echo(line, file=sys.stderr if err else sys.stdout)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
 

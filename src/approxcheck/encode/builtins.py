@@ -23,6 +23,7 @@ from approxcheck.encode.values import (
 )
 from approxcheck.language.hazards import is_set_flag
 from approxcheck.language.operators import item_type
+from approxcheck.language.source import span_of
 from approxcheck.language.tree import Helper, arguments_of, callee_of, type_of
 from approxcheck.language.types import is_ordered
 from approxcheck.logic import arithmetic
@@ -131,7 +132,9 @@ def _objective(call: Call) -> Term:
     goal = Objective(
         evaluator.effects.guard, call.node, as_number(call.given["value"]), call.given["among"]
     )
-    if not evaluator.nesting:
+    if evaluator.nesting:
+        evaluator.nested_objectives.add(span_of(call.node))
+    else:
         evaluator.effects.objectives.append(goal)
     return is_within(evaluator, goal, as_number(call.given["within"]))
 

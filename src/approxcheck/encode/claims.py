@@ -10,14 +10,15 @@ from approxcheck.encode.arbitrary import Arbitrary, Resized, Universe, represent
 from approxcheck.encode.effects import Effects, Objective
 from approxcheck.encode.expressions import Env
 from approxcheck.encode.features import features_of
+from approxcheck.encode.iteration import Quantifier
 from approxcheck.encode.refinement import Refinement
-from approxcheck.encode.statements import Jumps, Path, Runner, join
+from approxcheck.encode.statements import Jumps, Path, Runner
 from approxcheck.encode.values import ListValue, SetValue, Value
-from approxcheck.language.source import Span
+from approxcheck.language.source import Span, span_of
 from approxcheck.language.tree import Contract, Definition, While
 from approxcheck.language.types import SIZE, DictType, ListType, SetType, SortType, Type, parts
 from approxcheck.logic.arithmetic import ZERO, number
-from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, exists, not_, or_
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, exists, not_, or_
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.query import Structure
 from approxcheck.logic.terms import Binder, Features, Term
@@ -122,6 +123,18 @@ class Encoding(Runner):
                 return replace(self.structure, features=features, conjuncts=parts)
         return self.structure
 
+    def reaching(self, key: Key) -> Term:
+        """Some state gets to the place; at a call of `minimizes`, it meets a rival there."""
+        if key.variable:
+            return self.admissible if key.variable == "requires" else self.concludes
+        ways = list(self.reaches.get(key.span, ()))
+        for context, goal in self.objectives:
+            if span_of(goal.call) == key.span:
+                with self.apart():
+                    no_rival = Quantifier(self, False).over(goal.rivals, lambda _: FALSE)
+                ways.append(all_([context, goal.guard, not_(no_rival)]))
+        return TRUE if key.span in self.nested_objectives else any_(ways)
+
     def _inputs(self, sizes: Sizes) -> Env:
         made, inputs = Arbitrary(self.universe, all_keys=True), {}
         for name, type_ in self.claim.parameters.items():
@@ -195,7 +208,7 @@ class Encoding(Runner):
             self._falls(loop, start, end)
         if not jumps.breaks:
             self.effects.alive = assumed  # What the body assumed is of no use after the loop.
-        return join([*jumps.breaks, outside], loop.joined)
+        return self.leave(loop, jumps, outside)
 
     def _resizable(self, loop: While, name: str) -> range | set[int]:
         if name in loop.existential and any(

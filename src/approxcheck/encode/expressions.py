@@ -21,7 +21,7 @@ from approxcheck.encode.values import (
     select,
     truthy,
 )
-from approxcheck.language.source import span_of
+from approxcheck.language.source import Span, span_of
 from approxcheck.language.tree import Constant, Helper, callee_of, global_of, number_of, type_of
 from approxcheck.language.types import ListType
 from approxcheck.logic.arithmetic import number, scale
@@ -38,6 +38,7 @@ class Evaluator:
         self.effects = Effects()
         self.features: list[Features] = []
         self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.
+        self.nested_objectives: set[Span] = set()
         self.choice_variables: list[Term] = []
         self.nesting = 0  # How many iterations over members enclose this point.
         self._rules: dict[type[ast.AST], Callable[[Any, Env], Value]] = {

@@ -219,6 +219,9 @@ class Runner(Evaluator):
             self.loops.pop()
         return join([*jumps.continues, end], loop.scope)
 
+    def leave(self, loop: While | For, jumps: Jumps, finished: Path | None) -> Path | None:
+        return join([*jumps.breaks, self.block(loop.otherwise, finished)], loop.joined)
+
     def _for(self, loop: For, path: Path) -> Path | None:
         commutes = loop.commutes and self.optimize
 
@@ -243,11 +246,11 @@ class Runner(Evaluator):
             return join([inside, current.fork(not_(guard))], loop.scope)
 
         if commutes:
-            return self._in_one_order(members, path, step)
+            return self.leave(loop, jumps, self._in_one_order(members, path, step))
         current: Path | None = path
         for guard, item in members:
             current = current and step(current, guard, item)
-        return join([*jumps.breaks, current], loop.joined)
+        return self.leave(loop, jumps, current)
 
     def _bound(self, target: ast.expr, item: Value, path: Path) -> Path:
         self.bind(target, item, path.env)
@@ -287,13 +290,13 @@ class Runner(Evaluator):
             if not inside:
                 break
             # An iteration that every run takes costs nothing, so it does not count.
-            depth -= bool(heads) and inside.route != heads[-1].route or not heads and bool(outside)
+            depth -= inside.route != (heads[-1] if heads else path).route
             if depth < 0 or len(heads) > _MAX_CERTAIN_ITERATIONS:
                 self._cut_off(loop, inside, heads)
                 break
             heads.append(Path(dict(inside.env), inside.route))
             current = self.iteration(loop, inside, jumps)
-        return join([*jumps.breaks, *exits], loop.joined)
+        return self.leave(loop, jumps, join(exits, loop.scope))
 
     def _cut_off(self, loop: While, path: Path, heads: list[Path]) -> None:
         names = [name for name in loop.state if name not in loop.ghosts]

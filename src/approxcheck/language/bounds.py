@@ -17,7 +17,7 @@ from approxcheck.language.tree import (
     number_of,
     reachable,
 )
-from approxcheck.language.types import SIZE, ListType, SortType, Type, parts
+from approxcheck.language.types import SIZE, ListType, SortType, Type, has_integer_members, parts
 
 MAX_BOUND = 1000
 VERDICTS = ("verified", "failed", "vacuous", "unknown")
@@ -35,16 +35,18 @@ def read(
         refuse(decorator.args[0], "a bound needs a name", "Write, say, `Vertex=5`.")
     keywords = decorator.keywords if isinstance(decorator, ast.Call) else []
     counted = [name for name, t in parameters.items() if t == SIZE or isinstance(t, ListType)]
+    # A bound on these is optional, and widens the range of their integers.
+    ranged = [name for name, t in parameters.items() if has_integer_members(t)]
     sorts = _sorts_used(parameters, body)
     unused = [each.name for each in names.values() if isinstance(each, SortType)]
     for name in set(counted) & set(sorts):
         refuse(decorator, f"`{name}` is both a sort and a parameter", "Rename the parameter.")
     for keyword in keywords:
-        if keyword.arg in parameters and keyword.arg not in counted:
+        if keyword.arg in parameters and keyword.arg not in counted + ranged:
             advice = "Bound a sort, a list or a `Size`. Numbers are never bounded."
             refuse(keyword, f"`{keyword.arg}` takes no bound", advice)
-    bounds, expected = read_keywords(keywords, [*sorts, *counted, *unused], names)
-    sized_by = {name: name for name in counted if name in bounds}
+    bounds, expected = read_keywords(keywords, [*sorts, *counted, *ranged, *unused], names)
+    sized_by = {name: name for name in counted + ranged if name in bounds}
     ties = list(_ties(body, parameters))
     for _ in ties:
         for tied in ties:

@@ -67,6 +67,8 @@ def built_in(name: str, *arguments: ast.expr) -> ast.Call:
 
 def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
     refuse_mutation(node)
+    if _callee(checker, node.func) == "zip":
+        _pair_views(node)
     callee = _callee(checker, node.func)
     if isinstance(callee, Helper):
         return _helper(checker, node, callee)
@@ -90,6 +92,18 @@ def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
     )
     note(node, callee="set" if callee == "frozenset" else callee, arguments=arguments)
     return rule(checker, node, arguments)
+
+
+def _pair_views(node: ast.Call) -> None:
+    """`zip(d.keys(), d.values())` walks both in one order, so it is `list(d.items())`."""
+    match node.args:
+        case [keys, ast.Call(ast.Attribute(ast.Name(name) as mapping, "values"), [], [])] if (
+            ast.unparse(keys) in (name, f"{name}.keys()")
+        ):
+            pairs = placed(
+                built_in("list", ast.Call(ast.Attribute(mapping, "items"), [], [])), node
+            )
+            node.func, node.args, node.keywords = pairs.func, pairs.args, []
 
 
 def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:

@@ -51,9 +51,7 @@ def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
         _return_truth(node)
     checker = BodyChecker(lookup, node, parameters, claim=False)
     body = checker.block(node.body)
-    last = body[-1] if body else None
-    is_endless = isinstance(last, While) and isinstance(last.test, ast.Constant) and last.test.value
-    if not checker.ended and not (is_endless and not _breaks(last)):
+    if not checker.ended:
         refuse(node.body[-1], f"`{node.name}` can end without a value", "End it with `return`.")
     result = plain(declared) if declared else None
     for statement, given in checker.returns.items():
@@ -68,11 +66,6 @@ def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
     if depth > MAX_CALL_DEPTH:
         refuse(node, f"helpers call each other more than {MAX_CALL_DEPTH} deep", "Inline some.")
     return Helper(node.name, parameters, defaults, result or BOOL, body, span_of(node), depth)
-
-
-def _breaks(loop: object) -> bool:
-    assert isinstance(loop, While)
-    return any(getattr(each, "word", None) == "break" for each in statements(loop.body))
 
 
 def _return_truth(function: ast.FunctionDef) -> None:

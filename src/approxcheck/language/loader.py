@@ -19,6 +19,14 @@ from approxcheck.language.vocabulary import WORDS, explain_unknown
 _TOP_LEVEL = "The top level holds imports, sorts, constants, helpers, claims and variants."
 _IMPORTS = "A spec imports with `from approxcheck import ...`, or from a spec file beside it."
 
+_INSTEAD_OF = {
+    "__future__": "Remove it: approxcheck reads annotations without evaluating them.",
+    "fractions": "Remove it: `/` is already exact.",
+    "itertools": "Use `subsets`, `functions` and `partitions` from approxcheck, with a condition.",
+    "math": "Write `a // b` for a floor, `-(-a // b)` for a ceiling and `default=` for infinity.",
+    "random": "Write `choose(S)`, which checks every choice.",
+}
+
 
 @dataclass
 class Spec:
@@ -79,7 +87,11 @@ class _Reader:
                     self._import(node)
                     continue
                 case ast.Import():
-                    refuse(node, "this import is not allowed", _IMPORTS)
+                    refuse(
+                        node,
+                        "this import is not allowed",
+                        _INSTEAD_OF.get(node.names[0].name, _IMPORTS),
+                    )
                 case (
                     ast.ClassDef(name)
                     | ast.FunctionDef(name)
@@ -113,7 +125,7 @@ class _Reader:
         if module == "approxcheck" and not node.level:
             offered = {word: Word(word) for word in WORDS}
         elif node.level > 1 or not module.isidentifier() or not self.files.exists(path):
-            advice = "`/` is already exact." if module == "fractions" else _IMPORTS
+            advice = _INSTEAD_OF.get(module, _IMPORTS)
             refuse(node, f"`{module}` is neither approxcheck nor a spec beside this one", advice)
         elif self.files.is_loading(path):
             refuse(node, "these files import each other", "Move what they share to a third.")

@@ -19,7 +19,7 @@ from approxcheck.language.tree import (
     names_bound,
     type_of,
 )
-from approxcheck.language.types import can_be_arbitrary, is_ordered
+from approxcheck.language.types import INT, can_be_arbitrary, is_ordered
 
 if TYPE_CHECKING:
     from approxcheck.language.statements import BodyChecker
@@ -27,13 +27,11 @@ if TYPE_CHECKING:
 _MAX_ROUNDS = 12
 _NO_ITEM = Unusable(
     "has no value at the loop's head, where the last item may be used up",
-    "Speak of the index that `enumerate` gives, or of `visited()` in a loop over a set.",
+    "Speak of the index that `enumerate` gives, or of `visited()` over a set or a dict.",
 )
 
 
 def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
-    if node.orelse:
-        refuse(node.orelse[0], "a loop cannot have an `else`", "Set a flag before `break`.")
     code = [each for each in node.body if not _is_comment(each)]
     contracts = list(takewhile(lambda s: checker.word_of(s) in ("invariant", "decreases"), code))
     if contracts and not checker.in_claim:
@@ -47,10 +45,12 @@ def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
     if set(names_bound(node.target)) & checker.ghosts:
         refuse(node.target, "a ghost cannot be a loop's target", "Use another name.")
     if contracts:
-        counted = sugar.counted(node, checker.local_names | set(checker.variables))
+        defined = [name for name, type_ in usable(checker.variables).items() if type_ == INT]
+        counted = sugar.counted(node, checker.local_names | set(checker.variables), defined)
         setup = checker.block(counted.setup)
         loop = _while(checker, node, counted.test, contracts, body, counted)
         _refuse_live_generator(checker, node.iter, loop.body)
+        del checker.variables[counted.variable]
         return (*setup, loop)
 
     def iteration() -> Block:
@@ -61,11 +61,12 @@ def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
         return checker.block(body)
 
     before = usable(checker.variables)
-    head, block = _settle(checker, node, iteration)
+    head, block, otherwise = _settle(checker, node, iteration)
     _refuse_live_generator(checker, node.iter, block)
     commutes = not is_ordered(type_of(node.iter)) and order.commutes(node.target, block, before)
     joined = tuple(usable(checker.variables))
-    return (For(node.target, node.iter, block, sugar.header(node), usable(head), joined, commutes),)
+    span = sugar.header(node)
+    return (For(node.target, node.iter, block, otherwise, span, usable(head), joined, commutes),)
 
 
 def _refuse_live_generator(checker: "BodyChecker", source: ast.expr, body: Block) -> None:
@@ -92,13 +93,14 @@ def _while(
             checker.condition(test)
         return checker.block([*counted.advance, *body] if counted else body)
 
-    head, block = _settle(checker, node, iteration, endless=_is_true(test))
+    head, block, otherwise = _settle(checker, node, iteration)
     with checker.inner_scope():
         checker.variables = dict(head)
         if isinstance(node, ast.For):
             checker.variables |= dict.fromkeys(names_bound(node.target), _NO_ITEM)
         contracts = [_contract(checker, line, counted) for line in lines]
         if counted:
+            checker.variables = dict(head)
             position = checker.contract("invariant", counted.position, "position in the loop")
             contracts.insert(0, replace(position, implicit=True))
     measures = [each for each in contracts if each.word == "decreases"]
@@ -110,6 +112,7 @@ def _while(
         invariants,
         measure=measures[0] if measures else None,
         body=block,
+        otherwise=otherwise,
         span=sugar.header(node),
         scope=usable(head),
         joined=tuple(usable(checker.variables)),
@@ -117,6 +120,7 @@ def _while(
         ghosts=checker.ghosts,
         inductive=any(not each.implicit for each in invariants),
         always_ends=counted is not None,
+        targets=tuple(names_bound(node.target)) if isinstance(node, ast.For) else (),
     )
     for name in loop.state if loop.inductive else ():
         if not can_be_arbitrary(loop.scope[name]):
@@ -128,10 +132,6 @@ def _while(
     return loop
 
 
-def _is_true(test: ast.expr) -> bool:
-    return isinstance(test, ast.Constant) and bool(test.value)
-
-
 def _contract(checker: "BodyChecker", line: ast.stmt, counted: sugar.Counted | None) -> Contract:
     test, label = checker.contract_parts(line)
     if counted:
@@ -141,9 +141,12 @@ def _contract(checker: "BodyChecker", line: ast.stmt, counted: sugar.Counted | N
 
 
 def _settle(
-    checker: "BodyChecker", node: ast.stmt, iteration: Callable[[], Block], endless: bool = False
-) -> tuple[Variables, Block]:
-    """Check the body until the types at the head stop widening, as `0` does to `Real`."""
+    checker: "BodyChecker", node: ast.While | ast.For, iteration: Callable[[], Block]
+) -> tuple[Variables, Block, Block]:
+    """Check the body until the types at the head stop widening, as `0` does to `Real`.
+
+    Gives the variables at the head, the body and the `else` block.
+    """
     head = checker.variables
     for _ in range(_MAX_ROUNDS):
         exits = Exits()
@@ -152,10 +155,24 @@ def _settle(
         block = iteration()
         checker.loops.pop()
         ends = exits.continues if checker.ended else [*exits.continues, checker.variables]
-        widened = merge([head, *ends])
-        if usable(widened) == usable(head):
-            after = exits.breaks if endless and exits.breaks else [widened, *exits.breaks]
-            checker.variables, checker.ended = merge(after), False
-            return widened, block
-        head = widened
+        head, before = merge([head, *ends]), head
+        if usable(head) == usable(before):
+            return head, block, _leave(checker, node, head, exits.breaks)
     refuse(node, "a variable's type keeps growing in this loop", "Annotate the variable.")
+
+
+def _leave(
+    checker: "BodyChecker", node: ast.While | ast.For, head: Variables, breaks: list[Variables]
+) -> Block:
+    checker.variables, checker.ended = dict(head), False
+    otherwise = checker.block(node.orelse)
+    is_endless = (
+        isinstance(node, ast.While) and isinstance(node.test, ast.Constant) and node.test.value
+    )
+    ways_out = breaks if checker.ended or is_endless else [checker.variables, *breaks]
+    # A claim may state what follows a loop that never ends. It is then vacuous, not malformed.
+    checker.variables, checker.ended = (
+        merge(ways_out or [head]),
+        not ways_out and not checker.in_claim,
+    )
+    return otherwise

@@ -31,7 +31,11 @@ def common(node: ast.expr, *types: Type) -> Type:
         try:
             result = join(result, type_)
         except Mismatch:
-            refuse(node, f"this mixes {result} with {type_}", "Make both of one type.")
+            refuse(
+                node,
+                f"this mixes {result} with {type_}",
+                _braces(result, type_) or "Make both of one type.",
+            )
     return result
 
 
@@ -86,7 +90,15 @@ def _is_natural(node: ast.expr) -> bool:
     )
 
 
+def _braces(*types: Type) -> str:
+    return "`{}` is an empty dict; write `set()` for an empty set." * (
+        DictType(NEVER, NEVER) in types
+    )
+
+
 def _advice(node: ast.BinOp, left: Type, right: Type) -> str:
+    if advice := _braces(left, right):
+        return advice
     if isinstance(left, SetType) and isinstance(right, SetType):
         return "Sets take `|`, `&`, `-` and `^`."
     if isinstance(left, SetType):

@@ -152,6 +152,11 @@ class BodyChecker(ExpressionChecker):
         parts = bind_arguments(
             call, call.args, ["claim", "label"], optional=["label"], keywords=["label"], positions=2
         )
+        if isinstance(parts["claim"], ast.Tuple):
+            refuse(parts["claim"], "a tuple is always true", "Remove the inner parentheses.")
+        if isinstance(parts["claim"], ast.ListComp):
+            advice = "Wrap it in `all(...)` or `any(...)`, or compare its `len`."
+            refuse(parts["claim"], "a list is true whenever it is not empty", advice)
         match parts.get("label"):
             case None:
                 return parts["claim"], text_of(parts["claim"])

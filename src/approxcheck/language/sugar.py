@@ -70,7 +70,7 @@ class Counted:
     over_set: bool
 
 
-def counted(loop: ast.For, taken: Collection[str]) -> Counted:
+def counted(loop: ast.For, taken: Collection[str], defined: Collection[str]) -> Counted:
     """The parts of the `while` loop that does what `loop` does. Its source is already checked."""
     source, target = loop.iter, loop.target
 
@@ -119,6 +119,18 @@ def counted(loop: ast.For, taken: Collection[str]) -> Counted:
         test, position = "at < first + len(items)", "first <= at <= first + len(items)"
         take, step = "items[at - first]", "at + 1"
     holes = {"at": name, "first": first, "items": items, "item": _hidden("item", loop)}
+    stored = (
+        n for s in loop.body for n in ast.walk(s) if isinstance(getattr(n, "ctx", None), ast.Store)
+    )
+    if (
+        isinstance(index, ast.Name)
+        and index.id in defined
+        and index.id not in map(ast.unparse, stored)
+    ):
+        # The index outlives the loop, and no written invariant could say what it is.
+        holes |= {"index": index.id, "old": _hidden("old", loop)}
+        setup.append(_assign(holes["old"], _load(index.id)))
+        position += f" and index == (old if at == first else 2 * at - ({step}))"
     advance = [
         _assign(holes["item"], parse(take, **holes)),
         _assign(name, parse(step, **holes)),
@@ -154,7 +166,9 @@ def at_head(test: ast.expr, loop: Counted, is_visited: Callable[[ast.AST], bool]
             if not is_visited(node):
                 return self.generic_visit(node)
             if not loop.over_set or node.args or node.keywords:
-                advice = "It takes no arguments. In a loop over a list, use `enumerate`."
+                advice = (
+                    "It takes no arguments. Loop over a dict's keys, or use `enumerate` on a list."
+                )
                 refuse(node, "`visited()` belongs to a loop over a set", advice)
             return placed(_load(loop.variable), node)
 

@@ -51,6 +51,7 @@ class While:
     invariants: tuple[Contract, ...]
     measure: Contract | None
     body: "Block"
+    otherwise: "Block"
     span: Span
     scope: Mapping[str, Type]  # The variables defined at the loop's head.
     joined: tuple[str, ...]  # The variables defined after it.
@@ -58,6 +59,7 @@ class While:
     ghosts: frozenset[str]
     inductive: bool
     always_ends: bool = False
+    targets: tuple[str, ...] = ()  # Of the `for` loop, which its invariants cannot read.
 
     def ghosts_in(self, contract: Contract) -> frozenset[str]:
         return self.ghosts & free_names(contract.test)
@@ -79,6 +81,7 @@ class For:
     target: ast.expr
     source: ast.expr
     body: "Block"
+    otherwise: "Block"
     span: Span
     scope: Mapping[str, Type]
     joined: tuple[str, ...]
@@ -243,9 +246,9 @@ def statements(block: Block) -> Iterator[Statement]:
             case While():
                 yield from statement.invariants
                 yield from [statement.measure] if statement.measure else []
-                yield from statements(statement.body)
+                yield from statements(statement.body + statement.otherwise)
             case For():
-                yield from statements(statement.body)
+                yield from statements(statement.body + statement.otherwise)
 
 
 def assigned_in(block: Block) -> KeysView[str]:

@@ -110,11 +110,13 @@ def can_be_arbitrary(type_: Type) -> bool:
     )
 
 
+def has_integer_members(type_: Type) -> bool:
+    return any(INT in parts(plain(member)) for member in member_types(type_))
+
+
 def has_range(type_: Type) -> bool:
     """Whether the bounds cut the type short: it has integer members or keys, or lists."""
-    return any(isinstance(part, ListType) for part in parts(type_)) or any(
-        INT in parts(member) for member in member_types(type_)
-    )
+    return any(isinstance(part, ListType) for part in parts(type_)) or has_integer_members(type_)
 
 
 def member_types(type_: Type) -> Iterator[Type]:

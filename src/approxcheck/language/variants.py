@@ -1,6 +1,7 @@
 """Claims made from other claims: fewer invariants, more invariants, other bounds."""
 
 import ast
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
@@ -43,9 +44,9 @@ def rewrite_loops(claim: Definition, change: Callable[[While], While]) -> Defini
             case If():
                 return replace(old, then=block(old.then), otherwise=block(old.otherwise))
             case For():
-                return replace(old, body=block(old.body))
+                return replace(old, body=block(old.body), otherwise=block(old.otherwise))
             case While():
-                return replace(change(old), body=block(old.body))
+                return replace(change(old), body=block(old.body), otherwise=block(old.otherwise))
         return old
 
     return replace(claim, body=block(claim.body))
@@ -116,7 +117,7 @@ def read_expression(
     truth_only: bool = False,
 ) -> ast.expr:
     """Check an expression from outside the file as if it stood where `scope` holds."""
-    source = Source.of(origin, text.strip())
+    source = Source.of(origin, re.sub(r"\bvisited\(\)", "visited", text.strip()))
     match parse(source).body:
         case [ast.Expr(node)]:
             pass

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Literal, NamedTuple
 
+from approxcheck.language.calls import is_call_of
 from approxcheck.language.hazards import error_at, may_leave_range
 from approxcheck.language.source import Span, span_of
 from approxcheck.language.tree import (
@@ -19,7 +20,7 @@ from approxcheck.language.tree import (
     reachable,
     statements,
 )
-from approxcheck.language.types import has_range
+from approxcheck.language.types import ListType, has_integer_members, has_range, parts
 
 Kind = Literal["initialization", "preservation", "postcondition", "termination", "safety"]
 Role = Literal[
@@ -111,15 +112,30 @@ def is_partial(claim: Definition) -> bool:
     )
 
 
+def ranges_of(claim: Definition, bounds: Sizes) -> list[str]:
+    """How the bounds limit the inputs, where their names do not show it."""
+    largest, limits = max(bounds.values(), default=0), []
+    for name, type_ in claim.parameters.items():
+        if has_integer_members(type_):
+            limits.append(f"integers in the sets and keys of `{name}` range over 0..{largest} only")
+        if any(isinstance(part, ListType) for part in list(parts(type_))[1:]):
+            limits.append(f"lists inside `{name}` have at most {largest} items")
+    return limits
+
+
 def blocks_of(claim: Definition) -> dict[Span, str]:
-    """The claim's loop bodies and branches, each of which some state should reach."""
+    """The places that some state should reach, each with what to say if none does."""
     blocks: dict[Span, str] = {}
     for statement in statements(claim.body):
         if isinstance(statement, While | For):
-            blocks[statement.span] = "the body of this loop"
+            blocks[statement.span] = "the body of this loop is never reached"
         elif isinstance(statement, If):
-            spans = filter(None, (statement.then_span, statement.otherwise_span))
-            blocks |= dict.fromkeys(spans, "this branch")
+            spans: Iterator[Span] = filter(None, (statement.then_span, statement.otherwise_span))
+            blocks |= dict.fromkeys(spans, "this branch is never reached")
+        elif isinstance(statement, Contract) and statement.word == "ensures":
+            calls = (node for node in reachable(statement) if isinstance(node, ast.expr))
+            spans = (span_of(call) for call in calls if is_call_of(call, "minimizes", "maximizes"))
+            blocks |= dict.fromkeys(spans, "this ratio never meets a rival")
     return blocks
 
 

@@ -10,7 +10,7 @@ from approxcheck.language.variants import loops
 from approxcheck.obligations import Key
 from approxcheck.replay.machine import Env
 from approxcheck.replay.oracle import Oracle, every_way
-from approxcheck.replay.runs import Broken, Inadmissible, OffPath, Run
+from approxcheck.replay.runs import END, START, Broken, Inadmissible, OffPath, Run
 from approxcheck.results import Counterexample
 from approxcheck.scenario import Scenario
 from approxcheck.values import Concrete, element_names, in_order
@@ -73,12 +73,12 @@ def confirm(
 def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
     """The step that led to the failure: from the last loop head that was fine."""
     if failure.loop is None:
-        title = "at the end" if failure.key.role == "postcondition" else "at the failure"
+        title = END if failure.key.role == "postcondition" else "at the failure"
         run.mark(failure.key.span.line, title, run.variables)
     *earlier, last = run.moments
-    if failure.key.role == "initialization" and last.step.title == "start":
+    if failure.key.role == "initialization" and last.step.title == START:
         earlier = [each for each in earlier if each.loop is not failure.loop]
-    elif failure.loop and last.step.title != "start":
+    elif failure.loop and last.step.title != START:
         earlier = [each for each in earlier if each.loop is failure.loop]
     start = earlier[-1] if earlier else None
     loop = start.loop if start and isinstance(start.loop, While) else None

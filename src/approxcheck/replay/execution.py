@@ -8,7 +8,7 @@ from approxcheck.language.tree import Definition
 from approxcheck.obligations import obligations_of
 from approxcheck.replay.confirm import describe
 from approxcheck.replay.oracle import Oracle
-from approxcheck.replay.runs import Broken, Inadmissible, Run
+from approxcheck.replay.runs import END, Broken, Inadmissible, Run
 from approxcheck.results import Blame, ObligationResult, Step
 from approxcheck.scenario import Scenario
 from approxcheck.values import Concrete, show
@@ -52,7 +52,7 @@ def execute(
     result, failure, run.fuel = None, None, _FUEL
     try:
         result = run.start(inputs.values, Oracle(seed))
-        run.mark(claim.span.end_line, "at the end", run.variables)
+        run.mark(claim.span.end_line, END, run.variables)
     except Inadmissible as refusal:
         assert refusal.contract and refusal.blame
         raise UsageError(

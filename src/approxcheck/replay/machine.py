@@ -171,5 +171,5 @@ class Machine:
             if isinstance(ending, Return):
                 return ending
             if ending and ending.word == "break":
-                break
-        return None
+                return None
+        return self.block(loop.otherwise, env)

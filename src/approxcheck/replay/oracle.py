@@ -26,6 +26,17 @@ class Oracle:
         return self._random.choice(candidates) if self._random else candidates[0]
 
 
+class Repeating(Oracle):
+    """Takes the candidate that was taken earliest before, so parts of a contract can be re-run."""
+
+    def __init__(self, earlier: Sequence[Concrete]) -> None:
+        super().__init__()
+        self.earlier = earlier
+
+    def _select(self, place: Place, candidates: Sequence[Concrete]) -> Concrete:
+        return next((each for each in self.earlier if each in candidates), candidates[0])
+
+
 class _Guided(Oracle):
     """Prefers what the hints name, but departs from them where `turns` says."""
 

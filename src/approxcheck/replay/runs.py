@@ -12,6 +12,7 @@ from approxcheck.language.tree import (
     Contract,
     Definition,
     For,
+    Jump,
     Return,
     Statement,
     While,
@@ -24,13 +25,14 @@ from approxcheck.obligations import Key, Role
 from approxcheck.replay import ghosts
 from approxcheck.replay.blame import blame
 from approxcheck.replay.machine import Ending, Endless, Env, Machine
-from approxcheck.replay.oracle import Oracle, every_way
+from approxcheck.replay.oracle import Oracle, Repeating, every_way
 from approxcheck.replay.runtime import Fault, Lazy
 from approxcheck.results import Blame, Step
 from approxcheck.scenario import State
 from approxcheck.values import Concrete
 
 _MAX_TIES = 5000
+START, END = "start", "at the end"  # Titles of steps.
 
 
 @dataclass
@@ -88,6 +90,7 @@ class Run(Machine):
         self.moments: list[Moment] = []
         self.variables: Env = {}
         self._own = set(statements(claim.body))
+        self._last_ties: list[Concrete] = []  # The choices inside the contract evaluated last.
         self._measures: dict[While, Concrete] = {}
         self.jumps: list[Moment] = []
         self._watched: dict[tuple[Contract, Role], bool] = {}
@@ -123,7 +126,12 @@ class Run(Machine):
                 self.moments[-1].choices_made if self.moments else 0,
             )
             step = Step(
-                line, title, tuple(made[seen:]), self.visible(env, loop.scope if loop else None)
+                line,
+                title,
+                tuple(made[seen:]),
+                self.visible(
+                    env, loop.scope if loop else self.claim.scope if title == END else None
+                ),
             )
             self.moments.append(Moment(step, dict(env), loop, len(made)))
 
@@ -146,6 +154,7 @@ class Run(Machine):
 
         def once(oracle: Oracle) -> Concrete | Fault:
             self.runtime.oracle, self.runtime.allowance = oracle, self.allowance
+            self._last_ties = oracle.made
             try:
                 return self.evaluate(contract.test, env)
             except Fault as fault:
@@ -159,7 +168,7 @@ class Run(Machine):
         return any(each and not isinstance(each, Fault) for each in self.outcomes(contract, env))
 
     def _blame(self, contract: Contract, env: Env) -> Blame:
-        outer, self.runtime.oracle = self.runtime.oracle, Oracle()
+        outer, self.runtime.oracle = self.runtime.oracle, Repeating(self._last_ties)
         self.runtime.allowance = 3 * self.allowance
         try:
             return blame(self, contract.test, env, self.claim.body)
@@ -217,9 +226,7 @@ class Run(Machine):
     def at_head(self, loop: While | For, env: Env, iteration: int) -> None:
         if loop not in self._own:
             return
-        self.mark(
-            loop.span.line, f"after iteration {iteration}" if iteration else "start", env, loop
-        )
+        self.mark(loop.span.line, f"after iteration {iteration}" if iteration else START, env, loop)
         if isinstance(loop, While):
             self._check_invariants(loop, env, "preservation" if iteration else "initialization")
             self._check_measure(loop, env, fell=iteration > 0)
@@ -239,13 +246,14 @@ class Run(Machine):
         for invariant in loop.invariants:
             if not self.can_hold(invariant, env):
                 raise Inadmissible(invariant)
-        if self.evaluate(loop.test, env):
-            self._check_measure(loop, env, fell=False)
-            ending = self.block(loop.body, env)
-            if not (ending and getattr(ending, "word", "") == "break"):
-                self.at_head(loop, env, 1)
-                raise OffPath
-        return None
+        if not self.evaluate(loop.test, env):
+            return self.block(loop.otherwise, env)
+        self._check_measure(loop, env, fell=False)
+        ending = self.block(loop.body, env)
+        if isinstance(ending, Jump) and ending.word == "break":
+            return None
+        self.at_head(loop, env, 1)
+        raise OffPath
 
     def _check_invariants(self, loop: While, env: Env, role: Role) -> None:
         for invariant in loop.invariants:

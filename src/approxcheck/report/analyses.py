@@ -21,7 +21,9 @@ def _bracket(known: Bracket) -> str:
     if known.exact is not None:
         return str(known.exact)
     if known.low is None:
-        return f"unknown ({known.doubt})" if known.doubt else "none, as no run has a value above 0"
+        return (
+            f"unknown ({known.doubt})" if known.doubt else "undefined (no run has a value above 0)"
+        )
     span = f"between {known.low} and {known.high}" if known.high else f"at least {known.low}"
     return f"{span} ({known.doubt or 'no run reaches the upper end'})"
 

@@ -35,6 +35,7 @@ def claim(result: ClaimResult) -> Data:
         "finished": result.finished,
         "reason": result.reason or None,
         "partial": result.partial,
+        "ranges": list(result.ranges),
         "warnings": list(result.warnings),
         "file": result.span.source.path,
         "without": list(result.without),

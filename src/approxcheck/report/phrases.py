@@ -42,6 +42,8 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
         lines.append(("finished", f"every size {within(finished)}" if finished else "no size"))
     if result.partial and result.verdict == "verified":
         lines.append(("note", "partial correctness only, as a loop has no `decreases`"))
+    if result.verdict in ("verified", "vacuous"):
+        lines += [("note", each) for each in result.ranges]
     notes = [each for each in result.obligations if each.note]
     lines += [("note", f"{obligation(each)}: {each.note}") for each in notes]
     return lines + [("warning", each) for each in result.warnings]

@@ -37,10 +37,9 @@ def details(result: ClaimResult, verbose: bool = False) -> Lines:
     for each in failures[:in_full]:
         yield ""
         yield from counterexample(each)
-    if failures[in_full:]:
-        yield ""
-    for each in failures[in_full:]:
-        yield f"  {each.span}: {phrases.failure(each)} too (-v shows it)"
+    others = [each for each in failures[in_full:] if each.key != failures[0].key]
+    yield from [""] if others else []
+    yield from (f"  {each.span}: {phrases.failure(each)} too (-v shows it)" for each in others)
     if failures:
         yield ""
 
@@ -94,13 +93,14 @@ def bindings(state: State, changed: Collection[str] = ()) -> list[str]:
 def steps(run: Sequence[Step]) -> list[str]:
     """Each step with what it chose and what it changed."""
     lines, known = [], dict[str, object]()
+    has_several_loops = len({step.line for step in run[:-1]}) > 1
     for step in run:
         news = [
             f"{n} = {show(x)}" for n, x in step.state.items() if n not in known or known[n] != x
         ]
         known |= step.state
         chose = f", choosing {', '.join(map(show, step.choices))}" if step.choices else ""
-        title = f"{step.title}{chose}" + (f" (line {step.line})" if step.title == "start" else "")
+        title = f"{f'line {step.line}, ' if has_several_loops else ''}{step.title}{chose}"
         if len(line := f"{title}: {', '.join(news)}") <= _WIDTH:
             lines.append(line if news else title)
         else:

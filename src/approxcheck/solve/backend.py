@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 import z3
@@ -47,6 +48,7 @@ class Context:
         self.z3 = z3.Z3_mk_context(config)
         z3.Z3_del_config(config)
         self._handler = z3.Z3_set_error_handler(self.z3, z3.z3_error_handler)
+        self.names = count()  # Z3's choices depend on names, so they must not depend on history.
         self.sorts = {True: z3.Z3_mk_int_sort(self.z3), False: z3.Z3_mk_real_sort(self.z3)}
 
     def close(self) -> None:
@@ -81,8 +83,8 @@ class Translation:
     def _many(self, make: Any, asts: list[Ast]) -> Ast:
         return make(self.z3, len(asts), (z3.Ast * len(asts))(*asts))
 
-    def _constant(self, term: Term, sort: Any) -> Ast:
-        return z3.Z3_mk_const(self.z3, z3.Z3_mk_int_symbol(self.z3, term.id % 2**30), sort)
+    def _constant(self, sort: Any) -> Ast:
+        return z3.Z3_mk_const(self.z3, z3.Z3_mk_int_symbol(self.z3, next(self.context.names)), sort)
 
     def _boolean(self, term: Term) -> Ast:
         op, context, asts = term.op, self.z3, self.asts
@@ -95,7 +97,7 @@ class Translation:
         if op == TRUTH:
             return (z3.Z3_mk_true if term.data else z3.Z3_mk_false)(context)
         if op != AT_MOST:
-            return self._constant(term, z3.Z3_mk_bool_sort(context))
+            return self._constant(z3.Z3_mk_bool_sort(context))
         if circuit := self._circuit_of.get(term):
             return asts[circuit]
         bound, strict = term.data
@@ -145,7 +147,7 @@ class Translation:
         if op == FLOOR:
             ast = z3.Z3_mk_real2int(context, self._as(term.args[0], False))
             return ast if is_int else z3.Z3_mk_int2real(context, ast)
-        name = self._constant(term, self.context.sorts[is_int])
+        name = self._constant(self.context.sorts[is_int])
         if op in (ITE, MAX):
             define = self._conditional if op == ITE else self._largest
             self.definitions[term] = self.conjunction(define(name, term, is_int))
@@ -183,7 +185,7 @@ class Skeleton(Translation):
 
     def _boolean(self, term: Term) -> Ast:
         if term.op == AT_MOST and not self._circuit_of.get(term):
-            return self._constant(term, z3.Z3_mk_bool_sort(self.z3))
+            return self._constant(z3.Z3_mk_bool_sort(self.z3))
         return super()._boolean(term)
 
 

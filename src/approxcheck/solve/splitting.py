@@ -75,9 +75,8 @@ def _by_position(group: Features) -> list[Features]:
     """The features of a list, as those of each of its items."""
     parts: dict[Hashable, Features] = {}
     for key, term in group.items():
-        parts.setdefault(key[0] if type(key) is tuple and type(key[0]) is int else None, {})[
-            key
-        ] = term
+        position = key[0] if type(key) is tuple and key and type(key[0]) is int else None
+        parts.setdefault(position, {})[key] = term
     return list(parts.values())
 
 

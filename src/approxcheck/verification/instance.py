@@ -54,6 +54,7 @@ class Instance:
         """Plan more iterations for each unrolled loop that some run has not finished."""
         self.too_deep, deepened = {}, False
         largest = self.encoding.universe.largest
+        deepest = max(MAX_DEPTH, 2 * largest)
         for key in self.encoding.failures:
             if key.role != "depth":
                 continue
@@ -63,12 +64,13 @@ class Instance:
                     continue
                 self.too_deep[key.span] = (
                     f"{key.span}: the loop can run longer than it was unrolled, to depth {depth}. "
-                    "Give it invariants and a `decreases`, or limit it with `requires`."
+                    "Give it an `invariant` to check it by induction, or limit it with `requires`."
                 )
-                if depth < max(MAX_DEPTH, 2 * largest) and not self.model(
-                    self.formula(key._replace(role="ends"))
-                ):
-                    self.plan.depths[key.span], deepened = depth + 1 + depth // 3, True
+                if depth < deepest and not self.model(self.formula(key._replace(role="ends"))):
+                    self.plan.depths[key.span], deepened = (
+                        min(depth + 1 + depth // 3, deepest),
+                        True,
+                    )
             except Undecided as error:
                 self.too_deep[key.span] = str(error)
         return deepened
@@ -80,8 +82,7 @@ class Instance:
         """What breaks the goal: with the ghosts as written, or whatever their values."""
         encoding = self.encoding
         if key.role == "unreached":
-            places = {"requires": [encoding.admissible], "ensures": [encoding.concludes]}
-            return any_(places.get(key.variable) or encoding.reaches.get(key.span, []))
+            return encoding.reaching(key)
         return any_(
             and_(each.formula, each.despite_ghosts())
             if any_ghosts and each.despite_ghosts
@@ -126,7 +127,8 @@ class Instance:
             return Outcome("broken")
         if key.role == "range":
             return Outcome("unknown", reason=self._out_of_range(key), cut_short=True)
-        return Outcome("broken", self.replay(key, model), cut_short=key.role == "ends")
+        cut = self.too_deep.get(key.span, "") if key.role == "ends" else ""
+        return Outcome("broken", self.replay(key, model), cut, cut_short=bool(cut))
 
     def describe(self, key: Key) -> str:
         return f"{key.span} ({key.role}) at {show_sizes(self.sizes) or 'its only size'}"
@@ -136,7 +138,7 @@ class Instance:
         if key.variable:
             return (
                 f"{key.span}: `{key.variable}` can hold an integer outside 0..{largest}, or a list "
-                f"longer than {largest + 1}. Add an invariant that limits it, or raise a bound."
+                f"longer than {largest + 1}. Add an invariant that limits it, or use a sort or indices."
             )
         return (
             f"{key.span}: `{key.span.text}` can reach outside 0..{largest}. Limit it in an earlier "

@@ -34,7 +34,7 @@ def _status(
 ) -> ObligationResult:
     result = ObligationResult(obligation.key, obligation.kind, obligation.label, "valid")
     for row in rows:
-        outcome, at = row.outcomes.get(goal), show_sizes(row.sizes) or "this size"
+        outcome, at = row.outcomes.get(goal), f" (at {show_sizes(row.sizes)})" * bool(row.sizes)
         if outcome and outcome.status == "broken":
             note = f"a smaller size is undecided: {result.reason}" if result.reason else ""
             return replace(
@@ -46,9 +46,9 @@ def _status(
             )
         if result.status == "valid" and not (outcome and outcome.status == "valid"):
             reason = outcome.reason if outcome else why_not
-            result = replace(result, status="unknown", reason=f"{reason} (at {at})")
+            result = replace(result, status="unknown", reason=f"{reason}{at}")
         if outcome and outcome.note and not result.note:
-            result = replace(result, note=f"{outcome.note} (at {at})")
+            result = replace(result, note=f"{outcome.note}{at}")
     if result.status == "valid" and not complete:
         return replace(result, status="unknown", reason=why_not)
     return result

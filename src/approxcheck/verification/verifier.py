@@ -13,6 +13,7 @@ from approxcheck.obligations import (
     blocks_of,
     is_partial,
     obligations_of,
+    ranges_of,
     sizes_within,
 )
 from approxcheck.results import ClaimResult, Interrupted, ObligationResult, Verdict
@@ -72,8 +73,9 @@ class Verifier:
             finished=verdicts.largest_finished(sweep, bounds) if _reason(results) else dict(bounds),
             reason=reason,
             partial=is_partial(claim),
+            ranges=tuple(ranges_of(claim, bounds)),
             warnings=tuple(
-                f"{span}: {blocks[span]} is never reached within the bounds"
+                f"{span}: {blocks[span]} within the bounds"
                 for span in unreached
                 if verdict != "vacuous"
             ),

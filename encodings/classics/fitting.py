@@ -49,7 +49,7 @@ def first_with_room(size: list[Real], bins: list[set[int]], i: int) -> int:
     return len(bins)
 
 
-@algorithm(size=4)
+@algorithm(size=5)
 def first_fit_decreasing(size: list[Real]) -> list[set[int]]:
     """Put each item, largest first, into the first bin with room. The factor is 3/2."""
     requires(all(0 < s <= 1 for s in size))

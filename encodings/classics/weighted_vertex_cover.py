@@ -29,7 +29,7 @@ def weight(w: dict[Vertex, Real], C: set[Vertex]) -> Real:
     return sum(w[v] for v in C)
 
 
-@algorithm(Vertex=5)
+@algorithm(Vertex=6)
 def pricing(E: set[Edge], w: dict[Vertex, Real]) -> set[Vertex]:
     """Raise an uncovered edge's price until an end is paid for. The factor is 2."""
     requires(all(len(e) == 2 for e in E))

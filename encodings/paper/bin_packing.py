@@ -74,7 +74,7 @@ def near_optimal(w: Weights, c: Nat, P: Bins) -> bool:
     return minimizes(len(P), among=rivals, within=3 / 2)
 
 
-@algorithm(Item=5)
+@algorithm(Item=8)
 def three_halves(w: Weights, c: Nat) -> Bins:
     """Pack the items into at most 3/2 times the fewest bins."""
     requires(is_instance(w, c))
@@ -120,7 +120,7 @@ def three_halves(w: Weights, c: Nat) -> Bins:
     return P
 
 
-@algorithm(Item=5)
+@algorithm(Item=7)
 def simplified(w: Weights, c: Nat) -> Bins:
     """With any item of V for u, inv₁ shows that the result is a packing."""
     requires(is_instance(w, c))

@@ -36,7 +36,7 @@ def bij(w: Weights, c: Nat, f: Function, P: Bins, V: Items) -> bool:
     return overflows(w, c, {B: f[B] for B in P}, P, V)
 
 
-@lemma(Item=4)
+@lemma(Item=5)
 def three_cases(
     w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, u: Item
 ) -> None:
@@ -49,14 +49,14 @@ def three_cases(
     ensures(inv_1(w, c, Q1, Q2, set(), {u}, rest), "case 3")
 
 
-@lemma(Item=5)
+@lemma(Item=6)
 def lemma_8_1(w: Weights, c: Nat, P: Bins) -> None:
     """Each large item needs a bin."""
     requires(is_instance(w, c) and bp(w, c, P))
     ensures(len(large(w, c)) <= len(P))
 
 
-@lemma(Item=4)
+@lemma(Item=5)
 def lemma_8_2(w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items) -> None:
     """So do the bins that hold one, and the large items that are left."""
     requires(is_instance(w, c) and bp(w, c, P) and inv_1(w, c, P1, P2, B1, B2, V))
@@ -65,14 +65,14 @@ def lemma_8_2(w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin,
     ensures(len(P1 | wrap(B1) | {{v} for v in V & L}) <= len(P))
 
 
-@lemma(Item=5)
+@lemma(Item=6)
 def lemma_8_3(w: Weights, c: Nat, P: Bins) -> None:
     """The bins hold the total weight."""
     requires(is_instance(w, c) and bp(w, c, P))
     ensures(sum(w[u] for u in Item) <= c * len(P))
 
 
-@lemma(Item=4)
+@lemma(Item=5)
 def lemma_8_4(
     w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, f: Function
 ) -> None:
@@ -82,7 +82,7 @@ def lemma_8_4(
     ensures(len(P1) + 1 <= len(P))
 
 
-@lemma(Item=4)
+@lemma(Item=5)
 def bound_on_p2(
     w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, f: Function
 ) -> None:
@@ -92,7 +92,7 @@ def bound_on_p2(
     ensures(2 * len(P2 | wrap(B2)) <= len(P1) + 1)
 
 
-@lemma(Item=4)
+@lemma(Item=5)
 def lemma_8_5(
     w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, f: Function
 ) -> None:

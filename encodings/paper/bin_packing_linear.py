@@ -29,7 +29,7 @@ from approxcheck import (
 )
 
 
-@algorithm(Item=6)
+@algorithm(Item=8)
 def split(w: Weights, c: Nat) -> tuple[set[Item], set[Item]]:
     """Separate the small items from the large ones."""
     requires(is_instance(w, c))
@@ -51,7 +51,7 @@ def split(w: Weights, c: Nat) -> tuple[set[Item], set[Item]]:
     return S, L
 
 
-@algorithm(Item=5)
+@algorithm(Item=7)
 def three_loops(w: Weights, c: Nat) -> Bins:
     """Split, pack from the shrinking sets S and L, then give each large item left its own bin."""
     requires(is_instance(w, c))

@@ -46,7 +46,7 @@ def spread_or_close(dist: Metric, S: set[Point], C: set[Point], r: Real) -> bool
     return spread(dist, C, 2 * r) or all(distance(dist, C, s) <= 2 * r for s in S)
 
 
-@algorithm(Point=6)
+@algorithm(Point=9)
 def furthest(dist: Metric, S: set[Point], k: Nat) -> set[Point]:
     """Select k centers within a factor of 2 of the best radius."""
     requires(is_metric(dist))
@@ -68,7 +68,7 @@ def furthest(dist: Metric, S: set[Point], k: Nat) -> set[Point]:
     return C
 
 
-@algorithm(Point=6)
+@algorithm(Point=8)
 def given_radius(dist: Metric, S: set[Point], k: Nat, r: Real) -> set[Point]:
     """Either k centers reach the radius 2r, or no k centers reach r."""
     requires(is_metric(dist))

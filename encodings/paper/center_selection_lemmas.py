@@ -9,7 +9,7 @@ def needs_more_centers(dist: Metric, S: set[Point], n: Nat, r: Real) -> bool:
     return all(radius(dist, S, D) > r for D in subsets(Point) if 0 < len(D) <= n)
 
 
-@lemma(Point=6)
+@lemma(Point=8)
 def lemma_6_1(dist: Metric, C: set[Point], s: Point, x: Real) -> None:
     """A point that is far from spread centers keeps them spread."""
     requires(is_metric(dist))
@@ -17,7 +17,7 @@ def lemma_6_1(dist: Metric, C: set[Point], s: Point, x: Real) -> None:
     ensures(spread(dist, C | {s}, x))
 
 
-@lemma(Point=6)
+@lemma(Point=8)
 def lemma_6_2(dist: Metric, S: set[Point], C: set[Point], n: Nat, r: Real) -> None:
     """More than n sites that are over 2r apart cannot be reached within r from n centers."""
     requires(is_metric(dist))

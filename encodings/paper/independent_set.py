@@ -47,7 +47,7 @@ def near_optimal(E: Edges, S: set[Vertex], ratio: Nat) -> bool:
     return maximizes(len(S), among=(len(R) for R in subsets(Vertex) if iv(E, R)), within=ratio)
 
 
-@algorithm(Vertex=6)
+@algorithm(Vertex=10)
 def wei(E: Edges) -> set[Vertex]:
     """Find an independent set within a factor of Δ, the maximum degree."""
     requires(is_graph(E))
@@ -73,7 +73,7 @@ def wei(E: Edges) -> set[Vertex]:
     return S
 
 
-@algorithm(Vertex=5)
+@algorithm(Vertex=7)
 def degree_plus_one(E: Edges) -> set[Vertex]:
     """Berghammer and Müller-Olm's invariant gives the factor Δ + 1."""
     requires(is_graph(E))
@@ -96,7 +96,7 @@ def degree_plus_one(E: Edges) -> set[Vertex]:
     return S
 
 
-@algorithm(Vertex=7)
+@algorithm(Vertex=9)
 def without_partition(E: Edges) -> set[Vertex]:
     """Not in the paper: as V has no isolated vertex, a plain count already gives the factor Δ."""
     requires(is_graph(E))
@@ -115,7 +115,7 @@ def without_partition(E: Edges) -> set[Vertex]:
     return S
 
 
-@algorithm(Vertex=6)
+@algorithm(Vertex=9)
 def run_time_bound(E: Edges) -> tuple[set[Vertex], int]:
     """The factor is r, the most vertices that one iteration adds to X."""
     requires(is_graph(E))

@@ -25,7 +25,7 @@ def lemma_4_1(E: Edges, S: set[Vertex], X: set[Vertex], P: Parts, x: Vertex) -> 
     ensures(any(inv_partition(E, S | {x}, X2, P2) for P2 in subsets(subsets(Vertex))), "preserved")
 
 
-@lemma(Vertex=6)
+@lemma(Vertex=7)
 def lemma_4_2(E: Edges, S: set[Vertex], P: Parts) -> None:
     """At the end, the invariant gives the factor Δ."""
     requires(is_graph(E))

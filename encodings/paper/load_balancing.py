@@ -48,7 +48,7 @@ def near_optimal(t: list[Nat], T: list[Nat], j: Nat, ratio: Real) -> bool:
     return minimizes(makespan(T), among=rivals, within=ratio)
 
 
-@algorithm(t=6, m=3)
+@algorithm(t=10, m=3)
 def descending(t: list[Nat], m: Size) -> list[set[int]]:
     """Schedule jobs that come longest first within a factor of 3/2."""
     requires(m > 0)
@@ -72,7 +72,7 @@ def descending(t: list[Nat], m: Size) -> list[set[int]]:
     return A
 
 
-@algorithm(t=6, m=3)
+@algorithm(t=8, m=3)
 def unsorted(t: list[Nat], m: Size) -> list[set[int]]:
     """Schedule jobs that come in any order within a factor of 2."""
     requires(m > 0)

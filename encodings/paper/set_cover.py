@@ -57,7 +57,7 @@ def near_optimal(S: Sets, w: list[Real], C: set[int]) -> bool:
     return minimizes(W(w, C), among=rivals, within=H(max((len(s) for s in S), default=0)))
 
 
-@algorithm(Element=4, S=4)
+@algorithm(Element=5, S=5)
 def greedy(S: Sets, w: list[Real]) -> set[int]:
     """Cover U within a factor of H(d*), where d* is the size of the largest subset."""
     requires(len(w) == len(S) and all(weight >= 0 for weight in w))
@@ -81,7 +81,7 @@ def greedy(S: Sets, w: list[Real]) -> set[int]:
     return C
 
 
-@algorithm(Element=4, S=4)
+@algorithm(Element=6, S=5)
 def correctness(S: Sets, w: list[Real]) -> set[int]:
     """That the result is a cover needs no prices."""
     requires(len(w) == len(S) and all(weight >= 0 for weight in w))

@@ -26,7 +26,7 @@ def lemma_7_1(S: Sets, w: list[Real], R: set[Element]) -> None:
     ensures(i == min_arg(S, w, R), "the one that the algorithm uses")
 
 
-@lemma(Element=4, S=4)
+@lemma(Element=5, S=5)
 def lemma_7_2(S: Sets, w: list[Real], C: set[int], c: Prices) -> None:
     """At the end, the invariant gives the factor H(d*). c is its witness."""
     requires(len(w) == len(S) and all(weight >= 0 for weight in w))

@@ -33,7 +33,7 @@ def near_optimal(E: Edges, C: set[Vertex], ratio: Nat) -> bool:
     return minimizes(len(C), among=(len(D) for D in subsets(Vertex) if vc(E, D)), within=ratio)
 
 
-@algorithm(Vertex=5)
+@algorithm(Vertex=9)
 def greedy(E: Edges, k: Nat) -> set[Vertex]:
     """Cover a hypergraph of rank k within a factor of k."""
     requires(all(0 < len(e) <= k for e in E))
@@ -61,7 +61,7 @@ def greedy(E: Edges, k: Nat) -> set[Vertex]:
 original = greedy.without("remaining", expect="failed", Vertex=5)
 
 
-@algorithm(Vertex=5)
+@algorithm(Vertex=9)
 def graphs(E: Edges) -> set[Vertex]:
     """Cover a graph within a factor of 2."""
     requires(all(len(e) == 2 for e in E))

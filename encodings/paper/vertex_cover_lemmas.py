@@ -9,14 +9,14 @@ def inv_matching(E: Edges, k: Nat, C: set[Vertex], F: Edges, M: Edges) -> bool:
     return matching(M) and M <= E and len(C) <= k * len(M) and all(not e & f for e in M for f in F)
 
 
-@lemma(Vertex=5)
+@lemma(Vertex=6)
 def matching_bounds_cover(E: Edges, M: Edges, C: set[Vertex]) -> None:
     """A matching is no larger than a cover."""
     requires(matching(M) and M <= E and vc(E, C))
     ensures(len(M) <= len(C))
 
 
-@lemma(Vertex=4)
+@lemma(Vertex=5)
 def lemma_3_1(E: Edges, k: Nat, C: set[Vertex], F: Edges, M: Edges, e: set[Vertex]) -> None:
     """The invariant is invariant. M is its witness before the step, and e is `some F`."""
     requires(all(0 < len(f) <= k for f in E))

@@ -57,6 +57,7 @@ RULES = [
         "not xs or min(set(range(len(xs))), key=lambda i: xs[i]) == xs.index(min(xs))",
     ),
     (SETS, "set(list(A)) == A", "list(A) == list(A)"),
+    ("w: dict[V, int]", "dict(zip(w, w.values())) == w", "dict(zip(w, list(w.values()))) == w"),
     ("w: dict[V, int], a: V", "(w | {a: 0})[a] == 0", "{v: 1 for v in V if w[v]}[a] == 1"),
     (
         "",

@@ -158,12 +158,18 @@ def test_a_loop_that_can_cycle_fails():
     ],
 )
 def test_only_a_body_that_commutes_gives_one_result(body, fine):
-    helper = f"def f(w: dict[V, int]) -> int:\n    s = 0\n    for v in V:\n        {body}\n    return s\n"
+    helper = f"def f(w: dict[V, int]):\n    s = 0\n    for v in V:\n        {body}\n    return s"
     assert holds(algorithm("w: dict[V, int]", "ensures(f(w) == f(w))", before=helper)) == fine
 
 
 def test_an_early_return_hides_no_error_at_another_member():
-    helper = "def f(w: dict[V, int]):\n    for v in V:\n        if 1 / w[v] > 0:\n            return 1\n    return 0\n"
+    helper = """
+        def f(w: dict[V, int]):
+            for v in V:
+                if 1 / w[v] > 0:
+                    return 1
+            return 0
+    """
     body = "requires(len(V) == 3 and sum(w[v] == 1 for v in V) == 2)\nensures(f(w) == 1)"
     assert not holds(algorithm("w: dict[V, int]", body, before=helper))
 
@@ -243,6 +249,11 @@ def test_else_runs_only_without_a_break(contract):
 
 
 def test_an_index_outlives_a_loop_with_invariants():
-    body = "i = -5\nfor i in range(0, len(t), 2):\n    invariant(True)\nensures(i == ({} if t else -5))"
+    body = """
+        i = -5
+        for i in range(0, len(t), 2):
+            invariant(True)
+        ensures(i == ({} if t else -5))
+    """
     assert holds(algorithm("t: list[int]", body.format("(len(t) - 1) // 2 * 2"), "t=3"))
     assert not holds(algorithm("t: list[int]", body.format("len(t) - 1"), "t=3"))

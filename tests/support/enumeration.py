@@ -91,7 +91,7 @@ def real_failures(claim, numbers, limit):
     for sizes in sizes_within(claim.bounds):
         with suppress(TooMany):
             run = run_of(claim, Scenario(sizes, {}), lambda _: True)
-            run.record = False
+            run.record = run.trusts_solver = False
             for inputs in Space(claim, sizes, numbers, limit).states(claim.parameters):
                 found |= _failures(run, inputs)
                 tried += 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from approxcheck.language import variants
 from approxcheck.language.tree import Definition
-from approxcheck.obligations import Key, obligations_of
+from approxcheck.obligations import Key, is_partial, obligations_of
 from approxcheck.results import ClaimResult, Interrupted
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier
@@ -18,7 +18,7 @@ def verify_and_diagnose(verifier: Verifier, claim: Definition) -> ClaimResult:
         result = verifier.verify(claim, deadline)
         claim = replace(claim, bounds=result.bounds)  # A budget moves them.
         if result.verdict == "failed":
-            result = _diagnosed(verifier, claim, result, deadline)
+            result = diagnosed(verifier, claim, result, deadline)
         elif result.verdict == "verified" and result.partial:
             result = _unless_endless(verifier, claim, result, deadline)
     except KeyboardInterrupt as interruption:
@@ -55,11 +55,26 @@ def without_proof(claim: Definition) -> Definition:
     )
 
 
-def _diagnosed(
+def _proves_real_runs_fine(verifier: Verifier, whole: Definition, deadline: float) -> bool:
+    """Induction with the dropped invariants back in place is much cheaper than unrolling."""
+    now, goals = time.monotonic(), [each.key for each in obligations_of(whole)]
+    if is_partial(whole):
+        return False
+    sweep = verifier.sweep_to_failure(whole, goals, now + (deadline - now) / 3)
+    return (
+        sweep.exhausted and not sweep.broken_at and all(map(sweep.settled, range(len(sweep.rows))))
+    )
+
+
+def diagnosed(
     verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float
 ) -> ClaimResult:
     if not any(loop.inductive or loop.measure for loop in variants.loops(claim)):
         return replace(result, diagnosis="wrong-claim", real_failure=result.failures[0])
+    if claim.whole and _proves_real_runs_fine(
+        verifier, replace(claim.whole, bounds=claim.bounds), deadline
+    ):
+        return replace(result, diagnosis="weak-invariant")
     bare = without_proof(claim)
     now = time.monotonic()
     wrong, doubt = verifier.first_failure(

@@ -1,9 +1,10 @@
 """Proposes conjuncts that make a weak invariant inductive."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from approxcheck.analyses.diagnosis import verify_and_diagnose
+from approxcheck.analyses.diagnosis import diagnosed
 from approxcheck.language import variants
 from approxcheck.language.hazards import can_fail
 from approxcheck.language.source import Span
@@ -13,6 +14,7 @@ from approxcheck.results import ClaimResult
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier
 
+_LOOK_SECONDS = 5
 _FIRST_BOUND = 3  # Candidates are sifted at small sizes; the survivors face the claim's own.
 
 Addition = tuple[Span, Contract]  # A loop and a new invariant for it.
@@ -41,7 +43,12 @@ class Repair:
 
 def find_repair(verifier: Verifier, claim: Definition) -> Repair:
     deadline = verifier.deadline()
-    baseline = verify_and_diagnose(verifier, claim)
+    baseline = verifier.verify(claim, deadline)
+    if baseline.verdict == "failed":
+        # Only a quick look for a real failure: a repair that verifies rules all of them out.
+        baseline = diagnosed(
+            verifier, claim, baseline, min(deadline, time.monotonic() + _LOOK_SECONDS)
+        )
     if baseline.verdict == "verified":
         return Repair(baseline, reason="it is verified as it stands")
     if baseline.diagnosis in ("wrong-claim", "false-invariant") or baseline.verdict == "vacuous":
@@ -63,6 +70,8 @@ def find_repair(verifier: Verifier, claim: Definition) -> Repair:
         added = [(at, variants.read_invariant(claim, loops[at], text)) for at, text in answers[-1]]
         result = verifier.verify(variants.extend(claim, added), deadline)
         if result.verdict == "verified":
+            if baseline.verdict == "failed":
+                baseline = replace(baseline, diagnosis="weak-invariant")
             proposals = (Proposal(at, each.label, not can_fail(each.test)) for at, each in added)
             return Repair(
                 baseline, tuple(sorted(proposals, key=lambda p: (p.loop.line, not p.goes_first)))

@@ -108,7 +108,9 @@ class BodyChecker(ExpressionChecker):
                 return check_loop(self, node)
             case ast.Break() | ast.Continue():
                 return (self._jump(node),)
-            case ast.Assert(test):
+            case ast.Assert(test, message):
+                if message and not isinstance(message, ast.Constant):
+                    refuse(message, "a message must be a plain string", "Remove it.")
                 with self.ghosts_hidden():
                     self.condition(test)
                 self._no_choice(test)

@@ -136,6 +136,7 @@ class Definition:
     names: Mapping[str, "Meaning"] = field(repr=False)  # The top level of its file.
     sources: tuple[Source, ...] = field(repr=False)
     dropped: tuple[str, ...] = ()  # The labels of the invariants that it goes without.
+    whole: "Definition | None" = field(default=None, repr=False)  # The claim with them all.
 
     @property
     def sorts(self) -> list[str]:

@@ -72,7 +72,8 @@ def without(claim: Definition, unwanted: Collection[str]) -> Definition:
             suggestion = nearest(label, labels(claim))
             raise UsageError(f"{claim.name} has no invariant labelled `{label}`. {suggestion}")
     fewer = drop(claim, [each for each in invariants(claim) if each.label in unwanted])
-    return replace(fewer, dropped=(*claim.dropped, *unwanted))
+    whole = claim.whole or (claim if unwanted else None)
+    return replace(fewer, dropped=(*claim.dropped, *unwanted), whole=whole)
 
 
 def extend(claim: Definition, added: Collection[tuple[Span, Contract]]) -> Definition:

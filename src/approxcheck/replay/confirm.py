@@ -37,7 +37,7 @@ def run_of(claim: Definition, scenario: Scenario, watch: Callable[[Key], bool]) 
         heads=None if scenario.real_run else scenario.heads,
         largest=max(scenario.sizes.values(), default=0),
     )
-    run.trusts_solver, run.fuel = True, FUEL
+    run.thorough, run.trusts_solver, run.fuel = True, True, FUEL
     return run
 
 

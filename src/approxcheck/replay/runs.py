@@ -85,6 +85,7 @@ class Run(Machine):
         super().__init__(sorts)
         self.claim, self.watch, self.heads = claim, watch, heads
         self.allowance, self.largest, self.record = allowance, largest, record
+        self.thorough = False  # Try every tie inside a contract, and skip nothing as too large.
         self.trusts_solver = False  # Take it as known that no untried value suits the ghosts.
         self.skipped: dict[Contract, str] = {}
         self.moments: list[Moment] = []
@@ -162,7 +163,7 @@ class Run(Machine):
             finally:
                 self.runtime.oracle = outer
 
-        return islice(every_way(once), _MAX_TIES if self.trusts_solver else 1)
+        return islice(every_way(once), _MAX_TIES if self.thorough else 1)
 
     def can_hold(self, contract: Contract, env: Env) -> bool:
         return any(each and not isinstance(each, Fault) for each in self.outcomes(contract, env))
@@ -187,7 +188,7 @@ class Run(Machine):
             if self.evaluate(contract.test, env):
                 return
         except TooLarge as limit:
-            if self.trusts_solver:
+            if self.thorough:
                 raise
             self.skipped[contract] = str(limit)
             return
@@ -218,7 +219,7 @@ class Run(Machine):
                     what = "postcondition" if contract.word == "ensures" else "invariant"
                     return Broken(key, f"the {what} is false", self._blame(contract, env))
         except TooLarge as limit:
-            if self.trusts_solver:
+            if self.thorough:
                 raise
             self.skipped[contract] = str(limit)
         return None

@@ -50,6 +50,7 @@ class Painter:
     def __init__(self, found: Counterexample) -> None:
         self.types = {name: plain(type_) for name, type_ in found.types.items()}
         self.elements = found.elements
+        self.states = [found.inputs, found.before, found.after, *(s.state for s in found.steps)]
         self.weights: dict[Type, dict[Concrete, Concrete]] = {}
         self.graphs: dict[Type, list[tuple[Concrete, ...]]] = {}
         for name, value in found.inputs.items():
@@ -83,13 +84,13 @@ class Painter:
                     if isinstance(value, tuple)
                     else [(k, value[k]) for k in in_order(value)]
                 )
-                return self._entries(text, type_, inner, pairs)
+                return self._entries(name, text, inner, pairs)
         return Picture("text", text)
 
     def _entries(
-        self, text: str, whole: Type, inner: Type, pairs: list[tuple[Concrete, Concrete]]
+        self, name: str, text: str, inner: Type, pairs: list[tuple[Concrete, Concrete]]
     ) -> Picture:
-        match whole, inner:
+        match self.types[name], inner:
             case _, SetType(item) | ListType(SortType() as item):
                 return Picture(
                     "boxes", text, [(show(key), self._box(item, each)) for key, each in pairs]
@@ -103,10 +104,22 @@ class Painter:
                 )
                 return _matrix(text, {(key, column): x for key, row in rows for column, x in row})
             case _ if inner in (INT, REAL):
-                top = max(abs(each) for _, each in pairs)
+                top = self._tallest(name)
                 bars = [Piece(show(k), show(x), _share(x, top), self._color(k)) for k, x in pairs]
                 return Picture("bars", text, pieces=bars)
         return Picture("text", text)
+
+    def _tallest(self, name: str) -> Concrete:
+        """Over all states, so that bars before and after share a scale."""
+        rows = (state.get(name) for state in self.states)
+        amounts = (
+            row.values() if isinstance(row, dict) else row
+            for row in rows
+            if isinstance(row, dict | tuple)
+        )
+        return max(
+            (abs(x) for row in amounts for x in row if isinstance(x, int | Fraction)), default=0
+        )
 
     def _color(self, element: Concrete) -> int:
         known = [each for names in self.elements.values() for each in names]

@@ -64,7 +64,7 @@ class Instance:
                     continue
                 self.too_deep[key.span] = (
                     f"{key.span}: the loop can run longer than it was unrolled, to depth {depth}. "
-                    "Give it an `invariant` to check it by induction, or limit it with `requires`."
+                    "Give it an `invariant`, or limit it with `requires`."
                 )
                 if depth < deepest and not self.model(self.formula(key._replace(role="ends"))):
                     self.plan.depths[key.span], deepened = (
@@ -138,7 +138,7 @@ class Instance:
         if key.variable:
             return (
                 f"{key.span}: `{key.variable}` can hold an integer outside 0..{largest}, or a list "
-                f"longer than {largest + 1}. Add an invariant that limits it, or use a sort or indices."
+                f"longer than {largest + 1}. Limit it with an invariant, or keep indices in it."
             )
         return (
             f"{key.span}: `{key.span.text}` can reach outside 0..{largest}. Limit it in an earlier "

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+APPROXCHECK := $(BIN)/approxcheck
+
+.PHONY: verify test lint check-records soak bench results
+
+verify: $(VENV)/.installed  ## Verify the paper.
+	$(APPROXCHECK) verify paper
+
+test: $(VENV)/.installed-dev  ## Run the tests.
+	$(BIN)/pytest -q -n auto
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy src
+
+check-records: $(VENV)/.installed  ## Fail if less is proved than results/ records.
+	$(APPROXCHECK) verify paper --check results/paper.json
+	$(APPROXCHECK) verify classics --check results/classics.json
+
+soak: $(VENV)/.installed-dev  ## Run the independent checks at length.
+	SOAK=1 $(BIN)/pytest -q -n auto tests/soundness
+
+bench: $(VENV)/.installed  ## Time approxcheck against hand-written Z3. Takes about 12 minutes.
+	$(BIN)/python -m compileall -q src
+	$(BIN)/python benchmarks/compare.py --out results/benchmark.md
+
+# Unrolling every run costs far more than induction, so `ratio` gets lower bounds.
+RATIO_BOUNDS := Vertex=6 t=7 m=3 Point=5 Element=3 S=3 Item=5
+NEEDED_BOUNDS := Vertex=6 t=7 m=3 Point=6 Element=4 S=4 Item=7
+ALGORITHMS := vertex_cover::greedy independent_set::wei load_balancing::descending \
+	load_balancing::unsorted center_selection::furthest set_cover::greedy bin_packing::three_halves
+
+results: $(VENV)/.installed  ## Rewrite the records, the worst ratios and the needed conjuncts.
+	$(APPROXCHECK) verify paper --save results/paper.json
+	$(APPROXCHECK) verify classics --save results/classics.json
+	$(APPROXCHECK) ratio $(ALGORITHMS) $(RATIO_BOUNDS:%=--bound %) > results/ratios.txt
+	$(APPROXCHECK) needed $(ALGORITHMS) $(NEEDED_BOUNDS:%=--bound %) > results/needed.txt
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	touch $@

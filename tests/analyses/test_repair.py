@@ -39,7 +39,7 @@ def test_the_published_vertex_cover_lacks_one_conjunct():
     assert "invariant(F <= E)\n" in approxcheck("repair", "vertex_cover::original").stdout
 
 
-@pytest.mark.parametrize("goal", ["x == 0", "x != 5"], ids=["a wrong claim", "out of reach"])
+@pytest.mark.parametrize("goal", ["x == 0", "x != 20"], ids=["a wrong claim", "out of reach"])
 def test_it_says_when_it_finds_none(tmp_path, goal):
     text = f"""
         @algorithm(t=3)

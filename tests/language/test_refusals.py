@@ -12,6 +12,8 @@ BODIES = [
     ("S.add(v)", "S.add(v)", "Write `S |= {v}`"),
     ("xs.pop()", "xs.pop()", "xs = xs[:-1]"),
     ("y = eval('1')", "eval", "not allowed"),
+    ("assert n, eval('1')", "eval('1')", "plain string"),
+    ("ensures([x > 0 for x in xs])", None, "not empty"),
     ("y = open", "open", "not allowed"),
     ("y = S.__class__", "S.__class__", "No name may start with `__`"),
     ("y = S.gi_frame", "S.gi_frame", "attribute access"),

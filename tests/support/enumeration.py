@@ -22,6 +22,8 @@ from approxcheck.replay.runs import Broken, Inadmissible, OffPath
 from approxcheck.scenario import Scenario
 from approxcheck.values import Map, Seq, element_names
 
+_LOCAL_LENGTH = 2  # Of the lists in the generated programs.
+
 
 class TooMany(Exception):
     pass
@@ -68,7 +70,9 @@ class Space:
 
     def states(self, types):
         lengths = {name: self.sizes[bound] for name, bound in self.claim.sized_by.items()}
-        rows = self.product([self.values(t, lengths.get(name)) for name, t in types.items()])
+        rows = self.product(
+            [self.values(t, lengths.get(name, _LOCAL_LENGTH)) for name, t in types.items()]
+        )
         return [dict(zip(types, row, strict=True)) for row in rows]
 
 
@@ -98,13 +102,13 @@ def real_failures(claim, numbers, limit):
     return found, tried
 
 
-def inductive_failures(claim, numbers, watch):
-    """The watched obligations that some input and some state of the claim's one loop break."""
+def inductive_failures(claim, numbers):
+    """The obligations that some input and some state of the claim's one loop break."""
     (loop,) = loops(claim)
     for sizes in sizes_within(claim.bounds):
         space = Space(claim, sizes, numbers, math.inf)
         heads = space.states({name: loop.scope[name] for name in loop.state})
-        run = run_of(claim, Scenario(sizes, {}, real_run=False), watch)
+        run = run_of(claim, Scenario(sizes, {}, real_run=False), lambda _: True)
         for inputs in space.states(claim.parameters):
             run.heads = ()
             yield from _failures(run, inputs)

@@ -187,4 +187,4 @@ def expression(chance, type_, scope, depth, allowed=lambda template: True):
     return "(" + re.sub("[$§]", lambda mark: names[mark[0]], text) + ")"
 
 
-randomness = st.randoms(use_true_random=True)
+randomness = st.randoms(use_true_random=False)

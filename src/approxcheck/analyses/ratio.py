@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from approxcheck.analyses.diagnosis import without_proof
-from approxcheck.language.calls import is_call_of
-from approxcheck.language.tree import Contract, Definition, reachable
+from approxcheck.language.tree import Contract, Definition, is_call_of, reachable
 from approxcheck.obligations import Sizes, sizes_within
 from approxcheck.results import Rival, Step
 from approxcheck.scenario import State

@@ -1,22 +1,21 @@
 """Runs a claim at one size, and collects for each obligation the formulas that would break it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
-from approxcheck.encode import families
-from approxcheck.encode.arbitrary import Arbitrary, Resized, Universe, representable
+from approxcheck.encode.arbitrary import Arbitrary, Universe
 from approxcheck.encode.effects import Effects, Objective
 from approxcheck.encode.expressions import Env
 from approxcheck.encode.features import features_of
+from approxcheck.encode.heads import HeadStates, Plan, Replan
 from approxcheck.encode.iteration import Quantifier
 from approxcheck.encode.refinement import Refinement
 from approxcheck.encode.statements import Jumps, Path, Runner
-from approxcheck.encode.values import ListValue, SetValue, Value
+from approxcheck.encode.values import ListValue
 from approxcheck.language.source import Span, span_of
 from approxcheck.language.tree import Contract, Definition, While
-from approxcheck.language.types import SIZE, DictType, ListType, SetType, SortType, Type, parts
+from approxcheck.language.types import SIZE, ListType, SetType, SortType, Type
 from approxcheck.logic.arithmetic import ZERO, number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, exists, not_, or_
 from approxcheck.logic.comparison import at_most, less
@@ -24,19 +23,19 @@ from approxcheck.logic.query import Structure
 from approxcheck.logic.terms import Binder, Features, Term
 from approxcheck.obligations import Key, Role, Sizes
 
-_EVERY_DEPTH = range(1000)
-_BLOCKS_FROM = 3  # With fewer elements there are hardly more subsets than blocks.
-
 
 @dataclass(frozen=True)
 class Failure:
     """One way to break an obligation."""
 
-    formula: Term
+    formula: Term = FALSE
     # What must hold as well, once every value of the ghosts is taken into account.
     despite_ghosts: Callable[[], Term] | None = None
     goal: Term = TRUE  # The contract, if the formula says that it is false.
     state: Callable[[], list[Features]] = list  # Of the variables that it is false for.
+
+
+_PLAIN = Failure()
 
 
 @dataclass(frozen=True)
@@ -46,18 +45,6 @@ class Head:
     guard: Term
     loop: While
     state: Env
-
-
-@dataclass
-class Plan:
-    """What earlier attempts at this size have shown about the loops."""
-
-    depths: dict[Span, int] = field(default_factory=dict)
-    resizable: dict[tuple[Span, str], set[int]] = field(default_factory=dict)
-
-
-class _Replan(Exception):
-    pass
 
 
 def encode(
@@ -72,7 +59,7 @@ def encode(
     while True:
         try:
             return Encoding(claim, sizes, plan, is_impossible, optimize, real_runs)
-        except _Replan:
+        except Replan:
             continue
 
 
@@ -95,17 +82,14 @@ class Encoding(Runner):
         self.lapses: dict[Contract, list[Term]] = {}  # An invariant is false or raises, as written.
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
         self.counters: list[tuple[Term, ...]] = []
-        self.concludes = FALSE  # Some state reaches `ensures`.
         self._own_effects = self.effects
         self._given = Refinement(self.universe.largest)
         self.inputs = self._inputs(sizes)
         self.admissible = self.effects.alive  # The inputs meet `requires`.
         self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
-        self._concluded = False
         end = self.block(claim.body, Path(env))
-        if not self._concluded:
-            ends = [taken for taken, _ in self.returns] + ([end.taken] if end else [])
-            self.concludes = self.effects.reached(ends[0]) if ends else FALSE
+        ends = [taken for taken, _ in self.returns] + ([end.taken] if end else [])
+        self.concludes = self.effects.reached(any_(ends))  # Some state gets past `ensures`.
         for key, formula in self.effects.faults:
             self._add(key, formula)
 
@@ -148,9 +132,9 @@ class Encoding(Runner):
         self.effects.assume(made.well_formed)
         return inputs
 
-    def _add(self, key: Key, formula: Term, *more: Any) -> None:
+    def _add(self, key: Key, formula: Term, like: Failure = _PLAIN) -> None:
         if formula is not FALSE:
-            self.failures.setdefault(key, []).append(Failure(formula, *more))
+            self.failures.setdefault(key, []).append(replace(like, formula=formula))
 
     def enter(self, span: Span, path: Path | None) -> Path | None:
         if path and self.effects is self._own_effects:
@@ -174,8 +158,6 @@ class Encoding(Runner):
             self.admissible = self.effects.alive
             return None if self.admissible is FALSE else path
         here = self.effects.reached(path.taken)
-        if not self._concluded:
-            self.concludes, self._concluded = here, True
         holds, effects = self._judge(contract, path.env)
         for key, fault in effects.faults:
             self._add(key, and_(here, fault))
@@ -183,71 +165,48 @@ class Encoding(Runner):
         self.objectives += [(and_(here, effects.alive), goal) for goal in effects.objectives]
         return path
 
+    def _states(self, loop: While, entry: Path) -> HeadStates:
+        return HeadStates(self, self.plan, self.is_impossible, loop, entry.env)
+
     def at_head(self, loop: While, path: Path, previous: Path | None) -> None:
-        if previous is None:
-            self._establish(loop, path, "initialization")
-        else:
-            self._establish(loop, path, "preservation")
+        role: Role = "preservation" if previous else "initialization"
+        self._establish(self._states(loop, path), path, role)
+        if previous:
             self._falls(loop, previous, path)
 
     def while_loop(self, loop: While, path: Path) -> Path | None:
+        """Induction: the invariants hold on entry, and one step from any state keeps them."""
         if self.real_runs or not loop.inductive:
             return super().while_loop(loop, path)
-        entry = dict(path.env)
-        self._stays_in_range(loop, entry, path)
-        self._establish(loop, path, "initialization")
-        head = self.effects.under(path.taken, self._any_state, loop, path)
-        if head is None:
-            return None
-        inside, outside = self.test(loop.test, head)
+        states = self._states(loop, path)
+        self._stays_in_range(states, path, path)
+        self._establish(states, path, "initialization")
+        head = self.effects.under(path.taken, self._assume_invariants, states, path)
+        inside, outside = self.test(loop.test, head) if head else (None, None)
         assumed, jumps = self.effects.alive, Jumps()
-        start = inside and Path(dict(inside.env), inside.route)
-        if (end := self.iteration(loop, inside, jumps)) and start:
-            self._stays_in_range(loop, entry, end, start.env)
-            self._establish(loop, end, "preservation", entry)
-            self._falls(loop, start, end)
+        if inside and (end := self.iteration(loop, inside.fork(TRUE), jumps)):
+            self._stays_in_range(states, inside, end)
+            self._establish(states, end, "preservation")
+            self._falls(loop, inside, end)
         if not jumps.breaks:
             self.effects.alive = assumed  # What the body assumed is of no use after the loop.
         return self.leave(loop, jumps, outside)
 
-    def _resizable(self, loop: While, name: str) -> range | set[int]:
-        if name in loop.existential and any(
-            isinstance(t, DictType) for t in parts(loop.scope[name])
-        ):
-            return _EVERY_DEPTH
-        return self.plan.resizable.setdefault((loop.span, name), set())
-
-    def _stays_in_range(self, loop: While, entry: Env, path: Path, head: Env | None = None) -> None:
-        for name in loop.state:
-            resizable = self._resizable(loop, name)
-            like = entry[name] if head is None or 0 in resizable else head[name]
-            try:
-                fits = representable(
-                    self.universe, loop.scope[name], path.env[name], like, resizable
-                )
-            except Resized as change:
-                self.plan.resizable[loop.span, name].add(change.depth)
-                raise _Replan from None
+    def _stays_in_range(self, states: HeadStates, before: Path, after: Path) -> None:
+        for name in states.loop.state:
+            leaves = not_(states.include(name, after.env[name], before.env[name]))
             self._add(
-                Key("range", loop.span, name), self.effects.reached(and_(path.taken, not_(fits)))
+                Key("range", states.loop.span, name),
+                self.effects.reached(and_(after.taken, leaves)),
             )
 
-    def _any_state(self, loop: While, path: Path) -> Path:
-        """Forget all that the loop changes, and assume its invariants."""
-        made, env = Arbitrary(self.universe), dict(path.env)
-        nested = [name for name in loop.state if self._may_use_blocks(loop, name)]
-        for name in loop.state:
-            if name in nested:
-                env[name] = families.UNKNOWN
-            else:
-                env[name] = made.value(
-                    loop.scope[name], name, env[name], self._resizable(loop, name)
-                )
-        for name in sorted(nested, key=lambda name: isinstance(loop.scope[name], DictType)):
-            env[name] = self._any_family(loop, name, path.env[name], env, made)
+    def _assume_invariants(self, states: HeadStates, path: Path) -> Path:
+        loop, made = states.loop, Arbitrary(self.universe)
+        env = states.any_state(made)
+        state = {name: env[name] for name in loop.state}
         self.effects.assume(made.well_formed)
-        self.heads.append(Head(path.taken, loop, {name: env[name] for name in loop.state}))
-        self.features += [features_of(loop.scope[name], env[name]) for name in loop.state]
+        self.heads.append(Head(path.taken, loop, state))
+        self.features += [features_of(loop.scope[name], state[name]) for name in state]
         refinement = Refinement(self.universe.largest)
         for invariant in loop.invariants:
             holds, effects = self._judge(invariant, env)
@@ -257,41 +216,18 @@ class Encoding(Runner):
                     self.lapses[invariant].append(self.effects.reached(fault))
             self.effects.assume(and_(effects.alive, holds))
             refinement.apply(holds, env, self.effects)
-        own = [env_value for env_value in self.heads[-1].state.values() if type(env_value) is Term]
-        self.counters += [flags for number, flags in refinement.spelled.items() if number in own]
+        self.counters += [flags for x, flags in refinement.spelled.items() if x in state.values()]
         return Path(env, path.route)
 
-    def _may_use_blocks(self, loop: While, name: str) -> bool:
-        type_, resizable = loop.scope[name], self._resizable(loop, name)
-        member = families.member_type(type_)
-        if not (self.optimize and member) or (isinstance(type_, DictType) and 0 not in resizable):
-            return False
-        return self.universe.count(member.item) >= _BLOCKS_FROM
-
-    def _any_family(self, loop: While, name: str, old: Value, env: Env, made: Arbitrary) -> Value:
-        type_ = loop.scope[name]
-        member = families.member_type(type_)
-        assert member and isinstance(type_, SetType | DictType)
-        tests = [invariant.test for invariant in loop.invariants]
-        prober = families.Prober(self, tests, env, name, member)
-        if self.is_impossible(and_(made.well_formed, prober.overlap())):
-            return made.disjoint_family(type_, name)
-        listed, outsider = prober.outsider()
-        is_short = 0 < len(listed) < self.universe.count(member) // 2
-        if is_short and self.is_impossible(
-            all_([self.effects.reached(made.well_formed), outsider])
-        ):
-            return made.subfamily(type_, name, SetValue(dict.fromkeys(listed, TRUE)))
-        return made.value(type_, name, old, self._resizable(loop, name))
-
-    def _establish(self, loop: While, path: Path, role: Role, entry: Env | None = None) -> None:
+    def _establish(self, states: HeadStates, path: Path, role: Role) -> None:
         """The invariants must hold here. Each can fail by itself, but may rely on those above it
         to be free of errors.
         """
-        here, env = self.effects.reached(path.taken), dict(path.env)
-        can_work = cache(lambda: self._some_ghosts_work(loop, env, entry or env))
+        loop, here, env = states.loop, self.effects.reached(path.taken), dict(path.env)
+        can_work = cache(lambda: self._some_ghosts_work(states, env))
+        unless_ghosts_work = Failure(despite_ghosts=lambda: not_(can_work()))
 
-        def state() -> list[Features]:
+        def observed() -> list[Features]:
             """Sets of elements, whose members mean the same whatever terms spell them."""
             names = [name for name in loop.state if _is_set_of_elements(loop.scope[name])]
             return [features_of(loop.scope[name], env[name]) for name in names]
@@ -300,29 +236,25 @@ class Encoding(Runner):
         for invariant in loop.invariants:
             holds, effects = self._judge(invariant, env)
             is_false = all_([here, effects.alive, not_(holds)])
-            self.lapses.setdefault(invariant, []).extend(
-                [is_false, *(and_(here, f) for _, f in effects.faults)]
-            )
+            raises = [(key, and_(here, fault)) for key, fault in effects.faults]
+            self.lapses.setdefault(invariant, []).extend([is_false, *(x for _, x in raises)])
             if loop.ghosts_in(invariant):
-                self._add(
-                    Key(role, invariant.span), is_false, lambda: not_(can_work()), holds, state
-                )
-                for key, fault in effects.faults:
-                    formula = all_([here, plain_above, ghostly_above, fault])
-                    self._add(key, formula, lambda: not_(can_work()))
+                if_false = if_raising = unless_ghosts_work
+                above = and_(plain_above, ghostly_above)
                 ghostly_above = all_([ghostly_above, effects.alive, holds])
             else:
-                self._add(Key(role, invariant.span), is_false, None, holds, state)
-                relied_on = None if ghostly_above is TRUE else _either(ghostly_above, can_work)
-                for key, fault in effects.faults:
-                    self._add(key, all_([here, plain_above, fault]), relied_on)
+                if_false, if_raising = _PLAIN, _relying_on(ghostly_above, can_work)
+                above = plain_above
                 plain_above = all_([plain_above, effects.alive, holds])
+            self._add(
+                Key(role, invariant.span), is_false, replace(if_false, goal=holds, state=observed)
+            )
+            for key, fault in raises:
+                self._add(key, and_(above, fault), if_raising)
 
-    def _some_ghosts_work(self, loop: While, env: Env, entry: Env) -> Term:
-        made, env = Arbitrary(self.universe), dict(env)
-        for name in loop.existential:
-            resizable = self._resizable(loop, name)
-            env[name] = made.value(loop.scope[name], name, entry[name], resizable)
+    def _some_ghosts_work(self, states: HeadStates, env: Env) -> Term:
+        loop, made = states.loop, Arbitrary(self.universe)
+        env = env | {name: states.any_value(made, name) for name in loop.existential}
         first_choice, conjuncts = len(self.choice_variables), [made.well_formed]
         self.nesting += 1
         for invariant in filter(loop.ghosts_in, loop.invariants):
@@ -349,5 +281,8 @@ def _is_set_of_elements(type_: Type) -> bool:
     return isinstance(type_, SetType) and isinstance(type_.item, SortType)
 
 
-def _either(witnessed: Term, can_work: Callable[[], Term]) -> Callable[[], Term]:
-    return lambda: or_(witnessed, can_work())
+def _relying_on(witnessed: Term, can_work: Callable[[], Term]) -> Failure:
+    """An error counts where the ghosts' conjuncts above hold, by their witness or otherwise."""
+    return (
+        _PLAIN if witnessed is TRUE else Failure(despite_ghosts=lambda: or_(witnessed, can_work()))
+    )

@@ -15,7 +15,6 @@ from approxcheck.encode.arbitrary import Arbitrary
 from approxcheck.encode.effects import NoValue
 from approxcheck.encode.expressions import Env, Evaluator
 from approxcheck.encode.values import SetValue, Value, equal, truthy
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.tree import (
     Assign,
     Helper,
@@ -23,6 +22,7 @@ from approxcheck.language.tree import (
     arguments_of,
     callee_of,
     free_names,
+    is_call_of,
     type_of,
 )
 from approxcheck.language.types import DictType, SetType, SortType, Type

@@ -17,9 +17,8 @@ from approxcheck.encode.values import (
     truthy,
 )
 from approxcheck.errors import TooLarge
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.source import span_of
-from approxcheck.language.tree import arguments_of, number_of
+from approxcheck.language.tree import arguments_of, is_call_of, number_of
 from approxcheck.logic.arithmetic import ONE, ZERO, add, is_finite, number, select, subtract
 from approxcheck.logic.boolean import FALSE, and_, any_, iff, not_, or_
 from approxcheck.logic.comparison import less, split

@@ -4,7 +4,6 @@ import ast
 from collections.abc import Iterator, Mapping
 
 from approxcheck.errors import nearest
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.expressions import ExpressionChecker
 from approxcheck.language.source import refuse
 from approxcheck.language.tree import (
@@ -13,6 +12,7 @@ from approxcheck.language.tree import (
     Contract,
     Meaning,
     global_of,
+    is_call_of,
     names_bound,
     number_of,
     reachable,

@@ -1,11 +1,11 @@
 """Checks calls: finds the callee, binds the arguments by name and gives the result's type."""
 
 import ast
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from approxcheck.errors import nearest
-from approxcheck.language.operators import common, item_type
+from approxcheck.language.builtins import RULES, Arguments
 from approxcheck.language.source import placed, refuse
 from approxcheck.language.tree import (
     HIDDEN,
@@ -13,23 +13,11 @@ from approxcheck.language.tree import (
     Helper,
     Word,
     note,
-    number_of,
     text_of,
-    type_of,
 )
 from approxcheck.language.types import (
-    BOOL,
-    INT,
-    NEVER,
-    DictType,
-    ListType,
-    SetType,
-    StreamType,
-    TupleType,
     Type,
     fits,
-    is_comparable,
-    is_number,
 )
 from approxcheck.language.vocabulary import (
     CONTRACT_WORDS,
@@ -40,24 +28,6 @@ from approxcheck.language.vocabulary import (
 
 if TYPE_CHECKING:
     from approxcheck.language.expressions import ExpressionChecker
-
-Arguments = dict[str, ast.expr]
-Rule = Callable[["ExpressionChecker", ast.Call, Arguments], Type]
-
-# A signature lists parameter names: `?` marks an optional one, `=` one given by keyword only.
-_RULES: dict[str, tuple[str, Rule]] = {}
-
-
-def _rule(signature: str, *names: str) -> Callable[[Rule], Rule]:
-    def register(rule: Rule) -> Rule:
-        _RULES.update(dict.fromkeys(names, (signature, rule)))
-        return rule
-
-    return register
-
-
-def is_call_of(node: ast.AST, *names: str) -> bool:
-    return isinstance(node, ast.Call) and node.__dict__.get("callee") in names
 
 
 def built_in(name: str, *arguments: ast.expr) -> ast.Call:
@@ -79,7 +49,7 @@ def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
         given = [placed(ast.List(given, ast.Load()), node)]
     if callee == "range" and len(given) == 1:
         given.insert(0, placed(ast.Constant(0), node))
-    signature, rule = _RULES[callee]
+    signature, rule = RULES[callee]
     words = [str(n) for n in range(len(given))] if signature == "*" else signature.split()
     names = [word.strip("?=") for word in words]
     arguments = bind_arguments(
@@ -112,10 +82,10 @@ def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:
             "dict" in checker.variables or checker.lookup("dict")
         ):
             return "dict.fromkeys"
-        if f".{node.attr}" in _RULES:
+        if f".{node.attr}" in RULES:
             return f".{node.attr}"
         checker.value(node.value)
-        methods = [name[1:] for name in _RULES if name.startswith(".")]
+        methods = [name[1:] for name in RULES if name.startswith(".")]
         refuse(node, f"there is no method `{node.attr}`", nearest(node.attr, methods))
     if not isinstance(node, ast.Name):
         refuse(node, "only named functions can be called", "Define a helper with `def`.")
@@ -136,7 +106,7 @@ def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:
             return word
         case Definition():
             refuse(node, f"`{name}` is a claim", "Move the shared code into a helper.")
-        case None if name in _RULES and name not in FUNCTION_WORDS:
+        case None if name in RULES and name not in FUNCTION_WORDS:
             return name
         case None:
             refuse(node, *explain_unknown(name, f"Define it with `def {name}(...)`."))
@@ -187,240 +157,3 @@ def _helper(checker: "ExpressionChecker", node: ast.Call, helper: Helper) -> Typ
             refuse(argument, problem, "Convert the argument, or change the annotation.")
     note(node, callee=helper, arguments={**helper.defaults, **arguments})
     return helper.result
-
-
-@_rule("xs", "len")
-def _len(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    if not isinstance(type_ := checker.value(arguments["xs"]), TupleType):
-        item_type(arguments["xs"], type_)
-    return INT
-
-
-@_rule("xs start?", "sum")
-def _sum(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    if not is_number(item := checker.items(arguments["xs"])):
-        refuse(node, f"`sum` adds numbers, not {item}", "Write `sum(w[x] for x in xs)`.")
-    start = checker.number(arguments["start"]) if "start" in arguments else INT
-    return common(node, item, start, INT)
-
-
-@_rule("xs", "all", "any")
-def _quantifier(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    xs = arguments["xs"]
-    if isinstance(xs, ast.GeneratorExp):
-        note(xs, type=checker.comprehension(xs, truth_only=True))
-    else:
-        checker.has_truth(xs, checker.items(xs))
-    return BOOL
-
-
-@_rule("xs key=? default=?", "min", "max")
-def _best(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    item = _keyed(checker, node, arguments)
-    default = checker.data(arguments["default"]) if "default" in arguments else NEVER
-    return common(node, item, default)
-
-
-@_rule("xs key=? reverse=?", "sorted")
-def _sorted(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    item = _keyed(checker, node, arguments)
-    _flag(checker, arguments.get("reverse"))
-    return ListType(item)
-
-
-def _flag(checker: "ExpressionChecker", node: ast.expr | None) -> None:
-    if node and (checker.value(node) != BOOL or not isinstance(node, ast.Constant)):
-        refuse(node, "this option must be a literal", "Write `True` or `False`.")
-
-
-def _keyed(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    """The type of the items to be ranked. A key that names a function becomes a lambda."""
-    rank = item = checker.items(arguments["xs"])
-    if key := arguments.get("key"):
-        if not isinstance(key, ast.Lambda):
-            name = HIDDEN + "item"
-            signature = ast.arguments([], [ast.arg(name)], None, [], [], None, [])
-            call = ast.Call(key, [ast.Name(name, ast.Load())], [])
-            key = arguments["key"] = placed(ast.Lambda(signature, call), key)
-        if len(key.args.args) != 1 or len(list(ast.iter_child_nodes(key.args))) != 1:
-            refuse(key, "a key takes one plain parameter", "Write `key=lambda x: ...`.")
-        with checker.inner_scope():
-            checker.variables[key.args.args[0].arg] = item
-            rank = checker.value(key.body)
-        note(key, type=rank)
-    if not is_comparable(rank):
-        advice = "Rank by numbers with `key=`, or take any member with `choose(...)`."
-        refuse(key or node, f"{rank} has no order", advice)
-    return item
-
-
-@_rule("x", "abs")
-def _abs(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return common(node, checker.number(arguments["x"]), INT)
-
-
-@_rule("x", "int")
-def _int(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.number(arguments["x"])
-    return INT
-
-
-@_rule("x", "bool")
-def _bool(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.condition(arguments["x"])
-    return BOOL
-
-
-@_rule("start stop step?", "range")
-def _range(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    for argument in arguments.values():
-        checker.integer(argument)
-    if "step" in arguments and not number_of(arguments["step"]):
-        refuse(arguments["step"], "a step must be a constant other than 0", "Use a `while` loop.")
-    return ListType(INT)
-
-
-@_rule("xs start?", "enumerate")
-def _enumerate(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    item = checker.items(arguments["xs"])
-    if "start" in arguments:
-        checker.integer(arguments["start"])
-    return ListType(TupleType((INT, item)))
-
-
-@_rule("*", "zip")
-def _zip(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    _flag(checker, arguments.get("strict"))
-    return ListType(TupleType(tuple(map(checker.items, node.args))))
-
-
-@_rule("xs?", "set", "frozenset")
-def _set(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return SetType(checker.items(arguments["xs"]) if arguments else NEVER)
-
-
-@_rule("xs?", "list")
-def _list(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return ListType(checker.items(arguments["xs"]) if arguments else NEVER)
-
-
-@_rule("xs", "reversed")
-def _reversed(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return ListType(checker.items(arguments["xs"]))
-
-
-@_rule("xs?", "dict")
-def _dict(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    if not arguments:
-        return DictType(NEVER, NEVER)
-    if isinstance(type_ := checker.value(arguments["xs"]), DictType):
-        return type_
-    match item_type(arguments["xs"], type_):
-        case TupleType((key, value)):
-            return DictType(key, value)
-        case item if item == NEVER:
-            return DictType(NEVER, NEVER)
-    refuse(node, "`dict` takes a dict or pairs", "Write `{key: value for ...}`.")
-
-
-@_rule("xs value", "dict.fromkeys")
-def _from_keys(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return DictType(checker.items(arguments["xs"]), checker.data(arguments["value"]))
-
-
-@_rule("xs", "choose")
-def _choose(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return checker.items(arguments["xs"])
-
-
-@_rule("xs", "subsets")
-def _subsets(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return StreamType(SetType(checker.items(arguments["xs"])), ordered=False)
-
-
-@_rule("xs", "partitions")
-def _partitions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return StreamType(SetType(SetType(checker.items(arguments["xs"]))), ordered=False)
-
-
-@_rule("keys values", "functions")
-def _functions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    keys, values = checker.items(arguments["keys"]), checker.items(arguments["values"])
-    return StreamType(DictType(keys, values), ordered=False)
-
-
-@_rule("sets", "union", "disjoint")
-def _of_family(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    member = checker.items(arguments["sets"])
-    if not isinstance(member, SetType) and member != NEVER:
-        refuse(
-            node, f"this takes sets, but its members are {member}", "Pass a set or list of sets."
-        )
-    return BOOL if is_call_of(node, "disjoint") else common(node, member, SetType(NEVER))
-
-
-@_rule("value among within", "minimizes", "maximizes")
-def _objective(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.number(arguments["value"])
-    checker.number(arguments["within"])
-    if not is_number(rival := checker.items(arguments["among"])):
-        advice = "Give the rivals' values: `among=(len(D) for D in ...)`."
-        refuse(arguments["among"], f"`among` takes numbers, not {rival}", advice)
-    return BOOL
-
-
-def _receiver(checker: "ExpressionChecker", node: ast.expr, kind: type[Type]) -> Type:
-    type_ = checker.value(node)
-    if not isinstance(type_, kind) and type_ != NEVER:
-        wanted = kind.__name__.removesuffix("Type").lower()
-        refuse(node, f"`{text_of(node)}` is {type_}", f"This method belongs to a {wanted}.")
-    return type_
-
-
-@_rule("*", ".union", ".intersection", ".difference")
-@_rule("self other", ".symmetric_difference", ".issubset", ".issuperset", ".isdisjoint")
-def _set_method(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    receiver, *others = arguments.values()
-    own = _receiver(checker, receiver, SetType)
-    both = common(node, own, *(SetType(checker.items(other)) for other in others))
-    return BOOL if is_call_of(node, ".issubset", ".issuperset", ".isdisjoint") else both
-
-
-@_rule("self", ".copy")
-def _copy(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.items(arguments["self"])
-    return type_of(arguments["self"])
-
-
-@_rule("self", ".keys", ".values", ".items")
-def _view(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    mapping = _receiver(checker, arguments["self"], DictType)
-    if not isinstance(mapping, DictType):
-        return NEVER
-    if is_call_of(node, ".values"):
-        return StreamType(mapping.value, ordered=False)
-    pair = TupleType((mapping.key, mapping.value))
-    return SetType(mapping.key if is_call_of(node, ".keys") else pair)
-
-
-@_rule("self key default?", ".get")
-def _get(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    mapping = _receiver(checker, arguments["self"], DictType)
-    key = checker.data(arguments["key"])
-    if "default" in arguments:
-        default = checker.data(arguments["default"])
-    elif text_of(node) == text_of(node.func):  # `key=d.get`
-        default = NEVER
-    else:
-        refuse(node, "`get` needs a default, as there is no `None`", "Write `d.get(key, 0)`.")
-    if not isinstance(mapping, DictType):
-        return default
-    common(node, mapping.key, key)
-    return common(node, mapping.value, default)
-
-
-@_rule("self x", ".count", ".index")
-def _search(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    xs = _receiver(checker, arguments["self"], ListType)
-    common(node, item_type(node, xs), checker.data(arguments["x"]))
-    return INT

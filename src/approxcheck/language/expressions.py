@@ -14,6 +14,7 @@ from approxcheck.language.tree import (
     HIDDEN,
     Constant,
     Helper,
+    is_call_of,
     names_bound,
     note,
     number_of,
@@ -237,7 +238,7 @@ class ExpressionChecker:
         for link, op in enumerate(node.ops):
             operators.comparison(node, op, types[link], types[link + 1], sides[link + 1])
             if isinstance(op, ast.Eq | ast.NotEq):
-                first, second = (calls.is_call_of(side, "range") for side in sides[link : link + 2])
+                first, second = (is_call_of(side, "range") for side in sides[link : link + 2])
                 if first != second:
                     refuse(node, "a range never equals a list", "Write `list(range(...))`.")
         return BOOL

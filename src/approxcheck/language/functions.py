@@ -6,7 +6,7 @@ from typing import Literal
 
 from approxcheck.language import bounds
 from approxcheck.language.annotations import Lookup, read_type
-from approxcheck.language.calls import built_in, is_call_of
+from approxcheck.language.calls import built_in
 from approxcheck.language.expressions import ExpressionChecker
 from approxcheck.language.flow import usable
 from approxcheck.language.operators import common
@@ -22,6 +22,7 @@ from approxcheck.language.tree import (
     If,
     Meaning,
     While,
+    is_call_of,
     names_bound,
     reachable,
     statements,

@@ -2,7 +2,6 @@
 
 import ast
 
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.source import Span, span_of
 from approxcheck.language.tree import (
     Contract,
@@ -10,6 +9,7 @@ from approxcheck.language.tree import (
     Statement,
     arguments_of,
     callee_of,
+    is_call_of,
     number_of,
     reachable,
     type_of,

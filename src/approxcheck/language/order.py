@@ -4,7 +4,6 @@ import ast
 from collections.abc import Collection
 
 from approxcheck.language.annotations import Lookup
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.hazards import chooses
 from approxcheck.language.tree import (
     Assign,
@@ -19,6 +18,7 @@ from approxcheck.language.tree import (
     arguments_of,
     expressions,
     free_names,
+    is_call_of,
     names_bound,
     note,
     statements,

@@ -7,7 +7,7 @@ from typing import Literal
 
 from approxcheck.language import order, sugar
 from approxcheck.language.annotations import Lookup, ghost_inside, read_type
-from approxcheck.language.calls import bind_arguments, is_call_of
+from approxcheck.language.calls import bind_arguments
 from approxcheck.language.expressions import ExpressionChecker, Unusable, Variables
 from approxcheck.language.flow import Exits, merge, stale_generators, usable
 from approxcheck.language.loops import check_loop
@@ -22,6 +22,7 @@ from approxcheck.language.tree import (
     Statement,
     Word,
     free_names,
+    is_call_of,
     names_bound,
     note,
     reachable,

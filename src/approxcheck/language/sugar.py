@@ -5,9 +5,16 @@ import copy
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
-from approxcheck.language.calls import built_in, is_call_of
+from approxcheck.language.calls import built_in
 from approxcheck.language.source import Node, Span, placed, refuse, span_of
-from approxcheck.language.tree import HIDDEN, arguments_of, names_bound, number_of, type_of
+from approxcheck.language.tree import (
+    HIDDEN,
+    arguments_of,
+    is_call_of,
+    names_bound,
+    number_of,
+    type_of,
+)
 from approxcheck.language.types import DictType, Scalar, SetType, Type, is_enumerable
 
 

@@ -178,6 +178,10 @@ def callee_of(node: ast.Call) -> str | Helper:
     return callee
 
 
+def is_call_of(node: ast.AST, *names: str) -> bool:
+    return isinstance(node, ast.Call) and node.__dict__.get("callee") in names
+
+
 def arguments_of(node: ast.Call) -> dict[str, ast.expr]:
     """A call's arguments by parameter name, in the order of evaluation."""
     arguments: dict[str, ast.expr] = node.__dict__["arguments"]

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from approxcheck.errors import UsageError, nearest
 from approxcheck.language.bounds import MAX_BOUND
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.expressions import ExpressionChecker
 from approxcheck.language.hazards import can_fail
 from approxcheck.language.order import mark_unused_orders
@@ -20,6 +19,7 @@ from approxcheck.language.tree import (
     If,
     Statement,
     While,
+    is_call_of,
     reachable,
     statements,
 )

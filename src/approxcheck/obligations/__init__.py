@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Literal, NamedTuple
 
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.hazards import error_at, may_leave_range
 from approxcheck.language.source import Span, span_of
 from approxcheck.language.tree import (
@@ -17,6 +16,7 @@ from approxcheck.language.tree import (
     If,
     Statement,
     While,
+    is_call_of,
     reachable,
     statements,
 )

@@ -1,13 +1,14 @@
 """Drills into a false contract to the part that is false, as pytest does for `assert`."""
 
 import ast
+import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from inspect import getclosurevars
 
 from approxcheck.errors import TooLarge
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.source import span_of
 from approxcheck.language.tree import (
     Assign,
@@ -17,6 +18,7 @@ from approxcheck.language.tree import (
     callee_of,
     children,
     free_names,
+    is_call_of,
     names_bound,
     number_of,
     text_of,
@@ -48,6 +50,18 @@ def _definitions(body: Block) -> dict[str, ast.expr]:
     return found
 
 
+def _is_joint(node: ast.BoolOp, truth: bool) -> bool:
+    """Whether every operand shares the blame, as in a false `or`."""
+    return isinstance(node.op, ast.And) == truth
+
+
+def _only_passes_on(node: ast.expr, truth: bool) -> bool:
+    """Whether the node adds nothing to the part of it that is to blame."""
+    if isinstance(node, ast.BoolOp):
+        return not _is_joint(node, truth)
+    return isinstance(node, ast.IfExp | ast.Name) or is_call_of(node, "bool")
+
+
 class _Drill:
     def __init__(self, machine: Machine, body: Block = ()) -> None:
         self.machine, self.value = machine, machine.evaluate
@@ -56,25 +70,11 @@ class _Drill:
     def into(self, node: ast.expr, env: Env, truth: bool, bindings: State | None = None) -> Blame:
         """Why the node has this truth value, which is not the one that the contract needs."""
         inner = self._inside(node, env, truth) or Blame((), self._operands(node, env))
-        frame = Frame(span_of(node), bindings or {}, truth)
-        is_transparent = isinstance(node, ast.BoolOp | ast.IfExp | ast.Name) or is_call_of(
-            node, "bool"
-        )
-        if (
-            inner.frames
-            and is_transparent
-            and not (isinstance(node, ast.BoolOp) and self._is_joint(node, truth))
-        ):
-            first = replace(
-                inner.frames[0], bindings={**frame.bindings, **inner.frames[0].bindings}
-            )
-            return replace(inner, frames=(first, *inner.frames[1:]))
-        return replace(inner, frames=(frame, *inner.frames))
-
-    @staticmethod
-    def _is_joint(node: ast.BoolOp, truth: bool) -> bool:
-        """Whether every operand shares the blame, as in a false `or`."""
-        return isinstance(node.op, ast.And) == truth
+        first, *rest = inner.frames or [None]
+        if first is None or not _only_passes_on(node, truth):
+            first, rest = Frame(span_of(node), truth=truth), list(inner.frames)
+        given = {**(bindings or {}), **first.bindings}
+        return replace(inner, frames=(replace(first, bindings=given), *rest))
 
     def _inside(self, node: ast.expr, env: Env, truth: bool) -> Blame | None:
         match node:
@@ -84,7 +84,7 @@ class _Drill:
                     return self.into(meaning, env, truth)
             case ast.BoolOp(_, operands):
                 guilty = (each for each in operands if bool(self.value(each, env)) == truth)
-                culprit = operands[-1] if self._is_joint(node, truth) else next(guilty, None)
+                culprit = operands[-1] if _is_joint(node, truth) else next(guilty, None)
                 return self.into(culprit, env, truth) if culprit else None
             case ast.IfExp(test, then, otherwise):
                 return self.into(then if self.value(test, env) else otherwise, env, truth)
@@ -110,7 +110,17 @@ class _Drill:
                     for name, each in arguments_of(node).items()
                     if text_of(each) != name
                 }
-                return _Drill(self.machine, helper.body).into(result, inner_env, truth, renamed)
+                inner = _Drill(self.machine, helper.body).into(result, inner_env, truth)
+                first, *rest = inner.frames
+                words = set(re.findall(r"\w+", first.span.text))
+                shown = {name: value for name, value in renamed.items() if name in words}
+                return replace(
+                    inner, frames=(replace(first, bindings=shown | dict(first.bindings)), *rest)
+                )
+            case ast.Call(_, [sets]) if is_call_of(node, "disjoint") and not truth:
+                members = Counter(member for each in self.value(sets, env) for member in each)
+                shared = frozenset(member for member, times in members.items() if times > 1)
+                return Blame((), {**self._operands(node, env), "members of several": shared})
             case ast.Call() if is_call_of(node, "minimizes", "maximizes") and not truth:
                 self.value(node, env)
                 return Blame((), rival=self.rival(self.machine.runtime.objectives[-1]))

@@ -6,7 +6,6 @@ from functools import partial
 from types import CodeType
 from typing import Any
 
-from approxcheck.language.calls import is_call_of
 from approxcheck.language.hazards import can_fail, chooses, chooses_here, in_order, is_set_flag
 from approxcheck.language.source import span_of
 from approxcheck.language.tree import (
@@ -15,6 +14,7 @@ from approxcheck.language.tree import (
     arguments_of,
     callee_of,
     global_of,
+    is_call_of,
     number_of,
     type_of,
 )

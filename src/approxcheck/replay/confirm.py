@@ -80,6 +80,8 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         earlier = [each for each in earlier if each.loop is not failure.loop]
     elif failure.loop and last.step.title != START:
         earlier = [each for each in earlier if each.loop is failure.loop]
+    elif failure.key.role == "postcondition" and not run.jumps and earlier[1:]:
+        earlier.pop()  # The last head is the end itself; the iteration before it says more.
     start = earlier[-1] if earlier else None
     loop = start.loop if start and isinstance(start.loop, While) else None
     made = run.runtime.oracle.made

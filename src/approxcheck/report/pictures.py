@@ -117,9 +117,8 @@ class Painter:
             for row in rows
             if isinstance(row, dict | tuple)
         )
-        return max(
-            (abs(x) for row in amounts for x in row if isinstance(x, int | Fraction)), default=0
-        )
+        numbers = (Fraction(x) for row in amounts for x in row if isinstance(x, int | Fraction))
+        return max(map(abs, numbers), default=0)
 
     def _color(self, element: Concrete) -> int:
         known = [each for names in self.elements.values() for each in names]

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from approxcheck.encode import decode
-from approxcheck.encode.claims import Encoding, Plan, encode
+from approxcheck.encode.claims import Encoding, encode
+from approxcheck.encode.heads import Plan
 from approxcheck.errors import InternalError, TooLarge
 from approxcheck.logic.boolean import FALSE, and_, any_
 from approxcheck.logic.rewrite import either_of
@@ -32,6 +33,10 @@ class Instance:
         self.encoding = self._encode()
         while self._deepen():
             self.encoding = self._encode()
+        # The encoder assumes that a fault does not happen, so one that nobody asks about is fatal.
+        for key in self.encoding.failures:
+            if key.role != "depth" and key not in problem.obligations:
+                raise InternalError(f"No obligation covers {self.describe(key)}.")
 
     def _encode(self) -> Encoding:
         problem = self.problem

@@ -2,11 +2,11 @@
 
 import pickle
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from approxcheck.language.tree import Definition
-from approxcheck.obligations import Key
+from approxcheck.obligations import Key, obligations_of
 from approxcheck.results import Counterexample
 from approxcheck.verification.settings import Settings
 
@@ -19,6 +19,11 @@ class Problem:
     goals: tuple[Key, ...]
     settings: Settings
     real_runs: bool = False
+
+    @cached_property
+    def obligations(self) -> frozenset[Key]:
+        """All that the claim has, whichever of them are goals."""
+        return frozenset(x.key for x in obligations_of(self.claim, real_runs=self.real_runs))
 
     def pack(self) -> bytes:
         """Pickled once, so that a worker can tell cheaply that it has seen it."""

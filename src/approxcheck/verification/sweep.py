@@ -10,6 +10,7 @@ from approxcheck.verification import jobs
 from approxcheck.verification.protocol import Outcome, Problem
 
 _BATCH_SECONDS = 0.15
+_HOPELESS_ROWS = 1000  # After so many sizes in a row that are known to be too large, give up.
 _TURN = 1 / 4  # The share of the remaining time that a goal may take while others wait.
 _KEPT_FOR_EXPLAINING = 0.3  # The share of the time limit set aside once something has failed.
 
@@ -111,45 +112,47 @@ class Sweep:
         row.waiting = [goal for goal in row.waiting if self.matters(goal, number)]
         return [goal for goal in row.waiting if self._slow.get(goal, 0) <= patience]
 
+    def _goes_on(self, patience: int) -> set[int]:
+        """The goals that would be ready at a size that has no row yet."""
+        goals = range(0 if self.exhausted else len(self.problem.goals))
+        return {
+            g for g in goals if self.matters(g, len(self.rows)) and self._slow.get(g, 0) <= patience
+        }
+
     def _next_row(self, worker: Worker, patience: int) -> int | None:
-        """The row that the worker has encoded, else a new one, else one to help with."""
+        """The row that the worker has encoded, else one that nobody has, else one to help with."""
         self._open = [number for number in self._open if self.rows[number].waiting]
         ready = [number for number in self._open if self._ready(number, patience)]
-        for number in ready:
-            if worker.memo == (self.packed, number):
-                return number
-        others = {each.memo for each in self.pool.workers}
-        for number in ready:
-            if (self.packed, number) not in others:
-                return number
-        has_quick_goal = any(
-            self._slow.get(goal, 0) <= patience and self.matters(goal, len(self.rows))
-            for goal in range(len(self.problem.goals))
-        )
-        while has_quick_goal and time.monotonic() < self.deadline and self._add_row():
+        encoded = {each.memo for each in self.pool.workers}
+        preferred = [number for number in ready if (self.packed, number) == worker.memo]
+        preferred += [number for number in ready if (self.packed, number) not in encoded]
+        if preferred:
+            return preferred[0]
+        for _ in range(_HOPELESS_ROWS):
+            if not (self._goes_on(patience) and self._add_row()):
+                break
             if self._ready(len(self.rows) - 1, patience):
                 return len(self.rows) - 1
-            if len(self._hopeless) >= len(self.problem.goals) and len(self.rows) > 5000:
-                break
         return ready[0] if ready else None
 
     def _assign(self) -> None:
         for worker in self.pool.workers:
             for patience in sorted({0, *self._slow.values()}):
-                if worker.busy or (number := self._next_row(worker, patience)) is None:
-                    continue
-                row, batch, cost = self.rows[number], [], 0.0
-                for goal in sorted(
-                    self._ready(number, patience), key=lambda g: -self._costs.get(g, 0)
-                ):
-                    if cost < _BATCH_SECONDS:
-                        batch.append(goal)
-                        row.waiting.remove(goal)
-                        cost += self._costs.get(goal, 0)
-                batch.sort()  # Goals of one kind stand together, and can share a query.
-                self._tasks[worker] = _Task(number, batch, self._turn_end())
-                worker.start(jobs.decide, self.packed, row.sizes, batch)
-                worker.memo = (self.packed, number)
+                if not worker.busy and (number := self._next_row(worker, patience)) is not None:
+                    batch = self._take_batch(number, patience)
+                    self._tasks[worker] = _Task(number, batch, self._turn_end())
+                    worker.start(jobs.decide, self.packed, self.rows[number].sizes, batch)
+                    worker.memo = (self.packed, number)
+
+    def _take_batch(self, number: int, patience: int) -> list[int]:
+        """The costliest goals first: one that is slow goes alone, quick ones go together."""
+        batch, cost = [], 0.0
+        for goal in sorted(self._ready(number, patience), key=lambda g: -self._costs.get(g, 0)):
+            if cost < _BATCH_SECONDS:
+                batch.append(goal)
+                self.rows[number].waiting.remove(goal)
+                cost += self._costs.get(goal, 0)
+        return sorted(batch)  # Goals of one kind stand together, and can share a query.
 
     def _turn_end(self) -> float:
         now = time.monotonic()
@@ -211,13 +214,7 @@ class Sweep:
         if any(not worker.busy for worker in self.pool.workers):
             return False
         waiting = {each for number in self._open for each in self._ready(number, patience)}
-        if not self.exhausted:
-            waiting |= {
-                g
-                for g in range(len(self.problem.goals))
-                if self.matters(g, len(self.rows)) and self._slow.get(g, 0) <= patience
-            }
-        return bool(waiting - {goal})
+        return bool((waiting | self._goes_on(patience)) - {goal})
 
     def settled(self, row: int) -> bool:
         """Whether every goal that still mattered at this size has an answer."""

@@ -1,0 +1,98 @@
+"""The states from which a loop's induction step can start, and how they are represented."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+
+from approxcheck.encode import families
+from approxcheck.encode.arbitrary import Arbitrary, Resized, representable
+from approxcheck.encode.expressions import Env, Evaluator
+from approxcheck.encode.values import SetValue, Value
+from approxcheck.language.source import Span
+from approxcheck.language.tree import While
+from approxcheck.language.types import DictType, SetType, parts
+from approxcheck.logic.boolean import TRUE, and_
+from approxcheck.logic.terms import Term
+
+_EVERY_DEPTH = range(1000)
+_PROBED_FROM = 3  # With fewer elements, a family has hardly any members to save.
+
+
+@dataclass
+class Plan:
+    """What earlier attempts at this size have shown about the loops."""
+
+    depths: dict[Span, int] = field(default_factory=dict)  # How far to unroll each.
+    resizable: dict[tuple[Span, str], set[int]] = field(default_factory=dict)
+
+
+class Replan(Exception):
+    """The plan has been corrected, and the encoding must start again."""
+
+
+class HeadStates:
+    """For one entry into a loop. Lists keep their length and dicts their keys, until an iteration
+    turns out to change them.
+    """
+
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        plan: Plan,
+        is_impossible: Callable[[Term], bool],
+        loop: While,
+        entry: Env,
+    ) -> None:
+        self.evaluator, self.plan, self.is_impossible = evaluator, plan, is_impossible
+        self.loop, self.entry = loop, dict(entry)
+
+    def _resizable(self, name: str) -> Collection[int]:
+        has_keys = any(isinstance(part, DictType) for part in parts(self.loop.scope[name]))
+        if has_keys and name in self.loop.existential:
+            return _EVERY_DEPTH
+        return self.plan.resizable.get((self.loop.span, name), ())
+
+    def any_value(self, made: Arbitrary, name: str) -> Value:
+        return made.value(self.loop.scope[name], name, self.entry[name], self._resizable(name))
+
+    def any_state(self, made: Arbitrary) -> Env:
+        """The variables, with all that the loop changes forgotten."""
+        env, probed = dict(self.entry), list(filter(self._is_probed, self.loop.state))
+        for name in self.loop.state:
+            env[name] = families.UNKNOWN if name in probed else self.any_value(made, name)
+        # Sets come first, as a dict's keys are often said to be one of them.
+        for name in sorted(probed, key=lambda name: isinstance(self.loop.scope[name], DictType)):
+            env[name] = self._any_family(made, name, env)
+        return env
+
+    def _is_probed(self, name: str) -> bool:
+        type_, universe = self.loop.scope[name], self.evaluator.universe
+        member = families.member_type(type_)
+        if not member or (isinstance(type_, DictType) and 0 not in self._resizable(name)):
+            return False
+        return self.evaluator.optimize and universe.count(member.item) >= _PROBED_FROM
+
+    def _any_family(self, made: Arbitrary, name: str, env: Env) -> Value:
+        type_, evaluator = self.loop.scope[name], self.evaluator
+        member = families.member_type(type_)
+        assert member and isinstance(type_, SetType | DictType)
+        tests = [invariant.test for invariant in self.loop.invariants]
+        prober = families.Prober(evaluator, tests, env, name, member)
+        if self.is_impossible(and_(made.well_formed, prober.overlap())):
+            return made.disjoint_family(type_, name)
+        listed, outsider = prober.outsider()
+        is_short = 0 < len(listed) < evaluator.universe.count(member) // 2
+        if is_short and self.is_impossible(
+            evaluator.effects.reached(and_(made.well_formed, outsider))
+        ):
+            return made.subfamily(type_, name, SetValue(dict.fromkeys(listed, TRUE)))
+        return self.any_value(made, name)
+
+    def include(self, name: str, value: Value, before: Value) -> Term:
+        """Whether a variable that goes from `before` to `value` stays among these states."""
+        resizable, type_ = self._resizable(name), self.loop.scope[name]
+        like = self.entry[name] if 0 in resizable else before
+        try:
+            return representable(self.evaluator.universe, type_, value, like, resizable)
+        except Resized as change:
+            self.plan.resizable.setdefault((self.loop.span, name), set()).add(change.depth)
+            raise Replan from None

@@ -20,6 +20,7 @@ from approxcheck.language.types import (
 from approxcheck.values import Concrete, in_order
 
 MAX_BYTES = 100_000_000
+_MAX_DIGITS = 100_000
 
 
 def to_json(value: Concrete, type_: Type | None = None) -> Any:
@@ -48,6 +49,12 @@ def dumps(data: object, *, sort_keys: bool = False) -> str:
     return json.dumps(data, indent=2, sort_keys=sort_keys)
 
 
+def _integer(digits: str) -> int:
+    if len(digits) > _MAX_DIGITS:
+        raise ValueError
+    return int(digits)
+
+
 def read_json(path: Path) -> Any:
     """The file's data, with each decimal kept exact."""
 
@@ -62,11 +69,17 @@ def read_json(path: Path) -> Any:
     text = read_text(path, MAX_BYTES)
     try:
         return json.loads(
-            text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=unique
+            text,
+            parse_int=_integer,
+            parse_float=Decimal,
+            parse_constant=Decimal,
+            object_pairs_hook=unique,
         )
     except json.JSONDecodeError as error:
+        found = f"`{text[error.pos :].splitlines()[0][:20]}`" if text[error.pos :] else "the end"
         raise UsageError(
-            f"{path}:{error.lineno}:{error.colno}: this is not JSON: {error.msg}."
+            f"{path}:{error.lineno}:{error.colno}: this is not JSON: {error.msg} at {found}. "
+            "JSON has no comments, single quotes or trailing commas."
         ) from None
     except RecursionError:
         raise UsageError(f"{path}: the data is nested too deeply.") from None

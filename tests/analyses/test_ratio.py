@@ -54,3 +54,16 @@ def test_a_claim_without_a_ratio_is_refused():
 )
 def test_the_simplest_fraction_between(low, high, simplest):
     assert simplest_between(Fraction(low), Fraction(high)) == Fraction(simplest)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "minimizes(3, among=[1], within=1) and minimizes(x, among=[1], within=1)",
+        "all(minimizes(len(X) * x / 4, among=[1], within=1) for X in subsets(V))",
+        "all(minimizes(y, among=[1], within=1) for y in [2, x])",
+    ],
+)
+def test_no_call_is_missed_whatever_within_claims(tmp_path, claim):
+    spec = spec_file(tmp_path, lemma("x: Real", "requires(x <= 9)", claim, V=4))
+    assert report("ratio", spec)[1][0]["worst"] == 9

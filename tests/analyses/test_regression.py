@@ -46,6 +46,9 @@ WEAKER = [
     ("0.5 - 1", "0.49999999999999999999 - 1", "its ensures changed"),
     ("x <= RATIO * 3", "True", "`small` changed"),
     ("RATIO = 2", "RATIO = 3", "`RATIO` changed"),
+    ("    slack = 1", "    slack = 1\n    slack = 1", "`slack` changed"),
+    ("    requires(k >= 0)", "    k = -k\n    requires(k >= 0)", "`k` changed"),
+    ("        n += 1", "        n, k = n + 1, 0", "`k` changed"),
     ("slack = 1", "slack = 0", "`slack` changed"),
     ("    slack = 1", "    slack = 1\n    n = 0", "`n` changed"),
 ]

@@ -215,3 +215,13 @@ def test_ctrl_c_prints_what_was_decided_and_leaves_nothing_behind(tmp_path):
     assert (tmp_path / "r.json").read_text() == "old"
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+def test_a_budget_hides_no_doubt_within_the_bounds(tmp_path):
+    text = lemma("k: int", "len(V) < 2 or all(i < 1000 for i in range(k))", V=4)
+    assert report("verify", spec_file(tmp_path, text), "--budget=2")[1][0]["verdict"] == "unknown"
+
+
+def test_a_huge_number_is_shown_whole(tmp_path):
+    spec = spec_file(tmp_path, lemma("", "x = 10**900", "y = x * x * x * x * x", "y < 0"))
+    assert "1" + "0" * 4500 in approxcheck("verify", spec).stdout

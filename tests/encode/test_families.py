@@ -5,7 +5,7 @@ import pytest
 from approxcheck.verification.instance import Instance
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
-from tests.support.specs import definition, holds
+from tests.support.specs import definition, holds, lemma
 
 SPEC = """
 def apart(F: set[set[V]]) -> bool:
@@ -66,3 +66,25 @@ def test_a_family_from_a_short_list_takes_a_flag_for_each_entry():
     assert candidates(invariant) == 4
     assert holds(SPEC.format(invariant, "len(M) <= len(V) - len(A) + 1"))
     assert not holds(SPEC.format(invariant, "len(M) <= len(V) - len(A) or len(A) != 2"))
+
+
+def test_a_disjoint_input_takes_blocks_and_loses_no_value():
+    text = lemma(
+        "M: set[set[V]]",
+        "requires(all(e == f or not e & f for e in M for f in M))",
+        "len(M) < 5",
+        V=4,
+    )
+    inputs = Instance(Problem(definition(text), (), Settings()), {"V": 4}).encoding.inputs
+    assert len(inputs["M"].guards) == 5
+    assert not holds(text)
+
+
+def test_an_error_that_only_an_overlapping_input_raises_is_found():
+    risky = "requires(disjoint(M) or len(V) < 3 or 1 / 0 > 0)"
+    assert not holds(lemma("M: set[set[V]]", risky, "requires(disjoint(M))", "True"))
+    coupled = (
+        "requires(disjoint(M) == (x != 0 or len(V) < 3))",
+        "requires(len(V) < 3 or 1 / x != 7)",
+    )
+    assert not holds(lemma("M: set[set[V]], x: int", *coupled, "requires(disjoint(M))", "True"))

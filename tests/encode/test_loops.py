@@ -257,3 +257,20 @@ def test_an_index_outlives_a_loop_with_invariants():
     """
     assert holds(algorithm("t: list[int]", body.format("(len(t) - 1) // 2 * 2"), "t=3"))
     assert not holds(algorithm("t: list[int]", body.format("len(t) - 1"), "t=3"))
+
+
+def test_a_loops_own_position_hides_no_name_of_the_spec():
+    body = "y = 0\nfor x in t:\n    invariant(y >= 0)\n    y = position\nensures(y >= 0)"
+    assert not holds(algorithm("t: list[int]", body, "t=2", before="position = -5"))
+    for captured in (
+        "all(i == next_i for i in range(5))",
+        "all(i == next_i for next_i in range(5))",
+    ):
+        body = f"for i in range(len(t)):\n    invariant({captured})\nensures(True)"
+        assert not holds(algorithm("t: list[int]", body, "t=2"))
+
+
+def test_a_ghost_must_work_for_every_tie():
+    tie = "invariant(len(g) == 0 and (not A or min(A, key=lambda v: 0) in B))"
+    setup = "g: Ghost[set[V]] = set()\nB = {choose(A)} if A else A"
+    assert not holds(draining(tie, setup=setup))

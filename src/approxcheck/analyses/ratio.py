@@ -2,12 +2,13 @@
 
 import ast
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from approxcheck.analyses.diagnosis import without_proof
-from approxcheck.language.tree import Contract, Definition, is_call_of, reachable
+from approxcheck.language.source import refuse
+from approxcheck.language.tree import Assign, Contract, Definition, Statement, is_call_of, reachable
 from approxcheck.obligations import Sizes, sizes_within
 from approxcheck.results import Rival, Step
 from approxcheck.scenario import State
@@ -33,6 +34,7 @@ class Bracket:
     high: Fraction | None = None
     run: WorstRun | None = None
     unbounded: bool = False
+    has_failing_runs: bool = False  # They raise or never end, and so have no ratio.
     doubt: str = "time ran out"  # Why the search stopped early, if it did.
 
     @property
@@ -51,10 +53,17 @@ class Ratios:
         return 3 if self.overall.doubt and not self.overall.unbounded else 0
 
 
+def _objectives(roots: Iterable[Statement]) -> list[ast.expr]:
+    calls = (node for node in reachable(*roots) if isinstance(node, ast.expr))
+    return [call for call in calls if is_call_of(call, "minimizes", "maximizes")]
+
+
 def has_objective(claim: Definition) -> bool:
-    goals = [each for each in claim.body if isinstance(each, Contract) and each.word == "ensures"]
-    calls = (node for node in reachable(*goals) if isinstance(node, ast.expr))
-    return any(is_call_of(call, "minimizes", "maximizes") for call in calls)
+    for call in _objectives(each for each in claim.body if isinstance(each, Assign)):
+        refuse(call, "`ratio` cannot follow a result that is stored", "Put the call in `ensures`.")
+    return bool(
+        _objectives(x for x in claim.body if isinstance(x, Contract) and x.word == "ensures")
+    )
 
 
 def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:
@@ -64,7 +73,9 @@ def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:
     searching_ends = deadline - 0.1 * (deadline - time.monotonic())
     found = pool.run(_narrow, [(packed, sizes) for sizes in every_size], searching_ends)
     brackets = [each[-1] if each else Bracket() for each in found]
-    overall = _overall(brackets)
+    overall = replace(
+        _overall(brackets), has_failing_runs=any(x.has_failing_runs for x in brackets)
+    )
     if overall.run:
         (plainer,) = pool.run(_plainer, [(packed, overall.run.sizes, overall)], deadline)
         overall = replace(overall, run=plainer[-1]) if plainer else overall

@@ -28,7 +28,8 @@ from approxcheck.verification.jobs import instance_for
 from approxcheck.verification.shrinking import Shrinker
 
 UNBOUNDED_BEYOND = 10**12
-_CLOSE_ENOUGH = Fraction(1, 1000)
+_CLOSE_ENOUGH = Fraction(1, 1001)
+_FINEST = 10**9
 _SHOWN_IF_UNBOUNDED = 10
 
 
@@ -38,6 +39,7 @@ def narrow(packed: bytes, sizes: Sizes) -> Iterator[Bracket]:
     try:
         instance = instance_for(packed, sizes, fresh=True)
         doubt = _runs_left_out(instance)
+        known = replace(known, has_failing_runs=_some_run_fails(instance))
         for round_ in count():
             if not (worse := _run_with(instance, known.low or Fraction(0), exceeding=True)):
                 yield replace(known, high=None if doubt else known.low, doubt=doubt)
@@ -48,9 +50,11 @@ def narrow(packed: bytes, sizes: Sizes) -> Iterator[Bracket]:
                 reaching = _run_with(instance, guess, exceeding=False)
                 known = _with_run(known, reaching) if reaching else replace(known, high=guess)
             if known.unbounded or (
-                known.high and known.low and known.high - known.low < _CLOSE_ENOUGH
+                known.high
+                and known.low
+                and known.high - known.low < _CLOSE_ENOUGH * min(known.high, 1)
             ):
-                yield replace(known, high=None if doubt else known.high, doubt=doubt)
+                yield _rounded(replace(known, high=None if doubt else known.high, doubt=doubt))
                 return
             yield replace(known, high=None) if doubt else known
     except (Undecided, TooLarge) as limit:
@@ -72,6 +76,18 @@ def _runs_left_out(instance: Instance) -> str:
         if key.role == "range" and instance.model(instance.formula(key)):
             return instance.decide(key).reason
     return next(iter(instance.too_deep.values()), "")
+
+
+def _some_run_fails(instance: Instance) -> bool:
+    keys = [key for key in instance.encoding.failures if key.role in ("error", "ends")]
+    return any(instance.model(instance.formula(key)) for key in keys)
+
+
+def _rounded(known: Bracket) -> Bracket:
+    """A lower end that creeps up to a supremum can grow hundreds of digits long."""
+    if known.low is None or known.low.denominator <= _FINEST:
+        return known
+    return replace(known, low=Fraction(math.floor(known.low * _FINEST), _FINEST))
 
 
 def _with_run(known: Bracket, run: WorstRun) -> Bracket:
@@ -105,10 +121,12 @@ def _beaten(instance: Instance, ratio: Fraction, exceeding: bool) -> Term:
         return or_(within, at_most(worse, ZERO))
 
     encoding, ways = instance.encoding, []
-    for context, goal in encoding.objectives:
+    for context, goal in encoding.every_objective:
+        encoding.nesting = goal.nesting
         with encoding.apart() as effects:
             within = effects.under(TRUE, is_within, encoding, goal, number(ratio), holds) or TRUE
         ways.append(all_([context, goal.guard, effects.alive, not_(within)]))
+    encoding.nesting = 0
     return any_(ways)
 
 
@@ -124,9 +142,10 @@ def _replay(instance: Instance, model: Model, ratio: Fraction, exceeding: bool =
 
     def attempt(oracle: Oracle) -> WorstRun | None:
         with suppress(Broken, Inadmissible):
+            run.runtime.measuring = False
             run.start(scenario.inputs, oracle)
             run.mark(goals[0].span.line, END, run.variables)
-            run.runtime.objectives = []
+            run.runtime.objectives, run.runtime.measuring = [], True
             for goal in goals:
                 run.can_hold(goal, run.variables)
             for rival in filter(

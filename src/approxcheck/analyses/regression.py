@@ -136,10 +136,11 @@ def _wording_changes(old: Record, new: Record) -> Iterator[tuple[str, bool]]:
         *(t for ts in old["definitions"].values() for t in ts),
     ]
     used = set(re.findall(r"\w+", " ".join(map(str, old_texts))))
-    for name in sorted(set(old["definitions"]) | (set(new["definitions"]) & used)):
+    newly_defined = {name for name in new["definitions"] if name.partition(",")[0] in used}
+    for name in sorted(newly_defined.union(old["definitions"])):
         was, now = (each["definitions"].get(name, []) for each in (old, new))
         if len(was) != len(now) or not all(map(same_code, was, now)):
-            yield f"`{name}` changed, which its requires or ensures use", True
+            yield f"`{name.partition(',')[0]}` changed, which its requires or ensures use", True
 
 
 def _missing(these: Sequence[str], those: Sequence[str]) -> list[str]:

@@ -41,9 +41,15 @@ def wording_of(claim: Definition) -> Wording:
     ]
     local = _local_definitions(claim, stated)
     definitions: dict[str, list[str]] = {}
-    for name, text in [*_local_texts(local), *_global_texts([*stated, *local])]:
-        if text not in definitions.setdefault(name, []):
-            definitions[name].append(text)
+    for name, text in [
+        *_local_texts(claim, local),
+        *dict.fromkeys(_global_texts([*stated, *local])),
+    ]:
+        definitions.setdefault(name, []).append(text)
+    read = {name for each in stated for name in free_names(each.test)}
+    for loop in (each for each in statements(claim.body) if isinstance(each, While | For)):
+        for name in read & set(claim.parameters) & set(assigned_in((loop,))):
+            definitions[f"{name}, at the end"] = ["changed_by_a_loop"]
 
     def texts(word: str) -> list[str]:
         return sorted(_text(each.span, ast.expr) for each in stated if each.word == word)
@@ -72,11 +78,16 @@ def _local_definitions(claim: Definition, stated: list[Contract]) -> list[Statem
     return found[::-1]
 
 
-def _local_texts(local: list[Statement]) -> Iterator[tuple[str, str]]:
+def _local_texts(claim: Definition, local: list[Statement]) -> Iterator[tuple[str, str]]:
+    defined = set(claim.parameters)
     for statement in local:
-        for name in sorted(assigned_in((statement,))):
-            if name.isidentifier():
-                yield name, _text(span_of(expressions(statement)[0]), ast.stmt)
+        later = claim.body[claim.body.index(statement) :]
+        waiting = sum(isinstance(each, Contract) and each.word == "requires" for each in later)
+        for name in filter(str.isidentifier, sorted(assigned_in((statement,)))):
+            # Where a variable has two values, it matters which one a precondition reads.
+            place = f", before {waiting} of the requires" if waiting and name in defined else ""
+            yield name + place, _text(span_of(expressions(statement)[0]), ast.stmt)
+            defined.add(name)
 
 
 def _global_texts(roots: list[Statement]) -> Iterator[tuple[str, str]]:

@@ -21,6 +21,7 @@ class _Commands(click.Group):
             if hasattr(stream, "reconfigure"):  # Δ must not crash an ASCII terminal.
                 stream.reconfigure(errors="backslashreplace")
         context.color = False if os.environ.get("NO_COLOR") else None
+        sys.set_int_max_str_digits(0)  # Exact numbers are shown whole.
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 3000))
         try:
             return super().invoke(context)

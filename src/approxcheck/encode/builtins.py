@@ -28,7 +28,7 @@ from approxcheck.language.tree import Helper, arguments_of, callee_of, type_of
 from approxcheck.language.types import is_ordered
 from approxcheck.logic import arithmetic
 from approxcheck.logic.arithmetic import ZERO, add, count, ite, scale, total, when
-from approxcheck.logic.boolean import all_, and_, any_, not_
+from approxcheck.logic.boolean import TRUE, all_, and_, any_, not_
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.products import floor, guarded_total, multiply
 from approxcheck.logic.terms import Term
@@ -128,15 +128,17 @@ def _all_any(call: Call) -> Term:
 
 @_rule("minimizes", "maximizes")
 def _objective(call: Call) -> Term:
-    evaluator = call.evaluator
+    evaluator, value = call.evaluator, as_number(call.given["value"])
     goal = Objective(
-        evaluator.effects.guard, call.node, as_number(call.given["value"]), call.given["among"]
+        evaluator.effects.guard, call.node, value, call.given["among"], evaluator.nesting
     )
-    if evaluator.nesting:
-        evaluator.nested_objectives.add(span_of(call.node))
-    else:
+    if evaluator.measuring or not goal.nesting:
         evaluator.effects.objectives.append(goal)
-    return is_within(evaluator, goal, as_number(call.given["within"]))
+    else:
+        evaluator.nested_objectives.add(span_of(call.node))
+    return (
+        TRUE if evaluator.measuring else is_within(evaluator, goal, as_number(call.given["within"]))
+    )
 
 
 def is_within(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 from approxcheck.encode.arbitrary import Arbitrary, Universe
 from approxcheck.encode.effects import Effects, Objective
@@ -10,14 +10,14 @@ from approxcheck.encode.expressions import Env
 from approxcheck.encode.features import features_of
 from approxcheck.encode.heads import HeadStates, Plan, Replan
 from approxcheck.encode.iteration import Quantifier
+from approxcheck.encode.parameters import any_inputs
 from approxcheck.encode.refinement import Refinement
 from approxcheck.encode.statements import Jumps, Path, Runner
-from approxcheck.encode.values import ListValue
 from approxcheck.language.source import Span, span_of
 from approxcheck.language.tree import Contract, Definition, While
-from approxcheck.language.types import SIZE, ListType, SetType, SortType, Type
-from approxcheck.logic.arithmetic import ZERO, number
-from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, exists, not_, or_
+from approxcheck.language.types import SetType, SortType, Type
+from approxcheck.logic.arithmetic import ZERO
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, exists, forall, not_, or_
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.query import Structure
 from approxcheck.logic.terms import Binder, Features, Term
@@ -82,9 +82,11 @@ class Encoding(Runner):
         self.lapses: dict[Contract, list[Term]] = {}  # An invariant is false or raises, as written.
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
         self.counters: list[tuple[Term, ...]] = []
+        self._conclusions: list[tuple[Contract, Term, Env]] = []
         self._own_effects = self.effects
         self._given = Refinement(self.universe.largest)
-        self.inputs = self._inputs(sizes)
+        self.inputs = any_inputs(self, claim, is_impossible)
+        self.features += [features_of(t, self.inputs[name]) for name, t in claim.parameters.items()]
         self.admissible = self.effects.alive  # The inputs meet `requires`.
         self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
         end = self.block(claim.body, Path(env))
@@ -107,6 +109,14 @@ class Encoding(Runner):
                 return replace(self.structure, features=features, conjuncts=parts)
         return self.structure
 
+    @cached_property
+    def every_objective(self) -> list[tuple[Term, Objective]]:
+        """`objectives`, with those that a false one would skip and those inside iterations."""
+        self.measuring = True
+        judged = [(here, self._judge(each, env)[1]) for each, here, env in self._conclusions]
+        self.measuring = False
+        return [(and_(here, x.alive), goal) for here, x in judged for goal in x.objectives]
+
     def reaching(self, key: Key) -> Term:
         """Some state gets to the place; at a call of `minimizes`, it meets a rival there."""
         if key.variable:
@@ -118,19 +128,6 @@ class Encoding(Runner):
                     no_rival = Quantifier(self, False).over(goal.rivals, lambda _: FALSE)
                 ways.append(all_([context, goal.guard, not_(no_rival)]))
         return TRUE if key.span in self.nested_objectives else any_(ways)
-
-    def _inputs(self, sizes: Sizes) -> Env:
-        made, inputs = Arbitrary(self.universe, all_keys=True), {}
-        for name, type_ in self.claim.parameters.items():
-            if type_ == SIZE:
-                inputs[name] = number(sizes[self.claim.sized_by[name]])
-                continue
-            is_list = isinstance(type_, ListType)
-            like = ListValue.of([None] * sizes[self.claim.sized_by[name]]) if is_list else None
-            inputs[name] = made.value(type_, name, like)
-            self.features.append(features_of(type_, inputs[name]))
-        self.effects.assume(made.well_formed)
-        return inputs
 
     def _add(self, key: Key, formula: Term, like: Failure = _PLAIN) -> None:
         if formula is not FALSE:
@@ -163,6 +160,7 @@ class Encoding(Runner):
             self._add(key, and_(here, fault))
         self._add(Key("postcondition", contract.span), all_([here, effects.alive, not_(holds)]))
         self.objectives += [(and_(here, effects.alive), goal) for goal in effects.objectives]
+        self._conclusions.append((contract, here, dict(path.env)))
         return path
 
     def _states(self, loop: While, entry: Path) -> HeadStates:
@@ -255,14 +253,16 @@ class Encoding(Runner):
     def _some_ghosts_work(self, states: HeadStates, env: Env) -> Term:
         loop, made = states.loop, Arbitrary(self.universe)
         env = env | {name: states.any_value(made, name) for name in loop.existential}
-        first_choice, conjuncts = len(self.choice_variables), [made.well_formed]
+        first_choice, lapses = len(self.choice_variables), []
         self.nesting += 1
         for invariant in filter(loop.ghosts_in, loop.invariants):
             holds, effects = self._judge(invariant, env)
-            conjuncts += [effects.alive, holds]
+            lapses += [and_(effects.alive, not_(holds)), *(fault for _, fault in effects.faults)]
         self.nesting -= 1
-        variables = (*made.variables, *self.choice_variables[first_choice:])
-        return exists(Binder(variables), all_(conjuncts))
+        for_every_tie = forall(
+            Binder(tuple(self.choice_variables[first_choice:])), not_(any_(lapses))
+        )
+        return exists(Binder(tuple(made.variables)), and_(made.well_formed, for_every_tie))
 
     def _falls(self, loop: While, before: Path, after: Path) -> None:
         if loop.measure is None:

@@ -35,6 +35,7 @@ class Objective:
     call: ast.Call
     value: Term
     rivals: Value
+    nesting: int  # How many iterations over members enclose it.
 
 
 class Effects:

@@ -40,6 +40,7 @@ class Evaluator:
         self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.
         self.nested_objectives: set[Span] = set()
         self.choice_variables: list[Term] = []
+        self.measuring = False  # Objectives are recorded and count as met, whatever they claim.
         self.nesting = 0  # How many iterations over members enclose this point.
         self._rules: dict[type[ast.AST], Callable[[Any, Env], Value]] = {
             ast.Constant: self._constant,

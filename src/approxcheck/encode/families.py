@@ -1,8 +1,8 @@
-"""Finds the sets of sets that a loop's invariants keep small, so that they need not 2ⁿ flags.
+"""Finds the sets of sets that invariants or preconditions keep small, to save on 2ⁿ flags.
 
 A family of pairwise disjoint sets needs n blocks. One whose members all come from a short list
 needs a flag for each entry. To find out, the family is given members that break the pattern and an
-unknown rest, and the solver is asked whether the invariants could still hold. Whatever cannot be
+unknown rest, and the solver is asked whether the contracts could still hold. Whatever cannot be
 judged from the known members alone counts as true.
 """
 
@@ -29,6 +29,8 @@ from approxcheck.language.types import DictType, SetType, SortType, Type
 from approxcheck.logic.boolean import TRUE, all_, and_, any_, implies, not_
 from approxcheck.logic.terms import Term, postorder
 
+_PROBED_FROM = 3  # With fewer elements, a family has hardly any members to save.
+
 
 @dataclass(frozen=True)
 class Partial:
@@ -40,11 +42,12 @@ class Partial:
 UNKNOWN = Partial(SetValue({}))
 
 
-def member_type(type_: Type) -> SetType | None:
-    """The type of the members or keys, if they are sets of elements."""
+def worth_probing(evaluator: Evaluator, type_: Type) -> SetType | None:
+    """The type of the members or keys, if they are sets of elements and there are enough."""
     match type_:
         case SetType(SetType(SortType()) as member) | DictType(SetType(SortType()) as member):
-            return member
+            if evaluator.optimize and evaluator.universe.count(member.item) >= _PROBED_FROM:
+                return member
     return None
 
 

@@ -14,7 +14,6 @@ from approxcheck.logic.boolean import TRUE, and_
 from approxcheck.logic.terms import Term
 
 _EVERY_DEPTH = range(1000)
-_PROBED_FROM = 3  # With fewer elements, a family has hardly any members to save.
 
 
 @dataclass
@@ -65,15 +64,13 @@ class HeadStates:
         return env
 
     def _is_probed(self, name: str) -> bool:
-        type_, universe = self.loop.scope[name], self.evaluator.universe
-        member = families.member_type(type_)
-        if not member or (isinstance(type_, DictType) and 0 not in self._resizable(name)):
-            return False
-        return self.evaluator.optimize and universe.count(member.item) >= _PROBED_FROM
+        type_ = self.loop.scope[name]
+        keeps_keys = isinstance(type_, DictType) and 0 not in self._resizable(name)
+        return not keeps_keys and families.worth_probing(self.evaluator, type_) is not None
 
     def _any_family(self, made: Arbitrary, name: str, env: Env) -> Value:
         type_, evaluator = self.loop.scope[name], self.evaluator
-        member = families.member_type(type_)
+        member = families.worth_probing(evaluator, type_)
         assert member and isinstance(type_, SetType | DictType)
         tests = [invariant.test for invariant in self.loop.invariants]
         prober = families.Prober(evaluator, tests, env, name, member)

@@ -152,7 +152,7 @@ class Quantifier:
         binder = Binder(tuple(variables), features)
         with evaluator.apart() as inner:
             body = self._listed([(is_member, member)], False, predicate)
-        if inner.choices:  # Each member has its own ties, which one binder cannot express.
+        if inner.choices or inner.objectives:  # Each member has its own; one binder cannot say so.
             return None
         evaluator.effects.absorb(inner, binder)
         return forall(binder, body)

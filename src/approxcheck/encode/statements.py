@@ -87,7 +87,12 @@ class Runner(Evaluator):
         self._calls: dict[tuple[object, ...], tuple[Value, Effects]] = {}
 
     def call_helper(self, helper: Helper, arguments: Env) -> Value:
-        key = (helper, self.nesting > 0, *(arguments[name] for name in helper.parameters))
+        key = (
+            helper,
+            self.nesting > 0,
+            self.measuring,
+            *(arguments[name] for name in helper.parameters),
+        )
         if not (known := self._calls.get(key)):
             outer, self.returns = self.returns, []
             try:

@@ -289,6 +289,8 @@ def merge(condition: Term, a: Value, b: Value) -> Value:
         return a
     if condition is FALSE:
         return b
+    if isinstance(a, Stream) or isinstance(b, Stream):
+        return Either(condition, a, b)
     if type(a) is Term:
         if is_boolean(a) and is_boolean(b):
             return either(condition, a, b)
@@ -309,12 +311,8 @@ def merge(condition: Term, a: Value, b: Value) -> Value:
     if type(a) is ListValue:
         pairs = zip_longest(a.members, b.members, fillvalue=absent)
         return ListValue((entry(x, y) for x, y in pairs), a.packed and b.packed)
-    if type(a) is DictValue:
-        keys = a.entries | b.entries
-        return DictValue(
-            {k: entry(a.entries.get(k, absent), b.entries.get(k, absent)) for k in keys}
-        )
-    return Either(condition, a, b)
+    keys = a.entries | b.entries
+    return DictValue({k: entry(a.entries.get(k, absent), b.entries.get(k, absent)) for k in keys})
 
 
 class Either(Stream):

@@ -134,7 +134,7 @@ def _range(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -
         checker.integer(argument)
     if "step" in arguments and not number_of(arguments["step"]):
         refuse(arguments["step"], "a step must be a constant other than 0", "Use a `while` loop.")
-    return ListType(INT)
+    return ListType(INT, is_range=True)
 
 
 @_rule("xs start?", "enumerate")
@@ -142,13 +142,13 @@ def _enumerate(checker: "ExpressionChecker", node: ast.Call, arguments: Argument
     item = checker.items(arguments["xs"])
     if "start" in arguments:
         checker.integer(arguments["start"])
-    return ListType(TupleType((INT, item)))
+    return StreamType(TupleType((INT, item)), ordered=True)
 
 
 @_rule("*", "zip")
 def _zip(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     _flag(checker, arguments.get("strict"))
-    return ListType(TupleType(tuple(map(checker.items, node.args))))
+    return StreamType(TupleType(tuple(map(checker.items, node.args))), ordered=True)
 
 
 @_rule("xs?", "set", "frozenset")
@@ -163,7 +163,7 @@ def _list(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) ->
 
 @_rule("xs", "reversed")
 def _reversed(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return ListType(checker.items(arguments["xs"]))
+    return StreamType(checker.items(arguments["xs"]), ordered=True)
 
 
 @_rule("xs?", "dict")

@@ -14,7 +14,6 @@ from approxcheck.language.tree import (
     HIDDEN,
     Constant,
     Helper,
-    is_call_of,
     names_bound,
     note,
     number_of,
@@ -237,10 +236,6 @@ class ExpressionChecker:
         types = [self.value(side) for side in sides]
         for link, op in enumerate(node.ops):
             operators.comparison(node, op, types[link], types[link + 1], sides[link + 1])
-            if isinstance(op, ast.Eq | ast.NotEq):
-                first, second = (is_call_of(side, "range") for side in sides[link : link + 2])
-                if first != second:
-                    refuse(node, "a range never equals a list", "Write `list(range(...))`.")
         return BOOL
 
     def _subscript(self, node: ast.Subscript) -> Type:

@@ -26,9 +26,12 @@ from approxcheck.language.tree import (
     names_bound,
     reachable,
     statements,
+    type_of,
 )
 from approxcheck.language.types import (
     BOOL,
+    INT,
+    REAL,
     SIZE,
     Type,
     can_be_arbitrary,
@@ -48,10 +51,11 @@ def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
             refuse(default, f"`{name}` is {parameters[name]}, not {given}", "Change the default.")
     returns_nothing = isinstance(node.returns, ast.Constant) and node.returns.value is None
     declared = None if returns_nothing or not node.returns else read_type(node.returns, lookup)
-    if declared == BOOL:
-        _return_truth(node)
+    truths = _return_truth(node) if declared == BOOL else []
     checker = BodyChecker(lookup, node, parameters, claim=False)
     body = checker.block(node.body)
+    for each in truths:
+        _refuse_numbers(each)
     if not checker.ended:
         refuse(node.body[-1], f"`{node.name}` can end without a value", "End it with `return`.")
     result = plain(declared) if declared else None
@@ -69,11 +73,23 @@ def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
     return Helper(node.name, parameters, defaults, result or BOOL, body, span_of(node), depth)
 
 
-def _return_truth(function: ast.FunctionDef) -> None:
-    """In a `-> bool` helper, `return C and ...` means its truth, whatever the operands are."""
+def _return_truth(function: ast.FunctionDef) -> list[ast.expr]:
+    """In a `-> bool` helper, `return C and ...` means its truth. Gives those expressions."""
+    wrapped: list[ast.expr] = []
     for node in ast.walk(function):
         if isinstance(node, ast.Return) and isinstance(node.value, ast.BoolOp | ast.BinOp):
+            wrapped.append(node.value)
             node.value = placed(built_in("bool", node.value), node.value)
+    return wrapped
+
+
+def _refuse_numbers(result: ast.expr) -> None:
+    """A caller could tell a number from its truth by adding or comparing it."""
+    if isinstance(result, ast.BoolOp):
+        for operand in result.values[-1:] if isinstance(result.op, ast.And) else result.values:
+            _refuse_numbers(operand)
+    elif type_of(result) in (INT, REAL):
+        refuse(result, "this is a number, but the helper returns bool", "Compare it with 0.")
 
 
 def _parameters(node: ast.FunctionDef, lookup: Lookup) -> dict[str, Type]:

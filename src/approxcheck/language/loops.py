@@ -46,7 +46,7 @@ def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
         refuse(node.target, "a ghost cannot be a loop's target", "Use another name.")
     if contracts:
         defined = [name for name, type_ in usable(checker.variables).items() if type_ == INT]
-        counted = sugar.counted(node, checker.local_names | set(checker.variables), defined)
+        counted = sugar.counted(node, checker.is_taken, defined)
         setup = checker.block(counted.setup)
         loop = _while(checker, node, counted.test, contracts, body, counted)
         _refuse_live_generator(checker, node.iter, loop.body)

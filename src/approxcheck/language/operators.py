@@ -120,6 +120,12 @@ def comparison(node: ast.Compare, op: ast.cmpop, left: Type, right: Type, of: as
         common(node, left, item_type(of, right))
         return
     both = common(node, left, right)
+    if (
+        isinstance(left, ListType)
+        and isinstance(right, ListType)
+        and left.is_range != right.is_range
+    ):
+        refuse(node, "a range never equals a list", "Write `list(range(...))`.")
     if isinstance(both, StreamType):
         refuse(node, "generators cannot be compared", "Wrap each in `set(...)` or `list(...)`.")
     if not (isinstance(op, ast.Eq | ast.NotEq) or is_comparable(both) or isinstance(both, SetType)):

@@ -124,6 +124,9 @@ class BodyChecker(ExpressionChecker):
         what, advice = UNSUPPORTED_STATEMENTS.get(type(node), default)
         refuse(node, f"{what} is not part of the language", advice)
 
+    def is_taken(self, name: str) -> bool:
+        return name in self.variables or self.lookup(name) not in (None, Word(name))
+
     def word_of(self, node: ast.AST) -> str | None:
         """The approxcheck word that a statement or an expression calls."""
         match node.value if isinstance(node, ast.Expr) else node:
@@ -211,7 +214,9 @@ class BodyChecker(ExpressionChecker):
         for target in targets:
             for single, single_type in list(self.unpack(target, type_)):
                 if isinstance(single_type, StreamType) and isinstance(single, ast.Name):
-                    self.captured[single.id] = self.read_lazily(value)
+                    self.captured[single.id] = self.read_lazily(value).union(
+                        self.captured.get(single.id, ())
+                    )
                 self._store(single, single_type)
         return Assign(tuple(targets), value)
 

@@ -2,7 +2,7 @@
 
 import ast
 import copy
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 
 from approxcheck.language.calls import built_in
@@ -77,12 +77,21 @@ class Counted:
     over_set: bool
 
 
-def counted(loop: ast.For, taken: Collection[str], defined: Collection[str]) -> Counted:
+def _bound_inside(root: ast.AST) -> Iterator[str]:
+    for node in ast.walk(root):
+        if isinstance(node, ast.arg):
+            yield node.arg
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            yield node.id
+
+
+def counted(loop: ast.For, is_taken: Callable[[str], bool], defined: Collection[str]) -> Counted:
     """The parts of the `while` loop that does what `loop` does. Its source is already checked."""
     source, target = loop.iter, loop.target
+    bound = {name for statement in loop.body for name in _bound_inside(statement)}
 
     def fresh(name: str) -> str:
-        return fresh(name + "_") if name in taken else name
+        return fresh(name + "_") if is_taken(name) or name in bound else name
 
     def parse(text: str, **holes: str) -> ast.expr:
         tree = ast.parse(text, mode="eval").body
@@ -126,14 +135,7 @@ def counted(loop: ast.For, taken: Collection[str], defined: Collection[str]) -> 
         test, position = "at < first + len(items)", "first <= at <= first + len(items)"
         take, step = "items[at - first]", "at + 1"
     holes = {"at": name, "first": first, "items": items, "item": _hidden("item", loop)}
-    stored = (
-        n for s in loop.body for n in ast.walk(s) if isinstance(getattr(n, "ctx", None), ast.Store)
-    )
-    if (
-        isinstance(index, ast.Name)
-        and index.id in defined
-        and index.id not in map(ast.unparse, stored)
-    ):
+    if isinstance(index, ast.Name) and index.id in defined and index.id not in bound:
         # The index outlives the loop, and no written invariant could say what it is.
         holes |= {"index": index.id, "old": _hidden("old", loop)}
         setup.append(_assign(holes["old"], _load(index.id)))
@@ -158,16 +160,20 @@ def at_head(test: ast.expr, loop: Counted, is_visited: Callable[[ast.AST], bool]
     """An invariant of a `for` loop, with its index and `visited()` read as the position."""
 
     class Rename(ast.NodeTransformer):
-        # A comprehension that reuses the index's name is renamed with it, which is harmless.
         def visit_Name(self, node: ast.Name) -> ast.AST:
             if node.id == loop.index:
                 node.id = loop.variable
             return node
 
-        def visit_arg(self, node: ast.arg) -> ast.AST:
-            if node.arg == loop.index:
-                node.arg = loop.variable
-            return node
+        def generic_visit(self, node: ast.AST) -> ast.AST:
+            """Where the index's name is bound anew, it is not the index."""
+            clauses: list[ast.comprehension] = getattr(node, "generators", [])
+            if any(loop.index in names_bound(clause.target) for clause in clauses):
+                clauses[0].iter = self.visit(clauses[0].iter)
+                return node
+            if isinstance(node, ast.Lambda) and any(x.arg == loop.index for x in node.args.args):
+                return node
+            return super().generic_visit(node)
 
         def visit_Call(self, node: ast.Call) -> ast.AST:
             if not is_visited(node):

@@ -41,6 +41,7 @@ class SetType(Type):
 @dataclass(frozen=True)
 class ListType(Type):
     item: Type
+    is_range: bool = False  # It serves as a list, but equals none.
 
     def __str__(self) -> str:
         return f"list[{self.item}]"
@@ -65,7 +66,7 @@ class DictType(Type):
 
 @dataclass(frozen=True)
 class StreamType(Type):
-    """What can only be iterated: a generator, `d.values()` or a domain such as `subsets(S)`."""
+    """What can only be iterated: a generator, `zip(...)`, `d.values()` or `subsets(S)`."""
 
     item: Type
     ordered: bool

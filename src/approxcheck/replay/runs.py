@@ -168,6 +168,9 @@ class Run(Machine):
     def can_hold(self, contract: Contract, env: Env) -> bool:
         return any(each and not isinstance(each, Fault) for each in self.outcomes(contract, env))
 
+    def _always_holds(self, contract: Contract, env: Env) -> bool:
+        return all(each and not isinstance(each, Fault) for each in self.outcomes(contract, env))
+
     def _blame(self, contract: Contract, env: Env) -> Blame:
         outer, self.runtime.oracle = self.runtime.oracle, Repeating(self._last_ties)
         self.runtime.allowance = 3 * self.allowance
@@ -279,7 +282,7 @@ class Run(Machine):
         if options is None:
             return None
         envs = ({**env, **dict(zip(names, values, strict=True))} for values in options)
-        return any(all(self.can_hold(each, other) for each in ghostly) for other in envs)
+        return any(all(self._always_holds(each, other) for each in ghostly) for other in envs)
 
     def _check_measure(self, loop: While, env: Env, fell: bool) -> None:
         if not (measure := loop.measure) or not self._is_watched(measure, "measure"):

@@ -74,6 +74,7 @@ class Runtime:
         self.oracle = Oracle()
         self.shuffler: random.Random | None = None
         self.allowance = 0  # How many more members of domains may be listed.
+        self.measuring = False  # Objectives count as met, whatever they claim.
         self.objectives: list[Objective] = []
 
     def walk(self, xs: Items) -> Items:
@@ -195,7 +196,9 @@ class Runtime:
     def objective(self, minimizing: bool, value: Concrete, among: Items, within: Concrete) -> bool:
         rivals = list(among)
         self.objectives.append(Objective(minimizing, value, among, within))
-        return all(value <= within * x if minimizing else x <= within * value for x in rivals)
+        return self.measuring or all(
+            value <= within * x if minimizing else x <= within * value for x in rivals
+        )
 
     def _domain(self, at: Span, size: int, members: Callable[[], Iterator[Concrete]]) -> Lazy:
         def start(_: None) -> Iterator[Concrete]:

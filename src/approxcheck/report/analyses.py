@@ -32,8 +32,12 @@ def ratios(found: Ratios) -> Lines:
     claim, worst = found.claim, found.overall
     figure = style(_bracket(worst), bold=True)
     yield f"{claim.name}  worst ratio {figure}  {phrases.within(claim.bounds)}"
+    if worst.has_failing_runs:
+        yield "  warning: runs that raise an error or never end are left out; `verify` shows one"
     rows = [
-        (show_sizes(sizes), known) for sizes, known in found.by_size if known.run or known.doubt
+        (show_sizes(sizes), known)
+        for sizes, known in found.by_size
+        if sizes and (known.run or known.doubt)
     ]
     width = max((len(sizes) for sizes, _ in rows), default=0)
     yield from (f"  {sizes:{width}}  {_bracket(known)}" for sizes, known in rows)

@@ -144,6 +144,7 @@ def ratios(found: "Ratios") -> Data:
         "name": found.claim.name,
         "bounds": dict(found.claim.bounds),
         **_bracket(found.overall),
+        "has_failing_runs": found.overall.has_failing_runs,
         "by_size": [{"sizes": sizes, **_bracket(known)} for sizes, known in found.by_size],
         "instance": run
         and {

@@ -59,7 +59,13 @@ class Verifier:
         verdict, reason = _verdict(results, reaches[places[0]], reaches[places[1]])
         if verdict == "vacuous" and any(bounds[name] < claim.bounds[name] for name in bounds):
             verdict, reason = "unknown", "the budget ran out before any input met `requires`"
+        if verdict == "unknown" and reason.startswith(sweep.why_unfinished):
+            reason = sweep.why_unfinished  # The sizes finished say where.
         unreached = [place.span for place in places[2:] if reaches[place] is False]
+        warnings = [f"{span}: {blocks[span]} within the bounds" for span in unreached]
+        beyond = (x.reason for row in sweep.rows[len(rows) :] for x in row.outcomes.values())
+        if verdict == "verified" and (doubt := next(filter(None, beyond), None)):
+            warnings.append(f"the bounds stopped growing: {doubt}")
         result = ClaimResult(
             name=claim.name,
             verdict=verdict,
@@ -74,11 +80,7 @@ class Verifier:
             reason=reason,
             partial=is_partial(claim),
             ranges=tuple(ranges_of(claim, bounds)),
-            warnings=tuple(
-                f"{span}: {blocks[span]} within the bounds"
-                for span in unreached
-                if verdict != "vacuous"
-            ),
+            warnings=() if verdict == "vacuous" else tuple(warnings),
         )
         try:
             if not sweep.interrupted:
@@ -143,10 +145,14 @@ def _reason(results: Sequence[ObligationResult]) -> str:
 
 def _reached(sweep: Sweep, declared: Sizes) -> tuple[Sizes, list[Row]] | None:
     """The largest bounds that a budget finished, but no larger than needed to hold a failure."""
-    failing = [
-        row
-        for goal, row in sweep.broken_at.items()
-        if sweep.problem.goals[goal].role != "unreached"
+    goals = sweep.problem.goals
+    failing = [row for goal, row in sweep.broken_at.items() if goals[goal].role != "unreached"]
+    # Running out of time or room is how a budget ends. Any other doubt must not go unseen.
+    failing += [
+        number
+        for number, row in enumerate(sweep.rows)
+        if all(row.sizes[name] <= declared[name] for name in declared)
+        and any(x.status == "unknown" and not x.too_large for x in row.outcomes.values())
     ]
     best = None
     for box in growth.boxes(declared):

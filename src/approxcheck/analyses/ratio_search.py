@@ -49,11 +49,7 @@ def narrow(packed: bytes, sizes: Sizes) -> Iterator[Bracket]:
                 guess = _guess(known, halve=round_ % 2 == 1)
                 reaching = _run_with(instance, guess, exceeding=False)
                 known = _with_run(known, reaching) if reaching else replace(known, high=guess)
-            if known.unbounded or (
-                known.high
-                and known.low
-                and known.high - known.low < _CLOSE_ENOUGH * min(known.high, 1)
-            ):
+            if known.unbounded or _is_close_enough(known):
                 yield _rounded(replace(known, high=None if doubt else known.high, doubt=doubt))
                 return
             yield replace(known, high=None) if doubt else known
@@ -81,6 +77,12 @@ def _runs_left_out(instance: Instance) -> str:
 def _some_run_fails(instance: Instance) -> bool:
     keys = [key for key in instance.encoding.failures if key.role in ("error", "ends")]
     return any(instance.model(instance.formula(key)) for key in keys)
+
+
+def _is_close_enough(known: Bracket) -> bool:
+    if known.low is None or known.high is None:
+        return False
+    return known.high - known.low < _CLOSE_ENOUGH * min(known.high, Fraction(1))
 
 
 def _rounded(known: Bracket) -> Bracket:

@@ -34,11 +34,8 @@ def ratios(found: Ratios) -> Lines:
     yield f"{claim.name}  worst ratio {figure}  {phrases.within(claim.bounds)}"
     if worst.has_failing_runs:
         yield "  warning: runs that raise an error or never end are left out; `verify` shows one"
-    rows = [
-        (show_sizes(sizes), known)
-        for sizes, known in found.by_size
-        if sizes and (known.run or known.doubt)
-    ]
+    measured = (row for row in found.by_size if row[1].run or row[1].doubt)
+    rows = [(show_sizes(sizes), known) for sizes, known in measured if sizes]
     width = max((len(sizes) for sizes, _ in rows), default=0)
     yield from (f"  {sizes:{width}}  {_bracket(known)}" for sizes, known in rows)
     if run := worst.run:

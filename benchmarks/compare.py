@@ -10,6 +10,7 @@ import re
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from importlib.metadata import version
 from pathlib import Path
@@ -131,6 +132,15 @@ def report(runs: int):
     yield from table("approxcheck ...", *costs)
     for arguments in OTHERS:
         yield f"| `{arguments}` | {medians(runs, approxcheck(arguments))[0]} |"
+    with tempfile.TemporaryDirectory() as folder:
+        spec = Path(folder, "vertex_cover.py")
+        text = (ROOT / "examples" / spec.name).read_text(encoding="utf-8")
+        text = text.replace("all(e == f or not e & f for e in M for f in M)", "disjoint(M)")
+        spec.write_text(
+            text.replace("    ensures,", "    disjoint,\n    ensures,"), encoding="utf-8"
+        )
+        (cost,) = medians(runs, verify(f"{spec}::greedy", "Vertex=9"))
+    yield f"| the example at Vertex=9 again, with `is_matching` as `disjoint(M)` | {cost} |"
 
 
 def main() -> None:

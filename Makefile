@@ -23,7 +23,7 @@ check-records: $(VENV)/.installed  ## Fail if less is proved than results/ recor
 soak: $(VENV)/.installed-dev  ## Run the independent checks at length.
 	SOAK=1 $(BIN)/pytest -q -n auto tests/soundness
 
-bench: $(VENV)/.installed  ## Time approxcheck against hand-written Z3. Takes about 12 minutes.
+bench: $(VENV)/.installed  ## Time approxcheck against hand-written Z3. Takes about 15 minutes.
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python benchmarks/compare.py --out results/benchmark.md
 

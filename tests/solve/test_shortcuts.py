@@ -111,3 +111,12 @@ def test_every_added_lemma_is_a_tautology():
     lemmas = list(Lemmas().about(postorder(terms)))
     assert len(lemmas) > len(guards) + 4
     assert not search.Search(optimize=False).is_possible(not_(all_(lemmas)))
+
+
+def test_a_call_on_a_picked_argument_keeps_its_value_and_its_errors():
+    helper = "def cost(w: list[Real], i: int) -> Real: return 1 / w[i]\n"
+    useful = "(i for i in range(len(w)) if w[i] > 0)"
+    setup = "requires(w)", f"i = min({useful}, key=lambda i: cost(w, i), default=0)"
+    assert holds(helper + lemma("w: list[Real]", *setup, "w[i] <= 0 or cost(w, i) > 0", w=3))
+    assert not holds(helper + lemma("w: list[Real]", *setup, "cost(w, i) != 0", w=3))
+    assert not holds(helper + lemma("w: list[Real]", *setup, "i < 2 or cost(w, i) > 1", w=3))

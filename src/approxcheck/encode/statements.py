@@ -17,6 +17,7 @@ from approxcheck.encode.values import (
     as_number,
     equal,
     merge,
+    select,
 )
 from approxcheck.language.source import Span
 from approxcheck.language.tree import (
@@ -32,8 +33,10 @@ from approxcheck.language.tree import (
     While,
     names_bound,
 )
+from approxcheck.language.types import REAL
+from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
-from approxcheck.logic.terms import Term
+from approxcheck.logic.terms import CASES, Term
 from approxcheck.obligations import Key
 
 _MAX_CERTAIN_ITERATIONS = 2000
@@ -86,7 +89,29 @@ class Runner(Evaluator):
         self.returns: list[tuple[Term, Value]] = []
         self._calls: dict[tuple[object, ...], tuple[Value, Effects]] = {}
 
+    def _among_earlier_calls(self, helper: Helper, arguments: list[Value]) -> Value | None:
+        """`cost(i)`, for an i that was picked by `cost`, as one of the terms that were compared."""
+        for position, argument in enumerate(arguments):
+            if type(argument) is not Term or argument.op != CASES:
+                continue
+            options = []
+            for value, condition in zip(argument.data, argument.args, strict=True):
+                case = [*arguments[:position], number(value), *arguments[position + 1 :]]
+                known = self._calls.get((helper, True, self.measuring, *case))
+                if not known or known[0] is None:
+                    break
+                options.append((condition, known))
+            else:
+                for condition, (_, effects) in options:
+                    self.effects.under(condition, self.effects.absorb, effects)
+                return select([(condition, result) for condition, (result, _) in options])
+        return None
+
     def call_helper(self, helper: Helper, arguments: Env) -> Value:
+        if self.optimize and helper.result == REAL:
+            earlier = self._among_earlier_calls(helper, [arguments[x] for x in helper.parameters])
+            if earlier is not None:
+                return earlier
         key = (
             helper,
             self.nesting > 0,

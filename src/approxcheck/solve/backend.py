@@ -49,7 +49,13 @@ class Context:
         z3.Z3_del_config(config)
         self._handler = z3.Z3_set_error_handler(self.z3, z3.z3_error_handler)
         self.names = count()  # Z3's choices depend on names, so they must not depend on history.
+        self.terms_made = 0
         self.sorts = {True: z3.Z3_mk_int_sort(self.z3), False: z3.Z3_mk_real_sort(self.z3)}
+
+    @property
+    def is_cluttered(self) -> bool:
+        """Whether it holds enough old terms to be worth the few milliseconds of a new one."""
+        return self.terms_made > 50_000
 
     def close(self) -> None:
         z3.Z3_del_context(self.z3)
@@ -78,6 +84,7 @@ class Translation:
 
     def add(self, term: Term) -> None:
         """Translate a term whose children are done."""
+        self.context.terms_made += 1
         self.asts[term] = self._boolean(term) if is_boolean(term) else self._numeric(term)
 
     def _many(self, make: Any, asts: list[Ast]) -> Ast:

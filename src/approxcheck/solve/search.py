@@ -76,9 +76,9 @@ class Model:
 class Search:
     """Answers queries over one generation of terms. Without `optimize`, it takes no shortcuts."""
 
-    def __init__(self, optimize: bool = True) -> None:
+    def __init__(self, optimize: bool = True, context: Context | None = None) -> None:
         self.optimize = optimize
-        self.context, self._lemmas = Context(), lemmas.Lemmas()
+        self.context, self._lemmas = context or Context(), lemmas.Lemmas()
         circuits = Circuits() if optimize else None
         self._translations = [Translation(self.context, ints, circuits) for ints in (False, True)]
         self._skeleton = Skeleton(self.context, False, circuits)

@@ -8,8 +8,6 @@ from approxcheck.logic.query import Structure
 from approxcheck.logic.rewrite import Substitution, consequences, fixed_flags
 from approxcheck.logic.terms import AND, KINDS, NOT, Features, Term
 
-_MOST_PARTS = 12
-
 
 @dataclass(frozen=True)
 class Case:
@@ -62,7 +60,7 @@ def by_conjunct(formula: Term, structure: Structure) -> list[tuple[Term, Structu
 
     Each conjunct must be symmetric by itself, so this is only for conjuncts over list positions.
     """
-    if not (structure.sorts and 1 < len(structure.conjuncts) <= _MOST_PARTS):
+    if not structure.can_split:
         return []
     groups = [part for group in structure.features for part in _by_position(group)]
     return [

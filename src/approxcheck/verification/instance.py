@@ -14,20 +14,21 @@ from approxcheck.obligations import Key, Sizes, show_sizes
 from approxcheck.replay.confirm import confirm
 from approxcheck.results import Counterexample
 from approxcheck.solve import Undecided, second_opinion
+from approxcheck.solve.backend import Context
 from approxcheck.solve.search import Model, Search
 from approxcheck.verification.protocol import Outcome, Problem
 
 MAX_DEPTH = 64
-_GLANCE_EFFORT = 200_000
+_GLANCE_EFFORT = 1_000_000
 _PROBE_EFFORT = 2_000_000
 
 
 class Instance:
     """Terms are shared within a process, so make instances with `jobs.instance_of`."""
 
-    def __init__(self, problem: Problem, sizes: Sizes) -> None:
+    def __init__(self, problem: Problem, sizes: Sizes, context: Context | None = None) -> None:
         self.problem, self.sizes = problem, sizes
-        self.search = Search(problem.settings.optimize)
+        self.search = Search(problem.settings.optimize, context)
         self.plan = Plan()
         self.too_deep: dict[object, str] = {}  # By loop: why its unrolling stayed too shallow.
         self.encoding = self._encode()

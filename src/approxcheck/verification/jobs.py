@@ -22,17 +22,19 @@ if TYPE_CHECKING:
 _current: list["Instance"] = []  # At most one: each starts a new generation of terms.
 
 
-def instance_of(problem: Problem, sizes: Sizes) -> "Instance":
-    """A new instance, which gives the same models whatever the worker has done before."""
+def instance_of(problem: Problem, sizes: Sizes, *, fresh: bool = True) -> "Instance":
+    """A new instance. A fresh one gives the same models whatever the worker has done before."""
     from approxcheck.verification.instance import Instance
 
-    while _current:
-        _current.pop().search.close()
+    context = _current.pop().search.context if _current else None
+    if context and (fresh or context.is_cluttered):
+        context.close()
+        context = None
     # Terms live as long as their instance, so looking for garbage in between is wasted.
     gc.disable()
     terms.forget()
     gc.collect(0)
-    _current.append(Instance(problem, sizes))
+    _current.append(Instance(problem, sizes, context))
     return _current[0]
 
 
@@ -40,7 +42,7 @@ def instance_for(packed: bytes, sizes: Sizes, *, fresh: bool = False) -> "Instan
     problem = unpack(packed)
     if not fresh and _current and _current[0].problem is problem and _current[0].sizes == sizes:
         return _current[0]
-    return instance_of(problem, sizes)
+    return instance_of(problem, sizes, fresh=fresh)
 
 
 def decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
@@ -81,7 +83,7 @@ def _groups(instance: "Instance", goals: Sequence[int]) -> Iterator[list[int]]:
 
     def kin(goal: int) -> object:
         key = instance.problem.goals[goal]
-        if key.role in ("unreached", "ends") or instance.encoding.structure_for(key).conjuncts:
+        if key.role in ("unreached", "ends") or instance.encoding.structure_for(key).can_split:
             return goal
         return {"measure": "preservation", "range": "error"}.get(key.role, key.role)
 

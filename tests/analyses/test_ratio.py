@@ -67,3 +67,12 @@ def test_the_simplest_fraction_between(low, high, simplest):
 def test_no_call_is_missed_whatever_within_claims(tmp_path, claim):
     spec = spec_file(tmp_path, lemma("x: Real", "requires(x <= 9)", claim, V=4))
     assert report("ratio", spec)[1][0]["worst"] == 9
+
+
+def test_a_stored_result_is_refused_and_failing_runs_are_pointed_out(tmp_path):
+    call = "minimizes(x, among=[1], within=1)"
+    stored = spec_file(tmp_path, lemma("x: int", f"ok = {call}", "ok"))
+    assert "Put the call in `ensures`" in approxcheck("ratio", stored).stderr
+    raising = spec_file(tmp_path, lemma("x: int", "requires(x <= 2)", "y = 1 / x", call))
+    (found,) = report("ratio", raising)[1]
+    assert (found["worst"], found["has_failing_runs"]) == (2, True)

@@ -1,14 +1,13 @@
 """The worst ratio over all real runs within the bounds, whatever `within` claims."""
 
-import ast
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from approxcheck.analyses.diagnosis import without_proof
 from approxcheck.language.source import refuse
-from approxcheck.language.tree import Assign, Contract, Definition, Statement, is_call_of, reachable
+from approxcheck.language.tree import Assign, Contract, Definition, objective_calls
 from approxcheck.obligations import Sizes, sizes_within
 from approxcheck.results import Rival, Step
 from approxcheck.scenario import State
@@ -53,17 +52,11 @@ class Ratios:
         return 3 if self.overall.doubt and not self.overall.unbounded else 0
 
 
-def _objectives(roots: Iterable[Statement]) -> list[ast.expr]:
-    calls = (node for node in reachable(*roots) if isinstance(node, ast.expr))
-    return [call for call in calls if is_call_of(call, "minimizes", "maximizes")]
-
-
 def has_objective(claim: Definition) -> bool:
-    for call in _objectives(each for each in claim.body if isinstance(each, Assign)):
+    for call in objective_calls(*(each for each in claim.body if isinstance(each, Assign))):
         refuse(call, "`ratio` cannot follow a result that is stored", "Put the call in `ensures`.")
-    return bool(
-        _objectives(x for x in claim.body if isinstance(x, Contract) and x.word == "ensures")
-    )
+    goals = (each for each in claim.body if isinstance(each, Contract) and each.word == "ensures")
+    return bool(objective_calls(*goals))
 
 
 def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:

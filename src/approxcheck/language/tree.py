@@ -301,6 +301,12 @@ def reachable(*roots: Statement | ast.expr) -> Iterator[Statement | ast.expr]:
         pending += reversed(inner)
 
 
+def objective_calls(*roots: Statement) -> list[ast.expr]:
+    """The calls of `minimizes` and `maximizes` that running the roots can run."""
+    nodes = (node for node in reachable(*roots) if isinstance(node, ast.expr))
+    return [node for node in nodes if is_call_of(node, "minimizes", "maximizes")]
+
+
 def variable_types(claim: Definition) -> dict[str, Type]:
     """The type of each variable, at its last loop or at the end if it has several in turn."""
     types: dict[str, Type] = {}

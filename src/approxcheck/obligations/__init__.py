@@ -16,7 +16,7 @@ from approxcheck.language.tree import (
     If,
     Statement,
     While,
-    is_call_of,
+    objective_calls,
     reachable,
     statements,
 )
@@ -133,8 +133,7 @@ def blocks_of(claim: Definition) -> dict[Span, str]:
             spans: Iterator[Span] = filter(None, (statement.then_span, statement.otherwise_span))
             blocks |= dict.fromkeys(spans, "this branch is never reached")
         elif isinstance(statement, Contract) and statement.word == "ensures":
-            calls = (node for node in reachable(statement) if isinstance(node, ast.expr))
-            spans = (span_of(call) for call in calls if is_call_of(call, "minimizes", "maximizes"))
+            spans = map(span_of, objective_calls(statement))
             blocks |= dict.fromkeys(spans, "this ratio never meets a rival")
     return blocks
 

@@ -73,10 +73,8 @@ class Instance:
                     "Give it an `invariant`, or limit it with `requires`."
                 )
                 if depth < deepest and not self.model(self.formula(key._replace(role="ends"))):
-                    self.plan.depths[key.span], deepened = (
-                        min(depth + 1 + depth // 3, deepest),
-                        True,
-                    )
+                    self.plan.depths[key.span] = min(depth + 1 + depth // 3, deepest)
+                    deepened = True
             except Undecided as error:
                 self.too_deep[key.span] = str(error)
         return deepened

@@ -58,3 +58,8 @@ def test_a_bad_measure_is_a_false_invariant_unless_the_loop_never_ends():
 def test_runs_too_long_to_unroll_leave_it_undetermined():
     assert diagnosis(goal="n == i") == "weak-invariant"
     assert diagnosis(limit="k", measure="k - i", goal="n == i") == "undetermined"
+
+
+def test_a_variant_is_not_called_weak_on_the_word_of_a_claim_that_fails_too(tmp_path):
+    spec = edited(tmp_path, "examples/vertex_cover.py", ("within=k", "within=1"))
+    assert load(spec)["original"].verify(Vertex=3).diagnosis == "wrong-claim"

@@ -1,19 +1,24 @@
-"""Folding, circuits and printing all keep a term's value."""
+"""A term has one value under every assignment, and rewrites, circuits and both solvers' inputs
+keep it. No operand is kept well formed: cases overlap or lack, guards fail and divisors are 0.
+"""
 
 import math
 import operator
 import random
 from fractions import Fraction
-from itertools import product
+from itertools import compress, product
 
 import pytest
 import z3
 
-from approxcheck.logic import arithmetic, boolean, comparison, products, smtlib
+from approxcheck.logic import arithmetic, boolean, comparison, products, smtlib, terms
 from approxcheck.logic.counting import Circuits
 from approxcheck.logic.rewrite import Substitution, consequences, constant
-from approxcheck.logic.terms import AT_MOST, is_boolean, postorder
+from approxcheck.logic.terms import is_boolean, postorder
+from approxcheck.solve.search import Search
+from tests.support.effort import amount
 
+ANY_FIXED_VALUE = object()
 BOOLEAN = [
     ("bb", boolean.and_, operator.and_),
     ("bb", boolean.or_, operator.or_),
@@ -42,41 +47,98 @@ NUMERIC = [
         lambda c, a, d, b: products.guarded_total([(c, a), (d, b), (d, a)]),
         lambda c, a, d, b: c * a + d * (a + b),
     ),
+    ("n", lambda a: arithmetic.scale(-1, a), operator.neg),
+    ("nn", products.divide, lambda a, b: Fraction(a) / b if b else 0),
+    ("nn", products.modulo, lambda a, b: a % b if b else a),
+    (
+        "bbb",
+        lambda *flags: arithmetic.cases(zip((0, 1, 5), flags, strict=True)),
+        lambda _, one, five: 5 if five else 1 if one else 0,
+    ),
+    (
+        "bb",
+        lambda *flags: arithmetic.cases(zip((3, -2), flags, strict=True)),
+        lambda three, _: 3 if three else -2,
+    ),
+    (
+        "bnbnn",
+        lambda c, a, d, b, last: arithmetic.select([(c, a), (d, b), (d, last)]),
+        lambda c, a, d, b, last: a if c else b if d else last,
+    ),
+    (
+        "bnnn",
+        lambda c, a, b, x: arithmetic.ite(c, arithmetic.add(a, b), arithmetic.total([a, b, x])),
+        lambda c, a, b, x: a + b + (0 if c else x),
+    ),
+    (
+        "bnbn",
+        lambda c, a, d, b: arithmetic.maximum([(c, a), (d, b)]),
+        lambda c, a, d, b: max(a, b) if c and d else a if c else b if d else ANY_FIXED_VALUE,
+    ),
 ]
+
+
+def meaning(term, known):
+    """By the definitions in `logic.terms`, with no help from any rewrite."""
+    for each in postorder([term], seen=set(known)):
+        known[each] = _meaning(each.op, each.data, [known[arg] for arg in each.args])
+    return known[term]
+
+
+def _meaning(op, data, args):
+    pairs = zip(args[::2], args[1::2], strict=False)
+    return {
+        terms.TRUTH: lambda: data,
+        terms.NOT: lambda: not args[0],
+        terms.AND: lambda: all(args),
+        terms.IFF: lambda: args[0] == args[1],
+        terms.AT_MOST: lambda: args[0] < data[0] if data[1] else args[0] <= data[0],
+        terms.SUM: lambda: data[0] + sum(map(operator.mul, data[1], args)),
+        terms.ITE: lambda: args[1] if args[0] else args[2],
+        terms.CASES: lambda: max(compress(data, args), default=data[0]),
+        terms.MAX: lambda: max(number for guard, number in pairs if guard),
+        terms.PRODUCT: lambda: args[0] * args[1],
+        terms.QUOTIENT: lambda: Fraction(args[0]) / args[1] if args[1] else 0,
+        terms.FLOOR: lambda: math.floor(args[0]),
+    }[op]()
 
 
 def random_terms(seed):
     """The assignments, and terms with their value under each."""
     chance = random.Random(seed)
     variables = [*(boolean.flag(name) for name in "pqrs"), arithmetic.unknown("x", False)]
-    rows = list(product(*[[False, True]] * 4, [Fraction(-3, 2), 2]))
+    rows = list(product(*[[False, True]] * 4, [Fraction(-3, 2), 0, 2]))
+    assignments = [dict(zip(variables, row, strict=True)) for row in rows]
     columns = [(each, [row[i] for row in rows]) for i, each in enumerate(variables)]
     numbers = [(arithmetic.number(x), [x] * len(rows)) for x in (1, -2, Fraction(1, 2))]
     pool = {"b": columns[:4], "n": numbers + columns[4:] * (seed % 2)}
     for _ in range(40):
-        kind = chance.choice("bn")
+        kind = chance.choice("bnn")
         shape, symbolic, concrete = chance.choice(BOOLEAN if kind == "b" else NUMERIC)
-        terms, values = zip(*(chance.choice(pool[each]) for each in shape), strict=True)
-        pool[kind].append((symbolic(*terms), list(map(concrete, *values))))
-    assignments = [dict(zip(variables, map(constant, row), strict=True)) for row in rows]
+        operands, values = zip(*(chance.choice(pool[each]) for each in shape), strict=True)
+        term, wanted = symbolic(*operands), zip(map(concrete, *values), assignments, strict=True)
+        column = [meaning(term, {**row}) if x is ANY_FIXED_VALUE else x for x, row in wanted]
+        pool[kind].append((term, column))
     return assignments, pool["b"] + pool["n"]
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_folding_and_circuits_keep_the_value(seed):
-    assignments, terms = random_terms(seed)
-    circuits = Circuits()
-    atoms = [each for each in postorder(term for term, _ in terms) if each.op == AT_MOST]
-    pairs = [(atom, circuits.comparison(atom) or atom) for atom in atoms]
+@pytest.mark.parametrize("seed", range(amount(60, 1500)))
+def test_rewrites_and_circuits_keep_the_value(seed):
+    assignments, pool = random_terms(seed)
+    circuits, everything = Circuits(), postorder(term for term, _ in pool)
+    pairs = [(x, circuits.comparison(x) or x) for x in everything if x.op == terms.AT_MOST]
     for row, assignment in enumerate(assignments):
-        evaluate = Substitution(assignment)
-        assert all(evaluate(atom) is evaluate(circuit) for atom, circuit in pairs)
-        for term, values in terms:
-            assert evaluate(term) is constant(values[row])
-            if is_boolean(term) and values[row]:
-                assert all(evaluate(fact) is boolean.TRUE for fact in consequences(term))
-            elif not is_boolean(term) and (possible := comparison.values(term)):
-                assert values[row] in possible
+        known, some = dict(assignment), random.Random(row).sample(list(assignment), 2)
+        fold = Substitution({each: constant(value) for each, value in assignment.items()})
+        fold_some = Substitution({each: constant(assignment[each]) for each in some})
+        assert all(meaning(atom, known) == meaning(circuit, known) for atom, circuit in pairs)
+        for term, values in pool:
+            assert meaning(term, known) == meaning(fold_some(term), known) == values[row]
+            assert fold(term) is constant(values[row])
+            if is_boolean(term):
+                assert not values[row] or all(meaning(x, known) for x in consequences(term))
+            elif cases := comparison.split(term):
+                assert [x for x in cases if meaning(cases[x], known)] == [values[row]]
 
 
 def test_a_large_count_builds_on_a_smaller_one_correctly():
@@ -90,16 +152,21 @@ def test_a_large_count_builds_on_a_smaller_one_correctly():
         assert list(map(evaluate, built)) == list(map(evaluate, atoms))
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_printed_script_means_the_same(seed):
-    assignments, terms = random_terms(seed)
+@pytest.mark.parametrize("seed", range(amount(20, 300)))
+def test_z3_and_the_printed_script_give_the_same_value(seed):
+    assignments, pool = random_terms(seed)
+    row = seed * 7 % len(assignments)
 
     def is_(term, value):
-        return boolean.iff(term, value) if is_boolean(term) else comparison.equal(term, value)
+        same = boolean.iff if is_boolean(term) else comparison.equal
+        return same(term, constant(value))
 
-    pinned = boolean.all_(is_(each, value) for each, value in assignments[seed].items())
-    right = boolean.all_(is_(term, constant(values[seed])) for term, values in terms)
+    pinned = boolean.all_(is_(each, value) for each, value in assignments[row].items())
+    right = boolean.all_(is_(term, values[row]) for term, values in pool)
+    search = Search(optimize=False)
     for formula, answer in ((right, z3.sat), (boolean.not_(right), z3.unsat)):
         solver = z3.Solver()
         solver.from_string(smtlib.assertion(boolean.and_(pinned, formula))[0])
         assert solver.check() == answer
+        assert search.is_possible(boolean.and_(pinned, formula)) == (answer == z3.sat)
+    search.close()

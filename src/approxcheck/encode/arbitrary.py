@@ -4,7 +4,7 @@ from collections.abc import Collection
 from itertools import product
 
 from approxcheck.encode.domains import MAX_MEMBERS, disjoint_blocks
-from approxcheck.encode.values import DictValue, ListValue, SetValue, Value, as_number
+from approxcheck.encode.values import DictValue, ListValue, SetValue, Value, as_number, one_of
 from approxcheck.errors import TooLarge
 from approxcheck.language.types import (
     BOOL,
@@ -21,7 +21,7 @@ from approxcheck.language.types import (
     has_range,
     plain,
 )
-from approxcheck.logic.arithmetic import ZERO, cases, number, unknown
+from approxcheck.logic.arithmetic import ZERO, number, unknown
 from approxcheck.logic.boolean import TRUE, all_, and_, exactly_one, flag, implies
 from approxcheck.logic.comparison import at_most
 from approxcheck.logic.terms import Term
@@ -117,7 +117,7 @@ class Arbitrary:
             case SortType(sort):
                 picks = [self.flag(name, family) for _ in range(self.universe.sizes[sort])]
                 self.rules.append(implies(present, exactly_one(picks)))
-                return cases(enumerate(picks))
+                return one_of(enumerate(picks))
             case SetType(item):
                 members = enumerate(self.universe.values(item))
                 return SetValue(
@@ -131,7 +131,7 @@ class Arbitrary:
                     [(g, part(item, i, old, g)) for i, (g, old) in members], like.packed
                 )
             case ListType(item):
-                room = 0 if item == NEVER else self._room(like)
+                room = 0 if item == NEVER else self.room(like)
                 guards = [self.flag(f"len({name})>{i}") for i in range(room)]
                 self.rules += map(implies, guards[1:], guards)
                 return ListValue([(g, part(item, i, None, g)) for i, g in enumerate(guards)], True)
@@ -150,7 +150,7 @@ class Arbitrary:
             self.rules.append(at_most(ZERO, self.variables[-1]))
         return self.variables[-1]
 
-    def _room(self, like: ListValue | None) -> int:
+    def room(self, like: ListValue | None) -> int:
         if self.all_keys:
             return self.universe.largest
         return max(self.universe.largest + 1, len(like.members) if like else 0)
@@ -209,7 +209,7 @@ def representable(
             pairs = zip(value.members, like.members, strict=True)
             return all_([part(item, guard, each, old) for (guard, each), (_, old) in pairs])
         case ListType(item):
-            fits = at_most(value.length, number(Arbitrary(universe)._room(like)))
+            fits = at_most(value.length, number(Arbitrary(universe).room(like)))
             return all_([fits, *(part(item, guard, each, None) for guard, each in value.members)])
         case DictType(key, inner):
             if keeps_shape and value.keys != like.keys:

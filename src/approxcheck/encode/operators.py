@@ -14,12 +14,13 @@ from approxcheck.encode.values import (
     Value,
     as_number,
     equal,
+    select,
     truthy,
 )
 from approxcheck.errors import TooLarge
 from approxcheck.language.source import span_of
 from approxcheck.language.tree import arguments_of, is_call_of, number_of
-from approxcheck.logic.arithmetic import ONE, ZERO, add, is_finite, number, select, subtract
+from approxcheck.logic.arithmetic import ONE, ZERO, add, is_finite, number, subtract
 from approxcheck.logic.boolean import FALSE, and_, any_, iff, not_, or_
 from approxcheck.logic.comparison import less, split
 from approxcheck.logic.products import divide, floor, modulo, multiply
@@ -94,7 +95,8 @@ def _power(evaluator: "Evaluator", node: ast.BinOp, base: Term, exponent: Term) 
             result = multiply(result, base)
         return result if times >= 0 else divide(ONE, result)
 
-    return select([(condition, power(int(times))) for times, condition in exponents.items()])
+    result: Term = select([(case, power(int(times))) for times, case in exponents.items()])
+    return result
 
 
 def counting(

@@ -3,6 +3,9 @@
 A Boolean or a number is a term. So is an element of a sort: its position, a number with one case
 for each element. A tuple is a Python tuple. A container lists candidates, each with the guard
 under which it is present.
+
+On a branch that is not taken a value may be junk, such as an element none of whose cases holds.
+Each operation here is right wherever its operands are in use, and `merge` ignores the other side.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,7 +16,7 @@ from typing import Any
 from approxcheck.logic import arithmetic, comparison
 from approxcheck.logic.arithmetic import ONE, ZERO, number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, either, iff, implies, not_, or_
-from approxcheck.logic.terms import Term, is_boolean
+from approxcheck.logic.terms import CASES, Number, Term, is_boolean
 
 Value = Any  # Term, tuple, SetValue, ListValue, DictValue or Stream. The checker has typed it.
 Members = list[tuple[Term, Value]]
@@ -130,7 +133,7 @@ class ListValue(Container):
         if not self.packed:
             return arithmetic.count(self.guards)
         ends = zip([TRUE, *self.guards], [*self.guards, FALSE], strict=True)
-        return arithmetic.cases(enumerate(and_(last, not_(after)) for last, after in ends))
+        return one_of(enumerate(and_(last, not_(after)) for last, after in ends))
 
     @cached_property
     def positions(self) -> list[Term]:
@@ -215,6 +218,20 @@ def as_number(term: Term) -> Term:
     return arithmetic.when(term, ONE) if is_boolean(term) else term
 
 
+def one_of(options: Iterable[tuple[Number, Term]]) -> Term:
+    """The number whose condition holds. Exactly one must, wherever the result is used."""
+    possible = [option for option in options if option[1] is not FALSE]
+    certain = [option for option in possible if option[1] is TRUE]
+    return arithmetic.cases(certain or possible) if possible else ZERO
+
+
+def _listed_cases(term: Term) -> dict[Number, Term] | None:
+    """The conditions as `one_of` got them, which are plainer than those that also fit junk."""
+    if term.op == CASES:
+        return dict(zip(term.data, term.args, strict=True))
+    return arithmetic.explicit_cases(term)
+
+
 def alternatives(value: Value) -> Members:
     """The ground values that a member or key can be, or else the value itself.
 
@@ -223,7 +240,7 @@ def alternatives(value: Value) -> Members:
     if type(value) is Term:
         if is_boolean(value):
             return [pair for pair in ((not_(value), ZERO), (value, ONE)) if pair[0] is not FALSE]
-        if value.mask and (cases := comparison.split(value)):
+        if value.mask and (cases := _listed_cases(value) or comparison.split(value)):
             return [(condition, number(each)) for each, condition in cases.items()]
     elif type(value) is tuple:
         combined = (list(zip(*parts, strict=True)) for parts in product(*map(alternatives, value)))
@@ -261,7 +278,10 @@ def equal(a: Value, b: Value) -> Term:
     if type(a) is Term:
         if is_boolean(a) and is_boolean(b):
             return iff(a, b)
-        return comparison.equal(as_number(a), as_number(b))
+        a, b = as_number(a), as_number(b)
+        if (first := _listed_cases(a)) and (second := _listed_cases(b)):
+            return any_([and_(first[x], second[x]) for x in first if x in second])
+        return comparison.equal(a, b)
     if type(a) is SetValue:
         if a.loose or b.loose:
             return and_(a.within(b), b.within(a))
@@ -330,7 +350,11 @@ def select(options: Sequence[tuple[Term, Value]]) -> Value:
     if type(first) is Term:
         if all(is_boolean(term) for _, term in options):
             return any_([and_(condition, term) for condition, term in options])
-        return arithmetic.select([(condition, as_number(term)) for condition, term in options])
+        numbers = [(condition, as_number(term)) for condition, term in options]
+        listed = [(condition, _listed_cases(term) or {}) for condition, term in numbers]
+        if all(each for _, each in listed):
+            return one_of((x, and_(c, inner)) for c, each in listed for x, inner in each.items())
+        return arithmetic.select(numbers)
     if type(first) is tuple:
         return tuple(select([(c, parts[i]) for c, parts in options]) for i in range(len(first)))
     if type(first) is SetValue:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 
-from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, by_id, not_, or_
+from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, by_id, implies, not_, or_
 from approxcheck.logic.terms import (
     CASES,
     FLOOR,
@@ -95,9 +95,9 @@ def from_linear(constant: Number, atoms: dict[Term, Number]) -> Term:
         ((atom, coefficient),) = atoms.items()
         if coefficient == 1 and not constant:
             return atom
-        if atom.op == CASES:
+        if atom.op == CASES and (coefficient > 0 or atom.is_partition):
             values = (constant + coefficient * value for value in atom.data)
-            return cases(zip(values, atom.args, strict=True))
+            return cases(zip(values, atom.args, strict=True), atom.is_partition)
     args = tuple(sorted(atoms, key=by_id))
     data = (whole(constant), tuple([whole(atoms[atom]) for atom in args]))
     key = (args, data)
@@ -148,28 +148,54 @@ def ratio(a: Number, b: Number) -> Number:
     return a * b if b in (1, -1) else whole(Fraction(a, b))
 
 
-def cases(alternatives: Iterable[tuple[Number, Term]]) -> Term:
-    """The value whose condition holds. Exactly one must, wherever the result is used."""
-    conditions: dict[Number, list[Term]] = {}
+def cases(alternatives: Iterable[tuple[Number, Term]], is_partition: bool = False) -> Term:
+    """The largest value whose condition holds, or the smallest if none does.
+
+    `is_partition` promises that exactly one holds under every assignment.
+    """
+    grouped: dict[Number, list[Term]] = {}
     for value, condition in alternatives:
-        if condition is TRUE:
+        if is_partition and condition is TRUE:
             return number(value)
-        if condition is not FALSE:
-            conditions.setdefault(whole(value), []).append(condition)
-    values = tuple(sorted(conditions))
-    if len(values) < 2:
-        return number(values[0]) if values else ZERO
-    args = tuple([any_(conditions[value]) for value in values])
-    key = (CASES, args, values)
-    integral = all(type(value) is int for value in values)
-    return table.get(key) or numeric(key, CASES, args, values, integral, values[0], values[-1])
+        if not is_partition or condition is not FALSE:
+            grouped.setdefault(whole(value), []).append(condition)
+    conditions = {value: any_(grouped[value]) for value in sorted(grouped)}
+    if not is_partition:
+        least = max((x for x in conditions if conditions[x] is TRUE), default=min(conditions))
+        conditions = {
+            x: c for x, c in conditions.items() if x == least or (x > least and c is not FALSE)
+        }
+    values, args = tuple(conditions), tuple(conditions.values())
+    if len(values) == 1:
+        return number(values[0])
+    key = (CASES, args, values, is_partition)
+    if not (term := table.get(key)):
+        integral = all(type(value) is int for value in values)
+        term = numeric(key, CASES, args, values, integral, values[0], values[-1])
+        term.is_partition = is_partition
+    return term
 
 
 def explicit_cases(term: Term) -> dict[Number, Term] | None:
-    """The condition for each value, if the term spells them out."""
-    if term.op == CASES:
-        return dict(zip(term.data, term.args, strict=True))
-    return {term.low: TRUE} if term.op == SUM and not term.args else None
+    """For each value, the condition that the term has it, if the term spells them out."""
+    if term.op == SUM:
+        if not term.args:
+            return {term.low: TRUE}
+        if term.args[1:] or term.args[0].op != CASES:
+            return None
+        constant, (factor,) = term.data
+        return {constant + factor * x: c for x, c in _exact_cases(term.args[0]).items()}
+    return _exact_cases(term) if term.op == CASES else None
+
+
+def _exact_cases(term: Term) -> dict[Number, Term]:
+    conditions = list(term.args)
+    if not term.is_partition:
+        larger = FALSE
+        for i in range(len(conditions) - 1, 0, -1):
+            conditions[i], larger = and_(conditions[i], not_(larger)), or_(larger, conditions[i])
+        conditions[0] = not_(larger)
+    return dict(zip(term.data, conditions, strict=True))
 
 
 def _ite(condition: Term, then: Term, otherwise: Term) -> Term:
@@ -211,7 +237,9 @@ def ite(condition: Term, then: Term, otherwise: Term) -> Term:
     if condition is FALSE:
         return otherwise
     if (first := explicit_cases(then)) and (second := explicit_cases(otherwise)):
-        return select_cases([(condition, first), (not_(condition), second)])
+        sides = ((condition, first), (not_(condition), second))
+        both = ((x, and_(side, c)) for side, each in sides for x, c in each.items())
+        return cases(both, is_partition=True)
     if otherwise is ZERO:
         return when(condition, then)
     if then is ZERO:
@@ -231,31 +259,27 @@ def _width(term: Term) -> int:
     return len(term.args) if term.op == SUM else 1
 
 
-def select_cases(options: Iterable[tuple[Term, dict[Number, Term]]]) -> Term:
-    return cases(
-        (value, and_(condition, inner))
-        for condition, alternatives in options
-        for value, inner in alternatives.items()
-    )
-
-
 def select(options: Sequence[tuple[Term, Term]]) -> Term:
-    """The number whose condition holds. At most one may; if none does, the result is junk."""
-    explicit = [(condition, explicit_cases(term) or {}) for condition, term in options]
-    if all(alternatives for _, alternatives in explicit):
-        return select_cases(explicit)
+    """The first number whose condition holds, or the last if none does."""
     result = options[-1][1]
     for condition, term in reversed(options[:-1]):
         result = ite(condition, term, result)
     return result
 
 
-def maximum(options: Iterable[tuple[Term, Term]]) -> Term:
-    """The largest number whose guard holds. If none does, the result is junk."""
+def maximum(options: Iterable[tuple[Term, Term]], some_holds: bool = False) -> Term:
+    """The largest number whose guard holds. If none does, a fixed one of the numbers, or 0.
+
+    `some_holds` promises that a guard holds under every assignment.
+    """
     guards: dict[Term, Term] = {}
     for guard, term in options:
         if guard is not FALSE:
             guards[term] = or_(guards.get(term, FALSE), guard)
+    if guards and not some_holds and TRUE not in guards.values():
+        fallback = max(guards, key=by_id)
+        others = any_([guard for term, guard in guards.items() if term is not fallback])
+        guards[fallback] = implies(others, guards[fallback])
     sure = [term for term, guard in guards.items() if guard is TRUE and is_finite(term)]
     if floor := max(sure, key=lambda term: term.low, default=None):
         guards = {

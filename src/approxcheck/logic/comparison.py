@@ -16,7 +16,7 @@ from approxcheck.logic.arithmetic import (
     ratio,
     when,
 )
-from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, not_, truth
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_, truth
 from approxcheck.logic.terms import AND, AT_MOST, CASES, ITE, MAX, NOT, Number, Term, make, table
 
 MAX_VALUES = 4100
@@ -63,7 +63,7 @@ def bounded(term: Term, bound: Number, strict: bool) -> Term:
             return FALSE
         if term.op == CASES:
             pairs = zip(term.data, term.args, strict=True)
-            return any_([c for value, c in pairs if (value < bound if strict else value <= bound)])
+            return all_([not_(c) for x, c in pairs if (x >= bound if strict else x > bound)])
         if is_guarded(term) and term.args[1] is ONE:
             return not_(term.args[0])
     key = (AT_MOST, term, bound, strict)

@@ -1,13 +1,13 @@
 """Products and quotients, made linear by splitting on the side that has few values."""
 
 import math
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import pairwise
 
 from approxcheck.logic.arithmetic import (
     ONE,
-    ZERO,
     cases,
     combine,
     count,
@@ -27,7 +27,7 @@ from approxcheck.logic.arithmetic import (
 )
 from approxcheck.logic.boolean import and_, by_id, not_
 from approxcheck.logic.comparison import at_most, split, values
-from approxcheck.logic.terms import ITE, PRODUCT, QUOTIENT, SUM, Term, table
+from approxcheck.logic.terms import ITE, PRODUCT, QUOTIENT, SUM, Number, Term, table
 
 _FEW = 40
 
@@ -38,7 +38,7 @@ def multiply(a: Term, b: Term) -> Term:
     if is_constant(b):
         return scale(b.low, a)
     if (first := split(a, _FEW)) and (second := split(b, _FEW)):
-        return cases((x * y, and_(p, q)) for x, p in first.items() for y, q in second.items())
+        return _tabulated(operator.mul, first, second)
     if not is_finite(a) or (is_finite(b) and len(b.args) < len(a.args)):
         a, b = b, a
     if is_finite(a):
@@ -49,6 +49,13 @@ def multiply(a: Term, b: Term) -> Term:
     args = tuple(sorted((a, b), key=by_id))
     key = (PRODUCT, args)
     return table.get(key) or numeric(key, PRODUCT, args, None, a.integral and b.integral)
+
+
+def _tabulated(
+    operation: Callable[[Number, Number], Number], a: dict[Number, Term], b: dict[Number, Term]
+) -> Term:
+    pairs = ((operation(x, y), and_(p, q)) for x, p in a.items() for y, q in b.items())
+    return cases(pairs, is_partition=True)
 
 
 def _finite_times(a: Term, b: Term) -> Term:
@@ -94,16 +101,14 @@ def guarded_total(terms: Iterable[tuple[Term, Term]]) -> Term:
 
 
 def divide(a: Term, b: Term) -> Term:
-    """a / b, which is junk where b is 0."""
+    """a / b, or 0 where b is 0."""
     divisors = split(b, 600)
     if divisors is None:
         key = (QUOTIENT, a, b)
         return table.get(key) or numeric(key, QUOTIENT, (a, b), None, False)
-    inverses = {Fraction(1, value): condition for value, condition in divisors.items() if value}
-    if len(inverses) == 1:
-        return scale(next(iter(inverses)), a)
-    if dividends := split(a, _FEW):
-        return cases((x * y, and_(p, q)) for x, p in dividends.items() for y, q in inverses.items())
+    inverses: dict[Number, Term] = {x and Fraction(1, x): c for x, c in divisors.items()}
+    if len(inverses) > 1 and (dividends := split(a, _FEW)):
+        return _tabulated(operator.mul, dividends, inverses)
     return combine((inverse, when(condition, a)) for inverse, condition in inverses.items())
 
 
@@ -111,12 +116,12 @@ def floor(a: Term) -> Term:
     if a.integral:
         return a
     if alternatives := split(a, 600):
-        return cases((math.floor(value), condition) for value, condition in alternatives.items())
+        return cases(((math.floor(x), c) for x, c in alternatives.items()), is_partition=True)
     return symbolic_floor(a)
 
 
 def modulo(a: Term, b: Term) -> Term:
-    """Python's remainder, which takes the sign of b."""
+    """Python's remainder, which takes the sign of b; or a where b is 0."""
     if (first := split(a, 600)) and (second := explicit_cases(b)):
-        return cases((x % y, and_(p, q)) for x, p in first.items() for y, q in second.items() if y)
-    return ZERO if b is ZERO else subtract(a, multiply(b, floor(divide(a, b))))
+        return _tabulated(lambda x, y: x % y if y else x, first, second)
+    return subtract(a, multiply(b, floor(divide(a, b))))

@@ -81,9 +81,9 @@ def rebuild(term: Term, args: tuple[Term, ...]) -> Term:
     if op == ITE:
         return arithmetic.ite(*args)
     if op == CASES:
-        return arithmetic.cases(zip(term.data, args, strict=True))
+        return arithmetic.cases(zip(term.data, args, strict=True), term.is_partition)
     if op == MAX:
-        return arithmetic.maximum(zip(args[::2], args[1::2], strict=True))
+        return arithmetic.maximum(zip(args[::2], args[1::2], strict=True), some_holds=True)
     if op == FORALL:
         return forall(term.data, args[0])
     if op == FLOOR:

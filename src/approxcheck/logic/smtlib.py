@@ -122,8 +122,8 @@ class _Printer:
         if op == ITE:
             return f"(ite {names[args[0]]} {value(args[1])} {value(args[2])})"
         if op == CASES:
-            text = _numeral(term.data[-1], integral)
-            for each, condition in zip(term.data[:-1], args, strict=False):
+            text = _numeral(term.data[0], integral)
+            for each, condition in zip(term.data[1:], args[1:], strict=True):
                 text = f"(ite {names[condition]} {_numeral(each, integral)} {text})"
             return text
         if op == MAX:
@@ -135,4 +135,5 @@ class _Printer:
             return f"{text}best{')' * len(options)}"
         if op == FLOOR:
             return f"(to_int {value(args[0], False)})"
-        return f"({'*' if op == PRODUCT else '/'} {value(args[0])} {value(args[1])})"
+        a, b = map(value, args)
+        return f"(* {a} {b})" if op == PRODUCT else f"(ite (= {b} 0.0) 0.0 (/ {a} {b}))"

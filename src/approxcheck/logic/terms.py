@@ -1,4 +1,8 @@
-"""The term graph. Equal terms are one object, so `is` compares them and dicts can key on them."""
+"""The term graph. Equal terms are one object, so `is` compares them and dicts can key on them.
+
+Every term has one value under every assignment to its variables, and every rewrite keeps it. That
+includes the terms of a branch that is not taken: `x + [c](y - x)` is y only if x cancels.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -21,10 +25,11 @@ FORALL: Final = 6  # args: (body,). data: a Binder
 UNKNOWN: Final = 7  # A numeric variable. data: a Variable
 SUM: Final = 8  # data: (constant, a coefficient for each arg). A constant has no args.
 ITE: Final = 9  # args: (condition, then, otherwise)
-CASES: Final = 10  # data: values. args: for each, the condition under which it is the one
-MAX: Final = 11  # args: (guard, number, guard, number, ...)
+# data: rising values. args: a condition for each. The last that holds counts, or else the first.
+CASES: Final = 10
+MAX: Final = 11  # args: (guard, number, guard, number, ...). Some guard always holds.
 PRODUCT: Final = 12
-QUOTIENT: Final = 13
+QUOTIENT: Final = 13  # It is 0 where the divisor is.
 FLOOR: Final = 14
 
 MAX_TERMS = 3_000_000
@@ -38,7 +43,10 @@ _MASK_BITS = 2048
 
 
 class Term:
-    __slots__ = ("op", "args", "data", "id", "mask", "negation", "integral", "low", "high")
+    __slots__ = (
+        *("op", "args", "data", "id", "mask", "negation"),
+        *("integral", "low", "high", "is_partition"),
+    )
 
     op: int
     args: tuple["Term", ...]
@@ -50,6 +58,7 @@ class Term:
     integral: bool
     low: Any
     high: Any
+    is_partition: bool  # CASES only: exactly one condition holds, under every assignment.
 
     def __repr__(self) -> str:
         return f"Term({self.op}, {self.data!r}, {[arg.id for arg in self.args]})"

@@ -143,14 +143,17 @@ class Translation:
             branches = self._as(then, is_int), self._as(otherwise, is_int)
             return z3.Z3_mk_ite(context, self.asts[condition], *branches)
         if op == CASES:
-            ast = self._numeral(term.data[-1], is_int)
-            for value, condition in zip(term.data[:-1], term.args, strict=False):
+            ast = self._numeral(term.data[0], is_int)
+            for value, condition in zip(term.data[1:], term.args[1:], strict=True):
                 ast = z3.Z3_mk_ite(context, self.asts[condition], self._numeral(value, is_int), ast)
             return ast
         if op == PRODUCT:
             return self._many(z3.Z3_mk_mul, [self._as(arg, is_int) for arg in term.args])
         if op == QUOTIENT:
-            return z3.Z3_mk_div(context, *(self._as(arg, False) for arg in term.args))
+            a, b = (self._as(arg, False) for arg in term.args)
+            zero = self._numeral(0, False)
+            is_zero = z3.Z3_mk_eq(context, b, zero)
+            return z3.Z3_mk_ite(context, is_zero, zero, z3.Z3_mk_div(context, a, b))
         if op == FLOOR:
             ast = z3.Z3_mk_real2int(context, self._as(term.args[0], False))
             return ast if is_int else z3.Z3_mk_int2real(context, ast)
@@ -179,7 +182,6 @@ class Translation:
         options = [(self.asts[guard], self._as(each, is_int)) for guard, each in guarded_args(term)]
         above = [z3.Z3_mk_implies(context, g, z3.Z3_mk_ge(context, name, x)) for g, x in options]
         ways = [self.conjunction([g, z3.Z3_mk_le(context, name, x)]) for g, x in options]
-        ways.append(z3.Z3_mk_not(context, self._many(z3.Z3_mk_or, [g for g, _ in options])))
         return [*above, self._many(z3.Z3_mk_or, ways)]
 
 
@@ -202,10 +204,14 @@ class Solver:
     def __init__(self, context: Context, options: Options, tactic: str | None = None) -> None:
         self.z3 = context.z3
         if tactic:
-            self.solver = z3.Z3_mk_solver_from_tactic(self.z3, z3.Z3_mk_tactic(self.z3, tactic))
+            handle = z3.Z3_mk_tactic(self.z3, tactic)
+            z3.Z3_tactic_inc_ref(self.z3, handle)
+            self.solver = z3.Z3_mk_solver_from_tactic(self.z3, handle)
+            z3.Z3_solver_inc_ref(self.z3, self.solver)
+            z3.Z3_tactic_dec_ref(self.z3, handle)
         else:
             self.solver = z3.Z3_mk_simple_solver(self.z3)
-        z3.Z3_solver_inc_ref(self.z3, self.solver)
+            z3.Z3_solver_inc_ref(self.z3, self.solver)
         self.model: Any = None
         self.seen: set[Term] = set()
         self.configure({"ctrl_c": False, **options})
@@ -272,9 +278,11 @@ class Solver:
             self.model = z3.Z3_solver_get_model(self.z3, self.solver)
             z3.Z3_model_inc_ref(self.z3, self.model)
         result = (z3.Ast * 1)()
-        z3.Z3_model_eval(self.z3, self.model, constant, True, result)
-        if boolean:
-            return bool(z3.Z3_get_bool_value(self.z3, result[0]) == z3.Z3_L_TRUE)
-        if z3.Z3_is_algebraic_number(self.z3, result[0]):
-            raise Undecided("the counterexample found is irrational, so it cannot be replayed")
-        return whole(Fraction(z3.Z3_get_numeral_string(self.z3, result[0])))
+        if z3.Z3_model_eval(self.z3, self.model, constant, True, result):
+            if boolean and (truth := z3.Z3_get_bool_value(self.z3, result[0])) != z3.Z3_L_UNDEF:
+                return bool(truth == z3.Z3_L_TRUE)
+            if z3.Z3_is_algebraic_number(self.z3, result[0]):
+                raise Undecided("the counterexample found is irrational, so it cannot be replayed")
+            if z3.Z3_is_numeral_ast(self.z3, result[0]):
+                return whole(Fraction(z3.Z3_get_numeral_string(self.z3, result[0])))
+        raise Undecided("Z3's model gives no value to a variable")

@@ -53,10 +53,10 @@ class Worker:
         if self._process and not self._process.is_alive():
             self.stop()
         if not self._process:
-            context: Any = multiprocessing.get_context(_start_method())
+            context = _context()
             self.connection, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs, self.memory_mb), daemon=True)
-            with _interrupts_deferred():
+            with _interrupts_deferred(), _children_allowed():
                 process.start()
                 self._process = process
             theirs.close()
@@ -134,9 +134,30 @@ class Pool:
         return results
 
 
-def _start_method() -> str:
+def _context() -> Any:
     chosen = multiprocessing.get_start_method(allow_none=True)
-    return chosen or ("fork" if sys.platform == "linux" else "spawn")
+    method = chosen or ("fork" if sys.platform == "linux" else "spawn")
+    if method != "fork" and os.name == "posix":
+        from multiprocessing import resource_tracker
+
+        resource_tracker.ensure_running()  # Starting it unblocks Ctrl-C (CPython issue 127586).
+    return multiprocessing.get_context(method)
+
+
+@contextmanager
+def _children_allowed() -> Iterator[None]:
+    """A daemon, as in `multiprocessing.Pool`, may have no children, lest it leave orphans. Ours
+    end by themselves when it does.
+    """
+    current = multiprocessing.current_process()
+    was_daemon = current.daemon
+    if was_daemon:
+        current.daemon = False
+    try:
+        yield
+    finally:
+        if was_daemon:
+            current.daemon = True
 
 
 @contextmanager
@@ -173,9 +194,12 @@ def _serve(connection: Connection, memory_mb: int) -> None:
                 connection.send(InternalError(traceback.format_exc()))
 
 
-def _watch(parent: int, memory_mb: int) -> None:
+def _watch(parent_id: int, memory_mb: int) -> None:
     """End the worker when it is orphaned or too large, whatever its main thread is doing."""
-    while os.getppid() == parent:
+    parent = multiprocessing.parent_process()
+    assert parent
+    # Windows keeps a dead parent's id; and a forked sibling keeps `is_alive` true.
+    while os.getppid() == parent_id and parent.is_alive():
         if _resident_mb() > memory_mb:
             os._exit(_OUT_OF_MEMORY)
         time.sleep(0.05)
@@ -183,11 +207,9 @@ def _watch(parent: int, memory_mb: int) -> None:
 
 
 def _resident_mb() -> float:
-    if sys.platform == "linux":
+    if sys.platform == "linux":  # Where it is this easy, importing psutil is not worth its time.
         with open("/proc/self/statm") as status:
             return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
-    if sys.platform == "win32":
-        return 0
-    import resource
+    import psutil
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return float(psutil.Process().memory_info().rss / 2**20)

@@ -88,7 +88,7 @@ class _Cube:
             return self._linear(term.args[1] if self.model(term.args[0]) else term.args[2])
         if term.op == MAX:
             options = list(self._present(term))
-            best = max(options, key=self.model, default=ONE)
+            best = max(options, key=self.model)
             self.constraints += [(subtract(each, best), False) for each in options]
             return best
         return self._opaque(term)

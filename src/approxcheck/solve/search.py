@@ -150,14 +150,13 @@ class Search:
         attempts, tried = 0, set[tuple[Term, ...]]()
         while solver.check():
             values = solver.values(translation)
-            # An instance can only come up twice through a junk value, on a path not taken.
-            broken = self._broken(quantifiers, values)
-            if not (broken := [(q, x) for q, x in broken if (q, *x.values()) not in tried]):
+            if not (broken := self._broken(quantifiers, values)):
                 return values
-            tried.update((q, *x.values()) for q, x in broken)
             attempts += any(_is_one_point(found) for _, found in broken)
-            if attempts > _NUMERIC_INSTANCES:
+            latest = {(q, *x.values()) for q, x in broken}
+            if attempts > _NUMERIC_INSTANCES or latest <= tried:
                 return _NEEDS_ELIMINATION
+            tried |= latest
             instances = [axiom for each in broken for axiom in quantifiers.instance(*each)]
             solver.add(translation, instances)
             facts += instances

@@ -21,3 +21,18 @@ def test_a_bad_spec_or_an_empty_folder_is_an_error(pytester):
     result = pytester.runpytest_subprocess("--approxcheck", "specs")
     result.assert_outcomes(errors=1)
     result.stdout.fnmatch_lines(["*this import is not allowed*"])
+
+
+def test_files_of_one_name_get_ids_of_their_own(pytester):
+    for folder in ("specs", "specs/sub"):
+        spec_file(pytester.mkdir(folder), lemma("x: Nat", "x >= 0"), "s.py")
+    options = "--approxcheck", "specs", "--approxcheck", "specs/sub", "--collect-only", "-q"
+    lines = pytester.runpytest_subprocess(*options).outlines
+    assert [x for x in lines if "::" in x] == ["specs/s.py::claim", "specs/sub/s.py::claim"]
+
+
+def test_a_file_in_testpaths_is_left_out(pytester):
+    spec_file(pytester.mkdir("specs"), lemma("x: Nat", "x >= 0"))
+    pytester.makepyfile(test_other="def test_other(): assert 1 + 1 == 3")
+    pytester.makeini("[pytest]\ntestpaths = test_other.py")
+    pytester.runpytest_subprocess("--approxcheck", "specs").assert_outcomes(passed=1)

@@ -35,7 +35,7 @@ def pricing(E: set[Edge], w: dict[Vertex, Real]) -> set[Vertex]:
     requires(all(len(e) == 2 for e in E))
     requires(all(w[v] >= 0 for v in Vertex))
     C = set()
-    unpaid = w
+    unpaid = w.copy()
     price: Ghost[dict[Edge, Real]] = dict.fromkeys(E, 0)
     while not covers(E, C):
         invariant(set(price) == E and all(price[e] >= 0 for e in E), "prices")

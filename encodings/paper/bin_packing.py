@@ -83,7 +83,7 @@ def three_halves(w: Weights, c: Nat) -> Bins:
     P2: Bins = set()
     B1: Bin = set()
     B2: Bin = set()
-    V = U
+    V = U.copy()
     f: Ghost[dict[Bin, Item]] = {}
     while V & S:
         invariant(bp(w, c, solution(P1, P2, B1, B2, V)), "bp")
@@ -129,7 +129,7 @@ def simplified(w: Weights, c: Nat) -> Bins:
     P2: Bins = set()
     B1: Bin = set()
     B2: Bin = set()
-    V = U
+    V = U.copy()
     while V & S:
         invariant(bp(w, c, solution(P1, P2, B1, B2, V)), "bp")
         invariant(union(P1 | wrap(B1) | P2 | wrap(B2)) == U - V, "placed")

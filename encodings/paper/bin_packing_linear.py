@@ -101,8 +101,8 @@ def three_loops(w: Weights, c: Nat) -> Bins:
             B1 = set()
 
     packed = P1 | wrap(B1) | P2 | wrap(B2)
-    P = packed
-    V = L
+    P = packed.copy()
+    V = L.copy()
     while V:
         invariant(V <= L, "left")
         invariant(P == packed | {{v} for v in L - V}, "own bins")

@@ -74,7 +74,7 @@ def given_radius(dist: Metric, S: set[Point], k: Nat, r: Real) -> set[Point]:
     requires(is_metric(dist))
     requires(S != set() and r >= 0)
     C: set[Point] = set()
-    R = S
+    R = S.copy()
     while R:
         invariant(R <= S and C <= S, "sites")
         invariant(all(any(dist[s, c] <= 2 * r for c in C) for s in S - R), "close")

@@ -75,7 +75,7 @@ def lemma_5_5(T: list[Nat], x: Nat) -> None:
 def lemma_5_6(T: list[Nat], x: Nat, y: Nat) -> None:
     """A job that does not set the makespan leaves it as it was."""
     requires(x < len(T))
-    T2 = T
+    T2 = T.copy()
     T2[x] += y
     requires(makespan(T2) != T[x] + y)
     ensures(makespan(T2) == makespan(T))

@@ -62,7 +62,7 @@ def greedy(S: Sets, w: list[Real]) -> set[int]:
     """Cover U within a factor of H(d*), where d* is the size of the largest subset."""
     requires(len(w) == len(S) and all(weight >= 0 for weight in w))
     U = union(S)
-    R = U
+    R = U.copy()
     C: set[int] = set()
     c: Ghost[Prices] = dict.fromkeys(Element, 0)
     while R:
@@ -86,7 +86,7 @@ def correctness(S: Sets, w: list[Real]) -> set[int]:
     """That the result is a cover needs no prices."""
     requires(len(w) == len(S) and all(weight >= 0 for weight in w))
     U = union(S)
-    R = U
+    R = U.copy()
     C: set[int] = set()
     while R:
         invariant(sc(S, C, U - R), "cover")

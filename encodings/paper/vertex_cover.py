@@ -38,7 +38,7 @@ def greedy(E: Edges, k: Nat) -> set[Vertex]:
     """Cover a hypergraph of rank k within a factor of k."""
     requires(all(0 < len(e) <= k for e in E))
     C: set[Vertex] = set()
-    F = E
+    F = E.copy()
     M: Ghost[Edges] = set()
     while F:
         invariant(F <= E, "remaining")
@@ -66,7 +66,7 @@ def graphs(E: Edges) -> set[Vertex]:
     """Cover a graph within a factor of 2."""
     requires(all(len(e) == 2 for e in E))
     C: set[Vertex] = set()
-    F = E
+    F = E.copy()
     M: Ghost[Edges] = set()
     while F:
         invariant(F <= E, "remaining")

@@ -9,6 +9,7 @@ from itertools import combinations, product
 from typing import Any, NoReturn
 
 from approxcheck.errors import UsageError, nearest
+from approxcheck.language.source import as_identifier
 from approxcheck.language.tree import Definition
 from approxcheck.language.types import (
     BOOL,
@@ -120,6 +121,7 @@ class Inputs(Reader):
         names = ", ".join(claim.parameters)
         if not isinstance(data, Mapping):
             raise UsageError(f"{origin}: the input must be an object with the keys {names}.")
+        data = {as_identifier(name): value for name, value in data.items()}
         for name in data:
             if name in claim.sorts:
                 self.read(data[name], SetType(SortType(name)), name)

@@ -20,26 +20,38 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
 
 
-def pytest_ignore_collect(config: pytest.Config) -> bool | None:
-    """With no test paths given, the claims are all that is wanted."""
-    only_claims = config.getoption("approxcheck") and config.args_source != config.ArgsSource.ARGS
-    return True if only_claims else None
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection(session: pytest.Session) -> None:
+    """With no test paths given, the claims are all that is wanted, whatever `testpaths` says."""
+    config = session.config
+    if config.getoption("approxcheck") and config.args_source != config.ArgsSource.ARGS:
+        config.args = []
 
 
 @pytest.hookimpl(tryfirst=True)  # Before -k and -m select among the items.
 def pytest_collection_modifyitems(session: pytest.Session, items: list[pytest.Item]) -> None:
+    collected: set[Path] = set()
     for target in session.config.getoption("approxcheck"):
         from approxcheck.targets import bundled_path, spec_files
 
         place = Path(target) if Path(target).exists() else bundled_path(target)
         files = [] if place is None else spec_files(place) if place.is_dir() else [place]
-        before = len(items), session.testsfailed
-        for file in files:
-            items += session.genitems(
-                SpecFile.from_parent(session, path=file.resolve(), nodeid=file.name)
-            )
-        if before == (len(items), session.testsfailed):
+        paths, before = [file.resolve() for file in files], (len(items), session.testsfailed)
+        is_repeated = not collected.isdisjoint(paths)
+        for path in (each for each in paths if each not in collected):
+            collected.add(path)
+            node = SpecFile.from_parent(session, path=path, nodeid=_node_id(session, path))
+            items += session.genitems(node)
+        if before == (len(items), session.testsfailed) and not is_repeated:
             raise pytest.UsageError(f"--approxcheck: there are no claims in {target}")
+
+
+def _node_id(session: pytest.Session, path: Path) -> str:
+    from approxcheck.targets import BUNDLED
+
+    roots = (root.resolve() for root in (session.config.rootpath, BUNDLED))
+    root = next((each for each in roots if path.is_relative_to(each)), None)
+    return (path.relative_to(root) if root else path).as_posix()
 
 
 class SpecFile(pytest.File):

@@ -8,6 +8,7 @@ from pathlib import Path
 from approxcheck.errors import UsageError, nearest
 from approxcheck.language import variants
 from approxcheck.language.loader import load_spec
+from approxcheck.language.source import as_identifier
 from approxcheck.language.tree import Definition
 
 _PACKAGE = Path(__file__).parent
@@ -58,7 +59,7 @@ def select(
     """The targets' claims, with each bound and label applied to those that have it."""
     found = {(claim.span, claim.name): claim for target in targets for claim in _claims(target)}
     claims = _named_apart(list(found.values()))
-    bounds = bounds or {}
+    bounds = {as_identifier(name): bound for name, bound in (bounds or {}).items()}
     _require_known(
         "bound", bounds, {name for each in claims for name in variants.bound_names(each)}
     )
@@ -92,6 +93,7 @@ def _require_known(what: str, names: Iterable[str], known: set[str]) -> None:
 
 def _claims(target: str) -> list[Definition]:
     place, selects, wanted = target.partition("::")
+    wanted = as_identifier(wanted)
     path = Path(place) if place and Path(place).exists() else bundled_path(place)
     if path is None:
         beside = [

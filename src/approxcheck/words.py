@@ -79,18 +79,18 @@ def choose(xs: Iterable[T]) -> T:
 def subsets(xs: Iterable[T]) -> Iterable[frozenset[T]]:
     from approxcheck.replay.runtime import subsets_of
 
-    return subsets_of(list(set(xs)))
+    return list(subsets_of(list(set(xs))))
 
 
 def partitions(xs: Iterable[T]) -> Iterable[frozenset[frozenset[T]]]:
     from approxcheck.replay.runtime import partitions_of
 
-    return partitions_of(list(set(xs)))
+    return list(partitions_of(list(set(xs))))
 
 
 def functions(keys: Iterable[K], values: Iterable[T]) -> Iterable[dict[K, T]]:
     domain = list(set(keys))
-    return (dict(zip(domain, x, strict=True)) for x in product(set(values), repeat=len(domain)))
+    return [dict(zip(domain, x, strict=True)) for x in product(set(values), repeat=len(domain))]
 
 
 def union(sets: Iterable[Iterable[T]]) -> set[T]:

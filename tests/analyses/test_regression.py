@@ -1,11 +1,12 @@
 """`--check` fails for each way in which a proof can get weaker, and for nothing else."""
 
 import json
+from xml.etree import ElementTree
 
 import pytest
 
 from tests.support.command import approxcheck, spec_file
-from tests.support.specs import ROOT
+from tests.support.specs import ROOT, lemma
 
 SPEC = """
 RATIO = 2
@@ -56,6 +57,7 @@ HARMLESS = [
     ("    return x <= RATIO * 3", '    """Doc."""\n    return (x <=  # why\n  RATIO*3)', ""),
     ("invariant(n>=0)", "invariant(\n            n >= 0\n        )", ""),
     ("n += 1", "n = 1 + n", ""),
+    ("n, R = 0, A", "n, R = 0, A.copy()", ""),
     ("V=3", "V=4", "note: spec::count: the bound V is higher"),
     ("        decreases", "        invariant(n < 99)\n        decreases", "is new"),
     ("    return n", "    ensures(n <= 3)\n    return n", "its ensures grew"),
@@ -65,6 +67,68 @@ HARMLESS = [
         "note: spec::more: the claim is new",
     ),
 ]
+
+
+SNAPSHOT = """
+@algorithm(V=2)
+def shrink(E: set[V]):
+    whole = E
+    size = len(whole)
+    n = 0
+    for _ in V:
+        n += 1
+    while E:
+        E = E - {choose(E)}
+    ensures(size <= n and len(whole) <= n)
+"""
+LAST = "    ensures"
+MOVED = [
+    (
+        [
+            ("    whole = E\n    size = len(whole)\n", ""),
+            (LAST, "    whole = E\n    size = len(whole)\n" + LAST),
+        ],
+        "`whole = E` read its variables as they first are, and now reads `E` after a loop",
+    ),
+    ([("        n += 1", "        n, whole = n + 1, set()")], "now reads `whole` after a loop"),
+    (
+        [
+            (
+                "    for _ in V:\n        n += 1",
+                "    while n < len(V):\n        invariant(True)\n        n += 1",
+            )
+        ],
+        "was total",
+    ),
+]
+
+
+@pytest.mark.parametrize(("edits", "message"), MOVED, ids=range(len(MOVED)))
+def test_equal_contracts_that_now_say_less_fail(tmp_path, edits, message):
+    text = SNAPSHOT
+    approxcheck("verify", spec_file(tmp_path, text), "--save", tmp_path / "r.json")
+    for old, new in edits:
+        text = text.replace(old, new)
+    done = approxcheck("verify", spec_file(tmp_path, text), "--check", tmp_path / "r.json")
+    assert "shrink  verified" in done.stdout
+    assert done.returncode == 1 and message in done.stdout
+
+
+@pytest.mark.parametrize(("first", "second"), [("y = x", "x = 0"), ("y = x", "x = x - 1")])
+def test_definitions_that_swap_places_fail(tmp_path, first, second):
+    text = lemma("x: Nat", first, second, "y >= 0 or x < 1")
+    approxcheck("verify", spec_file(tmp_path, text), "--save", tmp_path / "r.json")
+    swapped = spec_file(tmp_path, lemma("x: Nat", second, first, "y >= 0 or x < 1"))
+    done = approxcheck("verify", swapped, "--check", tmp_path / "r.json")
+    assert done.returncode == 1 and "`x` with its value number 2" in done.stdout
+
+
+def test_each_regression_is_a_junit_case_of_its_own(tmp_path, record):
+    spec = spec_file(tmp_path, SPEC.replace("V=3", "V=2").replace("k >= 0", "k >= 1"))
+    approxcheck("verify", spec, "--check", record, "--junit", tmp_path / "r.xml")
+    cases = ElementTree.parse(tmp_path / "r.xml").iter("testcase")
+    names = [(each.get("classname"), each.get("name")) for each in cases]
+    assert len(names) == len(set(names)) == 5
 
 
 @pytest.fixture(scope="module")

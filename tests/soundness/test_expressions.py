@@ -18,7 +18,7 @@ from approxcheck.language.hazards import chooses
 from approxcheck.language.tree import type_of
 from approxcheck.language.types import ListType
 from approxcheck.logic import terms
-from approxcheck.logic.boolean import TRUE, all_, and_, not_
+from approxcheck.logic.boolean import TRUE, all_, and_, flag, not_, or_
 from approxcheck.logic.rewrite import constant
 from approxcheck.replay.machine import Machine
 from approxcheck.replay.oracle import every_way
@@ -92,7 +92,12 @@ def replayed(node, inputs, elements):
     return {each for each in outcomes if not isinstance(each, Fault)}, errors
 
 
-def encoded(claim, node, inputs, sizes, optimize):
+def veiled(fact):
+    """The fact in a form that only the solver sees through, so that no term folds."""
+    return or_(and_(fact, coin := flag("coin")), and_(fact, not_(coin)))
+
+
+def encoded(claim, node, inputs, sizes, optimize, veil):
     terms.forget()
     runner, env = Runner(Universe(sizes), optimize, {}), {}
     made, search = Arbitrary(runner.universe, all_keys=True), Search(optimize)
@@ -100,6 +105,7 @@ def encoded(claim, node, inputs, sizes, optimize):
         like = ListValue.of([None] * sizes[name]) if isinstance(type_, ListType) else None
         env[name] = made.value(type_, name, like)
     pinned = all_([made.well_formed, *(equal(env[name], lifted(inputs[name])) for name in env)])
+    pinned = veiled(pinned) if veil else pinned
     value, values = runner.effects.under(TRUE, runner.value, node, env), set()
     try:
         faults = {key for key, fault in runner.effects.faults if search.model(and_(pinned, fault))}
@@ -151,7 +157,7 @@ def by_eval(text, inputs, elements):
     names |= {"V": frozenset(elements), "set": frozenset, "Fraction": Fraction}
     names |= {
         "union": lambda sets: frozenset(words.union(sets)),
-        "subsets": lambda xs: list(words.subsets(xs)),
+        "subsets": words.subsets,
     }
     names |= {
         name: x if isinstance(x, frozenset) else list(x) if isinstance(x, Seq) else x
@@ -182,8 +188,8 @@ def check(chance, tally):
     story = f"{text} with {inputs}"
     try:
         values, errors = replayed(node, inputs, elements)
-        for optimize in (True, False):
-            symbolic_values, symbolic_errors = encoded(claim, node, inputs, sizes, optimize)
+        for optimize, veil in ((True, False), (True, True), (False, True)):
+            symbolic_values, symbolic_errors = encoded(claim, node, inputs, sizes, optimize, veil)
             assert symbolic_values == values, story
             # The replay stops at the first of several errors; the encoding knows them all.
             assert errors <= symbolic_errors and bool(errors) == bool(symbolic_errors), story
@@ -196,7 +202,8 @@ def check(chance, tally):
     if not errors and not chooses(node):
         try:
             expected = by_eval(text, inputs, elements)
-        except (TypeError, AttributeError):  # Such as a list in a set, which only a spec allows.
+        except TypeError as error:
+            assert "unhashable" in str(error), story  # Only a spec can put a list in a set.
             return
         assert list(map(thaw, values)) == [expected], story
         tally["also compared with eval"] += 1

@@ -1,7 +1,8 @@
 """Well-typed expressions over the whole language, as text.
 
 In a template, `<int>` is an expression of that type. `<int $>` may also use the variable `$`,
-whose type the template's prefix gives; `§` is a second such variable.
+whose type the template's prefix gives; `§` is a second such variable. `#1` repeats the text of
+the first hole, so that a guard can speak of the operation that it guards.
 """
 
 import re
@@ -76,6 +77,12 @@ PRODUCTIONS = {
         max(<int>, <int>) ; min(<ints>, default=<int>) ; <list>.index(<int>) ; <list>.count(<int>)
         <int> or <int> ; <int> and <int> ; <int> if <bool> else <int> ; choose(<ints>)
         choose(<list>)
+        <int> + <int> + 1 if <bool> else #1 + #2 + choose({1, 2, 4})
+        <int> + <int> if not 0 <= <int> < 2 else #1 + #2 + [1, 5][#3]
+        <int> + <int> + <list>[<int>] if 0 <= #4 < len(#3) else #1 + #2
+        <int> - <int> if not <ints> else #1 - #2 - choose(#3)
+        <int> + <int> + min(<ints>) if #3 else #1 + #2
+        <int> + <int> + (<v> in <set>) if not #4 else #1 + #2 + {z: 1 + (z == #3) for z in #4}[#3]
         v: sum(<int $> for $ in <set>) ; set: sum(<bool $> for $ in <family>)
         set: sum(1 for $ in subsets(V) if <bool $>)
         family: sum(<int $> for $ in partitions(<set>))
@@ -91,6 +98,8 @@ PRODUCTIONS = {
         <weights>.get(<v>, <real>) ; sum(<weights>.values()) ; sum(set(<weights>.values()))
         <real> / len(<set>) ; len(<set>) * <real> ; min(<real>, <real>)
         <real> if <bool> else <int>
+        <real> + <real> + 1 / len(<set>) if #3 else #1 + #2
+        <real> + <real> if <int> == 0 else #1 + #2 - 6 / #3
         v: sum(<real $> for $ in <set>) ; v: max((<real $> for $ in <set>), default=<real>)
         v: sum({<real $> for $ in <set>}) ; v real: sum(<real $ §> for $, § in <weights>.items())
     """,
@@ -164,8 +173,8 @@ RULES = {type_: list(_parse(text)) for type_, text in PRODUCTIONS.items()}
 _HOLE = re.compile(rf"<({'|'.join(TYPES)})((?: [$§])*)>")
 
 
-def expression(chance, type_, scope, depth, allowed=lambda template: True):
-    """`scope` maps variables to their types."""
+def expression(chance, type_, scope, depth, allowed=lambda template: True, shadows=False):
+    """`scope` maps variables to their types. With `shadows`, their names may be bound anew."""
     own = [name for name, each in scope.items() if each == type_]
     leaves = own + own[-1:] * 2 + own + LITERALS.get(type_, [])
     if leaves and (depth <= 0 or chance.random() < 0.15):
@@ -177,13 +186,16 @@ def expression(chance, type_, scope, depth, allowed=lambda template: True):
 
     bound, template = chance.choice([rule for rule in RULES[type_] if is_possible(rule[1])])
     names = {mark: f"z{len(scope) + i}" for i, mark in enumerate("$§"[: len(bound)])}
-    types = dict(zip(names, bound, strict=True))
+    types, filled = dict(zip(names, bound, strict=True)), []
+    if shadows and (taken := [x for x in scope if scope[x] == types.get("$")]):
+        names["$"] = chance.choice([names["$"], taken[-1]])
 
     def fill(hole):
         inner = scope | {names[mark]: types[mark] for mark in names if hole[2]}
-        return expression(chance, hole[1], inner, depth - 1, allowed)
+        filled.append(expression(chance, hole[1], inner, depth - 1, allowed, shadows))
+        return filled[-1]
 
-    text = _HOLE.sub(fill, template)
+    text = re.sub(r"#(\d)", lambda again: filled[int(again[1]) - 1], _HOLE.sub(fill, template))
     return "(" + re.sub("[$§]", lambda mark: names[mark[0]], text) + ")"
 
 

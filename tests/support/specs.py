@@ -42,17 +42,17 @@ def failed_labels(result):
     return {(each.kind, each.label) for each in result.failures}
 
 
-def statuses(claim, optimize=True):
+def statuses(claim, optimize=True, sizes=None):
     """For each obligation, its status and the first size with it. Runs in this process."""
     keys = [each.key for each in obligations_of(claim)]
     packed = Problem(claim, tuple(keys), Settings(optimize=optimize)).pack()
     found = dict.fromkeys(keys, ("valid", None))
     try:
-        for sizes in sizes_within(claim.bounds):
+        for size in sizes or sizes_within(claim.bounds):
             goals = [goal for goal, key in enumerate(keys) if found[key][0] != "broken"]
-            for goal, outcome in jobs.decide(packed, sizes, goals):
+            for goal, outcome in jobs.decide(packed, size, goals):
                 if outcome.status == "broken" or found[keys[goal]][0] == "valid" != outcome.status:
-                    found[keys[goal]] = outcome.status, sizes
+                    found[keys[goal]] = outcome.status, size
     finally:
         gc.enable()
     return found

@@ -8,7 +8,7 @@ from itertools import combinations, islice, permutations, product
 
 from approxcheck.language import variants
 from approxcheck.language.hazards import chooses
-from approxcheck.language.source import SpecError, span_of
+from approxcheck.language.source import SpecError, as_identifier, span_of
 from approxcheck.language.tree import (
     HIDDEN,
     Contract,
@@ -83,7 +83,7 @@ class _Guesser:
         self.terms = self.basic | dict(self._subexpressions())
 
     def is_about_state(self, text: str) -> bool:
-        return any(name in self.state for name in re.findall(r"\w+", text))
+        return any(name in self.state for name in re.findall(r"\w+", as_identifier(text)))
 
     def _has_word(self, word: str) -> bool:
         return self.claim.names.get(word) == Word(word)

@@ -7,6 +7,7 @@ from approxcheck.language import variants
 from approxcheck.language.tree import Definition
 from approxcheck.obligations import Key, is_partial, obligations_of
 from approxcheck.results import ClaimResult, Interrupted
+from approxcheck.verification import sampling
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier
 
@@ -35,8 +36,6 @@ def _unless_endless(
     verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float
 ) -> ClaimResult:
     """Induction may reach `ensures` from a state that no run does, if no run ever ends."""
-    from approxcheck.analyses import sampling
-
     packed = Problem(claim, (), verifier.settings).pack()
     if verifier.pool.run(sampling.some_run_ends, [(packed,)], deadline) == [[True]]:
         return result

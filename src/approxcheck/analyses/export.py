@@ -9,7 +9,7 @@ from pathlib import Path
 from approxcheck.errors import TooLarge
 from approxcheck.files import write_text
 from approxcheck.language.tree import Definition
-from approxcheck.obligations import Sizes, obligations_of, show_sizes, sizes_within
+from approxcheck.obligations import Sizes, every_size, obligations_of, show_sizes
 from approxcheck.solve import Undecided
 from approxcheck.verification.jobs import instance_for
 from approxcheck.verification.protocol import Problem
@@ -24,7 +24,7 @@ class Exported:
 
 def export(verifier: Verifier, claim: Definition, folder: Path) -> Exported:
     packed = Problem(claim, (), verifier.settings).pack()
-    calls = [(packed, sizes, folder) for sizes in sizes_within(claim.bounds)]
+    calls = [(packed, sizes, folder) for sizes in every_size(claim)]
     answers = [
         each for row in verifier.pool.run(_write, calls, verifier.deadline()) for each in row
     ]

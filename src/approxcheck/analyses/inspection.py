@@ -11,7 +11,7 @@ from approxcheck.inputs import Reader
 from approxcheck.json_values import read_json, to_json
 from approxcheck.language import variants
 from approxcheck.language.loader import load_spec, load_texts
-from approxcheck.language.source import SpecError
+from approxcheck.language.source import SpecError, as_identifier
 from approxcheck.language.tree import Definition, free_names, variable_types
 from approxcheck.obligations import obligations_of
 from approxcheck.replay.confirm import Replayed, confirm
@@ -48,7 +48,7 @@ class Inspection:
 
 
 def inspect(report: Path, wanted: str | None, expressions: Sequence[str]) -> list[Inspection]:
-    data = read_json(report)
+    data, wanted = read_json(report), wanted and as_identifier(wanted)
     if (
         not isinstance(data, dict)
         or not isinstance(data.get("claims"), list)
@@ -141,7 +141,7 @@ class _Inspector:
         jumps = data["replay"]["jumps"]
         is_before = data["replay"]["before_is_last_jump"]
         return Scenario(
-            sizes={name: int(data["sizes"][name]) for name in claim.bounds},
+            sizes={name: int(data["sizes"][name]) for name in (*claim.bounds, *data["sizes"])},
             inputs={n: reader.read(data["inputs"][n], t, n) for n, t in claim.parameters.items()},
             heads=tuple(
                 head(j, data["before"] if is_before and j is jumps[-1] else {}) for j in jumps

@@ -7,8 +7,15 @@ from fractions import Fraction
 
 from approxcheck.analyses.diagnosis import without_proof
 from approxcheck.language.source import refuse
-from approxcheck.language.tree import Assign, Contract, Definition, objective_calls
-from approxcheck.obligations import Sizes, sizes_within
+from approxcheck.language.tree import (
+    Contract,
+    Definition,
+    Return,
+    expressions,
+    objective_calls,
+    statements,
+)
+from approxcheck.obligations import Sizes, every_size
 from approxcheck.results import Rival, Step
 from approxcheck.scenario import State
 from approxcheck.verification.protocol import Problem
@@ -53,7 +60,8 @@ class Ratios:
 
 
 def has_objective(claim: Definition) -> bool:
-    for call in objective_calls(*(each for each in claim.body if isinstance(each, Assign))):
+    code = (each for each in statements(claim.body) if not isinstance(each, Contract | Return))
+    for call in objective_calls(*(node for each in code for node in expressions(each))):
         refuse(call, "`ratio` cannot follow a result that is stored", "Put the call in `ensures`.")
     goals = (each for each in claim.body if isinstance(each, Contract) and each.word == "ensures")
     return bool(objective_calls(*goals))
@@ -62,9 +70,9 @@ def has_objective(claim: Definition) -> bool:
 def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:
     deadline, pool = verifier.deadline(), verifier.pool
     packed = Problem(without_proof(claim), (), verifier.settings, real_runs=True).pack()
-    every_size = list(sizes_within(claim.bounds))
+    rows = every_size(claim)
     searching_ends = deadline - 0.1 * (deadline - time.monotonic())
-    found = pool.run(_narrow, [(packed, sizes) for sizes in every_size], searching_ends)
+    found = pool.run(_narrow, [(packed, sizes) for sizes in rows], searching_ends)
     brackets = [each[-1] if each else Bracket() for each in found]
     overall = replace(
         _overall(brackets), has_failing_runs=any(x.has_failing_runs for x in brackets)
@@ -72,7 +80,7 @@ def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:
     if overall.run:
         (plainer,) = pool.run(_plainer, [(packed, overall.run.sizes, overall)], deadline)
         overall = replace(overall, run=plainer[-1]) if plainer else overall
-    return Ratios(claim, tuple(zip(every_size, brackets, strict=True)), overall)
+    return Ratios(claim, tuple(zip(rows, brackets, strict=True)), overall)
 
 
 def _overall(brackets: list[Bracket]) -> Bracket:

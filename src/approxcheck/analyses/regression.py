@@ -24,7 +24,10 @@ _FIELDS: dict[str, tuple[type, type | None]] = {
     "requires": (list, str),
     "ensures": (list, str),
     "definitions": (dict, list),
+    "partial": (bool, None),
+    "reads": (dict, list),
 }
+_NOT_IN_EVERY_RECORD = ("partial", "reads")  # Version 0.1.0 did not write them.
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ def _entry(claim: Definition, result: ClaimResult) -> Record:
         "verdict": result.verdict,
         "expected": result.expected,
         "bounds": dict(result.bounds),
+        "partial": result.partial,
     }
     return {**summary, "obligations": obligations, **asdict(wording_of(claim))}
 
@@ -66,6 +70,8 @@ def read_record(path: Path) -> Record:
     for name, entry in record["claims"].items():
         for field, (kind, inner) in _FIELDS.items():
             value = entry.get(field) if isinstance(entry, dict) else None
+            if value is None and field in _NOT_IN_EVERY_RECORD:
+                continue
             items = value.values() if isinstance(value, dict) else value
             if not isinstance(value, kind) or (
                 inner and not all(isinstance(x, inner) for x in items or ())
@@ -91,6 +97,8 @@ def compare(old: Record, new: Record) -> list[Change]:
 def _proof_changes(old: Record, new: Record) -> Iterator[tuple[str, bool]]:
     if old["verdict"] != new["verdict"]:
         yield f"the verdict was {old['verdict']} and is now {new['verdict']}", True
+    if new["partial"] and old.get("partial") is False:
+        yield "the proof was total and is now partial, as a loop has no `decreases`", True
     for name, bound in old["bounds"].items():
         now = new["bounds"].get(name)
         if now is None:
@@ -130,17 +138,29 @@ def _wording_changes(old: Record, new: Record) -> Iterator[tuple[str, bool]]:
                 f"its {word} {'changed' if is_weaker else 'grew'}: it now {word} `{text}`",
                 is_weaker,
             )
-    old_texts = [
-        *old["requires"],
-        *old["ensures"],
-        *(t for ts in old["definitions"].values() for t in ts),
-    ]
-    used = set(re.findall(r"\w+", " ".join(map(str, old_texts))))
+    old_texts = _texts(old)
+    used = set(re.findall(r"\w+", " ".join(old_texts)))
     newly_defined = {name for name in new["definitions"] if name.partition(",")[0] in used}
     for name in sorted(newly_defined.union(old["definitions"])):
         was, now = (each["definitions"].get(name, []) for each in (old, new))
         if len(was) != len(now) or not all(map(same_code, was, now)):
             yield f"`{name.partition(',')[0]}` changed, which its requires or ensures use", True
+    for text in dict.fromkeys(old_texts) if old.get("reads") is not None else ():
+        reads = [_reads(each, text) for each in (old, new)]
+        if reads[0] != reads[1] and not _missing([text], _texts(new)):
+            same = set(reads[0]) & set(reads[1])
+            before, after = (", ".join(x for x in xs if x not in same) for xs in reads)
+            first = "its variables as they first are"
+            yield f"`{text}` read {before or first}, and now reads {after or first}", True
+
+
+def _texts(entry: Record) -> list[str]:
+    defined = (text for texts in entry["definitions"].values() for text in texts)
+    return list(map(str, [*entry["requires"], *entry["ensures"], *defined]))
+
+
+def _reads(entry: Record, text: str) -> list[str]:
+    return [str(x) for key, xs in entry["reads"].items() if same_code(key, text) for x in xs]
 
 
 def _missing(these: Sequence[str], those: Sequence[str]) -> list[str]:

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from approxcheck.analyses import sampling
 from approxcheck.analyses.candidates import candidates
 from approxcheck.analyses.repair import Addition
 from approxcheck.errors import TooLarge
 from approxcheck.language import variants
 from approxcheck.language.source import Span
 from approxcheck.logic.boolean import any_
-from approxcheck.obligations import Sizes, sizes_within
+from approxcheck.obligations import Sizes, every_size
 from approxcheck.solve import Undecided
+from approxcheck.verification import sampling
 from approxcheck.verification.instance import Instance
 from approxcheck.verification.jobs import instance_of
 from approxcheck.verification.protocol import Problem, unpack
@@ -33,8 +33,7 @@ def search(packed: bytes) -> Iterator[list[tuple[Span, str]]]:
 
 
 def _true_in_real_runs(packed: bytes, pool: list[Addition]) -> list[Addition]:
-    bounds = unpack(packed).claim.bounds
-    for sizes in sizes_within(bounds):
+    for sizes in every_size(unpack(packed).claim):
         for run, _ in sampling.runs(packed, sizes, _RUNS_PER_SIZE, fuel=50):
             for moment in run.moments:
                 at = moment.loop and moment.loop.span
@@ -53,7 +52,7 @@ def _inductive(problem: Problem, pool: list[Addition]) -> list[Addition]:
     """
     while True:
         before = len(pool)
-        for sizes in sizes_within(problem.claim.bounds):
+        for sizes in every_size(problem.claim):
             while len(kept := _unrefuted(_instance(problem, pool, sizes), pool)) < len(pool):
                 pool = kept
         if len(pool) == before:
@@ -68,7 +67,7 @@ def _unrefuted(instance: Instance, pool: list[Addition]) -> list[Addition]:
 
 
 def _proves(problem: Problem, added: list[Addition]) -> bool:
-    for sizes in sizes_within(problem.claim.bounds):
+    for sizes in every_size(problem.claim):
         instance = _instance(problem, added, sizes)
         keys = list(instance.encoding.failures)
         anything = any_(instance.formula(key) for key in keys)

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -33,6 +34,8 @@ class Wording:
     requires: list[str]
     ensures: list[str]
     definitions: dict[str, list[str]]  # The locals, constants and helpers that those use.
+    # For each of those statements, the variables that it reads other than as they first are.
+    reads: dict[str, list[str]]
 
 
 def wording_of(claim: Definition) -> Wording:
@@ -55,7 +58,40 @@ def wording_of(claim: Definition) -> Wording:
         return sorted(_text(each.span, ast.expr) for each in stated if each.word == word)
 
     parameters = {name: str(type_) for name, type_ in claim.parameters.items()}
-    return Wording(parameters, texts("requires"), texts("ensures"), definitions)
+    reads = _versions_read(claim, stated, local)
+    return Wording(parameters, texts("requires"), texts("ensures"), definitions, reads)
+
+
+def _versions_read(
+    claim: Definition, stated: list[Contract], local: list[Statement]
+) -> dict[str, list[str]]:
+    """Equal statements mean other things when they move past a loop or past each other."""
+    reads: dict[str, list[str]] = {}
+    definitions, versions = Counter(claim.parameters.keys()), dict[str, str]()
+    for position, statement in enumerate(claim.body):
+        inner, assigned = list(statements((statement,))), assigned_in((statement,))
+        if statement in stated or statement in local:
+            names = {name for each in inner for x in expressions(each) for name in _read(x)}
+            found = [f"`{x}` {versions[x]}" for x in sorted(names) if x in versions]
+            kind = ast.expr if statement in stated else ast.stmt
+            reads.setdefault(_text(span_of(expressions(statement)[0]), kind), []).extend(found)
+        for name in filter(str.isidentifier, assigned):
+            if any(isinstance(each, While | For) for each in inner):
+                later = (
+                    x for x in statements(claim.body[position + 1 :]) if type(x) in (While, For)
+                )
+                is_last = name not in assigned_in(tuple(later))
+                versions[name] = "after a loop" if is_last else "between loops"
+            elif statement in local:
+                definitions[name] += 1
+                if definitions[name] > 1 or name in versions:
+                    versions[name] = f"with its value number {definitions[name]}"
+    return {text: found for text, found in reads.items() if found}
+
+
+def _read(node: ast.expr) -> frozenset[str]:
+    is_stored = isinstance(node, ast.Name | ast.Tuple) and isinstance(node.ctx, ast.Store)
+    return frozenset() if is_stored else free_names(node)
 
 
 def _local_definitions(claim: Definition, stated: list[Contract]) -> list[Statement]:
@@ -124,8 +160,18 @@ def _text(span: Span, kind: type[ast.AST]) -> str:
     return ast.unparse(_Bare().visit(clone(around[-1])))
 
 
-class _Bare(ast.NodeTransformer):
-    """Removes docstrings and annotations, and keeps decimals exact."""
+class _Uncopied(ast.NodeTransformer):
+    """Removes `.copy()`, which changes no value."""
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        match self.generic_visit(node):
+            case ast.Call(ast.Attribute(original, "copy"), [], []):
+                return original
+        return node
+
+
+class _Bare(_Uncopied):
+    """Removes docstrings and annotations too, and keeps decimals exact."""
 
     def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
         return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)
@@ -150,7 +196,7 @@ class _Bare(ast.NodeTransformer):
 def same_code(a: str, b: str) -> bool:
     """Versions of Python print the same tree in different ways."""
     try:
-        return a == b or ast.dump(ast.parse(a)) == ast.dump(ast.parse(b))
+        return a == b or len({ast.dump(_Uncopied().visit(ast.parse(x))) for x in (a, b)}) == 1
     except SyntaxError:
         return False
 

@@ -24,7 +24,7 @@ from approxcheck.encode.values import (
 from approxcheck.language.hazards import is_set_flag
 from approxcheck.language.operators import item_type
 from approxcheck.language.source import span_of
-from approxcheck.language.tree import Helper, arguments_of, callee_of, type_of
+from approxcheck.language.tree import HIDDEN, Helper, arguments_of, callee_of, type_of
 from approxcheck.language.types import is_ordered
 from approxcheck.logic import arithmetic
 from approxcheck.logic.arithmetic import ZERO, add, count, ite, scale, total, when
@@ -231,6 +231,13 @@ def _enumerate(call: Call) -> ListValue:
     xs, start = call.list(), as_number(call.given.get("start", ZERO))
     pairs = zip(xs.members, xs.positions, strict=True)
     return ListValue([(guard, (add(start, at), item)) for (guard, item), at in pairs], xs.packed)
+
+
+@_rule(HIDDEN + "positions")
+def _positions(call: Call) -> Value:
+    if type(xs := call.given["xs"]) is DictValue:
+        return Bag(call.members())
+    return ListValue(zip(xs.guards, xs.positions, strict=True), xs.packed)
 
 
 @_rule("zip")

@@ -1,9 +1,10 @@
 """Runs a claim at one size, and collects for each obligation the formulas that would break it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
+from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary, Universe
 from approxcheck.encode.effects import Effects, Objective
 from approxcheck.encode.expressions import Env
@@ -13,8 +14,9 @@ from approxcheck.encode.iteration import Quantifier
 from approxcheck.encode.parameters import any_inputs
 from approxcheck.encode.refinement import Refinement
 from approxcheck.encode.statements import Jumps, Path, Runner
+from approxcheck.language.hazards import may_leave_range
 from approxcheck.language.source import Span, span_of
-from approxcheck.language.tree import Contract, Definition, While
+from approxcheck.language.tree import Contract, Definition, While, reachable
 from approxcheck.language.types import SetType, SortType, Type
 from approxcheck.logic.arithmetic import ZERO
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, exists, forall, not_, or_
@@ -31,6 +33,8 @@ class Failure:
     formula: Term = FALSE
     # What must hold as well, once every value of the ghosts is taken into account.
     despite_ghosts: Callable[[], Term] | None = None
+    # A value of the ghosts beyond what the bounds can represent may yet work.
+    in_doubt: Callable[[], Term] = lambda: FALSE
     goal: Term = TRUE  # The contract, if the formula says that it is false.
     state: Callable[[], list[Features]] = list  # Of the variables that it is false for.
 
@@ -222,8 +226,11 @@ class Encoding(Runner):
         to be free of errors.
         """
         loop, here, env = states.loop, self.effects.reached(path.taken), dict(path.env)
-        can_work = cache(lambda: self._some_ghosts_work(states, env))
-        unless_ghosts_work = Failure(despite_ghosts=lambda: not_(can_work()))
+        can_work = cache(lambda: self._some_ghosts_work(states, env, ()))
+        unless_ghosts_work = Failure(
+            despite_ghosts=lambda: not_(can_work()),
+            in_doubt=cache(lambda: self._ghosts_beyond_limits_may_work(states, env)),
+        )
 
         def observed() -> list[Features]:
             """Sets of elements, whose members mean the same whatever terms spell them."""
@@ -250,14 +257,31 @@ class Encoding(Runner):
             for key, fault in raises:
                 self._add(key, and_(above, fault), if_raising)
 
-    def _some_ghosts_work(self, states: HeadStates, env: Env) -> Term:
+    def _ghosts_beyond_limits_may_work(self, states: HeadStates, env: Env) -> Term:
+        loop, made = states.loop, Arbitrary(self.universe)
+        tests = [each.test for each in loop.invariants if loop.ghosts_in(each)]
+        unknown = env | dict.fromkeys(loop.existential, families.UNKNOWN)
+        self.nesting += 1
+        ways = [
+            and_(is_left_out, families.may_hold(self, tests, unknown | {name: value}))
+            for name in loop.existential
+            for is_left_out, value in states.values_left_out(made, name)
+        ]
+        self.nesting -= 1
+        outside = exists(Binder(tuple(made.variables)), and_(made.well_formed, any_(ways)))
+        if not any(may_leave_range(x) or isinstance(x, While) for x in reachable(*tests)):
+            return outside
+        return or_(outside, self._some_ghosts_work(states, env, excused=("range", "depth")))
+
+    def _some_ghosts_work(self, states: HeadStates, env: Env, excused: Collection[Role]) -> Term:
         loop, made = states.loop, Arbitrary(self.universe)
         env = env | {name: states.any_value(made, name) for name in loop.existential}
         first_choice, lapses = len(self.choice_variables), []
         self.nesting += 1
         for invariant in filter(loop.ghosts_in, loop.invariants):
             holds, effects = self._judge(invariant, env)
-            lapses += [and_(effects.alive, not_(holds)), *(fault for _, fault in effects.faults)]
+            lapses.append(and_(effects.alive, not_(holds)))
+            lapses += (fault for key, fault in effects.faults if key.role not in excused)
         self.nesting -= 1
         for_every_tie = forall(
             Binder(tuple(self.choice_variables[first_choice:])), not_(any_(lapses))

@@ -7,7 +7,7 @@ judged from the known members alone counts as true.
 """
 
 import ast
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from approxcheck.encode import containers
@@ -37,6 +37,7 @@ class Partial:
     """A set, or a dict's keys, of which only some members are known; or any unknown value."""
 
     known: SetValue
+    length: Term | None = None
 
 
 UNKNOWN = Partial(SetValue({}))
@@ -85,6 +86,11 @@ class Prober:
             self.evaluator.nesting -= 1
 
 
+def may_hold(evaluator: Evaluator, tests: Iterable[ast.expr], env: Env) -> Term:
+    """Something that is true whenever all the tests are, whatever the unknown parts hold."""
+    return all_([_Weakener(evaluator).implied_by(test, env) for test in tests])
+
+
 class _Weakener:
     def __init__(self, evaluator: Evaluator, watched: Value = None) -> None:
         self.evaluator, self.watched = evaluator, watched
@@ -118,7 +124,10 @@ class _Weakener:
             case ast.Call() if is_call_of(node, "set", ".keys") and arguments_of(node):
                 (inner,) = arguments_of(node).values()
                 if type(part := self._at_least(inner, env)) is Partial:
-                    return part
+                    return Partial(part.known)
+            case ast.Call(_, [inner]) if is_call_of(node, "len"):
+                if type(part := self._at_least(inner, env)) is Partial:
+                    return part.length or UNKNOWN
             case ast.Call() if opened := self._opened(node, env):
                 return self._at_least(*opened)
         return self._exactly(node, env, self.evaluator.value)
@@ -179,6 +188,15 @@ class _Weakener:
                     and self.watched in (a, b)
                 ):
                     self.equated[b if a is self.watched else a] = None
+            case ast.Compare(left, [ast.LtE() | ast.Eq() | ast.GtE() as op], [right]) if (
+                type(a := self._at_least(left, env))
+                is type(b := self._at_least(right, env))
+                is Term
+            ):
+                if isinstance(op, ast.Eq):
+                    return equal(a, b)
+                low, high = (a, b) if isinstance(op, ast.LtE) else (b, a)
+                return containers.precedes(low, high, strict=False)
             case ast.Call() if opened := self._opened(node, env):
                 return self.implied_by(*opened)
         exact = self._exactly(node, env, self.evaluator.truth)

@@ -1,16 +1,18 @@
 """The states from which a loop's induction step can start, and how they are represented."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
 from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary, Resized, representable
 from approxcheck.encode.expressions import Env, Evaluator
-from approxcheck.encode.values import SetValue, Value
+from approxcheck.encode.values import SetValue, Value, equal
 from approxcheck.language.source import Span
 from approxcheck.language.tree import While
-from approxcheck.language.types import DictType, SetType, parts
-from approxcheck.logic.boolean import TRUE, and_
+from approxcheck.language.types import NAT, DictType, ListType, SetType, TupleType, has_range, parts
+from approxcheck.logic.arithmetic import number
+from approxcheck.logic.boolean import TRUE, and_, not_
+from approxcheck.logic.comparison import less
 from approxcheck.logic.terms import Term
 
 _EVERY_DEPTH = range(1000)
@@ -52,6 +54,23 @@ class HeadStates:
 
     def any_value(self, made: Arbitrary, name: str) -> Value:
         return made.value(self.loop.scope[name], name, self.entry[name], self._resizable(name))
+
+    def values_left_out(self, made: Arbitrary, name: str) -> Iterator[tuple[Term, Value]]:
+        """What is known of the values that `any_value` cannot be, each under a condition."""
+        type_, universe = self.loop.scope[name], self.evaluator.universe
+        inner = list(parts(type_))[1:]
+        if any(map(has_range, inner)) or (isinstance(type_, TupleType) and has_range(type_)):
+            yield TRUE, families.UNKNOWN
+        elif isinstance(type_, ListType):
+            length, own = made.value(NAT, name), self.entry[name].length
+            if 0 in self._resizable(name):
+                own = number(Arbitrary(universe).room(self.entry[name]))
+            is_other = less(own, length) if 0 in self._resizable(name) else not_(equal(own, length))
+            yield is_other, families.Partial(SetValue({}), length)
+        elif has_range(type_):
+            member = SetValue.of([(TRUE, made.value(inner[0], name))])
+            is_listed = representable(universe, SetType(inner[0]), member, None, ())
+            yield not_(is_listed), families.Partial(member)
 
     def any_state(self, made: Arbitrary) -> Env:
         """The variables, with all that the loop changes forgotten."""

@@ -204,6 +204,9 @@ class Runner(Evaluator):
         def stored(container: Value, step: ast.Subscript, *deeper: ast.Subscript) -> Value:
             index = self.value(step.slice, env)
             new = stored(self.item(step, container, index), *deeper) if deeper else value
+            if type(container) is tuple:
+                at = index.low % len(container)
+                return (*container[:at], new, *container[at + 1 :])
             if type(container) is not DictValue:
                 self.fail(step, containers.index_outside(container, as_number(index)))
                 return containers.update_item(container, as_number(index), lambda _: new)

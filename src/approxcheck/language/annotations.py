@@ -13,6 +13,7 @@ from approxcheck.language.types import (
     SIZE,
     DictType,
     ListType,
+    Made,
     SetType,
     SortType,
     TupleType,
@@ -35,7 +36,7 @@ def read_type(node: ast.expr, lookup: Lookup) -> Type:
             nodes = inside.elts if isinstance(inside, ast.Tuple) else [inside]
             match name, [read_type(each, lookup) for each in nodes]:
                 case "set" | "frozenset", [item]:
-                    return SetType(item)
+                    return SetType(item, Made.SET if name == "set" else Made.FROZENSET)
                 case "list", [item]:
                     return ListType(item)
                 case "dict", [key, value]:

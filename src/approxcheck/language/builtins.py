@@ -4,8 +4,8 @@ import ast
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from approxcheck.language.operators import common, item_type
-from approxcheck.language.source import placed, refuse
+from approxcheck.language.operators import combined, common, equatable, item_type
+from approxcheck.language.source import placed, refuse, span_of
 from approxcheck.language.tree import (
     HIDDEN,
     is_call_of,
@@ -20,12 +20,15 @@ from approxcheck.language.types import (
     NEVER,
     DictType,
     ListType,
+    Made,
     SetType,
     StreamType,
     TupleType,
     Type,
+    frozen,
     is_comparable,
     is_number,
+    may_be,
 )
 
 if TYPE_CHECKING:
@@ -34,7 +37,8 @@ if TYPE_CHECKING:
 Arguments = dict[str, ast.expr]
 Rule = Callable[["ExpressionChecker", ast.Call, Arguments], Type]
 
-# A signature lists parameter names: `?` marks an optional one, `=` one given by keyword only.
+# A signature lists parameter names as Python does: those before `/` go by position only, and those
+# after `*` by keyword only. `?` marks an optional one, and `...` stands for any number.
 RULES: dict[str, tuple[str, Rule]] = {}
 
 
@@ -46,14 +50,16 @@ def _rule(signature: str, *names: str) -> Callable[[Rule], Rule]:
     return register
 
 
-@_rule("xs", "len")
+@_rule("xs /", "len")
 def _len(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     if not isinstance(type_ := checker.value(arguments["xs"]), TupleType):
         item_type(arguments["xs"], type_)
+    if may_be(type_, Made.ITERATOR):
+        refuse(node, "a generator has no length", "Wrap it in `list(...)`.")
     return INT
 
 
-@_rule("xs start?", "sum")
+@_rule("xs / start?", "sum")
 def _sum(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     if not is_number(item := checker.items(arguments["xs"])):
         refuse(node, f"`sum` adds numbers, not {item}", "Write `sum(w[x] for x in xs)`.")
@@ -61,7 +67,7 @@ def _sum(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> 
     return common(node, item, start, INT)
 
 
-@_rule("xs", "all", "any")
+@_rule("xs /", "all", "any")
 def _quantifier(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     xs = arguments["xs"]
     if isinstance(xs, ast.GeneratorExp):
@@ -71,14 +77,14 @@ def _quantifier(checker: "ExpressionChecker", node: ast.Call, arguments: Argumen
     return BOOL
 
 
-@_rule("xs key=? default=?", "min", "max")
+@_rule("xs / * key? default?", "min", "max")
 def _best(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     item = _keyed(checker, node, arguments)
     default = checker.data(arguments["default"]) if "default" in arguments else NEVER
     return common(node, item, default)
 
 
-@_rule("xs key=? reverse=?", "sorted")
+@_rule("xs / * key? reverse?", "sorted")
 def _sorted(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     item = _keyed(checker, node, arguments)
     _flag(checker, arguments.get("reverse"))
@@ -111,33 +117,33 @@ def _keyed(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -
     return item
 
 
-@_rule("x", "abs")
+@_rule("x /", "abs")
 def _abs(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     return common(node, checker.number(arguments["x"]), INT)
 
 
-@_rule("x", "int")
+@_rule("x /", "int")
 def _int(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     checker.number(arguments["x"])
     return INT
 
 
-@_rule("x", "bool")
+@_rule("x /", "bool")
 def _bool(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     checker.condition(arguments["x"])
     return BOOL
 
 
-@_rule("start stop step?", "range")
+@_rule("start stop step? /", "range")
 def _range(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     for argument in arguments.values():
         checker.integer(argument)
     if "step" in arguments and not number_of(arguments["step"]):
         refuse(arguments["step"], "a step must be a constant other than 0", "Use a `while` loop.")
-    return ListType(INT, is_range=True)
+    return ListType(INT, Made.RANGE)
 
 
-@_rule("xs start?", "enumerate")
+@_rule("xs / start?", "enumerate")
 def _enumerate(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     item = checker.items(arguments["xs"])
     if "start" in arguments:
@@ -145,28 +151,39 @@ def _enumerate(checker: "ExpressionChecker", node: ast.Call, arguments: Argument
     return StreamType(TupleType((INT, item)), ordered=True)
 
 
-@_rule("*", "zip")
+@_rule("... / * strict?", "zip")
 def _zip(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     _flag(checker, arguments.get("strict"))
     return StreamType(TupleType(tuple(map(checker.items, node.args))), ordered=True)
 
 
-@_rule("xs?", "set", "frozenset")
+@_rule("xs? /", "set", "frozenset")
 def _set(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return SetType(checker.items(arguments["xs"]) if arguments else NEVER)
+    made = Made.FROZENSET if getattr(node.func, "id", "") == "frozenset" else Made.SET
+    return SetType(checker.items(arguments["xs"]) if arguments else NEVER, made)
 
 
-@_rule("xs?", "list")
+@_rule("xs? /", "list")
 def _list(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     return ListType(checker.items(arguments["xs"]) if arguments else NEVER)
 
 
-@_rule("xs", "reversed")
+@_rule("xs /", "reversed")
 def _reversed(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return StreamType(checker.items(arguments["xs"]), ordered=True)
+    item, type_ = checker.items(xs := arguments["xs"]), type_of(xs)
+    if may_be(type_, Made.SET | Made.FROZENSET | Made.ITERATOR):
+        refuse(node, f"{type_} cannot be reversed", "Wrap it in `list(...)` or `sorted(...)`.")
+    return StreamType(item, ordered=True)
 
 
-@_rule("xs?", "dict")
+@_rule("xs /", HIDDEN + "positions")
+def _positions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
+    if isinstance(type_ := checker.value(arguments["xs"]), DictType):
+        return StreamType(frozen(type_.key), False, Made.COLLECTION)
+    return StreamType(INT, True, Made.COLLECTION)
+
+
+@_rule("xs? /", "dict")
 def _dict(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     if not arguments:
         return DictType(NEVER, NEVER)
@@ -180,7 +197,7 @@ def _dict(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) ->
     refuse(node, "`dict` takes a dict or pairs", "Write `{key: value for ...}`.")
 
 
-@_rule("xs value", "dict.fromkeys")
+@_rule("xs value /", "dict.fromkeys")
 def _from_keys(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     return DictType(checker.items(arguments["xs"]), checker.data(arguments["value"]))
 
@@ -192,18 +209,19 @@ def _choose(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) 
 
 @_rule("xs", "subsets")
 def _subsets(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return StreamType(SetType(checker.items(arguments["xs"])), ordered=False)
+    return StreamType(frozen(SetType(checker.items(arguments["xs"]))), False, Made.COLLECTION)
 
 
 @_rule("xs", "partitions")
 def _partitions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return StreamType(SetType(SetType(checker.items(arguments["xs"]))), ordered=False)
+    blocks = SetType(SetType(checker.items(arguments["xs"])))
+    return StreamType(frozen(blocks), False, Made.COLLECTION)
 
 
 @_rule("keys values", "functions")
 def _functions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     keys, values = checker.items(arguments["keys"]), checker.items(arguments["values"])
-    return StreamType(DictType(keys, values), ordered=False)
+    return StreamType(frozen(DictType(keys, values)), False, Made.COLLECTION)
 
 
 @_rule("sets", "union", "disjoint")
@@ -213,7 +231,7 @@ def _of_family(checker: "ExpressionChecker", node: ast.Call, arguments: Argument
         refuse(
             node, f"this takes sets, but its members are {member}", "Pass a set or list of sets."
         )
-    return BOOL if is_call_of(node, "disjoint") else common(node, member, SetType(NEVER))
+    return BOOL if is_call_of(node, "disjoint") else combined(node, SetType(NEVER), member)
 
 
 @_rule("value among within", "minimizes", "maximizes")
@@ -234,39 +252,46 @@ def _receiver(checker: "ExpressionChecker", node: ast.expr, kind: type[Type]) ->
     return type_
 
 
-@_rule("*", ".union", ".intersection", ".difference")
-@_rule("self other", ".symmetric_difference", ".issubset", ".issuperset", ".isdisjoint")
+@_rule("... /", ".union", ".intersection", ".difference")
+@_rule("self other /", ".symmetric_difference", ".issubset", ".issuperset", ".isdisjoint")
 def _set_method(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     receiver, *others = arguments.values()
     own = _receiver(checker, receiver, SetType)
-    both = common(node, own, *(SetType(checker.items(other)) for other in others))
+    if may_be(own, Made.VIEW) and not is_call_of(node, ".isdisjoint"):
+        refuse(node, "a dict's view has no such method", "Use an operator, or `set(...)`.")
+    first = own if isinstance(own, SetType) else SetType(NEVER)
+    both = combined(node, first, *(SetType(checker.items(other)) for other in others))
     return BOOL if is_call_of(node, ".issubset", ".issuperset", ".isdisjoint") else both
 
 
-@_rule("self", ".copy")
+@_rule("self /", ".copy")
 def _copy(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     checker.items(arguments["self"])
-    return type_of(arguments["self"])
+    type_ = type_of(arguments["self"])
+    lacks_it = Made.VIEW | Made.RANGE | Made.ITERATOR | Made.COLLECTION
+    if isinstance(type_, TupleType) or may_be(type_, lacks_it):
+        refuse(node, "only sets, lists and dicts have `copy`", "Write `list(...)` or `set(...)`.")
+    return type_
 
 
-@_rule("self", ".keys", ".values", ".items")
+@_rule("self /", ".keys", ".values", ".items")
 def _view(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     mapping = _receiver(checker, arguments["self"], DictType)
     if not isinstance(mapping, DictType):
         return NEVER
     if is_call_of(node, ".values"):
-        return StreamType(mapping.value, ordered=False)
-    pair = TupleType((mapping.key, mapping.value))
-    return SetType(mapping.key if is_call_of(node, ".keys") else pair)
+        return StreamType(mapping.value, False, Made.COLLECTION)
+    key = frozen(mapping.key)
+    return SetType(key if is_call_of(node, ".keys") else TupleType((key, mapping.value)), Made.VIEW)
 
 
-@_rule("self key default?", ".get")
+@_rule("self key default? /", ".get")
 def _get(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     mapping = _receiver(checker, arguments["self"], DictType)
     key = checker.data(arguments["key"])
     if "default" in arguments:
         default = checker.data(arguments["default"])
-    elif text_of(node) == text_of(node.func):  # `key=d.get`
+    elif span_of(node) == span_of(node.func):  # `key=d.get`
         default = NEVER
     else:
         refuse(node, "`get` needs a default, as there is no `None`", "Write `d.get(key, 0)`.")
@@ -276,8 +301,8 @@ def _get(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> 
     return common(node, mapping.value, default)
 
 
-@_rule("self x", ".count", ".index")
+@_rule("self x /", ".count", ".index")
 def _search(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
     xs = _receiver(checker, arguments["self"], ListType)
-    common(node, item_type(node, xs), checker.data(arguments["x"]))
+    equatable(node, item_type(node, xs), checker.data(arguments["x"]))
     return INT

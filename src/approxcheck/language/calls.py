@@ -1,6 +1,7 @@
 """Checks calls: finds the callee, binds the arguments by name and gives the result's type."""
 
 import ast
+import re
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
@@ -14,9 +15,11 @@ from approxcheck.language.tree import (
     Word,
     note,
     text_of,
+    type_of,
 )
 from approxcheck.language.types import (
     Type,
+    as_given,
     fits,
 )
 from approxcheck.language.vocabulary import (
@@ -47,18 +50,23 @@ def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
         given.insert(0, node.func.value)
     if callee in ("min", "max") and len(given) > 1:
         given = [placed(ast.List(given, ast.Load()), node)]
+        for keyword in (each for each in node.keywords if each.arg == "default"):
+            refuse(keyword, "`default` goes with a single iterable", "Remove it.")
     if callee == "range" and len(given) == 1:
         given.insert(0, placed(ast.Constant(0), node))
     signature, rule = RULES[callee]
-    words = [str(n) for n in range(len(given))] if signature == "*" else signature.split()
-    names = [word.strip("?=") for word in words]
+    signature = signature.replace("...", " ".join(map(str, range(len(given)))))
+
+    def names(words: str) -> list[str]:
+        return re.findall(r"\w+", words)
+
     arguments = bind_arguments(
         node,
         given,
-        names,
-        optional=[word.strip("?=") for word in words if "?" in word] + ["strict"],
-        keywords=["strict"] if callee == "zip" else names,
-        positions=sum("=" not in word for word in words),
+        names(signature),
+        optional=re.findall(r"(\w+)\?", signature),
+        keywords=names(signature.rpartition("/")[2]),
+        positions=len(names(signature.partition("*")[0])),
     )
     note(node, callee="set" if callee == "frozenset" else callee, arguments=arguments)
     return rule(checker, node, arguments)
@@ -78,7 +86,7 @@ def _pair_views(node: ast.Call) -> None:
 
 def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:
     if isinstance(node, ast.Attribute):
-        if text_of(node) == "dict.fromkeys" and not (
+        if ast.unparse(node) == "dict.fromkeys" and not (
             "dict" in checker.variables or checker.lookup("dict")
         ):
             return "dict.fromkeys"
@@ -91,7 +99,7 @@ def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:
         refuse(node, "only named functions can be called", "Define a helper with `def`.")
     name = node.id
     if name.startswith(HIDDEN):
-        return name.removeprefix(HIDDEN)
+        return name if name in RULES else name.removeprefix(HIDDEN)
     if name in checker.variables:
         refuse(node, f"`{name}` is a variable here, not a function", "Rename the variable.")
     match checker.lookup(name):
@@ -147,13 +155,18 @@ def bind_arguments(
 
 def _helper(checker: "ExpressionChecker", node: ast.Call, helper: Helper) -> Type:
     names = list(helper.parameters)
-    arguments = bind_arguments(
-        node, node.args, names, optional=helper.defaults, keywords=names, positions=len(names)
+    keywords = names[helper.positional :]
+    arguments = {**helper.defaults} | bind_arguments(
+        node, node.args, names, optional=helper.defaults, keywords=keywords, positions=len(names)
     )
+    types = dict(helper.parameters)
     for name, argument in arguments.items():
-        given, wanted = checker.value(argument), helper.parameters[name]
-        if not fits(given, wanted):
-            problem = f"`{helper.name}` takes {wanted} as `{name}`, but this is {given}"
+        is_default = argument is helper.defaults.get(name)
+        given = type_of(argument) if is_default else checker.value(argument)
+        if not fits(given, types[name]):
+            problem = f"`{helper.name}` takes {types[name]} as `{name}`, but this is {given}"
             refuse(argument, problem, "Convert the argument, or change the annotation.")
-    note(node, callee=helper, arguments={**helper.defaults, **arguments})
+        types[name] = as_given(types[name], given)
+    helper = helper.taking(types)
+    note(node, callee=helper, arguments=arguments)
     return helper.result

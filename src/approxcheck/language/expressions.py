@@ -27,6 +27,7 @@ from approxcheck.language.types import (
     REAL,
     DictType,
     ListType,
+    Made,
     SetType,
     SortType,
     StreamType,
@@ -204,7 +205,9 @@ class ExpressionChecker:
             case ast.ListComp():
                 stream = self.comprehension(node)
                 is_bag = node.__dict__.get("order_unused") and not stream.ordered
-                return stream if is_bag else ListType(stream.item)
+                return (
+                    StreamType(stream.item, False, Made.LIST) if is_bag else ListType(stream.item)
+                )
             case ast.SetComp():
                 return SetType(self.comprehension(node).item)
             case ast.DictComp(key, value, clauses):
@@ -223,7 +226,9 @@ class ExpressionChecker:
         meaning = self.lookup(name)
         if isinstance(meaning, SortType | Constant):
             note(node, means=meaning)
-            return SetType(meaning) if isinstance(meaning, SortType) else type_of(meaning.value)
+            if isinstance(meaning, SortType):
+                return SetType(meaning, Made.FROZENSET)
+            return type_of(meaning.value)
         if isinstance(meaning, Helper):
             refuse(node, f"`{name}` is a function, not a value", f"Call it: `{name}(...)`.")
         if meaning:

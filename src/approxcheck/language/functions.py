@@ -1,7 +1,8 @@
 """Checks a whole function, as a helper or as a claim."""
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Literal
 
 from approxcheck.language import bounds
@@ -9,9 +10,11 @@ from approxcheck.language.annotations import Lookup, read_type
 from approxcheck.language.calls import built_in
 from approxcheck.language.expressions import ExpressionChecker
 from approxcheck.language.flow import usable
+from approxcheck.language.hazards import chooses
 from approxcheck.language.operators import common
 from approxcheck.language.source import Source, SpecError, placed, refuse, span_of
 from approxcheck.language.statements import BodyChecker
+from approxcheck.language.sugar import clone
 from approxcheck.language.tree import (
     Assign,
     Block,
@@ -22,6 +25,7 @@ from approxcheck.language.tree import (
     If,
     Meaning,
     While,
+    assigned_in,
     is_call_of,
     names_bound,
     reachable,
@@ -31,9 +35,11 @@ from approxcheck.language.tree import (
 from approxcheck.language.types import (
     BOOL,
     INT,
+    NEVER,
     REAL,
     SIZE,
     Type,
+    as_given,
     can_be_arbitrary,
     fits,
     parts,
@@ -43,12 +49,20 @@ from approxcheck.language.types import (
 MAX_CALL_DEPTH = 30
 
 
-def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
-    parameters = {name: plain(type_) for name, type_ in _parameters(node, lookup).items()}
-    defaults = dict(zip(reversed(parameters), reversed(node.args.defaults), strict=False))
+def check_helper(
+    original: ast.FunctionDef,
+    names: Mapping[str, Meaning],
+    parameters: Mapping[str, Type] | None = None,
+    lookup: Lookup | None = None,
+) -> Helper:
+    node, lookup = clone(original), lookup or names.get
+    parameters = parameters or {n: plain(type_) for n, type_ in _parameters(node, lookup).items()}
+    defaults = dict(zip(reversed([*parameters]), reversed(node.args.defaults), strict=False))
     for name, default in defaults.items():
         if not fits(given := ExpressionChecker(lookup, {}).value(default), parameters[name]):
             refuse(default, f"`{name}` is {parameters[name]}, not {given}", "Change the default.")
+        if chooses(default):
+            refuse(default, "a default must be one definite value", "Pass it at each call.")
     returns_nothing = isinstance(node.returns, ast.Constant) and node.returns.value is None
     declared = None if returns_nothing or not node.returns else read_type(node.returns, lookup)
     truths = _return_truth(node) if declared == BOOL else []
@@ -58,19 +72,30 @@ def check_helper(node: ast.FunctionDef, lookup: Lookup) -> Helper:
         _refuse_numbers(each)
     if not checker.ended:
         refuse(node.body[-1], f"`{node.name}` can end without a value", "End it with `return`.")
-    result = plain(declared) if declared else None
+    result = as_given(plain(declared), NEVER) if declared else None
     for statement, given in checker.returns.items():
         assert statement.value
-        if declared is None:
-            result = common(statement.value, result or given, given)
-        elif not fits(given, plain(declared)):
+        if declared and not fits(given, plain(declared)):
             problem = f"`{node.name}` is declared to return {declared}, but this is {given}"
             refuse(statement.value, problem, "Change the annotation or the value.")
+        result = common(statement.value, result or given, given)
     callees = (each.__dict__.get("callee") for each in ast.walk(node))
     depth = 1 + max((each.depth for each in callees if isinstance(each, Helper)), default=0)
     if depth > MAX_CALL_DEPTH:
         refuse(node, f"helpers call each other more than {MAX_CALL_DEPTH} deep", "Inline some.")
-    return Helper(node.name, parameters, defaults, result or BOOL, body, span_of(node), depth)
+    again = partial(check_helper, original, names)
+    positional = len(node.args.posonlyargs)
+    return Helper(
+        node.name,
+        parameters,
+        defaults,
+        result or BOOL,
+        body,
+        span_of(node),
+        depth,
+        positional,
+        again,
+    )
 
 
 def _return_truth(function: ast.FunctionDef) -> list[ast.expr]:
@@ -130,7 +155,7 @@ def check_claim(
         read_type(node.returns, names.get)
     checker = BodyChecker(names.get, node, parameters, claim=True)
     body = checker.block(node.body)
-    _check_layout(node, kind, body)
+    _check_layout(node, kind, body, parameters)
     limits, sized_by, expected = bounds.read(node, parameters, body, names)
     return Definition(
         name=name,
@@ -148,10 +173,10 @@ def check_claim(
     )
 
 
-def _check_layout(node: ast.FunctionDef, kind: str, body: Block) -> None:
+def _check_layout(node: ast.FunctionDef, kind: str, body: Block, given: Iterable[str]) -> None:
     """`requires` comes before the work and `ensures` after it."""
     working = concluded = False
-    defined = {parameter.arg for parameter in node.args.args}
+    defined = set(given)
     for statement in body:
         match statement:
             case Contract("requires", test) if working or concluded:
@@ -174,9 +199,7 @@ def _check_layout(node: ast.FunctionDef, kind: str, body: Block) -> None:
                     isinstance(each, ast.expr) and is_call_of(each, "choose")
                     for each in reachable(value)
                 )
-        for inner in statements((statement,)):
-            if isinstance(inner, Assign):
-                defined.update(*map(names_bound, inner.targets))
+        defined.update(assigned_in((statement,)))
     if not any(isinstance(each, Contract) and each.word != "requires" for each in statements(body)):
         advice = "Say what holds at the end with `ensures(...)`."
         refuse(node.decorator_list[0], f"`{node.name}` claims nothing", advice)

@@ -13,7 +13,7 @@ from approxcheck.language.functions import check_claim, check_helper
 from approxcheck.language.hazards import chooses
 from approxcheck.language.source import Source, Span, SpecError, parse, refuse, span_of
 from approxcheck.language.tree import Alias, Constant, Definition, Meaning, Word, note
-from approxcheck.language.types import SortType, StreamType, fits, plain
+from approxcheck.language.types import SortType, StreamType, as_given, fits, plain
 from approxcheck.language.vocabulary import WORDS, explain_unknown
 
 _TOP_LEVEL = "The top level holds imports, sorts, constants, helpers, claims and variants."
@@ -154,7 +154,7 @@ class _Reader:
 
     def _define(self, name: str, node: ast.stmt) -> Meaning:
         if isinstance(node, ast.FunctionDef):
-            return check_helper(node, self.lookup)
+            return check_helper(node, self.spec.names, lookup=self.lookup)
         if isinstance(node, ast.ClassDef):
             return self._sort(node)
         assert isinstance(node, ast.Assign | ast.AnnAssign) and node.value
@@ -167,7 +167,7 @@ class _Reader:
             declared = plain(read_type(node.annotation, self.lookup))
             if not fits(type_, declared):
                 refuse(node.value, f"`{name}` is {declared}, not {type_}", "Change one of them.")
-            note(node.value, type=declared)
+            note(node.value, type=as_given(declared, type_))
         return Constant(name, node.value)
 
     def _sort(self, node: ast.ClassDef) -> SortType:

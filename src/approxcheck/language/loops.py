@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import TYPE_CHECKING
 
-from approxcheck.language import order, sugar
+from approxcheck.language import items, order, sugar
 from approxcheck.language.expressions import Unusable, Variables
 from approxcheck.language.flow import Exits, merge, usable
 from approxcheck.language.source import refuse
@@ -19,7 +19,7 @@ from approxcheck.language.tree import (
     names_bound,
     type_of,
 )
-from approxcheck.language.types import INT, can_be_arbitrary, is_ordered
+from approxcheck.language.types import INT, Type, can_be_arbitrary, is_mutable, is_ordered, parts
 
 if TYPE_CHECKING:
     from approxcheck.language.statements import BodyChecker
@@ -44,6 +44,24 @@ def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
         item = checker.items(node.iter)
     if set(names_bound(node.target)) & checker.ghosts:
         refuse(node.target, "a ghost cannot be a loop's target", "Use another name.")
+    followed: list[items.Item] = []
+    if any(map(is_mutable, parts(item))) and (traced := items.traced(node)):
+        written, (node, fetch, followed) = node, traced
+        node.__dict__["written"], body = written.target, [fetch, *body]
+        with checker.ghosts_hidden():
+            item = checker.items(node.iter)
+    with checker.tracing([*checker.items_changed, *followed]):
+        return _for(checker, node, item, contracts, body)
+
+
+def _for(
+    checker: "BodyChecker",
+    node: ast.For,
+    item: Type,
+    contracts: list[ast.stmt],
+    body: list[ast.stmt],
+) -> Block:
+    walk = items.walk_of(node)
     if contracts:
         defined = [name for name, type_ in usable(checker.variables).items() if type_ == INT]
         counted = sugar.counted(node, checker.is_taken, defined)
@@ -51,7 +69,7 @@ def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
         loop = _while(checker, node, counted.test, contracts, body, counted)
         _refuse_live_generator(checker, node.iter, loop.body)
         del checker.variables[counted.variable]
-        return (*setup, loop)
+        return (*setup, replace(loop, walk=walk))
 
     def iteration() -> Block:
         for target, type_ in list(checker.unpack(node.target, item)):
@@ -66,7 +84,8 @@ def check_loop(checker: "BodyChecker", node: ast.While | ast.For) -> Block:
     commutes = not is_ordered(type_of(node.iter)) and order.commutes(node.target, block, before)
     joined = tuple(usable(checker.variables))
     span = sugar.header(node)
-    return (For(node.target, node.iter, block, otherwise, span, usable(head), joined, commutes),)
+    scope = usable(head)
+    return (For(node.target, node.iter, block, otherwise, span, scope, joined, commutes, walk),)
 
 
 def _refuse_live_generator(checker: "BodyChecker", source: ast.expr, body: Block) -> None:
@@ -74,6 +93,10 @@ def _refuse_live_generator(checker: "BodyChecker", source: ast.expr, body: Block
     for name in sorted(checker.read_lazily(source) & assigned_in(body)):
         problem = f"this generator reads `{name}`, which the loop changes"
         refuse(source, problem, "Make it a list, or move its condition into the loop's body.")
+
+
+def _targets(loop: ast.For) -> list[str]:
+    return names_bound(loop.__dict__.get("written", loop.target))
 
 
 def _is_comment(node: ast.stmt) -> bool:
@@ -97,7 +120,7 @@ def _while(
     with checker.inner_scope():
         checker.variables = dict(head)
         if isinstance(node, ast.For):
-            checker.variables |= dict.fromkeys(names_bound(node.target), _NO_ITEM)
+            checker.variables |= dict.fromkeys(_targets(node), _NO_ITEM)
         contracts = [_contract(checker, line, counted) for line in lines]
         if counted:
             checker.variables = dict(head)
@@ -120,7 +143,7 @@ def _while(
         ghosts=checker.ghosts,
         inductive=any(not each.implicit for each in invariants),
         always_ends=counted is not None,
-        targets=tuple(names_bound(node.target)) if isinstance(node, ast.For) else (),
+        targets=tuple(_targets(node)) if isinstance(node, ast.For) else (),
     )
     for name in loop.state if loop.inductive else ():
         if not can_be_arbitrary(loop.scope[name]):
@@ -156,7 +179,7 @@ def _settle(
         checker.loops.pop()
         ends = exits.continues if checker.ended else [*exits.continues, checker.variables]
         head, before = merge([head, *ends]), head
-        if usable(head) == usable(before):
+        if repr(usable(head)) == repr(usable(before)):  # Classes count too.
             return head, block, _leave(checker, node, head, exits.breaks)
     refuse(node, "a variable's type keeps growing in this loop", "Annotate the variable.")
 

@@ -11,17 +11,23 @@ from approxcheck.language.types import (
     REAL,
     DictType,
     ListType,
+    Made,
     Mismatch,
     SetType,
     SortType,
     StreamType,
     TupleType,
     Type,
+    frozen,
     is_comparable,
     is_integer,
     is_number,
     join,
+    may_be,
+    parts,
 )
+
+_LIST_IT = "Write `list(range(...))`."
 
 
 def common(node: ast.expr, *types: Type) -> Type:
@@ -41,8 +47,10 @@ def common(node: ast.expr, *types: Type) -> Type:
 
 def item_type(node: ast.expr, iterable: Type) -> Type:
     match iterable:
-        case SetType(item) | ListType(item) | StreamType(item) | DictType(item):
+        case ListType(item) | StreamType(item) | SetType(item, Made.VIEW):
             return item
+        case SetType(item) | DictType(item):
+            return frozen(item)
         case TupleType(items):
             return common(node, *items)
     if iterable == NEVER:
@@ -55,6 +63,9 @@ def binary(node: ast.BinOp, left: Type, right: Type) -> Type:
     if NEVER in (left, right):
         return NEVER
     numbers = is_number(left) and is_number(right)
+    extends = node.__dict__.get("in_place") and isinstance(node.op, ast.Add)
+    if may_be(left, Made.RANGE) or (may_be(right, Made.RANGE) and not extends):
+        refuse(node, "a range has no such operator", _LIST_IT)
     match node.op, left, right:
         case ast.Add() | ast.Sub() | ast.Mult() | ast.Mod(), _, _ if numbers:
             return common(node, left, right, INT)
@@ -68,12 +79,12 @@ def binary(node: ast.BinOp, left: Type, right: Type) -> Type:
             return common(node, left, INT) if _is_natural(node.right) else REAL
         case ast.BitOr() | ast.BitAnd() | ast.BitXor(), _, _ if left == right == BOOL:
             return BOOL
-        case (
-            (ast.BitOr() | ast.BitAnd() | ast.BitXor() | ast.Sub(), SetType(), SetType())
-            | (ast.BitOr(), DictType(), DictType())
-            | (ast.Add(), ListType(), ListType())
-        ):
+        case ast.BitOr() | ast.BitAnd() | ast.BitXor() | ast.Sub(), SetType(), SetType():
+            return combined(node, left, right)
+        case ast.BitOr(), DictType(), DictType():
             return common(node, left, right)
+        case ast.Add(), ListType(), ListType():
+            return ListType(item_type(node, common(node, left, right)))
         case ast.Add(), TupleType(first), TupleType(second):
             return TupleType(first + second)
         case ast.Mult(), ListType(), _ if is_integer(right):
@@ -81,6 +92,22 @@ def binary(node: ast.BinOp, left: Type, right: Type) -> Type:
         case ast.Mult(), _, ListType() if is_integer(left):
             return right
     refuse(node, f"this operator does not take {left} and {right}", _advice(node, left, right))
+
+
+def combined(node: ast.expr, first: SetType, *others: Type) -> SetType:
+    """The type of an operation on sets, which Python gives the class of the first."""
+    made = first.made & ~Made.VIEW
+    if any(may_be(each, Made.VIEW) for each in (first, *others)):
+        made |= Made.SET
+    return SetType(item_type(node, common(node, first, *others)), made)
+
+
+def equatable(node: ast.expr, left: Type, right: Type) -> Type:
+    """The common type of two values that are tested for equality."""
+    both = common(node, left, right)
+    if any(may_be(part, Made.RANGE) and may_be(part, Made.LIST) for part in parts(both)):
+        refuse(node, "a range never equals a list", _LIST_IT)
+    return both
 
 
 def _is_natural(node: ast.expr) -> bool:
@@ -117,15 +144,9 @@ def comparison(node: ast.Compare, op: ast.cmpop, left: Type, right: Type, of: as
     if isinstance(op, ast.Is | ast.IsNot):
         refuse(node, "values have no identity", "Write `==` or `!=`.")
     if isinstance(op, ast.In | ast.NotIn):
-        common(node, left, item_type(of, right))
+        equatable(node, left, item_type(of, right))
         return
-    both = common(node, left, right)
-    if (
-        isinstance(left, ListType)
-        and isinstance(right, ListType)
-        and left.is_range != right.is_range
-    ):
-        refuse(node, "a range never equals a list", "Write `list(range(...))`.")
+    both = equatable(node, left, right)
     if isinstance(both, StreamType):
         refuse(node, "generators cannot be compared", "Wrap each in `set(...)` or `list(...)`.")
     if not (isinstance(op, ast.Eq | ast.NotEq) or is_comparable(both) or isinstance(both, SetType)):

@@ -21,6 +21,7 @@ from approxcheck.language.tree import (
     is_call_of,
     names_bound,
     note,
+    number_of,
     statements,
     type_of,
 )
@@ -35,28 +36,34 @@ _IGNORE_ORDER = (
 def mark_unused_orders(function: ast.AST, lookup: Lookup) -> None:
     """Mark the list comprehensions that only go into `sum`, `len` and their like."""
     nodes = list(ast.walk(function))
+    once, always = (_unordered(nodes, lookup, ties) for ties in (True, False))
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    for node in nodes:
+        match node:
+            case ast.ListComp() if node in once:
+                note(node, order_unused=True)
+            case ast.Assign([ast.Name(name) as target], ast.ListComp() as value):
+                uses = [use for use in names if use.id == name and use is not target]
+                note(value, order_unused=bool(uses) and all(use in always for use in uses))
+
+
+def _unordered(nodes: list[ast.AST], lookup: Lookup, ties: bool) -> set[ast.AST]:
+    """The nodes whose order nothing sees, other than to break one tie if `ties` allows that."""
     unordered: set[ast.AST] = set()
     for node in nodes:  # Parents come first.
         match node:
             case ast.Call(ast.Name(name), given, keywords) if name in _IGNORE_ORDER:
-                if not isinstance(lookup(name), Helper) and (len(given) == 1 or "izes" in name):
-                    unordered.update(
-                        given, (each.value for each in keywords if each.arg == "among")
-                    )
+                options = {each.arg: each.value for each in keywords}
+                is_own = not isinstance(lookup(name), Helper) and (ties or "key" not in options)
+                if is_own and (len(given) == 1 or "izes" in name):
+                    unordered.update(given, filter(None, [options.get("among")]))
             case ast.Compare(_, [ast.In() | ast.NotIn()], [container]):
                 unordered.add(container)
             case ast.SetComp() | ast.GeneratorExp() if (
                 isinstance(node, ast.SetComp) or node in unordered
             ):
                 unordered.update(clause.iter for clause in node.generators)
-    names = [node for node in nodes if isinstance(node, ast.Name)]
-    for node in nodes:
-        match node:
-            case ast.ListComp() if node in unordered:
-                note(node, order_unused=True)
-            case ast.Assign([ast.Name(name) as target], ast.ListComp() as value):
-                uses = [use for use in names if use.id == name and use is not target]
-                note(value, order_unused=bool(uses) and all(use in unordered for use in uses))
+    return unordered
 
 
 def commutes(target: ast.expr, body: Block, defined: Collection[str]) -> bool:
@@ -77,8 +84,8 @@ def commutes(target: ast.expr, body: Block, defined: Collection[str]) -> bool:
                 return False
             case For(inner) if set(names_bound(inner)) & set(defined):
                 return False
-            case Return(ast.Constant(value)):
-                returned.add(value)
+            case Return(ast.Constant() as constant):
+                returned.add(_literal(constant))
             case Return():
                 return False
             case Assign(targets, value) if any(
@@ -97,6 +104,11 @@ def commutes(target: ast.expr, body: Block, defined: Collection[str]) -> bool:
     return is_uniform and not read & set(operations)
 
 
+def _literal(node: ast.Constant) -> object:
+    """Its exact value, which a float is not."""
+    return node.value if number_of(node) is None else number_of(node)
+
+
 def _accumulation(target: ast.expr, value: ast.expr) -> tuple[str, tuple[ast.expr, ...]] | None:
     """The commutative operation and its other operands, if this is `x = x op operand`."""
 
@@ -104,8 +116,8 @@ def _accumulation(target: ast.expr, value: ast.expr) -> tuple[str, tuple[ast.exp
         return isinstance(node, ast.Name) and [node.id] == names_bound(target)
 
     match value:
-        case ast.Constant(constant):
-            return f"= {constant!r}", ()
+        case ast.Constant():
+            return f"= {_literal(value)}", ()
         case ast.BinOp(left, ast.Add() | ast.Sub(), right) if is_target(left) and is_number(
             type_of(value)
         ):

@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import unicodedata
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -60,6 +61,11 @@ class Span:
 
     def __str__(self) -> str:
         return f"{short_path(self.source.path)}:{self.line}:{self.column}"
+
+
+def as_identifier(name: str) -> str:
+    """The name as Python reads it in code, where `ℓ` is `l`."""
+    return unicodedata.normalize("NFKC", name)
 
 
 def short_path(path: str) -> str:

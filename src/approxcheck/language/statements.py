@@ -10,6 +10,7 @@ from approxcheck.language.annotations import Lookup, ghost_inside, read_type
 from approxcheck.language.calls import bind_arguments
 from approxcheck.language.expressions import ExpressionChecker, Unusable, Variables
 from approxcheck.language.flow import Exits, merge, stale_generators, usable
+from approxcheck.language.items import Item, singles
 from approxcheck.language.loops import check_loop
 from approxcheck.language.source import placed, refuse, span_of
 from approxcheck.language.tree import (
@@ -25,6 +26,7 @@ from approxcheck.language.tree import (
     is_call_of,
     names_bound,
     note,
+    number_of,
     reachable,
     text_of,
     type_of,
@@ -33,11 +35,16 @@ from approxcheck.language.types import (
     NEVER,
     DictType,
     ListType,
+    Made,
     Mismatch,
     StreamType,
+    TupleType,
     Type,
+    as_given,
     fits,
+    is_mutable,
     join,
+    may_be,
     plain,
 )
 from approxcheck.language.vocabulary import CONTRACT_WORDS, UNSUPPORTED_STATEMENTS
@@ -63,6 +70,7 @@ class BodyChecker(ExpressionChecker):
         self.ghosts = self._declared_ghosts(parameters)
         self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.
         self.loops: list[Exits] = []
+        self.items_changed: list[Item] = []  # Those of the loops around this point.
         self.returns: dict[ast.Return, Type] = {}
         self.ended = False  # The last statement jumped away.
         order.mark_unused_orders(function, lookup)
@@ -71,7 +79,7 @@ class BodyChecker(ExpressionChecker):
         ghosts = set()
         for node in ast.walk(self.function):
             if isinstance(node, ast.AnnAssign) and ghost_inside(node.annotation, self.lookup):
-                name = text_of(node.target)
+                name = ast.unparse(node.target)
                 if not self.in_claim or name in parameters:
                     refuse(node, "only a claim's own local can be a ghost", "Remove `Ghost`.")
                 ghosts.add(name)
@@ -96,7 +104,7 @@ class BodyChecker(ExpressionChecker):
             case ast.Pass() | ast.Expr(ast.Constant()):
                 return ()
             case ast.Assign(targets, value):
-                return (self._assign(targets, value),)
+                return self._change(node, targets, value)
             case ast.AnnAssign():
                 return self._declare(node)
             case ast.AugAssign(target, op, value):
@@ -193,9 +201,36 @@ class BodyChecker(ExpressionChecker):
         value = node.value
         if value is None and node.target.id in self.ghosts:
             value = placed(sugar.first_witness(node, type_), node)
-        return (self._assign([node.target], value),) if value else ()
+        return (self._assign(node, [node.target], value),) if value else ()
 
-    def _assign(self, targets: list[ast.expr], value: ast.expr) -> Assign:
+    def _change(self, node: ast.Assign, targets: list[ast.expr], value: ast.expr) -> Block:
+        """An assignment. One that changes a loop's item changes the place where the item is."""
+        for item in self.items_changed:
+            if isinstance(self.variables.get(item.key), Type) and self._changes(node, item.name):
+                others = [each for each in self.items_changed if each is not item]
+                with self.tracing(others):
+                    return self.block(item.redirected(node))
+        return (self._assign(node, targets, value),)
+
+    def _changes(self, node: ast.Assign, name: str) -> bool:
+        """Whether Python is sure to change the variable's object, and not to bind it anew."""
+        targets = [each for target in node.targets for each in singles(target)]
+        own = [each for each in targets if names_bound(each) == [name]]
+        if not any(isinstance(each, ast.Name) for each in own):
+            return bool(own)
+        if not (isinstance(node.value, ast.BinOp) and "in_place" in node.value.__dict__):
+            return False
+        self.value(node.value)
+        old, operand = type_of(node.value.left), type_of(node.value.right)
+        return is_mutable(old) and not (may_be(old, Made.FROZENSET) or may_be(operand, Made.VIEW))
+
+    @contextmanager
+    def tracing(self, items: list[Item]) -> Iterator[None]:
+        outer, self.items_changed = self.items_changed, items
+        yield
+        self.items_changed = outer
+
+    def _assign(self, node: ast.stmt, targets: list[ast.expr], value: ast.expr) -> Assign:
         def check(target: ast.expr, source: ast.expr) -> None:
             """Let only the parts that go into ghosts read ghosts."""
             match target, source:
@@ -217,8 +252,8 @@ class BodyChecker(ExpressionChecker):
                     self.captured[single.id] = self.read_lazily(value).union(
                         self.captured.get(single.id, ())
                     )
-                self._store(single, single_type)
-        return Assign(tuple(targets), value)
+                self._store(single, single_type, value.__dict__.get("in_place") == "method")
+        return Assign(tuple(targets), value, span_of(node), "in_place" in value.__dict__)
 
     def read_lazily(self, node: ast.expr) -> frozenset[str]:
         """The variables that iterating over the node reads only as it goes."""
@@ -237,7 +272,7 @@ class BodyChecker(ExpressionChecker):
                 parts = given
         return frozenset[str]().union(*map(self.read_lazily, parts))
 
-    def _store(self, target: ast.expr, type_: Type) -> None:
+    def _store(self, target: ast.expr, type_: Type, is_same_object: bool) -> None:
         if isinstance(target, ast.Name):
             self.define(target, type_)
             return
@@ -248,18 +283,23 @@ class BodyChecker(ExpressionChecker):
         else:
             with self.ghosts_hidden():
                 self.value(target)
-        whole = type_of(target.value)
+        whole, position = type_of(target.value), number_of(target.slice)
+        if may_be(whole, Made.RANGE):
+            refuse(target, "a range cannot be changed", "Write `list(range(...))`.")
         part: Type
         if isinstance(whole, DictType):
             part = DictType(type_of(target.slice), type_)
         elif isinstance(whole, ListType) or whole == NEVER:
             part = ListType(type_) if whole != NEVER else NEVER
+        elif isinstance(whole, TupleType) and is_same_object and position is not None:
+            at = int(position) % len(whole.items)
+            part = TupleType((*whole.items[:at], type_, *whole.items[at + 1 :]))
         else:
             refuse(target, f"{whole} cannot be changed in place", "Build a new one.")
         try:
             if isinstance(type_, StreamType):
                 raise Mismatch
-            self._store(target.value, join(whole, part))
+            self._store(target.value, join(whole, part), is_same_object=True)
         except Mismatch:
             refuse(target, f"{whole} cannot hold {type_}", "Make both of one type.")
         note(target, sets_key=True)
@@ -270,9 +310,13 @@ class BodyChecker(ExpressionChecker):
         if declared and not fits(type_, declared):
             problem = f"`{target.id}` is declared as {declared}, but gets {type_}"
             refuse(target, problem, "Change the annotation or the value.")
-        note(target, type=declared or type_)
+        type_ = as_given(declared, type_) if declared else type_
+        note(target, type=type_)
+        self.variables[target.id] = type_
         self.variables |= stale_generators(target.id, self.captured, self.variables)
-        self.variables[target.id] = declared or type_
+        for item in self.items_changed:
+            if item.name == target.id and not target.__dict__.get("keeps_item"):
+                self.variables[item.key] = _UNASSIGNED
 
     def _if(self, node: ast.If) -> If:
         with self.ghosts_hidden():

@@ -12,6 +12,7 @@ from approxcheck.language.tree import (
     arguments_of,
     is_call_of,
     names_bound,
+    note,
     number_of,
     type_of,
 )
@@ -30,15 +31,15 @@ def clone(node: Node) -> Node:
     return twin
 
 
-def _load(name: str) -> ast.Name:
+def load(name: str) -> ast.Name:
     return ast.Name(name, ast.Load())
 
 
-def _assign(name: str, value: ast.expr) -> ast.Assign:
+def assign(name: str, value: ast.expr) -> ast.Assign:
     return ast.Assign([ast.Name(name, ast.Store())], value)
 
 
-def _hidden(purpose: str, at: ast.AST) -> str:
+def hidden(purpose: str, at: ast.AST) -> str:
     span = span_of(at)
     return f"{HIDDEN}{purpose}{span.line}.{span.column}"
 
@@ -51,11 +52,13 @@ def augmented(
     part = target = clone(target)
     while isinstance(part, ast.Subscript):
         if not isinstance(part.slice, ast.Name | ast.Constant | ast.Slice):
-            name = _hidden("index", part.slice)
-            hoisted.insert(0, placed(_assign(name, part.slice), at))
-            part.slice = placed(_load(name), part.slice)
+            name = hidden("index", part.slice)
+            hoisted.insert(0, placed(assign(name, part.slice), at))
+            part.slice = placed(load(name), part.slice)
         part = part.value
-    return [*hoisted, placed(ast.Assign([target], ast.BinOp(clone(target), op, operand)), at)]
+    value = ast.BinOp(clone(target), op, operand)
+    note(value, in_place="operator" if isinstance(at, ast.AugAssign) else "method")
+    return [*hoisted, placed(ast.Assign([target], value), at)]
 
 
 def grown(at: ast.stmt, xs: ast.expr, method: str, operand: ast.expr) -> list[ast.stmt]:
@@ -85,6 +88,12 @@ def _bound_inside(root: ast.AST) -> Iterator[str]:
             yield node.id
 
 
+def stays_index(loop: ast.For, name: str) -> bool:
+    """Whether nothing but one part of the loop's target binds the name."""
+    bound = [each for part in (loop.target, *loop.body) for each in _bound_inside(part)]
+    return bound.count(name) == 1
+
+
 def counted(loop: ast.For, is_taken: Callable[[str], bool], defined: Collection[str]) -> Counted:
     """The parts of the `while` loop that does what `loop` does. Its source is already checked."""
     source, target = loop.iter, loop.target
@@ -100,7 +109,7 @@ def counted(loop: ast.For, is_taken: Callable[[str], bool], defined: Collection[
                 node.id = holes.get(node.id, HIDDEN + node.id)
         return tree
 
-    first, items = _hidden("first", loop), _hidden("items", loop)
+    first, items = hidden("first", loop), hidden("items", loop)
     type_ = type_of(source)
     member = type_.item if isinstance(type_, SetType) else None
     member = type_.key if isinstance(type_, DictType) else member
@@ -108,7 +117,7 @@ def counted(loop: ast.For, is_taken: Callable[[str], bool], defined: Collection[
     index: ast.expr | None = None
     if over_set:
         name = fresh("visited")
-        setup = [_assign(items, built_in("set", source)), _assign(name, built_in("set"))]
+        setup = [assign(items, built_in("set", source)), assign(name, built_in("set"))]
         test, position = "not items <= at", "at <= items"
         take, step = "choose(items - at)", "at | {item}"
     elif isinstance(source, ast.Call) and is_call_of(source, "range"):
@@ -116,34 +125,38 @@ def counted(loop: ast.For, is_taken: Callable[[str], bool], defined: Collection[
         by = number_of(bounds["step"]) if "step" in bounds else 1
         assert by is not None
         index, name = target, fresh("next_" + "_".join(names_bound(target)))
-        setup = [_assign(first, bounds["start"]), _assign(items, bounds["stop"])]
-        setup.append(_assign(name, _load(first)))
+        setup = [assign(first, bounds["start"]), assign(items, bounds["stop"])]
+        setup.append(assign(name, load(first)))
         below = "<" if by > 0 else ">"
         test = f"at {below} items"
         position = f"first {below}= at and (at == first or at - {by} {below} items)"
         position += f" and (at - first) % {by} == 0" if by not in (1, -1) else ""
         take, step = "at", f"at + {by}"
     else:
-        start: ast.expr = ast.Constant(0)
-        setup = [_assign(items, built_in("list", source))]
+        setup = [assign(items, built_in("list", source)), assign(first, ast.Constant(0))]
         if isinstance(target, ast.Tuple) and is_call_of(source, "enumerate"):
             index = target.elts[0]
             assert isinstance(source, ast.Call)
-            start = clone(arguments_of(source).get("start", ast.Constant(0)))
+            given = arguments_of(source)
+            setup = [
+                assign(items, built_in("list", given["xs"])),
+                assign(first, given.get("start", ast.Constant(0))),
+                assign(items, built_in("list", built_in("enumerate", load(items), load(first)))),
+            ]
         name = fresh("next_" + "_".join(names_bound(index)) if index else "position")
-        setup += [_assign(first, start), _assign(name, _load(first))]
+        setup.append(assign(name, load(first)))
         test, position = "at < first + len(items)", "first <= at <= first + len(items)"
         take, step = "items[at - first]", "at + 1"
-    holes = {"at": name, "first": first, "items": items, "item": _hidden("item", loop)}
-    if isinstance(index, ast.Name) and index.id in defined and index.id not in bound:
+    holes = {"at": name, "first": first, "items": items, "item": hidden("item", loop)}
+    if isinstance(index, ast.Name) and index.id in defined and stays_index(loop, index.id):
         # The index outlives the loop, and no written invariant could say what it is.
-        holes |= {"index": index.id, "old": _hidden("old", loop)}
-        setup.append(_assign(holes["old"], _load(index.id)))
+        holes |= {"index": index.id, "old": hidden("old", loop)}
+        setup.append(assign(holes["old"], load(index.id)))
         position += f" and index == (old if at == first else 2 * at - ({step}))"
     advance = [
-        _assign(holes["item"], parse(take, **holes)),
-        _assign(name, parse(step, **holes)),
-        ast.Assign([target], _load(holes["item"])),
+        assign(holes["item"], parse(take, **holes)),
+        assign(name, parse(step, **holes)),
+        ast.Assign([target], load(holes["item"])),
     ]
     return Counted(
         setup=[placed(each, source) for each in setup],
@@ -183,7 +196,7 @@ def at_head(test: ast.expr, loop: Counted, is_visited: Callable[[ast.AST], bool]
                     "It takes no arguments. Loop over a dict's keys, or use `enumerate` on a list."
                 )
                 refuse(node, "`visited()` belongs to a loop over a set", advice)
-            return placed(_load(loop.variable), node)
+            return placed(load(loop.variable), node)
 
     renamed: ast.expr = Rename().visit(clone(test))
     return renamed

@@ -5,7 +5,7 @@ checker leaves notes: a type, and what a name or a call refers to.
 """
 
 import ast
-from collections.abc import Iterator, KeysView, Mapping
+from collections.abc import Callable, Iterator, KeysView, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -20,6 +20,16 @@ HIDDEN = "#"  # Starts the names of the checker's own variables, which no spec c
 class Assign:
     targets: tuple[ast.expr, ...]
     value: ast.expr
+    span: Span
+    augmented: bool = False  # Written as `x += y` or `x.append(y)`, so the value is `x + y`.
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """What a `for` loop goes through, and the `xs[i]` that is its current item, if it has one."""
+
+    source: ast.expr
+    current: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +70,7 @@ class While:
     inductive: bool
     always_ends: bool = False
     targets: tuple[str, ...] = ()  # Of the `for` loop, which its invariants cannot read.
+    walk: Walk | None = None
 
     def ghosts_in(self, contract: Contract) -> frozenset[str]:
         return self.ghosts & free_names(contract.test)
@@ -86,6 +97,7 @@ class For:
     scope: Mapping[str, Type]
     joined: tuple[str, ...]
     commutes: bool  # The order of the iterations cannot matter.
+    walk: Walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +123,16 @@ class Helper:
     body: Block
     span: Span
     depth: int  # Of the longest chain of helpers that it starts.
+    positional: int  # How many parameters go by position only.
+    check_again: Callable[[Mapping[str, Type]], "Helper"] = field(repr=False)
+    _twins: dict[str, "Helper"] = field(default_factory=dict, repr=False)
+
+    def taking(self, parameters: Mapping[str, Type]) -> "Helper":
+        """The helper as checked for arguments of these classes, such as a range for a list."""
+        key = repr(parameters)
+        if key != repr(self.parameters) and key not in self._twins:
+            self._twins[key] = self.check_again(parameters)
+        return self._twins.get(key, self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -301,7 +323,7 @@ def reachable(*roots: Statement | ast.expr) -> Iterator[Statement | ast.expr]:
         pending += reversed(inner)
 
 
-def objective_calls(*roots: Statement) -> list[ast.expr]:
+def objective_calls(*roots: Statement | ast.expr) -> list[ast.expr]:
     """The calls of `minimizes` and `maximizes` that running the roots can run."""
     nodes = (node for node in reachable(*roots) if isinstance(node, ast.expr))
     return [node for node in nodes if is_call_of(node, "minimizes", "maximizes")]

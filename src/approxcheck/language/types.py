@@ -1,11 +1,26 @@
 """The language's types, and how two of them combine."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
 
 
 class Type:
     pass
+
+
+class Made(Flag):
+    """The classes that a container may have in CPython. They leave its value alone, but decide
+    which operations exist, and whether `|=` changes an object or only a name.
+    """
+
+    SET = auto()
+    FROZENSET = auto()
+    VIEW = auto()  # Of a dict's keys or items.
+    LIST = auto()
+    RANGE = auto()
+    ITERATOR = auto()  # It has no length, and one pass uses it up.
+    COLLECTION = auto()  # Such as `d.values()` or `subsets(S)`.
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,7 @@ class SortType(Type):
 @dataclass(frozen=True)
 class SetType(Type):
     item: Type
+    made: Made = field(default=Made.SET, compare=False)
 
     def __str__(self) -> str:
         return f"set[{self.item}]"
@@ -41,7 +57,7 @@ class SetType(Type):
 @dataclass(frozen=True)
 class ListType(Type):
     item: Type
-    is_range: bool = False  # It serves as a list, but equals none.
+    made: Made = field(default=Made.LIST, compare=False)
 
     def __str__(self) -> str:
         return f"list[{self.item}]"
@@ -70,6 +86,7 @@ class StreamType(Type):
 
     item: Type
     ordered: bool
+    made: Made = field(default=Made.ITERATOR, compare=False)
 
     def __str__(self) -> str:
         return f"a generator of {self.item}"
@@ -143,18 +160,44 @@ def parts(type_: Type) -> Iterator[Type]:
             yield from parts(value)
 
 
+def _mapped(type_: Type, change: Callable[[Type], Type]) -> Type:
+    """The type with the change made to each type inside it, and then to itself."""
+    match type_:
+        case SetType(item) | ListType(item) | StreamType(item):
+            type_ = replace(type_, item=_mapped(item, change))
+        case TupleType(items):
+            type_ = TupleType(tuple(_mapped(item, change) for item in items))
+        case DictType(key, value):
+            type_ = DictType(_mapped(key, change), _mapped(value, change))
+    return change(type_)
+
+
 def plain(type_: Type) -> Type:
     """The type with `Nat` and `Size` read as `int`."""
-    match type_:
-        case SetType(item):
-            return SetType(plain(item))
-        case ListType(item):
-            return ListType(plain(item))
-        case TupleType(items):
-            return TupleType(tuple(map(plain, items)))
-        case DictType(key, value):
-            return DictType(plain(key), plain(value))
-    return INT if type_ in (NAT, SIZE) else type_
+    return _mapped(type_, lambda part: INT if part in (NAT, SIZE) else part)
+
+
+def frozen(type_: Type) -> Type:
+    """The type as a member or a key, where Python has only frozen sets."""
+    return _mapped(type_, lambda t: SetType(t.item, Made.FROZENSET) if type(t) is SetType else t)
+
+
+def as_given(declared: Type, given: Type) -> Type:
+    """The declared type with the classes of a value that fits it, as annotations convert none."""
+
+    def unmade(part: Type) -> Type:
+        return replace(part, made=Made(0)) if isinstance(part, SetType | ListType) else part
+
+    return join(_mapped(declared, unmade), given)
+
+
+def may_be(type_: Type, made: Made) -> bool:
+    return isinstance(type_, SetType | ListType | StreamType) and bool(type_.made & made)
+
+
+def is_mutable(type_: Type) -> bool:
+    """Whether Python may change such a value in place."""
+    return isinstance(type_, DictType) or may_be(type_, Made.SET | Made.LIST)
 
 
 class Mismatch(Exception):
@@ -163,23 +206,25 @@ class Mismatch(Exception):
 
 def join(a: Type, b: Type) -> Type:
     """The narrowest type that holds the values of both."""
-    if a == b or b == NEVER:
+    if a is b or b == NEVER:
         return a
     if a == NEVER:
         return b
     match a, b:
+        case (Scalar(), Scalar()) | (SortType(), SortType()) if a == b:
+            return a
         case Scalar(), Scalar():
             return max(a, b, key=_NUMBERS.index)
-        case SetType(x), SetType(y):
-            return SetType(join(x, y))
-        case ListType(x), ListType(y):
-            return ListType(join(x, y))
+        case SetType(x, first), SetType(y, second):
+            return SetType(join(x, y), first | second)
+        case ListType(x, first), ListType(y, second):
+            return ListType(join(x, y), first | second)
         case TupleType(xs), TupleType(ys) if len(xs) == len(ys):
             return TupleType(tuple(map(join, xs, ys)))
         case DictType(k, v), DictType(j, w):
             return DictType(join(k, j), join(v, w))
-        case StreamType(x, first), StreamType(y, second) if first == second:
-            return StreamType(join(x, y), first)
+        case StreamType(x, ordered, first), StreamType(y, same, second) if ordered == same:
+            return StreamType(join(x, y), ordered, first | second)
     raise Mismatch
 
 

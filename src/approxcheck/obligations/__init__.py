@@ -20,7 +20,7 @@ from approxcheck.language.tree import (
     reachable,
     statements,
 )
-from approxcheck.language.types import ListType, has_integer_members, has_range, parts
+from approxcheck.language.types import ListType, Type, has_integer_members, has_range, parts
 
 Kind = Literal["initialization", "preservation", "postcondition", "termination", "safety"]
 Role = Literal[
@@ -35,6 +35,7 @@ Role = Literal[
     "unreached",  # No obligation, but asked like one: a "counterexample" reaches the place.
 ]
 Sizes = Mapping[str, int]
+RANGE = "(range)"  # Among the sizes, where the range is wider than the largest of them.
 
 _KINDS: dict[Role, Kind] = {
     "initialization": "initialization",
@@ -112,9 +113,40 @@ def is_partial(claim: Definition) -> bool:
     )
 
 
-def ranges_of(claim: Definition, bounds: Sizes) -> list[str]:
+def _is_ranged(type_: Type) -> bool:
+    inner = list(parts(type_))[1:]
+    return has_integer_members(type_) or any(isinstance(part, ListType) for part in inner)
+
+
+def _range_bounds(claim: Definition) -> list[str]:
+    """The bounds that do nothing but widen the range."""
+    return [
+        name
+        for name, type_ in claim.parameters.items()
+        if name in claim.bounds and has_integer_members(type_) and not isinstance(type_, ListType)
+    ]
+
+
+def _widest(claim: Definition) -> int:
+    """The range that every size must be widened to, where no bound sweeps it anyway."""
+    largest = max(claim.bounds.values(), default=0)
+    is_swept = any(claim.bounds[name] == largest for name in _range_bounds(claim))
+    return largest if any(map(_is_ranged, claim.parameters.values())) and not is_swept else 0
+
+
+def widenings(claim: Definition, sizes: Sizes) -> list[Sizes]:
+    """The sizes, and then again with each wider range of integer members and inner lists."""
+    wider = range(max(sizes.values(), default=0) + 1, _widest(claim) + 1)
+    return [sizes, *({**sizes, RANGE: each} for each in wider)]
+
+
+def every_size(claim: Definition) -> list[Sizes]:
+    return [wide for sizes in sizes_within(claim.bounds) for wide in widenings(claim, sizes)]
+
+
+def ranges_of(claim: Definition, finished: Sizes) -> list[str]:
     """How the bounds limit the inputs, where their names do not show it."""
-    largest, limits = max(bounds.values(), default=0), []
+    largest, limits = max([_widest(claim), *(finished[x] for x in _range_bounds(claim))]), []
     for name, type_ in claim.parameters.items():
         if has_integer_members(type_):
             limits.append(f"integers in the sets and keys of `{name}` range over 0..{largest} only")

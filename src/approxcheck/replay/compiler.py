@@ -21,6 +21,7 @@ from approxcheck.language.tree import (
 from approxcheck.language.types import DictType, ListType, StreamType, TupleType, is_ordered
 from approxcheck.replay.runtime import MISSING, Eager, Lazy, Runtime
 from approxcheck.values import Concrete, Map, Seq
+from approxcheck.values import in_order as in_order_of
 
 _AS_IN_PYTHON: dict[str, Callable[..., Any]] = {
     "sum": sum,
@@ -32,6 +33,7 @@ _AS_IN_PYTHON: dict[str, Callable[..., Any]] = {
     "disjoint": Runtime.disjoint,
     "len": lambda xs: len(list(xs) if isinstance(xs, Lazy) else xs),
     "dict.fromkeys": lambda keys, value: Map.fromkeys(keys, value),
+    HIDDEN + "positions": lambda xs: Seq(in_order_of(xs) if type(xs) is Map else range(len(xs))),
     ".copy": lambda xs: xs,
     ".keys": frozenset,
     ".items": lambda mapping: frozenset(mapping.items()),

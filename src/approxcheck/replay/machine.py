@@ -40,10 +40,13 @@ class Endless(Exception):
 class Machine:
     def __init__(self, sorts: Mapping[str, Iterable[Concrete]]) -> None:
         self.runtime = Runtime()
-        self.sorts = {name: frozenset(elements) for name, elements in sorts.items()}
         self.fuel = float("inf")  # How many more iterations of `while` loops may run.
         self.watched_loop: Span | None = None  # Raises `Endless` when a state repeats there.
         self._compiler = Compiler(self.runtime, self._call, self._global)
+        self.resize(sorts)
+
+    def resize(self, sorts: Mapping[str, Iterable[Concrete]]) -> None:
+        self.sorts = {name: frozenset(elements) for name, elements in sorts.items()}
         self._constants: dict[Constant, Concrete] = {}
 
     def env(self, variables: Mapping[str, Concrete]) -> Env:
@@ -124,9 +127,9 @@ class Machine:
         if deeper or isinstance(whole, Seq):
             old = self.runtime.item(span_of(step), whole, index)
             part = self._stored(old, deeper, part, env) if deeper else part
-        changed = list(whole) if isinstance(whole, Seq) else Map(whole)
+        changed = list(whole) if isinstance(whole, tuple) else Map(whole)
         changed[index] = part
-        return Seq(changed) if isinstance(whole, Seq) else changed
+        return type(whole)(changed) if isinstance(whole, tuple) else changed
 
     def at_head(self, loop: While | For, env: Env, iteration: int) -> None:
         """Called before each iteration of a loop, and before it ends."""

@@ -20,7 +20,7 @@ from approxcheck.language.tree import (
     names_bound,
     statements,
 )
-from approxcheck.language.types import TupleType
+from approxcheck.language.types import TupleType, has_range
 from approxcheck.obligations import Key, Role
 from approxcheck.replay import ghosts
 from approxcheck.replay.blame import blame
@@ -87,6 +87,7 @@ class Run(Machine):
         self.allowance, self.largest, self.record = allowance, largest, record
         self.thorough = False  # Try every tie inside a contract, and skip nothing as too large.
         self.trusts_solver = False  # Take it as known that no untried value suits the ghosts.
+        self.tries_other_ghosts = True  # Or else a poor witness is a failure.
         self.skipped: dict[Contract, str] = {}
         self.moments: list[Moment] = []
         self.variables: Env = {}
@@ -267,7 +268,7 @@ class Run(Machine):
             if not loop.ghosts_in(invariant):
                 raise failure
             failure.ghosts = tuple(loop.existential)
-            works = self._other_ghosts_work(loop, env)
+            works = self.tries_other_ghosts and self._other_ghosts_work(loop, env)
             if works is False or (works is None and self.trusts_solver):
                 raise failure
             if works is None:
@@ -282,7 +283,8 @@ class Run(Machine):
         if options is None:
             return None
         envs = ({**env, **dict(zip(names, values, strict=True))} for values in options)
-        return any(all(self._always_holds(each, other) for each in ghostly) for other in envs)
+        works = any(all(self._always_holds(each, other) for each in ghostly) for other in envs)
+        return None if has_range(together) and not works else works
 
     def _check_measure(self, loop: While, env: Env, fell: bool) -> None:
         if not (measure := loop.measure) or not self._is_watched(measure, "measure"):

@@ -30,8 +30,8 @@ def render(results: Sequence[ClaimResult], regressions: Sequence[tuple[str, str]
             tag = "error" if result.verdict == "unknown" else "failure"
             message = f"{phrases.verdict(result)} {phrases.within(result.bounds)}"
             SubElement(case, tag, message=message).text = text
-    for name, what in regressions:
-        case = SubElement(suite, "testcase", classname="record", name=name)
+    for name, what in dict.fromkeys(regressions):  # GitLab shows one case for each class and name.
+        case = SubElement(suite, "testcase", classname="record", name=f"{name}: {what}")
         SubElement(case, "failure", message=what)
     for each in (root, suite):
         each.set("tests", str(len(suite)))

@@ -7,7 +7,7 @@ from approxcheck.encode import decode
 from approxcheck.encode.claims import Encoding, encode
 from approxcheck.encode.heads import Plan
 from approxcheck.errors import InternalError, TooLarge
-from approxcheck.logic.boolean import FALSE, and_, any_
+from approxcheck.logic.boolean import FALSE, and_, any_, not_
 from approxcheck.logic.rewrite import either_of
 from approxcheck.logic.terms import Term
 from approxcheck.obligations import Key, Sizes, show_sizes
@@ -21,6 +21,11 @@ from approxcheck.verification.protocol import Outcome, Problem
 MAX_DEPTH = 64
 _GLANCE_EFFORT = 1_000_000
 _PROBE_EFFORT = 2_000_000
+_GHOST_BEYOND_LIMITS = (
+    "the ghost's written value fails, and so does every other within the limits on lists and "
+    "integer sets, but one beyond them may work. Mend the value, or pin the ghost down with a "
+    "conjunct such as `len(G) == n` or `G <= set(range(n))`."
+)
 
 
 class Instance:
@@ -102,7 +107,13 @@ class Instance:
         if model is None or not any(each.despite_ghosts for each in failures):
             return formula, model, False
         formula = self.formula(key, any_ghosts=True)
-        return formula, self.model(formula), True
+        model = self.model(formula)
+        doubts = [and_(each.formula, each.in_doubt()) for each in failures] if model else []
+        if any_(doubts) is not FALSE:
+            formula = and_(formula, not_(any_(doubts)))
+            if not (model := self.model(formula)):
+                raise Undecided(f"{key.span}: {_GHOST_BEYOND_LIMITS}")
+        return formula, model, True
 
     def hold_at_a_glance(self, keys: Sequence[Key]) -> bool:
         """Whether a quick attempt proves all the goals at once. False says nothing."""
@@ -126,7 +137,7 @@ class Instance:
         if model is None:
             if key.role == "ends" and key.span in self.too_deep:
                 return Outcome("unknown", reason=self.too_deep[key.span], cut_short=True)
-            return Outcome("valid", note=note)
+            return Outcome("valid", note=note, poor_witness=poor_witness)
         if key.role == "unreached":
             return Outcome("broken")
         if key.role == "range":

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from approxcheck.errors import TooLarge
 from approxcheck.logic import terms
-from approxcheck.obligations import Sizes
+from approxcheck.obligations import Sizes, widenings
 from approxcheck.results import Counterexample
 from approxcheck.solve import Undecided
 from approxcheck.verification.protocol import Outcome, Problem, unpack
@@ -46,6 +46,18 @@ def instance_for(packed: bytes, sizes: Sizes, *, fresh: bool = False) -> "Instan
 
 
 def decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
+    """Each goal's worst outcome over the ranges that go with the sizes."""
+    *narrower, widest = widenings(unpack(packed).claim, sizes)
+    worst: dict[int, Outcome] = {}
+    for each in (*narrower, widest):
+        unbroken = [goal for goal in goals if goal not in worst or worst[goal].status != "broken"]
+        for goal, outcome in _decide(packed, each, unbroken) if unbroken else ():
+            worst[goal] = worst[goal].then(outcome) if goal in worst else outcome
+            if each is widest or outcome.status == "broken":
+                yield goal, worst[goal]
+
+
+def _decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
     try:
         instance = instance_for(packed, sizes)
     except TooLarge as limit:

@@ -1,7 +1,7 @@
 """What the scheduler and its workers tell each other."""
 
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
@@ -44,6 +44,19 @@ class Outcome:
     counterexample: Counterexample | None = None
     reason: str = ""
     note: str = ""
+    poor_witness: bool = False  # The ghosts' written values fail, but others work.
     cut_short: bool = False  # Runs beyond a limit were left out of the goals that follow.
     too_large: bool = False  # No larger size stands a chance.
     seconds: float = 0
+
+    def then(self, later: "Outcome") -> "Outcome":
+        """The outcome of both checks together."""
+        worse = later if later.status == "broken" or self.status == "valid" else self
+        return replace(
+            worse,
+            reason=worse.reason or self.reason,
+            note=self.note or later.note,
+            poor_witness=self.poor_witness or later.poor_witness,
+            cut_short=self.cut_short or later.cut_short,
+            seconds=self.seconds + later.seconds,
+        )

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from approxcheck.language.aliasing import differences
+from approxcheck.language.early_stops import errors_python_may_skip
 from approxcheck.language.tree import Definition
 from approxcheck.obligations import (
     Key,
@@ -21,9 +23,10 @@ from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, jobs, verdicts
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
+from approxcheck.verification.spot_check import spot_check
 from approxcheck.verification.sweep import Row, Sweep
 
-_GRACE = 0.5  # Seconds past the time limit that making a counterexample plain may take.
+_GRACE = 0.5  # Seconds past the time limit for the spot check, or to make a counterexample plain.
 
 
 class Verifier:
@@ -63,6 +66,7 @@ class Verifier:
             reason = sweep.why_unfinished  # The sizes finished say where.
         unreached = [place.span for place in places[2:] if reaches[place] is False]
         warnings = [f"{span}: {blocks[span]} within the bounds" for span in unreached]
+        warnings += _unlike_python(claim, results)
         beyond = (x.reason for row in sweep.rows[len(rows) :] for x in row.outcomes.values())
         if verdict == "verified" and (doubt := next(filter(None, beyond), None)):
             warnings.append(f"the bounds stopped growing: {doubt}")
@@ -84,11 +88,18 @@ class Verifier:
         )
         try:
             if not sweep.interrupted:
+                if verdict == "verified":
+                    self._spot_check(sweep, bounds, deadline)
                 plainest = self._plainest(sweep, dict(enumerate(results)), deadline)
                 return replace(result, obligations=tuple(plainest.values()))
         except KeyboardInterrupt:
             pass
         raise Interrupted(result)
+
+    def _spot_check(self, sweep: Sweep, bounds: Sizes, deadline: float) -> None:
+        is_poor = any(x.poor_witness for row in sweep.rows for x in row.outcomes.values())
+        until = max(deadline, time.monotonic() + _GRACE)
+        self.pool.run(spot_check, [(sweep.packed, bounds, not is_poor)], until)
 
     def sweep_to_failure(
         self, claim: Definition, goals: Sequence[Key], deadline: float, *, real_runs: bool = False
@@ -135,6 +146,12 @@ class Verifier:
         until = now + max((deadline - now) / 2, min(_GRACE, deadline + _GRACE - now))
         plainer = zip(found, self.pool.run(jobs.explain, calls, until), strict=True)
         return results | {g: replace(results[g], counterexample=xs[-1]) for g, xs in plainer if xs}
+
+
+def _unlike_python(claim: Definition, results: Sequence[ObligationResult]) -> list[str]:
+    errors = [each.span for each in results if each.counterexample and each.key.role == "error"]
+    skippable = errors_python_may_skip(claim) if errors else {}
+    return [*map(str, differences(claim)), *(skippable[x] for x in errors if x in skippable)]
 
 
 def _reason(results: Sequence[ObligationResult]) -> str:

@@ -1,0 +1,103 @@
+"""Inputs drawn at random from their types alone, with no help from the encoder or a solver."""
+
+import random
+from fractions import Fraction
+from itertools import product
+
+from approxcheck.errors import TooLarge
+from approxcheck.language.tree import Definition
+from approxcheck.language.types import (
+    BOOL,
+    NAT,
+    REAL,
+    SIZE,
+    DictType,
+    ListType,
+    SetType,
+    SortType,
+    TupleType,
+    Type,
+)
+from approxcheck.obligations import Sizes
+from approxcheck.replay.runtime import exact, subsets_of
+from approxcheck.scenario import State
+from approxcheck.values import Concrete, Map, Seq, element_names
+
+_NUMBERS = [range(-3, 6), range(4), range(1, 7), range(2, 5), range(2, 5)]
+_MOST_MEMBERS = 300
+
+
+def random_inputs(claim: Definition, sizes: Sizes, chance: random.Random) -> State:
+    """They may well break `requires`."""
+    draw = _Draw(claim, sizes, chance)
+
+    def value(name: str, type_: Type) -> Concrete:
+        if type_ == SIZE:
+            return sizes[claim.sized_by[name]]
+        if isinstance(type_, ListType):
+            return draw.list_of(type_.item, sizes[claim.sized_by[name]])
+        return draw.value(type_)
+
+    return {name: value(name, type_) for name, type_ in claim.parameters.items()}
+
+
+class _Draw:
+    """All values of one input share a few habits, since preconditions ask for regular values."""
+
+    def __init__(self, claim: Definition, sizes: Sizes, chance: random.Random) -> None:
+        self.chance, self.elements = chance, element_names(sizes, claim.sorts)
+        self.largest = max(sizes.values(), default=0)
+        self.numbers, self.unit = chance.choice(_NUMBERS), chance.choice([1, 1, 2, 6])
+        self.density = chance.choice([0.3, 0.5, 0.8])
+        self.member_size = chance.choice([None, 1, 2, 2])
+        self.is_symmetric = chance.random() < 0.6
+        self.is_descending = chance.random() < 0.4
+
+    def value(self, type_: Type) -> Concrete:
+        match type_:
+            case SortType(name):
+                if not self.elements[name]:
+                    raise TooLarge(f"{name} has no elements")
+                return self.chance.choice(self.elements[name])
+            case SetType(item):
+                size = self.member_size if isinstance(item, SetType) else None
+                members = (x for x in self._every(item) if size is None or len(x) == size)
+                return frozenset(x for x in members if self.chance.random() < self.density)
+            case ListType(item):
+                return self.list_of(item, self.chance.randint(0, self.largest))
+            case TupleType(items):
+                return tuple(map(self.value, items))
+            case DictType(key, inner):
+                return self._table(key, inner)
+        if type_ == BOOL:
+            return self.chance.random() < 0.5
+        number = self.chance.choice(self.numbers)
+        if type_ == REAL:
+            return exact(Fraction(number, self.unit))
+        return abs(number) if type_ == NAT else number
+
+    def list_of(self, item: Type, length: int) -> Seq:
+        items = [self.value(item) for _ in range(length)]
+        is_numbers = all(isinstance(each, int | Fraction) for each in items)
+        return Seq(sorted(items, reverse=True) if is_numbers and self.is_descending else items)
+
+    def _table(self, key: Type, inner: Type) -> Map:
+        table = Map({each: self.value(inner) for each in self._every(key)})
+        match key:
+            case TupleType((first, second)) if first == second and self.is_symmetric:
+                for a, b in table:
+                    is_diagonal = a == b and inner in (REAL, NAT)
+                    table[a, b] = 0 if is_diagonal else table[b, a]
+        return table
+
+    def _every(self, type_: Type) -> list[Concrete]:
+        match type_:
+            case SortType(name):
+                return list(self.elements[name])
+            case SetType(item):
+                if 2 ** len(base := self._every(item)) > _MOST_MEMBERS:
+                    raise TooLarge(f"{type_} has too many values to draw from")
+                return list(subsets_of(base))
+            case TupleType(items):
+                return list(product(*map(self._every, items)))
+        return [False, True] if type_ == BOOL else list(range(self.largest + 1))

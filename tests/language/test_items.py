@@ -1,0 +1,52 @@
+"""A change through a loop's item has Python's meaning."""
+
+import textwrap
+
+import pytest
+
+from approxcheck.language.aliasing import differences
+from tests.support import cpython
+from tests.support.specs import definition, holds, source
+
+BODIES = [
+    "for b in rows:\n    b.append(a)",
+    "for b in rows:\n    b[0] = a\n    b += b",
+    "for b in rows:\n    invariant(True)\n    b.append(a)\n    break",
+    "for i, b in enumerate(rows, 5):\n    b.append(i)",
+    "for b, c in zip(rows, [[7], [8]]):\n    b += c",
+    "for b in sorted(rows, key=lambda b: -len(b))[:1]:\n    b.append(a)",
+    "for b in (c for c in rows if len(c) > 1):\n    b[1] += a",
+    "for b in rows:\n    b = list(b)\n    b.append(a)",
+    "for b in rows:\n    b.append(a)\n    b = []\n    b.append(0)",
+    "for b in rows:\n    b = b + [a]",
+    "for b in rows:\n    for x in b:\n        x += 1",
+    "rows = [rows, [[5]]]\nfor row in rows:\n    for b in row:\n        b.append(len(row[0]))",
+    "rows = {0: rows[0], 1: [3]}\nfor k, b in rows.items():\n    b.append(k)\nrows = rows[1]",
+    "rows = [(1, [2])]\nfor k, b in rows:\n    b.append(k)",
+    "rows = [(1, [2])]\nfor pair in rows:\n    pair[1].append(a)",
+    "p, q = [1], [2]\nfor b in (p, q):\n    b.append(a)\nrows = [p, q]",
+    "rows = [{1}]\nfor b in rows:\n    b |= {a}",
+    "rows = [frozenset({1})]\nfor b in rows:\n    b |= {a}",
+    "rows = list({frozenset({1})})\nfor b in rows:\n    b |= {a}",
+    "rows = marked([{1}]) + marked([frozenset({2})])",
+]
+HELPER = """
+def marked(sets: list[set[int]]) -> list[set[int]]:
+    sets = [each.copy() for each in sets]
+    for each in sets:
+        each |= {0}
+    return sets
+"""
+
+
+def spec(body, goal):
+    lines = f"requires(a == 4)\nrows = [[1], [2, 3]]\n{body}\nensures({goal})\nreturn rows"
+    return f"{HELPER}@algorithm()\ndef claim(a: int):\n{textwrap.indent(lines, '    ')}"
+
+
+@pytest.mark.parametrize("body", BODIES)
+def test_the_result_is_pythons(body):
+    (result,) = cpython.Program(source(spec(body, True))).outcomes("claim", 0, {"a": 4})
+    assert not differences(definition(spec(body, True)))
+    assert not holds(spec(body, f"rows != {result}"))
+    assert "invariant" in body or holds(spec(body, f"rows == {result}"))

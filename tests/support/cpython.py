@@ -1,0 +1,184 @@
+"""Runs a spec's text in plain CPython. It imports nothing from approxcheck.
+
+The text is changed only to make its numbers exact. A second version also lets sets and dicts be
+walked in every order.
+"""
+
+import ast
+import copy
+import sys
+from fractions import Fraction
+from itertools import combinations, permutations, product
+
+MAX_WAYS, MAX_LENGTH = 150, 30
+_UNORDERED = (set, frozenset, dict, type({}.keys()), type({}.values()), type({}.items()))
+
+
+class TooMuch(Exception):
+    pass
+
+
+class Raised:
+    """The outcome of a run that ends in an exception."""
+
+    def __init__(self, error):
+        self.error = error
+
+    def __repr__(self):
+        return f"raises {self.error!r}"
+
+
+def _call(name, *arguments):
+    return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
+
+
+class _Exact(ast.NodeTransformer):
+    def __init__(self, text):
+        self.text = text
+
+    def visit_ImportFrom(self, node):
+        return None if node.module == "approxcheck" else node
+
+    def visit_Constant(self, node):
+        if not isinstance(node.value, float):
+            return node
+        return _call("__exact", ast.Constant(ast.get_source_segment(self.text, node)))
+
+    def visit_BinOp(self, node):
+        self.generic_visit(node)
+        if isinstance(node.op, ast.Div):
+            node.right = _call("__exact", node.right)
+        return _call("__power", node.left, node.right) if isinstance(node.op, ast.Pow) else node
+
+
+def _with_short_lists(function, arguments):
+    """A list that grows while it is walked would fill the memory."""
+
+    def watch(frame, event, argument):
+        if any(type(each) is list and len(each) > MAX_LENGTH for each in frame.f_locals.values()):
+            raise TooMuch
+        return watch if frame.f_code.co_filename == "<spec>" else None
+
+    before = sys.gettrace()
+    sys.settrace(watch)
+    try:
+        return function(**arguments)
+    finally:
+        sys.settrace(before)
+
+
+class _AnyOrder(ast.NodeTransformer):
+    def visit_For(self, node):
+        self.generic_visit(node)
+        node.iter = _call("__any_order", node.iter)
+        return node
+
+    visit_comprehension = visit_For
+
+    def visit_Assign(self, node):
+        self.generic_visit(node)
+        if isinstance(node.targets[0], ast.Tuple):
+            node.value = _call("__any_order", node.value)
+        return node
+
+    def visit_Call(self, node):
+        self.generic_visit(node)
+        name = getattr(node.func, "id", None)
+        is_ranked = name in ("min", "max", "sorted") and len(node.args) == 1 and node.keywords
+        if is_ranked or name in ("list", "enumerate", "zip", "reversed"):
+            node.args = [_call("__any_order", each) for each in node.args]
+        return node
+
+
+class _Choices:
+    """Goes through every sequence of choices, depth first."""
+
+    def __init__(self):
+        self.taken, self.widths = [], []
+
+    def pick(self, options):
+        options[0]  # Raises if there is none.
+        if len(self.widths) == len(self.taken):
+            self.taken.append(0)
+        self.widths.append(len(options))
+        return options[self.taken[len(self.widths) - 1]]
+
+    def advance(self):
+        while self.taken and self.taken[-1] + 1 == self.widths[len(self.taken) - 1]:
+            self.taken.pop()
+        self.widths = []
+        if self.taken:
+            self.taken[-1] += 1
+        return bool(self.taken)
+
+
+def _words(size, choices):
+    class SortClass(type):
+        def __new__(cls, name, bases, body):
+            return frozenset(range(size)) if bases else super().__new__(cls, name, bases, body)
+
+    def subsets(xs):
+        members = list(set(xs))
+        return [frozenset(c) for n in range(len(members) + 1) for c in combinations(members, n)]
+
+    def functions(keys, values):
+        keys = list(set(keys))
+        return [dict(zip(keys, x, strict=True)) for x in product(set(values), repeat=len(keys))]
+
+    def disjoint(sets):
+        members = [x for each in sets for x in each]
+        return len(members) == len(set(members))
+
+    def any_order(xs):
+        if isinstance(xs, _UNORDERED) and len(xs) > 5:
+            raise TooMuch
+        return choices.pick(list(permutations(xs))) if isinstance(xs, _UNORDERED) else xs
+
+    def ignore(*arguments):
+        pass
+
+    return {
+        "Sort": SortClass("Sort", (), {}),
+        "Real": Fraction,
+        "Nat": int,
+        "algorithm": lambda **bounds: lambda function: function,
+        **dict.fromkeys(["requires", "invariant", "decreases", "ensures"], ignore),
+        "choose": lambda xs: choices.pick(list(xs)),
+        "subsets": subsets,
+        "functions": functions,
+        "union": lambda sets: {x for each in sets for x in each},
+        "disjoint": disjoint,
+        "minimizes": lambda value, among, within: all([value <= within * x for x in among]),  # noqa: C419
+        "maximizes": lambda value, among, within: all([x <= within * value for x in among]),  # noqa: C419
+        "__exact": Fraction,
+        "__power": lambda base, exponent: (base if exponent >= 0 else Fraction(base)) ** exponent,
+        "__any_order": any_order,
+    }
+
+
+class Program:
+    def __init__(self, text):
+        plain = _Exact(text).visit(ast.parse(text))
+        trees = plain, _AnyOrder().visit(copy.deepcopy(plain))
+        self.versions = [compile(ast.fix_missing_locations(x), "<spec>", "exec") for x in trees]
+
+    def outcomes(self, name, size, inputs):
+        """All that the function can return or raise, where each sort has `size` elements."""
+        found = []
+        for code in self.versions:
+            choices = _Choices()
+            for _ in range(MAX_WAYS):
+                names = _words(size, choices)
+                exec(code, names)
+                try:
+                    outcome = _with_short_lists(names[name], copy.deepcopy(inputs))
+                except TooMuch:
+                    raise
+                except Exception as error:
+                    outcome = Raised(error)
+                found += [] if outcome in found else [outcome]
+                if not choices.advance():
+                    break
+            else:
+                raise TooMuch
+        return found

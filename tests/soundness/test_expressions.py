@@ -169,7 +169,10 @@ def by_eval(text, inputs, elements):
 
 def check(chance, tally):
     text = grammar.expression(
-        chance, chance.choice([*grammar.TYPES, "bool", "bool", "int"]), SCOPE, chance.randint(1, 3)
+        chance,
+        chance.choice([*grammar.TYPES, "bool", "bool", "int", "guarded", "guarded"]),
+        SCOPE,
+        chance.randint(1, 3),
     )
     parameters = ", ".join(f"{name}: {grammar.TYPES[type_]}" for name, type_ in SCOPE.items())
     claim = definition(

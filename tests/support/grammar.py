@@ -77,12 +77,6 @@ PRODUCTIONS = {
         max(<int>, <int>) ; min(<ints>, default=<int>) ; <list>.index(<int>) ; <list>.count(<int>)
         <int> or <int> ; <int> and <int> ; <int> if <bool> else <int> ; choose(<ints>)
         choose(<list>)
-        <int> + <int> + 1 if <bool> else #1 + #2 + choose({1, 2, 4})
-        <int> + <int> if not 0 <= <int> < 2 else #1 + #2 + [1, 5][#3]
-        <int> + <int> + <list>[<int>] if 0 <= #4 < len(#3) else #1 + #2
-        <int> - <int> if not <ints> else #1 - #2 - choose(#3)
-        <int> + <int> + min(<ints>) if #3 else #1 + #2
-        <int> + <int> + (<v> in <set>) if not #4 else #1 + #2 + {z: 1 + (z == #3) for z in #4}[#3]
         v: sum(<int $> for $ in <set>) ; set: sum(<bool $> for $ in <family>)
         set: sum(1 for $ in subsets(V) if <bool $>)
         family: sum(<int $> for $ in partitions(<set>))
@@ -98,10 +92,21 @@ PRODUCTIONS = {
         <weights>.get(<v>, <real>) ; sum(<weights>.values()) ; sum(set(<weights>.values()))
         <real> / len(<set>) ; len(<set>) * <real> ; min(<real>, <real>)
         <real> if <bool> else <int>
-        <real> + <real> + 1 / len(<set>) if #3 else #1 + #2
-        <real> + <real> if <int> == 0 else #1 + #2 - 6 / #3
+        <guarded>
         v: sum(<real $> for $ in <set>) ; v: max((<real $> for $ in <set>), default=<real>)
         v: sum({<real $> for $ in <set>}) ; v real: sum(<real $ §> for $, § in <weights>.items())
+    """,
+    # An operation that has no value on the branch not taken, beside a sum that both share.
+    "guarded": """
+        <real> + <int> + 1 if <bool> else #1 + #2 + choose({1, 2, 4})
+        <real> + <int> if not 0 <= <int> < 2 else #1 + #2 + [1, 5][#3]
+        <real> + <int> + <list>[<int>] if 0 <= #4 < len(#3) else #1 + #2
+        <real> - <int> if not <ints> else #1 - #2 - choose(#3)
+        <real> + <int> + min(<ints>) if #3 else #1 + #2
+        <real> + <int> if <v> not in <set> else #1 + #2 + {z: 1 + (z == #3) for z in #4}[#3]
+        <real> + <int> if <int> not in {1, 2} else #1 + #2 - {1: 3, 2: 7}[#3]
+        <real> + <int> + 1 / len(<set>) if #3 else #1 + #2
+        <real> + <int> if <int> == 0 else #1 + #2 - 6 / #3
     """,
     "v": """
         choose(<set>) ; <pair>[1] ; <v> if <bool> else <v> ; list(<set>)[<int>]
@@ -170,7 +175,7 @@ def _parse(text):
 
 
 RULES = {type_: list(_parse(text)) for type_, text in PRODUCTIONS.items()}
-_HOLE = re.compile(rf"<({'|'.join(TYPES)})((?: [$§])*)>")
+_HOLE = re.compile(rf"<({'|'.join(RULES)})((?: [$§])*)>")
 
 
 def expression(chance, type_, scope, depth, allowed=lambda template: True, shadows=False):
@@ -181,7 +186,7 @@ def expression(chance, type_, scope, depth, allowed=lambda template: True, shado
         return chance.choice(leaves)
 
     def is_possible(template):
-        needed = {match[1] for match in _HOLE.finditer(template)}
+        needed = {match[1] for match in _HOLE.finditer(template)} - {"guarded"}
         return allowed(template) and all(t in LITERALS or t in scope.values() for t in needed)
 
     bound, template = chance.choice([rule for rule in RULES[type_] if is_possible(rule[1])])

@@ -34,6 +34,8 @@ COPIES = {"set": "set({})", "list": "list({})", "weights": "dict({})"}
 
 STEPS = r"""
     @int = <int> ; @int += <int> ; @real = <real> ; @real -= <real> ; @int, @int = <int>, <int>
+    @real = <guarded> ; @real += <guarded>
+    if @int in (0, 1):\n    @real = r + a + BASE[@int']\nelse:\n    @real' = r + a
     @real = 0.10000000000000000001 ; @int = @int = <int> ; @int = sum(<list>) + sum(map_(<list>))
     @set = <<set>> ; @set |= <set> ; @set -= <set> ; @set ^= {<v>} ; @set &= <set>
     @list = <<list>> ; @list.append(<int>) ; @list += <list> ; @list.extend(range(2)) ; @list *= 2

@@ -15,6 +15,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
+	$(BIN)/lint-imports --no-logo --no-cache
 
 check-records: $(VENV)/.installed  ## Fail if less is proved than results/ records.
 	$(APPROXCHECK) verify paper --check results/paper.json

@@ -5,8 +5,7 @@ import re
 import pytest
 
 from approxcheck import load
-from approxcheck.language.variants import loops
-from approxcheck.targets import select
+from approxcheck.catalog.targets import select
 from tests.support.command import edited
 from tests.support.specs import ROOT
 
@@ -69,7 +68,7 @@ def test_the_examples_give_their_expected_verdicts(file):
 
 
 def test_every_loop_of_the_paper_is_shown_to_end():
-    assert all(loop.measure for claim in select(["paper"]) for loop in loops(claim))
+    assert all(loop.measure for claim in select(["paper"]) for loop in claim.loops)
 
 
 def test_the_map_of_the_paper_names_every_claim_and_no_other():

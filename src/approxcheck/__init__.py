@@ -4,11 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from approxcheck.api import Claim, RunError, load
-    from approxcheck.errors import ApproxcheckError, InternalError, UsageError
-    from approxcheck.language.source import SpecError
-    from approxcheck.results import ClaimResult, Counterexample, ObligationResult
-    from approxcheck.words import (
+    from approxcheck.api.claims import Claim, RunError, load
+    from approxcheck.api.words import (
         Ghost,
         Nat,
         Real,
@@ -30,6 +27,9 @@ if TYPE_CHECKING:
         union,
         visited,
     )
+    from approxcheck.basics.errors import ApproxcheckError, InternalError, UsageError
+    from approxcheck.core.source import SpecError
+    from approxcheck.data.results import ClaimResult, Counterexample, ObligationResult
 
 __version__ = "0.1.0"
 
@@ -70,7 +70,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Import on demand, so that the command line starts quickly."""
     if name in __all__:
-        for module in ("words", "errors", "language.source", "results", "api"):
+        for module in ("api.words", "basics.errors", "core.source", "data.results", "api.claims"):
             if name in (names := vars(import_module(f"approxcheck.{module}"))):
                 return names[name]
     raise AttributeError(f"module 'approxcheck' has no attribute '{name}'")

@@ -4,7 +4,7 @@ import textwrap
 
 import pytest
 
-from approxcheck.language.aliasing import differences
+from approxcheck.differences.aliasing import differences
 from tests.support import cpython
 from tests.support.specs import definition, holds, source
 

@@ -4,7 +4,7 @@ import textwrap
 
 import pytest
 
-from approxcheck.language.source import SpecError
+from approxcheck.core.source import SpecError
 from tests.support.specs import definitions
 
 LOOP = "while S:\n    "
@@ -26,11 +26,11 @@ BODIES = [
     ("y = len(x for x in xs)", None, "has no length"),
     ("y = len(zip(xs, xs))", None, "has no length"),
     ("y = list(reversed(S))", "reversed(S)", "cannot be reversed"),
-    ("y = (1, 2).copy()", None, "only sets, lists and dicts"),
+    ("y = (1, 2).copy()", None, "belongs to a set or list or dict"),
     ("y = {v: 1}.keys().union(S)", None, "no such method"),
     ("y = {v: 1}.get(v, default=0)", "default=0", "does not take this argument"),
     ("y = len(xs=xs)", "xs=xs", "does not take this argument"),
-    ("y = min(1, 2, default=0)", "default=0", "single iterable"),
+    ("y = min(1, 2, default=0)", "0", "single iterable"),
     ("g = (1 for _ in xs)\ng = (sum(g) for _ in xs)\ny = sum(g)", "g", "has changed since"),
     ("y = reversed(xs) == xs", None, "mixes"),
     ("y = not zip(xs, xs)", "zip(xs, xs)", "always true"),

@@ -11,7 +11,7 @@ from itertools import compress, product
 import pytest
 import z3
 
-from approxcheck.logic import arithmetic, boolean, comparison, products, smtlib, terms
+from approxcheck.logic import arithmetic, boolean, comparison, conditional, products, smtlib, terms
 from approxcheck.logic.counting import Circuits
 from approxcheck.logic.rewrite import Substitution, consequences, constant
 from approxcheck.logic.terms import is_boolean, postorder
@@ -34,12 +34,12 @@ NUMERIC = [
     ("nn", arithmetic.subtract, operator.sub),
     ("nn", products.multiply, operator.mul),
     ("n", products.floor, math.floor),
-    ("bn", arithmetic.when, lambda c, x: x if c else 0),
-    ("bnn", arithmetic.ite, lambda c, a, b: a if c else b),
-    ("bbb", lambda *flags: arithmetic.count(flags), lambda *flags: sum(flags)),
+    ("bn", conditional.when, lambda c, x: x if c else 0),
+    ("bnn", conditional.ite, lambda c, a, b: a if c else b),
+    ("bbb", lambda *flags: conditional.count(flags), lambda *flags: sum(flags)),
     (
         "nbn",
-        lambda a, c, b: arithmetic.maximum([(boolean.TRUE, a), (c, b)]),
+        lambda a, c, b: conditional.maximum([(boolean.TRUE, a), (c, b)]),
         lambda a, c, b: max(a, b) if c else a,
     ),
     (
@@ -62,17 +62,17 @@ NUMERIC = [
     ),
     (
         "bnbnn",
-        lambda c, a, d, b, last: arithmetic.select([(c, a), (d, b), (d, last)]),
+        lambda c, a, d, b, last: conditional.select([(c, a), (d, b), (d, last)]),
         lambda c, a, d, b, last: a if c else b if d else last,
     ),
     (
         "bnnn",
-        lambda c, a, b, x: arithmetic.ite(c, arithmetic.add(a, b), arithmetic.total([a, b, x])),
+        lambda c, a, b, x: conditional.ite(c, arithmetic.add(a, b), arithmetic.total([a, b, x])),
         lambda c, a, b, x: a + b + (0 if c else x),
     ),
     (
         "bnbn",
-        lambda c, a, d, b: arithmetic.maximum([(c, a), (d, b)]),
+        lambda c, a, d, b: conditional.maximum([(c, a), (d, b)]),
         lambda c, a, d, b: max(a, b) if c and d else a if c else b if d else ANY_FIXED_VALUE,
     ),
 ]
@@ -144,7 +144,7 @@ def test_rewrites_and_circuits_keep_the_value(seed):
 def test_a_large_count_builds_on_a_smaller_one_correctly():
     flags, circuits, chance = [boolean.flag("p") for _ in range(40)], Circuits(), random.Random(0)
     atoms = [
-        comparison.at_most(arithmetic.count(flags[:n]), arithmetic.number(18)) for n in (37, 40)
+        comparison.at_most(conditional.count(flags[:n]), arithmetic.number(18)) for n in (37, 40)
     ]
     built = list(map(circuits.comparison, atoms))
     for _ in range(100):

@@ -1,4 +1,5 @@
-from approxcheck.obligations import obligations_of, sizes_within
+from approxcheck.obligations.goals import obligations_of
+from approxcheck.obligations.sizes import sizes_within
 from tests.support.specs import definition
 
 

@@ -8,7 +8,7 @@ import types
 
 import pytest
 
-from approxcheck.errors import InternalError
+from approxcheck.basics.errors import InternalError
 from approxcheck.solve import pool as pool_module
 from approxcheck.solve.pool import Lost, Pool
 

@@ -4,8 +4,9 @@ from itertools import combinations
 
 import pytest
 
-from approxcheck.logic.arithmetic import unknown, when
+from approxcheck.logic.arithmetic import unknown
 from approxcheck.logic.boolean import all_, and_, any_, flag, not_
+from approxcheck.logic.conditional import when
 from approxcheck.logic.terms import postorder
 from approxcheck.solve import search
 from approxcheck.solve.lemmas import Lemmas

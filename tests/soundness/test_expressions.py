@@ -8,15 +8,15 @@ from itertools import islice
 import pytest
 from hypothesis import given, seed, settings
 
-from approxcheck import words
+from approxcheck.api import words
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.hazards import chooses
+from approxcheck.core.types import ListType
+from approxcheck.data.values import Map, Seq, thaw
 from approxcheck.encode.arbitrary import Arbitrary, Universe
 from approxcheck.encode.decode import Decoder
 from approxcheck.encode.statements import Runner
 from approxcheck.encode.values import DictValue, ListValue, SetValue, alternatives, equal
-from approxcheck.errors import TooLarge
-from approxcheck.language.hazards import chooses
-from approxcheck.language.tree import type_of
-from approxcheck.language.types import ListType
 from approxcheck.logic import terms
 from approxcheck.logic.boolean import TRUE, all_, and_, flag, not_, or_
 from approxcheck.logic.rewrite import constant
@@ -25,7 +25,6 @@ from approxcheck.replay.oracle import every_way
 from approxcheck.replay.runtime import Fault, subsets_of
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Search
-from approxcheck.values import Map, Seq, thaw
 from tests.support import grammar
 from tests.support.effort import amount
 from tests.support.specs import definition
@@ -113,7 +112,7 @@ def encoded(claim, node, inputs, sizes, optimize, veil):
             raise TooLarge("a range is longer than the bounds")
         other = and_(pinned, runner.effects.alive)
         while model := search.model(other):
-            found = Decoder(sizes, ["V"], model)(type_of(node), value)
+            found = Decoder(sizes, ["V"], model)(node.type, value)
             assert found not in values
             values.add(found)
             other = and_(other, not_(equal(value, lifted(found))))

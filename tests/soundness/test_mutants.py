@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import pytest
 
-from approxcheck.language.types import REAL, parts
-from approxcheck.targets import select
+from approxcheck.catalog.targets import select
+from approxcheck.core.types import REAL, parts
 from tests.support import mutation
 from tests.support.effort import amount
 from tests.support.enumeration import real_failures

@@ -12,8 +12,8 @@ from fractions import Fraction
 import pytest
 
 from approxcheck.analyses.diagnosis import without_proof
-from approxcheck.language.aliasing import differences
-from approxcheck.language.early_stops import errors_python_may_skip
+from approxcheck.differences.aliasing import differences
+from approxcheck.differences.early_stops import errors_python_may_skip
 from tests.support import cpython
 from tests.support.effort import amount
 from tests.support.scripts import Script

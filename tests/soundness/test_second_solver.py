@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from approxcheck.analyses.export import export
+from approxcheck.catalog.targets import select
 from approxcheck.solve import second_opinion
 from approxcheck.solve.pool import Pool
-from approxcheck.targets import select
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
 from tests.support.effort import amount

@@ -24,6 +24,9 @@ class Raised:
     def __init__(self, error):
         self.error = error
 
+    def __eq__(self, other):
+        return isinstance(other, Raised)
+
     def __repr__(self):
         return f"raises {self.error!r}"
 

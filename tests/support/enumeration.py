@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from itertools import combinations, product
 
-from approxcheck.language.types import (
+from approxcheck.core.types import (
     BOOL,
     NAT,
     SIZE,
@@ -14,13 +14,13 @@ from approxcheck.language.types import (
     SortType,
     TupleType,
 )
-from approxcheck.language.variants import loops
-from approxcheck.obligations import sizes_within
+from approxcheck.core.walk import state_of
+from approxcheck.data.scenario import Scenario
+from approxcheck.data.values import Map, Seq, element_names
+from approxcheck.obligations.sizes import sizes_within
 from approxcheck.replay.confirm import run_of
 from approxcheck.replay.oracle import Oracle, every_way
 from approxcheck.replay.runs import Broken, Inadmissible, OffPath
-from approxcheck.scenario import Scenario
-from approxcheck.values import Map, Seq, element_names
 
 _LOCAL_LENGTH = 2  # Of the lists in the generated programs.
 
@@ -104,10 +104,10 @@ def real_failures(claim, numbers, limit):
 
 def inductive_failures(claim, numbers):
     """The obligations that some input and some state of the claim's one loop break."""
-    (loop,) = loops(claim)
+    (loop,) = claim.loops
     for sizes in sizes_within(claim.bounds):
         space = Space(claim, sizes, numbers, math.inf)
-        heads = space.states({name: loop.scope[name] for name in loop.state})
+        heads = space.states({name: loop.scope[name] for name in state_of(loop)})
         run = run_of(claim, Scenario(sizes, {}, real_run=False), lambda _: True)
         for inputs in space.states(claim.parameters):
             run.heads = ()

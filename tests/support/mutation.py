@@ -3,8 +3,8 @@
 import ast
 from pathlib import Path
 
+from approxcheck.core.source import SpecError
 from approxcheck.language.loader import load_texts
-from approxcheck.language.source import SpecError
 
 CONTRACTS = ("requires", "invariant", "decreases", "ensures")
 SWAPS = {

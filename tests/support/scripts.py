@@ -54,6 +54,7 @@ UNTIDY_STEPS = r"""
     @rows = [@list] * 2 ; @rows = @rows[:] ; @rows = [@list for _ in range(2)] ; @list = same(@list)
     @groups = dict.fromkeys(V, @list) ; @bins = sorted(@bins, key=len) ; @set = max(@bins, key=len)
     @list = @groups.get(<v>, @list) ; @int, @list = @tagged[<index>] ; @int = push(@list, <int>)
+    @rows = [@list] * 2\n@rows' = [y for y in @rows'[:]]\n@rows'[0].append(5)
     @rows = list(@groups.values()) ; @rows += [@list] ; @list = @list if <bool> else @list
     @int = push(@rows[<index>], 1) + len(@rows'[0]) ; @int = tally() + tally()
     lazy = (y for y in @list)\n@int = sum(lazy) + sum(lazy)

@@ -4,9 +4,10 @@ import gc
 import textwrap
 from pathlib import Path
 
-from approxcheck.api import Claim
+from approxcheck.api.claims import Claim
 from approxcheck.language.loader import load_texts
-from approxcheck.obligations import obligations_of, sizes_within
+from approxcheck.obligations.goals import obligations_of
+from approxcheck.obligations.sizes import sizes_within
 from approxcheck.verification import jobs
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings

@@ -2,7 +2,7 @@
 
 import pytest
 
-from approxcheck.errors import InternalError
+from approxcheck.basics.errors import InternalError
 from approxcheck.verification.instance import Instance
 from tests.support.specs import lemma, verify
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from approxcheck.errors import InternalError
+from approxcheck.basics.errors import InternalError
 from approxcheck.solve import second_opinion
 from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, instance

@@ -3,10 +3,10 @@
 import time
 from dataclasses import replace
 
-from approxcheck.language import variants
-from approxcheck.language.tree import Definition
-from approxcheck.obligations import Key, is_partial, obligations_of
-from approxcheck.results import ClaimResult, Interrupted
+from approxcheck.core import variants
+from approxcheck.core.claims import Definition
+from approxcheck.data.results import ClaimResult, Interrupted
+from approxcheck.obligations.goals import Key, is_partial, obligations_of
 from approxcheck.verification import sampling
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier
@@ -68,7 +68,7 @@ def _proves_real_runs_fine(verifier: Verifier, whole: Definition, deadline: floa
 def diagnosed(
     verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float
 ) -> ClaimResult:
-    if not any(loop.inductive or loop.measure for loop in variants.loops(claim)):
+    if not any(loop.inductive or loop.measure for loop in claim.loops):
         return replace(result, diagnosis="wrong-claim", real_failure=result.failures[0])
     if claim.whole and _proves_real_runs_fine(
         verifier, replace(claim.whole, bounds=claim.bounds), deadline

@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from approxcheck.errors import TooLarge
-from approxcheck.files import write_text
-from approxcheck.language.tree import Definition
-from approxcheck.obligations import Sizes, every_size, obligations_of, show_sizes
+from approxcheck.basics.errors import TooLarge
+from approxcheck.basics.files import write_text
+from approxcheck.core.claims import Definition
+from approxcheck.obligations.goals import obligations_of
+from approxcheck.obligations.sizes import Sizes, every_size, show_sizes
 from approxcheck.solve import Undecided
 from approxcheck.verification.jobs import instance_for
 from approxcheck.verification.protocol import Problem

@@ -6,20 +6,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from approxcheck.errors import ApproxcheckError, TooLarge, UsageError, nearest
-from approxcheck.inputs import Reader
-from approxcheck.json_values import read_json, to_json
-from approxcheck.language import variants
+from approxcheck.basics.errors import ApproxcheckError, TooLarge, UsageError, nearest
+from approxcheck.core import variants
+from approxcheck.core.claims import Definition
+from approxcheck.core.source import SpecError, as_identifier
+from approxcheck.core.walk import free_names
+from approxcheck.data.inputs import Reader
+from approxcheck.data.json_values import read_json, to_json
+from approxcheck.data.results import ObligationResult
+from approxcheck.data.scenario import Scenario, State
+from approxcheck.data.values import Seq, show
 from approxcheck.language.loader import load_spec, load_texts
-from approxcheck.language.source import SpecError, as_identifier
-from approxcheck.language.tree import Definition, free_names, variable_types
-from approxcheck.obligations import obligations_of
+from approxcheck.language.snippets import read_expression
+from approxcheck.obligations.goals import obligations_of
 from approxcheck.replay.confirm import Replayed, confirm
 from approxcheck.replay.machine import Env
 from approxcheck.replay.runtime import Fault, Lazy
-from approxcheck.results import ObligationResult
-from approxcheck.scenario import Scenario, State
-from approxcheck.values import Seq, show
 
 FORMAT = 1
 
@@ -94,7 +96,8 @@ class _Inspector:
                 current = None
             else:
                 notice = "the spec has changed since this report was saved"
-                saved = replace(saved, names={**current.names, **saved.names})
+                names = current.module.names | saved.module.names
+                saved = replace(saved, module=replace(saved.module, names=names))
         except (ApproxcheckError, KeyError):
             problem = "has changed and no longer gives this claim" if path.exists() else "is gone"
             notice = f"the spec {problem}"
@@ -132,7 +135,7 @@ class _Inspector:
                 yield ObligationResult.broken(each, replayed.counterexample), replayed
 
     def _scenario(self, claim: Definition, data: Mapping[str, Any]) -> Scenario:
-        reader, loops = Reader(str(self.report)), variants.loops(claim)
+        reader, loops = Reader(str(self.report)), claim.loops
 
         def head(jump: Mapping[str, Any], shown: Mapping[str, Any]) -> State:
             types = loops[jump["loop"]].scope
@@ -151,12 +154,12 @@ class _Inspector:
         )
 
     def _evaluate(self, claim: Definition, replayed: Replayed, text: str) -> Evaluation:
-        scope = variable_types(claim) | dict(replayed.loop.scope if replayed.loop else {})
+        scope = claim.variable_types | dict(replayed.loop.scope if replayed.loop else {})
         try:
-            node = variants.read_expression(claim, text, scope, "<eval>", truth_only=False)
+            node = read_expression(claim, text, scope, "<eval>", truth_only=False)
         except SpecError as error:
             try:
-                node = variants.read_expression(claim, text, scope, "<eval>", truth_only=True)
+                node = read_expression(claim, text, scope, "<eval>", truth_only=True)
             except SpecError:
                 self.refusals.setdefault(text, error)
                 return Evaluation(text, *[f"({error.problem})"] * 2)

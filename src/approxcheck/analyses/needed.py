@@ -4,10 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from approxcheck.analyses.diagnosis import verify_and_diagnose
-from approxcheck.language import variants
-from approxcheck.language.tree import Contract, Definition
-from approxcheck.obligations import obligations_of
-from approxcheck.results import ClaimResult, ObligationResult, exit_status
+from approxcheck.core import variants
+from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import Contract
+from approxcheck.data.results import ClaimResult, ObligationResult, exit_status
+from approxcheck.obligations.goals import obligations_of
 from approxcheck.verification.verifier import Verifier
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from approxcheck import __version__
-from approxcheck.cli.analyze import needed, ratio, repair
-from approxcheck.cli.concrete import inspect, run
-from approxcheck.cli.verify import export, list_claims, verify
-from approxcheck.errors import ApproxcheckError, InternalError, TooLarge
+from approxcheck.basics.errors import ApproxcheckError, InternalError, TooLarge
+from approxcheck.cli.commands.analyze import needed, ratio, repair
+from approxcheck.cli.commands.claims import export, list_claims, verify
+from approxcheck.cli.commands.concrete import inspect, run
 
 BAD_USAGE, UNKNOWN, INTERNAL_ERROR, INTERRUPTED = 2, 3, 4, 130
 

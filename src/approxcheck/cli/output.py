@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from approxcheck.obligations import Sizes, show_sizes
+from approxcheck.obligations.sizes import Sizes, show_sizes
 
 
 def say(lines: Iterable[str], *, err: bool = False) -> None:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from approxcheck.catalog.targets import select
 from approxcheck.cli.output import progress
-from approxcheck.language.tree import Definition
+from approxcheck.core.claims import Definition
 from approxcheck.solve.pool import Pool
-from approxcheck.targets import select
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
 

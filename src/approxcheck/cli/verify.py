@@ -1,77 +1,94 @@
-"""`verify`, `list` and `export`."""
+"""What `verify` does once its options are read: verify, print, and write the files asked for."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import click
-
-from approxcheck.cli import options
-
-
-@click.command()
-@options.solving
-@options.as_json
-@click.option("--verbose", "-v", is_flag=True, help="List every obligation and counterexample.")
-@click.option(
-    "--budget",
-    type=float,
-    callback=options.seconds,
-    metavar="SECONDS",
-    help="Raise each claim's bounds until this time is used.",
-)
-@click.option("--cross-check", is_flag=True, help="Have cvc5 answer every obligation too.")
-@click.option("--save", type=options.FILE, help="Write a record of what was proved.")
-@click.option("--check", type=options.FILE, help="Fail if less is proved than a record says.")
-@click.option("--junit", type=options.FILE, help="Write JUnit XML.")
-@click.option("--html", type=options.FILE, help="Write a page with the counterexamples drawn.")
-def verify(**given: Any) -> None:
-    """Check claims at every size up to their bounds.
-
-    \b
-    Exit status: 0 every verdict is the expected one; 1 some verdict is not;
-    2 bad usage or a bad spec; 3 something is unknown; 130 interrupted.
-    """
-    from approxcheck.cli.verifying import verify_claims
-
-    raise SystemExit(verify_claims(**given))
+from approxcheck.analyses.diagnosis import verify_and_diagnose
+from approxcheck.basics.errors import UsageError
+from approxcheck.basics.files import write_text
+from approxcheck.cli.output import say
+from approxcheck.cli.session import Session
+from approxcheck.data.json_values import dumps
+from approxcheck.data.results import ClaimResult, Interrupted, exit_status
+from approxcheck.report import as_json as json_report
+from approxcheck.report import terminal
 
 
-@click.command("list")
-@click.argument("targets", nargs=-1, metavar="[TARGET]...")
-@options.as_json
-def list_claims(targets: tuple[str, ...], as_json: bool) -> None:
-    """Show the bundled claims, or those of the targets."""
-    from approxcheck.cli.output import say
-    from approxcheck.json_values import dumps
-    from approxcheck.report import listing
-    from approxcheck.targets import bundled_groups, select
+def verify_claims(
+    as_json: bool,
+    verbose: bool,
+    save: Path | None,
+    check: Path | None,
+    junit: Path | None,
+    html: Path | None,
+    **given: Any,
+) -> int:
+    session = Session(**given)
+    _check_outputs(session, [path for path in (save, junit, html) if path])
+    if session.settings.cross_check:
+        from approxcheck.solve.second_opinion import require_installed
 
-    places = {target: target for target in targets} or bundled_groups()
-    groups = {name: select([str(place)]) for name, place in places.items()}
-    say([dumps(listing.as_data(groups))] if as_json else listing.as_lines(groups))
-
-
-@click.command()
-@options.solving
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder to write to.",
-)
-def export(out: Path, **given: Any) -> None:
-    """Write each obligation, at each size, as an SMT-LIB 2 file."""
-    from approxcheck.analyses.export import export as export_claim
-    from approxcheck.cli.output import say
-    from approxcheck.cli.session import Session
-
-    session, status = Session(**given), 0
-    results = session.each(lambda verifier, claim: export_claim(verifier, claim, out))
-    for done, claim in zip(results, session.claims, strict=True):
-        counts = ", ".join(
-            f"{done.answers.count(each)} {each}" for each in sorted(set(done.answers))
+        require_installed()
+    if save or check:
+        from approxcheck.analyses import records
+    recorded = records.read_record(check) if check else None
+    results = _verify_all(session, as_json, verbose)
+    record = records.record_of(zip(session.claims, results, strict=True)) if save or check else {}
+    changes = records.compare(recorded, record) if recorded else []
+    regressions = [(each.claim, each.what) for each in changes if each.is_regression]
+    if as_json:
+        extra = {"changes": list(map(asdict, changes))} if check else {}
+        say([dumps(json_report.document(map(json_report.claim, results), **extra))])
+    elif len(results) > 1:
+        say([terminal.summary(results)])
+    if check:
+        say(
+            (
+                f"{'regression' if c.is_regression else 'note'}: {c.claim}: {c.what}"
+                for c in changes
+            ),
+            err=as_json,
         )
-        missing = f"; a limit left {done.missing} unwritten" if done.missing else ""
-        say([f"{claim.name}  {len(done.answers)} files in {out} ({counts}){missing}"])
-        status = 3 if done.missing or "unknown" in done.answers else status
-    raise SystemExit(status)
+        say(
+            [f"{'Less' if regressions else 'No less'} is proved than {check} records."], err=as_json
+        )
+    if save and not (regressions and check and save.resolve() == check.resolve()):
+        write_text(save, dumps(record, sort_keys=True) + "\n")
+    if junit:
+        from approxcheck.report.junit import render as render_junit
+
+        write_text(junit, render_junit(results, regressions))
+    if html:
+        from approxcheck.report.html import render as render_html
+
+        write_text(html, render_html(results))
+    return 1 if regressions else exit_status(results)
+
+
+def _check_outputs(session: Session, outputs: list[Path]) -> None:
+    specs = {Path(source.path).resolve() for claim in session.claims for source in claim.sources}
+    for path in outputs:
+        if path.resolve() in specs or path.suffix == ".py":
+            raise UsageError(f"{path}: refusing to write a report over Python source.")
+
+
+def _verify_all(session: Session, as_json: bool, verbose: bool) -> list[ClaimResult]:
+    results: list[ClaimResult] = []
+    width = max(len(claim.name) for claim in session.claims)
+
+    def show(result: ClaimResult) -> None:
+        results.append(result)
+        if not as_json:
+            say([terminal.headline(result, width), *terminal.details(result, verbose)])
+
+    try:
+        for result in session.each(verify_and_diagnose):
+            show(result)
+    except KeyboardInterrupt as interruption:
+        if isinstance(interruption, Interrupted):
+            show(interruption.result)
+        if as_json:
+            say([dumps(json_report.document(map(json_report.claim, results), interrupted=True))])
+        raise
+    return results

@@ -3,10 +3,8 @@
 from collections.abc import Collection
 from itertools import product
 
-from approxcheck.encode.domains import MAX_MEMBERS, disjoint_blocks
-from approxcheck.encode.values import DictValue, ListValue, SetValue, Value, as_number, one_of
-from approxcheck.errors import TooLarge
-from approxcheck.language.types import (
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.types import (
     BOOL,
     INT,
     NAT,
@@ -21,11 +19,13 @@ from approxcheck.language.types import (
     has_range,
     plain,
 )
+from approxcheck.encode.domains import MAX_MEMBERS, disjoint_blocks
+from approxcheck.encode.values import DictValue, ListValue, SetValue, Value, as_number, one_of
 from approxcheck.logic.arithmetic import ZERO, number, unknown
 from approxcheck.logic.boolean import TRUE, all_, and_, exactly_one, flag, implies
 from approxcheck.logic.comparison import at_most
 from approxcheck.logic.terms import Term
-from approxcheck.obligations import Sizes
+from approxcheck.obligations.sizes import Sizes
 
 
 class Universe:

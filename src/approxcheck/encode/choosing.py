@@ -1,11 +1,24 @@
-"""Whatever picks among members: `choose`, ties in `min` and `max`, and the order of a set."""
+"""Whatever picks among members: `choose`, open ties, and the order of a set."""
 
-import ast
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
-from approxcheck.encode import containers
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.hazards import chooses_here
+from approxcheck.core.nodes import Apply, Expr, Placed, Unpack
+from approxcheck.core.types import (
+    DictType,
+    ListType,
+    SetType,
+    SortType,
+    TupleType,
+    Type,
+    is_ordered,
+    item_of,
+    parts,
+)
+from approxcheck.encode import containers, iteration
 from approxcheck.encode.arbitrary import Arbitrary
+from approxcheck.encode.context import Evaluator
 from approxcheck.encode.effects import Choice
 from approxcheck.encode.features import features_of
 from approxcheck.encode.values import (
@@ -14,29 +27,12 @@ from approxcheck.encode.values import (
     Members,
     SetValue,
     Value,
-    as_number,
     equal,
     is_ground,
     select,
 )
-from approxcheck.errors import TooLarge
-from approxcheck.language.hazards import chooses_here
-from approxcheck.language.operators import item_type
-from approxcheck.language.source import span_of
-from approxcheck.language.tree import type_of
-from approxcheck.language.types import (
-    DictType,
-    ListType,
-    SetType,
-    SortType,
-    TupleType,
-    Type,
-    is_ordered,
-    parts,
-)
-from approxcheck.logic.arithmetic import count, maximum, number, scale
+from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import (
-    FALSE,
     TRUE,
     all_,
     and_,
@@ -46,23 +42,20 @@ from approxcheck.logic.boolean import (
     iff,
     implies,
     not_,
-    or_,
 )
-from approxcheck.logic.comparison import at_most, less
+from approxcheck.logic.comparison import less
+from approxcheck.logic.conditional import count
 from approxcheck.logic.terms import Term
-
-if TYPE_CHECKING:
-    from approxcheck.encode.expressions import Evaluator
 
 _MAX_ARRANGED = 130
 
 
-def _record(evaluator: "Evaluator", node: ast.expr, type_: Type, guard: Term, value: Value) -> None:
+def _record(evaluator: Evaluator, node: Placed, type_: Type, guard: Term, value: Value) -> None:
     effects = evaluator.effects
-    effects.choices.append(Choice(and_(effects.guard, guard), span_of(node), type_, value))
+    effects.choices.append(Choice(and_(effects.guard, guard), node.span, type_, value))
 
 
-def _observe(evaluator: "Evaluator", type_: Type, value: Value, made: Arbitrary) -> None:
+def _observe(evaluator: Evaluator, type_: Type, value: Value, made: Arbitrary) -> None:
     evaluator.choice_variables += made.variables
     # Inside an iteration, a renaming would move the choice itself. An untaken choice among lists
     # or dicts gives the last of them, where observations need nothing.
@@ -70,7 +63,7 @@ def _observe(evaluator: "Evaluator", type_: Type, value: Value, made: Arbitrary)
         evaluator.features.append(features_of(type_, value))
 
 
-def pick(evaluator: "Evaluator", node: ast.expr, type_: Type, members: Members) -> Value:
+def pick(evaluator: Evaluator, node: Placed, type_: Type, members: Members) -> Value:
     """Any one of the members. The caller has made sure that one is present."""
     if len(members) == 1:
         value = members[0][1]
@@ -90,7 +83,7 @@ def pick(evaluator: "Evaluator", node: ast.expr, type_: Type, members: Members) 
     return value
 
 
-def _is_wide_family(evaluator: "Evaluator", type_: Type, members: Members) -> bool:
+def _is_wide_family(evaluator: Evaluator, type_: Type, members: Members) -> bool:
     """Whether a flag for each element is far fewer than a flag for each candidate."""
     if not (isinstance(type_, SetType) and isinstance(type_.item, SortType)):
         return False
@@ -98,8 +91,8 @@ def _is_wide_family(evaluator: "Evaluator", type_: Type, members: Members) -> bo
 
 
 def arrange(
-    evaluator: "Evaluator",
-    node: ast.expr,
+    evaluator: Evaluator,
+    node: Placed,
     type_: Type,
     members: Members,
     keys: list[Value] | None = None,
@@ -107,7 +100,7 @@ def arrange(
 ) -> ListValue:
     """The members in any order, or in any order that sorts their keys."""
     if len(members) > _MAX_ARRANGED:
-        raise TooLarge(f"{span_of(node)}: there are too many orders of {len(members)} members")
+        raise TooLarge(f"{node.span}: there are too many orders of {len(members)} members")
     if len(members) < 2:
         for guard, item in members:
             _record(evaluator, node, type_, guard, item)
@@ -135,61 +128,36 @@ def arrange(
     return ListValue(zip(filled, items, strict=True), packed=True)
 
 
-def as_list(evaluator: "Evaluator", node: ast.expr, value: Value) -> ListValue:
+def as_list(evaluator: Evaluator, node: Expr, value: Value) -> ListValue:
     """The items of `value`, which came from `node`, in an order that Python might use."""
     if type(value) is ListValue:
         return value
-    members = evaluator.members(value)
-    if is_ordered(type_of(node)):
+    members = iteration.members(evaluator, value)
+    if is_ordered(node.type):
         return ListValue(members)
-    return arrange(evaluator, node, item_type(node, type_of(node)), members)
+    return arrange(evaluator, node, item_of(node.type), members)
 
 
-def unpack(evaluator: "Evaluator", target: ast.Tuple | ast.List, value: Value) -> list[Value]:
+def unpack(evaluator: Evaluator, target: Unpack, value: Value) -> list[Value]:
     if type(value) is tuple:
         return list(value)
-    wanted, members = len(target.elts), evaluator.members(value)
+    wanted, members = len(target.parts), iteration.members(evaluator, value)
     evaluator.fail(target, not_(equal(count(guard for guard, _ in members), number(wanted))))
-    if is_ordered(type_of(target)):
+    if is_ordered(target.type):
         xs = ListValue(members).compact
     else:
-        xs = arrange(evaluator, target, item_type(target, type_of(target)), members)
+        xs = arrange(evaluator, target, item_of(target.type), members)
     return [item for _, item in xs.members[:wanted]]
 
 
-def dict_of(evaluator: "Evaluator", node: ast.expr, pairs: Members, ordered: bool) -> DictValue:
+def dict_of(evaluator: Evaluator, node: Apply, pairs: Members) -> DictValue:
     """Of pairs with one key the last wins, and without an order any may be the last."""
     keys = [key for _, (key, _) in pairs]
     may_collide = not all(map(is_ground, keys)) or len(
         SetValue.of((TRUE, k) for k in keys).guards
     ) < len(keys)
-    if not ordered and may_collide and chooses_here(node):
-        type_ = type_of(node)
+    if may_collide and chooses_here(node):
+        type_ = node.type
         assert isinstance(type_, DictType)
         pairs = arrange(evaluator, node, TupleType((type_.key, type_.value)), pairs).members
     return containers.with_entries(DictValue({}), pairs)
-
-
-def best(members: Members, keys: list[Value], largest: bool) -> Members:
-    """The members, each guarded by its key being the best."""
-    guards = [guard for guard, _ in members]
-    for column in zip(*map(_components, keys), strict=True):
-        ranks = [scale(1 if largest else -1, as_number(each)) for each in column]
-        top = maximum(zip(guards, ranks, strict=True))
-        guards = [
-            and_(guard, at_most(top, rank)) for guard, rank in zip(guards, ranks, strict=True)
-        ]
-    return [(g, item) for g, (_, item) in zip(guards, members, strict=True) if g is not FALSE]
-
-
-def _components(key: Value) -> list[Term]:
-    return [each for part in key for each in _components(part)] if type(key) is tuple else [key]
-
-
-def first(members: Members) -> Members:
-    """The members, each guarded by being the first that is present."""
-    firsts, earlier = [], FALSE
-    for guard, item in members:
-        firsts.append((and_(guard, not_(earlier)), item))
-        earlier = or_(earlier, guard)
-    return [pair for pair in firsts if pair[0] is not FALSE]

@@ -18,7 +18,7 @@ from approxcheck.encode.values import (
     truthy,
 )
 from approxcheck.logic import comparison
-from approxcheck.logic.arithmetic import ZERO, add, is_finite, ite, number, scale, subtract
+from approxcheck.logic.arithmetic import ZERO, add, is_finite, number, scale, subtract
 from approxcheck.logic.boolean import (
     FALSE,
     TRUE,
@@ -32,6 +32,7 @@ from approxcheck.logic.boolean import (
     truth,
 )
 from approxcheck.logic.comparison import at_most, less
+from approxcheck.logic.conditional import ite
 from approxcheck.logic.products import modulo
 from approxcheck.logic.terms import Term
 
@@ -101,20 +102,19 @@ def hits(xs: ListValue, index: Term) -> list[Term]:
     ]
 
 
-def update_item(xs: ListValue, index: Term, change: Callable[[Value], Value]) -> ListValue:
-    members = [
-        (guard, item if hit is FALSE else merge(hit, change(item), item))
-        for (guard, item), hit in zip(xs.members, hits(xs, index), strict=True)
-    ]
-    return ListValue(members, xs.packed)
-
-
-def update_entry(mapping: DictValue, key: Value, change: Callable[[Value], Value]) -> DictValue:
-    """Change the value under a key that is present."""
-    entries = dict(mapping.entries)
-    for hit, own in mapping.matches(key):
+def updated(container: Value, key: Value, change: Callable[[Value], Value]) -> Value:
+    """The container with the item changed that a key or index means. There must be one."""
+    if type(container) is tuple:
+        at = key.low % len(container)
+        return (*container[:at], change(container[at]), *container[at + 1 :])
+    if type(container) is ListValue:
+        pairs = zip(container.members, hits(container, as_number(key)), strict=True)
+        members = [(g, x if hit is FALSE else merge(hit, change(x), x)) for (g, x), hit in pairs]
+        return ListValue(members, container.packed)
+    entries = dict(container.entries)
+    for hit, own in container.matches(key):
         guard, value = entries[own]
-        entries[own] = guard, merge(hit, change(mapping.entries[own][1]), value)
+        entries[own] = guard, merge(hit, change(container.entries[own][1]), value)
     return DictValue(entries)
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from approxcheck.core.types import BOOL, DictType, ListType, SetType, SortType, TupleType, Type
+from approxcheck.data.scenario import Scenario, State
+from approxcheck.data.values import Concrete, Map, Seq, element_names
 from approxcheck.encode.claims import Encoding
 from approxcheck.encode.values import DictValue, ListValue, SetValue, Value
-from approxcheck.language.types import BOOL, DictType, ListType, SetType, SortType, TupleType, Type
 from approxcheck.logic.boolean import TRUE, and_
 from approxcheck.logic.terms import Number, Term, is_boolean
-from approxcheck.obligations import Sizes
-from approxcheck.scenario import Scenario, State
-from approxcheck.values import Concrete, Map, Seq, element_names
+from approxcheck.obligations.sizes import Sizes
 
 Model = Callable[[Term], bool | Number]
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import product
 
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.types import Type
 from approxcheck.encode.features import features_of
 from approxcheck.encode.values import (
     DictValue,
@@ -13,8 +15,6 @@ from approxcheck.encode.values import (
     is_ground,
     select,
 )
-from approxcheck.errors import TooLarge
-from approxcheck.language.types import Type
 from approxcheck.logic.boolean import (
     FALSE,
     TRUE,

@@ -1,16 +1,16 @@
 """What evaluating does besides giving a value: it can fail, choose and assume."""
 
-import ast
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from approxcheck.core.nodes import Apply
+from approxcheck.core.source import Span
+from approxcheck.core.types import Type
 from approxcheck.encode.values import Value
-from approxcheck.language.source import Span
-from approxcheck.language.types import Type
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, exists, forall, implies, not_
 from approxcheck.logic.terms import Binder, Term
-from approxcheck.obligations import Key
+from approxcheck.obligations.goals import Key
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ class Objective:
     """A call of `minimizes` or `maximizes`."""
 
     guard: Term
-    call: ast.Call
+    call: Apply
     value: Term
     rivals: Value
     nesting: int  # How many iterations over members enclose it.

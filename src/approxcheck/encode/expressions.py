@@ -1,208 +1,127 @@
 """Evaluates expressions on symbolic values."""
 
-import ast
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from fractions import Fraction
-from typing import Any
+from typing import assert_never
 
-from approxcheck.encode import builtins, choosing, containers, iteration, operators
-from approxcheck.encode.arbitrary import Universe
-from approxcheck.encode.effects import Effects, NoValue
+from approxcheck.core import nodes as n
+from approxcheck.core.types import BOOL, ListType, SetType
+from approxcheck.core.walk import is_op, step_of
+from approxcheck.encode import choosing, containers, iteration, primitives
+from approxcheck.encode.context import Env, Evaluator
+from approxcheck.encode.effects import NoValue
 from approxcheck.encode.values import (
-    Bag,
     DictValue,
     ListValue,
-    Members,
     SetValue,
     Value,
     as_number,
+    equal,
     merge,
     select,
     truthy,
 )
-from approxcheck.language.source import Span, span_of
-from approxcheck.language.tree import Constant, Helper, callee_of, global_of, number_of, type_of
-from approxcheck.language.types import ListType
-from approxcheck.logic.arithmetic import number, scale
-from approxcheck.logic.boolean import FALSE, TRUE, all_, either, not_, truth
-from approxcheck.logic.terms import Features, Term
-from approxcheck.obligations import Key
-
-Env = dict[str, Value]
+from approxcheck.logic.arithmetic import number
+from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, not_, truth
+from approxcheck.logic.terms import Term
 
 
-class Evaluator:
-    def __init__(self, universe: Universe, optimize: bool) -> None:
-        self.universe, self.optimize = universe, optimize
-        self.effects = Effects()
-        self.features: list[Features] = []
-        self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.
-        self.nested_objectives: set[Span] = set()
-        self.choice_variables: list[Term] = []
-        self.measuring = False  # Objectives are recorded and count as met, whatever they claim.
-        self.nesting = 0  # How many iterations over members enclose this point.
-        self._rules: dict[type[ast.AST], Callable[[Any, Env], Value]] = {
-            ast.Constant: self._constant,
-            ast.Name: self._name,
-            ast.UnaryOp: self._unary,
-            ast.BinOp: self._binary,
-            ast.BoolOp: self._and_or,
-            ast.Compare: self._compare,
-            ast.IfExp: self._conditional,
-            ast.Call: self._call,
-            ast.Subscript: self._subscript,
-            ast.Tuple: lambda node, env: tuple(self._each(node, env)),
-            ast.List: lambda node, env: ListValue.of(self._each(node, env)),
-            ast.Set: lambda node, env: SetValue.of([(TRUE, x) for x in self._each(node, env)]),
-            ast.Dict: self._dict,
-            ast.GeneratorExp: self._generator,
-            ast.ListComp: self._list_comprehension,
-            ast.SetComp: lambda node, env: SetValue.of(self.members(self._generator(node, env))),
-            ast.DictComp: self._dict_comprehension,
-        }
+class ExpressionEvaluator(Evaluator):
+    def value(self, node: n.Expr, env: Env) -> Value:
+        match node:  # The commonest come first.
+            case n.Variable():
+                return env[node.name]
+            case n.Apply():
+                given = [self.value(each, env) for each in node.arguments]
+                return primitives.rule_for(node.op)(self, node, *given)
+            case n.Index():
+                return self.item(node, self.value(node.container, env), self.value(node.index, env))
+            case n.Compare():
+                return self._compare(node, env)
+            case n.Display():
+                items = [self.value(each, env) for each in node.items]
+                if isinstance(node.type, SetType):
+                    return SetValue.of([(TRUE, each) for each in items])
+                return ListValue.of(items) if isinstance(node.type, ListType) else tuple(items)
+            case n.Value(value):
+                return truth(value) if isinstance(value, bool) else number(value)
+            case n.Generator():
+                return iteration.Generator(node, self.value(node.clauses[0].source, env), dict(env))
+            case n.Call():
+                arguments = {name: self.value(each, env) for name, each in node.arguments.items()}
+                return self.call(node.helper, arguments)
+            case n.Junction():
+                return self._junction(node, env)
+            case n.Elements(sort):
+                return SetValue(dict.fromkeys(self.universe.values(sort), TRUE))
+            case n.Conditional():
+                return self._conditional(node, env)
+            case n.Slice(container, start, stop, step):
+                xs = self.value(container, env)
+                first, last = (self.number(each, env) if each else None for each in (start, stop))
+                return containers.sliced(xs, first, last, step_of(step))
+            case n.Global(_, constant):
+                return self.value(constant.value, {})
+        assert_never(node)
 
-    def value(self, node: ast.expr, env: Env) -> Value:
-        return self._rules[type(node)](node, env)
+    @abstractmethod
+    def call(self, helper: n.Helper, arguments: Env) -> Value: ...
 
-    def number(self, node: ast.expr, env: Env) -> Term:
-        return as_number(self.value(node, env))
+    def _junction(self, node: n.Junction, env: Env) -> Value:
+        def goes_on(value: Value) -> Term:
+            return truthy(value) if node.word == "and" else not_(truthy(value))
 
-    def truth(self, node: ast.expr, env: Env) -> Term:
-        if type(node) is ast.BoolOp:
-            is_and = type(node.op) is ast.And
-            goes_on = self.in_turn(
-                (self.truth(x, env) if is_and else not_(self.truth(x, env))) for x in node.values
-            )
-            return goes_on if is_and else not_(goes_on)
-        if type(node) is ast.IfExp:
-            test = self.truth(node.test, env)
-            then = self.effects.under(test, self.truth, node.body, env)
-            otherwise = self.effects.under(not_(test), self.truth, node.orelse, env)
-            return either(test, then or FALSE, otherwise or FALSE)
-        return truthy(self.value(node, env))
+        def rest(first: n.Expr, *others: n.Expr) -> Value:
+            value = self.value(first, env)
+            later = self.effects.under(goes_on(value), rest, *others) if others else None
+            return value if later is None else merge(goes_on(value), later, value)
 
-    def in_turn(self, conditions: Iterator[Term]) -> Term:
-        """The conjunction, with each condition computed only where those before it hold."""
-        guards = self.effects.guards
-        depth = len(guards)
-        try:
-            for condition in conditions:
-                if condition is FALSE:
-                    return FALSE
-                guards.append(condition)
-            return all_(guards[depth:])
-        except NoValue:
-            return FALSE
-        finally:
-            del guards[depth:]
+        if node.type != BOOL:
+            return rest(*node.operands)
+        to_the_end = self.in_turn(goes_on(self.value(each, env)) for each in node.operands)
+        return to_the_end if node.word == "and" else not_(to_the_end)
 
-    def members(self, iterable: Value) -> Members:
-        return iteration.members(self, iterable)
-
-    def fail(self, node: ast.expr, condition: Term) -> None:
-        """The node raises its error under the condition."""
-        if condition is not FALSE:
-            self.effects.fail(Key("error", span_of(node)), condition)
-            if condition is TRUE:
-                raise NoValue
-
-    @contextmanager
-    def apart(self) -> Iterator[Effects]:
-        """Record effects on their own, to be absorbed later or not at all."""
-        outer, self.effects = self.effects, Effects()
-        try:
-            yield self.effects
-        finally:
-            self.effects = outer
-
-    def call_helper(self, helper: Helper, arguments: Env) -> Value:
-        raise NotImplementedError
-
-    def bind(self, target: ast.expr, value: Value, env: Env) -> None:
-        if type(target) is ast.Name:
-            env[target.id] = value
-            return
-        assert isinstance(target, ast.Tuple | ast.List)
-        for part, item in zip(target.elts, choosing.unpack(self, target, value), strict=True):
-            self.bind(part, item, env)
-
-    def _each(self, node: ast.Tuple | ast.List | ast.Set, env: Env) -> list[Value]:
-        return [self.value(item, env) for item in node.elts]
-
-    def _constant(self, node: ast.Constant, env: Env) -> Term:
-        value = number_of(node)
-        return truth(bool(node.value)) if value is None else number(value)
-
-    def _name(self, node: ast.Name, env: Env) -> Value:
-        meaning = global_of(node)
-        if meaning is None:
-            return env[node.id]
-        if isinstance(meaning, Constant):
-            return self.value(meaning.value, {})
-        return SetValue(dict.fromkeys(self.universe.values(meaning), TRUE))
-
-    def _unary(self, node: ast.UnaryOp, env: Env) -> Term:
-        if type(node.op) is ast.Not:
-            return not_(self.truth(node.operand, env))
-        return scale(-1 if type(node.op) is ast.USub else 1, self.number(node.operand, env))
-
-    def _binary(self, node: ast.BinOp, env: Env) -> Value:
-        if isinstance(folded := number_of(node), int | Fraction):
-            return number(folded)
-        return operators.binary(self, node, self.value(node.left, env), self.value(node.right, env))
-
-    def _and_or(self, node: ast.BoolOp, env: Env) -> Value:
-        def rest(position: int) -> Value:
-            first = self.value(node.values[position], env)
-            if position == len(node.values) - 1:
-                return first
-            goes_on = truthy(first) if type(node.op) is ast.And else not_(truthy(first))
-            later = self.effects.under(goes_on, rest, position + 1)
-            if type(first) is Term and first is truthy(first):
-                first = truth(type(node.op) is ast.Or)
-            return first if later is None else merge(goes_on, later, first)
-
-        return rest(0)
-
-    def _compare(self, node: ast.Compare, env: Env) -> Term:
-        left = self.value(node.left, env)
-        if len(node.ops) == 1:
-            return operators.compare(self, node.ops[0], left, node.comparators[0], env)[0]
-
-        def links(left: Value) -> Iterator[Term]:
-            for op, right in zip(node.ops, node.comparators, strict=True):
-                holds, left = operators.compare(self, op, left, right, env, keep_right=True)
-                yield holds
-
-        return self.in_turn(links(left))
-
-    def _conditional(self, node: ast.IfExp, env: Env) -> Value:
+    def _conditional(self, node: n.Conditional, env: Env) -> Value:
         test = self.truth(node.test, env)
-        then = self.effects.under(test, self.value, node.body, env)
-        otherwise = self.effects.under(not_(test), self.value, node.orelse, env)
+        then = self.effects.under(test, self.value, node.then, env)
+        otherwise = self.effects.under(not_(test), self.value, node.otherwise, env)
         if then is None and otherwise is None:
             raise NoValue
-        return (
-            then
-            if otherwise is None
-            else otherwise
-            if then is None
-            else merge(test, then, otherwise)
-        )
+        if then is None or otherwise is None:
+            return otherwise if then is None else then
+        return merge(test, then, otherwise)
 
-    def _call(self, node: ast.Call, env: Env) -> Value:
-        return builtins.call(self, node, callee_of(node), env)
+    def _compare(self, node: n.Compare, env: Env) -> Term:
+        left, relation, right = self.value(node.sides[0], env), node.relations[0], node.sides[1]
+        if len(node.relations) > 1:
+            return self.in_turn(self._links(node, left, env))
+        if "in" in relation and isinstance(right, n.Apply) and is_op(right, "range"):
+            start, stop = (self.number(each, env) for each in right.arguments[:2])
+            inside = containers.in_range(as_number(left), start, stop, step_of(right.arguments[2]))
+            return inside if relation == "in" else not_(inside)
+        return self._holds(relation, left, self.value(right, env))
 
-    def _subscript(self, node: ast.Subscript, env: Env) -> Value:
-        container = self.value(node.value, env)
-        if isinstance(part := node.slice, ast.Slice):
-            start, stop = (self.number(x, env) if x else None for x in (part.lower, part.upper))
-            step = number_of(part.step) if part.step else 1
-            return containers.sliced(container, start, stop, int(step or 1))
-        return self.item(node, container, self.value(node.slice, env))
+    def _links(self, node: n.Compare, left: Value, env: Env) -> Iterator[Term]:
+        for relation, side in zip(node.relations, node.sides[1:], strict=True):
+            yield self._holds(relation, left, left := self.value(side, env))
 
-    def item(self, node: ast.expr, container: Value, index: Value) -> Value:
+    def _holds(self, relation: n.Relation, a: Value, b: Value) -> Term:
+        match relation:
+            case "==" | "!=":
+                return equal(a, b) if relation == "==" else not_(equal(a, b))
+            case "<=" | "<":
+                return containers.precedes(a, b, strict=relation == "<")
+            case ">=" | ">":
+                return containers.precedes(b, a, strict=relation == ">")
+            case "in" | "not in":
+                if type(b := b.keys if type(b) is DictValue else b) is SetValue:
+                    inside = b.contains(a)
+                else:
+                    inside = any_([and_(g, equal(a, x)) for g, x in iteration.members(self, b)])
+                return inside if relation == "in" else not_(inside)
+        assert_never(relation)
+
+    def item(self, node: n.Placed, container: Value, index: Value) -> Value:
         if type(container) is DictValue:
             self.fail(node, not_(container.keys.contains(index)))
             found = container.lookup(index)
@@ -220,28 +139,37 @@ class Evaluator:
             self.fail(node, TRUE)
         return select(found)
 
-    def _dict(self, node: ast.Dict, env: Env) -> DictValue:
-        pairs = [
-            (TRUE, (self.value(key, env), self.value(value, env)))
-            for key, value in zip(node.keys, node.values, strict=True)
-            if key
-        ]
-        return containers.with_entries(DictValue({}), pairs)
+    def bind(self, target: n.Target, value: Value, env: Env) -> None:
+        match target:
+            case n.Bind():
+                env[target.name] = value
+            case n.Unpack(parts):
+                for part, item in zip(parts, choosing.unpack(self, target, value), strict=True):
+                    self.bind(part, item, env)
+            case n.Store(container, index):
+                self.change(
+                    container, lambda old: self._stored(target, old, index, value, env), env
+                )
+            case _:
+                assert_never(target)
 
-    def _generator(self, node: iteration.Comprehension, env: Env) -> iteration.Generator:
-        return iteration.Generator(node, self.value(node.generators[0].iter, env), dict(env))
+    def _stored(self, at: n.Placed, old: Value, index: n.Expr, value: Value, env: Env) -> Value:
+        key = self.value(index, env)
+        if type(old) is DictValue:
+            return containers.with_entries(old, [(TRUE, (key, value))])
+        self.fail(at, containers.index_outside(old, as_number(key)))
+        return containers.updated(old, key, lambda _: value)
 
-    def _list_comprehension(self, node: ast.ListComp, env: Env) -> Value:
-        generator = self._generator(node, env)
-        members = self.members(generator)
-        if not isinstance(type_ := type_of(node), ListType):
-            return Bag(members)
-        if not generator.ordered:
-            return choosing.arrange(self, node, type_.item, members)
-        [first, *rest] = node.generators
-        keeps_places = not rest and not first.ifs and type(generator.source) is ListValue
-        return ListValue(members, keeps_places and generator.source.packed)
+    def change(self, place: n.Expr, new: Callable[[Value], Value], env: Env) -> None:
+        """Replace what is at the place by what `new` makes of it."""
+        if isinstance(place, n.Variable):
+            env[place.name] = new(env[place.name])
+            return
+        assert isinstance(place, n.Index)
 
-    def _dict_comprehension(self, node: ast.DictComp, env: Env) -> DictValue:
-        generator = self._generator(node, env)
-        return choosing.dict_of(self, node, self.members(generator), generator.ordered)
+        def changed(container: Value) -> Value:
+            key = self.value(place.index, env)
+            part = new(self.item(place, container, key))
+            return containers.updated(container, key, lambda _: part)
+
+        self.change(place.container, changed, env)

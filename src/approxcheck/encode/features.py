@@ -7,8 +7,7 @@ free to make every observation false or 0. A key that is left out counts as fals
 from collections.abc import Hashable, Iterator
 from itertools import combinations_with_replacement
 
-from approxcheck.encode.values import Value
-from approxcheck.language.types import (
+from approxcheck.core.types import (
     DictType,
     ListType,
     Scalar,
@@ -17,6 +16,7 @@ from approxcheck.language.types import (
     TupleType,
     Type,
 )
+from approxcheck.encode.values import Value
 from approxcheck.logic.boolean import all_, any_
 from approxcheck.logic.query import Element
 from approxcheck.logic.terms import CASES, FLAG, UNKNOWN, Features, Term

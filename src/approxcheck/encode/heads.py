@@ -3,13 +3,15 @@
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
+from approxcheck.core.nodes import While
+from approxcheck.core.source import Span
+from approxcheck.core.types import NAT, DictType, ListType, SetType, TupleType, has_range, parts
+from approxcheck.core.walk import existential, state_of
 from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary, Resized, representable
-from approxcheck.encode.expressions import Env, Evaluator
+from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.values import SetValue, Value, equal
-from approxcheck.language.source import Span
-from approxcheck.language.tree import While
-from approxcheck.language.types import NAT, DictType, ListType, SetType, TupleType, has_range, parts
+from approxcheck.encode.weakening import UNKNOWN, Partial
 from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import TRUE, and_, not_
 from approxcheck.logic.comparison import less
@@ -45,10 +47,11 @@ class HeadStates:
     ) -> None:
         self.evaluator, self.plan, self.is_impossible = evaluator, plan, is_impossible
         self.loop, self.entry = loop, dict(entry)
+        self.names, self._ghosts = state_of(loop), existential(loop)
 
     def _resizable(self, name: str) -> Collection[int]:
         has_keys = any(isinstance(part, DictType) for part in parts(self.loop.scope[name]))
-        if has_keys and name in self.loop.existential:
+        if has_keys and name in self._ghosts:
             return _EVERY_DEPTH
         return self.plan.resizable.get((self.loop.span, name), ())
 
@@ -60,23 +63,23 @@ class HeadStates:
         type_, universe = self.loop.scope[name], self.evaluator.universe
         inner = list(parts(type_))[1:]
         if any(map(has_range, inner)) or (isinstance(type_, TupleType) and has_range(type_)):
-            yield TRUE, families.UNKNOWN
+            yield TRUE, UNKNOWN
         elif isinstance(type_, ListType):
             length, own = made.value(NAT, name), self.entry[name].length
             if 0 in self._resizable(name):
                 own = number(Arbitrary(universe).room(self.entry[name]))
             is_other = less(own, length) if 0 in self._resizable(name) else not_(equal(own, length))
-            yield is_other, families.Partial(SetValue({}), length)
+            yield is_other, Partial(SetValue({}), length)
         elif has_range(type_):
             member = SetValue.of([(TRUE, made.value(inner[0], name))])
             is_listed = representable(universe, SetType(inner[0]), member, None, ())
-            yield not_(is_listed), families.Partial(member)
+            yield not_(is_listed), Partial(member)
 
     def any_state(self, made: Arbitrary) -> Env:
         """The variables, with all that the loop changes forgotten."""
-        env, probed = dict(self.entry), list(filter(self._is_probed, self.loop.state))
-        for name in self.loop.state:
-            env[name] = families.UNKNOWN if name in probed else self.any_value(made, name)
+        env, probed = dict(self.entry), list(filter(self._is_probed, self.names))
+        for name in self.names:
+            env[name] = UNKNOWN if name in probed else self.any_value(made, name)
         # Sets come first, as a dict's keys are often said to be one of them.
         for name in sorted(probed, key=lambda name: isinstance(self.loop.scope[name], DictType)):
             env[name] = self._any_family(made, name, env)

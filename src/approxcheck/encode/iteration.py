@@ -1,20 +1,16 @@
 """Iterating over symbolic values: listing their members, and quantifying over them."""
 
-import ast
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
+from approxcheck.core import nodes as n
+from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.domains import Domain
 from approxcheck.encode.values import DictValue, Either, ListValue, Members, SetValue, Stream, Value
-from approxcheck.language.hazards import in_order
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, forall, implies
 from approxcheck.logic.terms import Binder, Term
 
-if TYPE_CHECKING:
-    from approxcheck.encode.expressions import Env, Evaluator
-
 T = TypeVar("T")
-Comprehension = ast.GeneratorExp | ast.ListComp | ast.SetComp | ast.DictComp
 Predicate = Callable[[Value], Term]
 
 _LISTED_UP_TO = 8  # A smaller domain is cheaper to list than to quantify over.
@@ -23,15 +19,11 @@ _LISTED_UP_TO = 8  # A smaller domain is cheaper to list than to quantify over.
 class Generator(Stream):
     """A comprehension that has not run. As in Python, its first source is already evaluated."""
 
-    def __init__(self, node: Comprehension, source: Value, env: "Env") -> None:
+    def __init__(self, node: n.Generator, source: Value, env: Env) -> None:
         self.node, self.source, self.env = node, source, env
 
-    @property
-    def ordered(self) -> bool:
-        return in_order(self.node.generators)
 
-
-def members(evaluator: "Evaluator", iterable: Value) -> Members:
+def members(evaluator: Evaluator, iterable: Value) -> Members:
     """The guarded items, each as often as iterating gives it."""
     kind = type(iterable)
     if kind is Generator or kind is Either:
@@ -44,8 +36,12 @@ def members(evaluator: "Evaluator", iterable: Value) -> Members:
     return listed
 
 
+def as_set(evaluator: Evaluator, iterable: Value) -> SetValue:
+    return iterable if type(iterable) is SetValue else SetValue.of(members(evaluator, iterable))
+
+
 def visit(
-    evaluator: "Evaluator", listed: Members, ordered: bool, action: Callable[[Value], T]
+    evaluator: Evaluator, listed: Members, ordered: bool, action: Callable[[Value], T]
 ) -> list[tuple[Term, T]]:
     """The action's result for each member at which it has one."""
     evaluator.nesting += 1
@@ -64,15 +60,15 @@ def _is_sequence(iterable: Value) -> bool:
     return type(iterable) is ListValue or type(iterable) is tuple
 
 
-def _filters(evaluator: "Evaluator", clause: ast.comprehension, env: "Env") -> Term:
+def _filters(evaluator: Evaluator, clause: n.Clause, env: Env) -> Term:
     return (
-        evaluator.in_turn(evaluator.truth(test, env) for test in clause.ifs) if clause.ifs else TRUE
+        evaluator.in_turn(evaluator.truth(test, env) for test in clause.tests)
+        if clause.tests
+        else TRUE
     )
 
 
-def _flat_map(
-    evaluator: "Evaluator", iterable: Value, expand: Callable[[Value], Members]
-) -> Members:
+def _flat_map(evaluator: Evaluator, iterable: Value, expand: Callable[[Value], Members]) -> Members:
     if type(iterable) is Generator:
         return _run_clause(evaluator, iterable, 0, iterable.source, iterable.env, expand)
     if type(iterable) is Either:
@@ -83,23 +79,21 @@ def _flat_map(
 
 
 def _run_clause(
-    evaluator: "Evaluator",
+    evaluator: Evaluator,
     generator: Generator,
     position: int,
     source: Value,
-    outer: "Env",
+    outer: Env,
     expand: Callable[[Value], Members],
 ) -> Members:
     node, env = generator.node, dict(outer)
-    clause = node.generators[position]
+    clause = node.clauses[position]
 
     def rest() -> Members:
-        if position + 1 < len(node.generators):
-            inner = evaluator.value(node.generators[position + 1].iter, env)
+        if position + 1 < len(node.clauses):
+            inner = evaluator.value(node.clauses[position + 1].source, env)
             return _run_clause(evaluator, generator, position + 1, inner, env, expand)
-        if isinstance(node, ast.DictComp):
-            return expand((evaluator.value(node.key, env), evaluator.value(node.value, env)))
-        return expand(evaluator.value(node.elt, env))
+        return expand(evaluator.value(node.item, env))
 
     def each(item: Value) -> Members:
         evaluator.bind(clause.target, item, env)
@@ -113,13 +107,12 @@ def _run_clause(
 class Quantifier:
     """`all(predicate(x) for x in iterable)`."""
 
-    def __init__(self, evaluator: "Evaluator", stops_early: bool) -> None:
+    def __init__(self, evaluator: Evaluator, stops_early: bool) -> None:
         self.evaluator, self.stops_early = evaluator, stops_early
 
-    def over(self, iterable: Value, predicate: Predicate, truth_only: bool = False) -> Term:
-        """With `truth_only`, a generator hands the predicate the truth of each of its items."""
+    def over(self, iterable: Value, predicate: Predicate) -> Term:
         if type(iterable) is Generator:
-            return self._clause(iterable, 0, iterable.source, iterable.env, predicate, truth_only)
+            return self._clause(iterable, 0, iterable.source, iterable.env, predicate)
         if type(iterable) is Either:
             return self._listed(iterable.branches, True, lambda x: self.over(x, predicate))
         if isinstance(iterable, Domain) and (lazy := self._unlisted(iterable, predicate)):
@@ -162,20 +155,17 @@ class Quantifier:
         generator: Generator,
         position: int,
         source: Value,
-        outer: "Env",
+        outer: Env,
         predicate: Predicate,
-        truth_only: bool,
     ) -> Term:
         evaluator, node, env = self.evaluator, generator.node, dict(outer)
-        assert isinstance(node, ast.GeneratorExp)
-        clause = node.generators[position]
-        result = evaluator.truth if truth_only else evaluator.value
+        clause = node.clauses[position]
 
         def rest() -> Term:
-            if position + 1 == len(node.generators):
-                return predicate(result(node.elt, env))
-            inner = evaluator.value(node.generators[position + 1].iter, env)
-            return self._clause(generator, position + 1, inner, env, predicate, truth_only)
+            if position + 1 == len(node.clauses):
+                return predicate(evaluator.value(node.item, env))
+            inner = evaluator.value(node.clauses[position + 1].source, env)
+            return self._clause(generator, position + 1, inner, env, predicate)
 
         def each(item: Value) -> Term:
             evaluator.bind(clause.target, item, env)

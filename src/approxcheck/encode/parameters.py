@@ -1,15 +1,16 @@
 """Any input of a claim, at one size."""
 
-import ast
 from collections.abc import Callable
 
+from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import can_fail
+from approxcheck.core.nodes import Contract, Expr, Junction
+from approxcheck.core.types import SIZE, ListType, SetType, Type
+from approxcheck.core.walk import free_names
 from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary
-from approxcheck.encode.expressions import Env, Evaluator
+from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.values import ListValue, Value
-from approxcheck.language.hazards import can_fail
-from approxcheck.language.tree import Contract, Definition, free_names
-from approxcheck.language.types import SIZE, ListType, SetType, Type
 from approxcheck.logic.arithmetic import number
 from approxcheck.logic.terms import Term
 
@@ -35,19 +36,17 @@ def any_inputs(
     return inputs
 
 
-def _sure_conditions(claim: Definition, name: str) -> list[ast.expr]:
+def _sure_conditions(claim: Definition, name: str) -> list[Expr]:
     """The first preconditions on a parameter, up to one that can raise.
 
     An input that they rule out must not be needed to show an error in them.
     """
-    conditions: list[ast.expr] = []
+    conditions: list[Expr] = []
     for statement in claim.body:
         if not (isinstance(statement, Contract) and statement.word == "requires"):
             break
         test = statement.test
-        for part in (
-            test.values if isinstance(test, ast.BoolOp) and isinstance(test.op, ast.And) else [test]
-        ):
+        for part in test.operands if isinstance(test, Junction) and test.word == "and" else [test]:
             if conditions or name in free_names(part):
                 if can_fail(part):
                     return conditions

@@ -9,8 +9,8 @@ import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
+from approxcheck.encode.context import Env
 from approxcheck.encode.effects import Effects
-from approxcheck.encode.expressions import Env
 from approxcheck.encode.values import map_terms
 from approxcheck.logic.arithmetic import cases, from_linear, is_finite, linear
 from approxcheck.logic.boolean import and_, exactly_one, flag

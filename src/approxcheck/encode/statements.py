@@ -1,43 +1,31 @@
 """Runs statements on symbolic values, following all branches at once and unrolling loops."""
 
-import ast
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
-from approxcheck.encode import choosing, containers, operators
+from approxcheck.core import nodes as n
+from approxcheck.core.nodes import Block, Contract, For, Helper, Statement, While
+from approxcheck.core.source import Span
+from approxcheck.core.types import REAL
+from approxcheck.core.walk import state_of
+from approxcheck.encode import choosing, containers, iteration, primitives
 from approxcheck.encode.arbitrary import Universe
+from approxcheck.encode.context import Env
 from approxcheck.encode.effects import Effects, NoValue
-from approxcheck.encode.expressions import Env, Evaluator
+from approxcheck.encode.expressions import ExpressionEvaluator
 from approxcheck.encode.values import (
-    DictValue,
     Members,
     Stream,
     Value,
-    as_number,
     equal,
     merge,
     select,
 )
-from approxcheck.language.source import Span
-from approxcheck.language.tree import (
-    Assign,
-    Block,
-    Contract,
-    For,
-    Helper,
-    If,
-    Jump,
-    Return,
-    Statement,
-    While,
-    names_bound,
-)
-from approxcheck.language.types import REAL
 from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
 from approxcheck.logic.terms import CASES, Term
-from approxcheck.obligations import Key
+from approxcheck.obligations.goals import Key
 
 _MAX_CERTAIN_ITERATIONS = 2000
 _REMEMBERED_HEADS = 12
@@ -81,7 +69,7 @@ class Jumps:
     continues: list[Path | None] = field(default_factory=list)
 
 
-class Runner(Evaluator):
+class Runner(ExpressionEvaluator):
     def __init__(self, universe: Universe, optimize: bool, depths: Mapping[Span, int]) -> None:
         super().__init__(universe, optimize)
         self.depths = depths
@@ -107,7 +95,7 @@ class Runner(Evaluator):
                 return select([(condition, result) for condition, (result, _) in options])
         return None
 
-    def call_helper(self, helper: Helper, arguments: Env) -> Value:
+    def call(self, helper: Helper, arguments: Env) -> Value:
         if self.optimize and helper.result == REAL:
             earlier = self._among_earlier_calls(helper, [arguments[x] for x in helper.parameters])
             if earlier is not None:
@@ -148,16 +136,18 @@ class Runner(Evaluator):
         """Called where a branch or a loop's body starts."""
         return path
 
-    def test(self, node: ast.expr, path: Path) -> tuple[Path | None, Path | None]:
+    def test(self, node: n.Expr, path: Path) -> tuple[Path | None, Path | None]:
         """The paths on which the condition is true, and false."""
         holds = self.effects.under(path.taken, self.truth, node, path.env)
         return (path.fork(holds), path.fork(not_(holds))) if holds else (None, None)
 
     def statement(self, statement: Statement, path: Path) -> Path | None:
         match statement:
-            case Assign():
+            case n.Assign() | n.Update():
                 return self.effects.under(path.taken, self._assign, statement, path)
-            case If():
+            case n.Fail():
+                self.effects.fail(Key("error", statement.span), path.taken)
+            case n.If():
                 yes, no = self.test(statement.test, path)
                 yes = self.block(statement.then, self.enter(statement.then_span, yes))
                 if statement.otherwise_span:
@@ -169,14 +159,16 @@ class Runner(Evaluator):
                 return self.while_loop(statement, path)
             case For():
                 return self._for(statement, path)
-            case Jump(word):
+            case n.Jump(word):
                 (self.loops[-1].breaks if word == "break" else self.loops[-1].continues).append(
                     path
                 )
-            case Return(value):
+            case n.Return(value):
                 result = self.effects.under(path.taken, self.value, value, path.env)
                 if result is not None:
                     self.returns.append((path.taken, result))
+            case _:
+                assert_never(statement)
         return None
 
     def contract(self, contract: Contract, path: Path) -> Path | None:
@@ -186,63 +178,27 @@ class Runner(Evaluator):
         self.effects.fail(Key("error", contract.span), and_(path.taken, not_(holds)))
         return path
 
-    def _assign(self, statement: Assign, path: Path) -> Path:
-        if not self._update_in_place(statement, path.env):
-            value = self.value(statement.value, path.env)
-            for target in statement.targets:
-                self.bind(target, value, path.env)
+    def _assign(self, statement: n.Assign | n.Update, path: Path) -> Path:
+        env = path.env
+        match statement:
+            case n.Assign(targets, node):
+                value = self.value(node, env)
+                for target in targets:
+                    self.bind(target, value, env)
+            case n.Update(
+                n.Index(n.Variable(name), index) as place,
+                n.Apply("add" | "subtract" | "set_union" as op, (n.Variable(n.OLD), right)) as node,
+            ):  # `T[i] += x` adds x to each item that i may mean, and so never has to select one.
+                self.item(place, env[name], key := self.value(index, env))
+                operand, rule = self.value(right, env), primitives.rule_for(op)
+                env[name] = containers.updated(
+                    env[name], key, lambda x: rule(self, node, x, operand)
+                )
+            case n.Update(place, node):
+                self.change(place, lambda old: self.value(node, {**env, n.OLD: old}), env)
         return path
 
-    def bind(self, target: ast.expr, value: Value, env: Env) -> None:
-        if not isinstance(target, ast.Subscript):
-            super().bind(target, value, env)
-            return
-        steps: list[ast.Subscript] = [target]
-        while isinstance(steps[0].value, ast.Subscript):
-            steps.insert(0, steps[0].value)
-
-        def stored(container: Value, step: ast.Subscript, *deeper: ast.Subscript) -> Value:
-            index = self.value(step.slice, env)
-            new = stored(self.item(step, container, index), *deeper) if deeper else value
-            if type(container) is tuple:
-                at = index.low % len(container)
-                return (*container[:at], new, *container[at + 1 :])
-            if type(container) is not DictValue:
-                self.fail(step, containers.index_outside(container, as_number(index)))
-                return containers.update_item(container, as_number(index), lambda _: new)
-            if deeper:
-                return containers.update_entry(container, index, lambda _: new)
-            return containers.with_entries(container, [(TRUE, (index, new))])
-
-        (name,) = names_bound(target)
-        env[name] = stored(env[name], *steps)
-
-    def _update_in_place(self, statement: Assign, env: Env) -> bool:
-        """`T[i] += x` adds x to each item that i may mean, and so never has to select one."""
-        match statement:
-            case Assign(
-                [ast.Subscript(ast.Name(name), ast.Name(index))],
-                ast.BinOp(
-                    ast.Subscript(ast.Name(same), ast.Name(again) as at) as old,
-                    ast.Add() | ast.Sub() | ast.BitOr(),
-                    right,
-                ) as operation,
-            ) if (name, index) == (same, again):
-                container, key = env[name], self.value(at, env)
-                self.item(old, container, key)
-                operand = self.value(right, env)
-
-                def change(item: Value) -> Value:
-                    return operators.binary(self, operation, item, operand)
-
-                if type(container) is DictValue:
-                    env[name] = containers.update_entry(container, key, change)
-                else:
-                    env[name] = containers.update_item(container, as_number(key), change)
-                return True
-        return False
-
-    def iteration(self, loop: While | For, path: Path | None, jumps: Jumps) -> Path | None:
+    def one_round(self, loop: n.Loop, path: Path | None, jumps: Jumps) -> Path | None:
         """Run the body once. Gives the runs that come back to the head."""
         jumps.continues = []
         self.loops.append(jumps)
@@ -252,7 +208,7 @@ class Runner(Evaluator):
             self.loops.pop()
         return join([*jumps.continues, end], loop.scope)
 
-    def leave(self, loop: While | For, jumps: Jumps, finished: Path | None) -> Path | None:
+    def leave(self, loop: n.Loop, jumps: Jumps, finished: Path | None) -> Path | None:
         return join([*jumps.breaks, self.block(loop.otherwise, finished)], loop.joined)
 
     def _for(self, loop: For, path: Path) -> Path | None:
@@ -261,7 +217,7 @@ class Runner(Evaluator):
         def listed() -> Value:
             source = self.value(loop.source, path.env)
             return (
-                self.members(source)
+                iteration.members(self, source)
                 if commutes
                 else choosing.as_list(self, loop.source, source).members
             )
@@ -275,7 +231,7 @@ class Runner(Evaluator):
             inside = current.fork(guard)
             if inside:
                 bound = self.effects.under(inside.taken, self._bound, loop.target, item, inside)
-                inside = self.iteration(loop, bound, jumps)
+                inside = self.one_round(loop, bound, jumps)
             return join([inside, current.fork(not_(guard))], loop.scope)
 
         if commutes:
@@ -285,7 +241,7 @@ class Runner(Evaluator):
             current = current and step(current, guard, item)
         return self.leave(loop, jumps, current)
 
-    def _bound(self, target: ast.expr, item: Value, path: Path) -> Path:
+    def _bound(self, target: n.Target, item: Value, path: Path) -> Path:
         self.bind(target, item, path.env)
         return path
 
@@ -301,11 +257,8 @@ class Runner(Evaluator):
             goes_on.append(all_(s for s in end.route if s not in path.route) if end else FALSE)
             env = end.env if end else env
 
-        self.nesting += 1
-        try:
+        with self.nested():
             self.effects.in_any_order([(TRUE, member) for member in members], action)
-        finally:
-            self.nesting -= 1
         return Path(env, path.route).fork(all_(goes_on))
 
     def at_head(self, loop: While, path: Path, previous: Path | None) -> None:
@@ -328,11 +281,11 @@ class Runner(Evaluator):
                 self._cut_off(loop, inside, heads)
                 break
             heads.append(Path(dict(inside.env), inside.route))
-            current = self.iteration(loop, inside, jumps)
+            current = self.one_round(loop, inside, jumps)
         return self.leave(loop, jumps, join(exits, loop.scope))
 
     def _cut_off(self, loop: While, path: Path, heads: list[Path]) -> None:
-        names = [name for name in loop.state if name not in loop.ghosts]
+        names = [name for name in state_of(loop) if name not in loop.ghosts]
         if not any(isinstance(path.env[name], Stream) for name in names):
             repeats = any_(
                 all_(equal(path.env[name], head.env[name]) for name in names)

@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import product, zip_longest
 from typing import Any
 
-from approxcheck.logic import arithmetic, comparison
+from approxcheck.logic import arithmetic, comparison, conditional
 from approxcheck.logic.arithmetic import ONE, ZERO, number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, either, iff, implies, not_, or_
 from approxcheck.logic.terms import CASES, Number, Term, is_boolean
@@ -131,7 +131,7 @@ class ListValue(Container):
     @cached_property
     def length(self) -> Term:
         if not self.packed:
-            return arithmetic.count(self.guards)
+            return conditional.count(self.guards)
         ends = zip([TRUE, *self.guards], [*self.guards, FALSE], strict=True)
         return one_of(enumerate(and_(last, not_(after)) for last, after in ends))
 
@@ -143,7 +143,7 @@ class ListValue(Container):
         positions = [ZERO]
         for guard in self.guards[:-1]:
             positions.append(
-                arithmetic.ite(guard, arithmetic.add(positions[-1], ONE), positions[-1])
+                conditional.ite(guard, arithmetic.add(positions[-1], ONE), positions[-1])
             )
         return positions
 
@@ -215,7 +215,7 @@ def is_ground(value: Value) -> bool:
 
 
 def as_number(term: Term) -> Term:
-    return arithmetic.when(term, ONE) if is_boolean(term) else term
+    return conditional.when(term, ONE) if is_boolean(term) else term
 
 
 def one_of(options: Iterable[tuple[Number, Term]]) -> Term:
@@ -314,7 +314,7 @@ def merge(condition: Term, a: Value, b: Value) -> Value:
     if type(a) is Term:
         if is_boolean(a) and is_boolean(b):
             return either(condition, a, b)
-        return arithmetic.ite(condition, as_number(a), as_number(b))
+        return conditional.ite(condition, as_number(a), as_number(b))
     if type(a) is tuple:
         return tuple(merge(condition, x, y) for x, y in zip(a, b, strict=True))
     if type(a) is SetValue:
@@ -354,7 +354,7 @@ def select(options: Sequence[tuple[Term, Value]]) -> Value:
         listed = [(condition, _listed_cases(term) or {}) for condition, term in numbers]
         if all(each for _, each in listed):
             return one_of((x, and_(c, inner)) for c, each in listed for x, inner in each.items())
-        return arithmetic.select(numbers)
+        return conditional.select(numbers)
     if type(first) is tuple:
         return tuple(select([(c, parts[i]) for c, parts in options]) for i in range(len(first)))
     if type(first) is SetValue:

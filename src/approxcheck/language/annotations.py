@@ -1,11 +1,8 @@
 """Annotations to types."""
 
 import ast
-from collections.abc import Callable
 
-from approxcheck.language.source import refuse
-from approxcheck.language.tree import Alias, Meaning, Word, text_of
-from approxcheck.language.types import (
+from approxcheck.core.types import (
     BOOL,
     INT,
     NAT,
@@ -19,8 +16,7 @@ from approxcheck.language.types import (
     TupleType,
     Type,
 )
-
-Lookup = Callable[[str], Meaning | None]
+from approxcheck.language.names import Alias, Module, Word
 
 _BUILT_IN = {"bool": BOOL, "int": INT}
 _IMPORTED = {"Nat": NAT, "Real": REAL, "Size": SIZE}
@@ -28,13 +24,13 @@ _CONTAINERS = ("set", "frozenset", "list", "tuple", "dict")
 _ALL_TYPES = "bool, int, Nat, Real, Size, a sort, set[T], list[T], tuple[A, B] and dict[K, V]"
 
 
-def read_type(node: ast.expr, lookup: Lookup) -> Type:
+def read_type(node: ast.expr, module: Module) -> Type:
     match node:
         case ast.Name(name):
-            return _named(node, name, lookup)
+            return _named(node, name, module)
         case ast.Subscript(ast.Name(name), inside) if name in _CONTAINERS:
             nodes = inside.elts if isinstance(inside, ast.Tuple) else [inside]
-            match name, [read_type(each, lookup) for each in nodes]:
+            match name, [read_type(each, module) for each in nodes]:
                 case "set" | "frozenset", [item]:
                     return SetType(item, Made.SET if name == "set" else Made.FROZENSET)
                 case "list", [item]:
@@ -43,15 +39,17 @@ def read_type(node: ast.expr, lookup: Lookup) -> Type:
                     return DictType(key, value)
                 case "tuple", items:
                     return TupleType(tuple(items))
-        case ast.Subscript() if ghost_inside(node, lookup):
-            refuse(node, "only a claim's local can be a ghost", "Write `name: Ghost[T] = ...`.")
+        case ast.Subscript() if ghost_inside(node, module):
+            module.refuse(
+                node, "only a claim's local can be a ghost", "Write `name: Ghost[T] = ...`."
+            )
         case ast.Constant(str()):
-            refuse(node, "annotations cannot be strings", "Remove the quotes.")
-    refuse(node, f"`{text_of(node)}` is not a type", f"The types are {_ALL_TYPES}.")
+            module.refuse(node, "annotations cannot be strings", "Remove the quotes.")
+    module.refuse(node, f"`{module.span(node).text}` is not a type", f"The types are {_ALL_TYPES}.")
 
 
-def _named(node: ast.expr, name: str, lookup: Lookup) -> Type:
-    match lookup(name):
+def _named(node: ast.expr, name: str, module: Module) -> Type:
+    match module.lookup(name):
         case SortType() as sort:
             return sort
         case Alias(type_):
@@ -61,36 +59,40 @@ def _named(node: ast.expr, name: str, lookup: Lookup) -> Type:
         case None if name in _BUILT_IN:
             return _BUILT_IN[name]
         case None if name in _IMPORTED:
-            refuse(node, f"`{name}` is not imported", f"Add `from approxcheck import {name}`.")
+            module.refuse(
+                node, f"`{name}` is not imported", f"Add `from approxcheck import {name}`."
+            )
         case None if name == "float":
-            refuse(node, "there are no floats, as arithmetic is exact", "Write `Real`.")
+            module.refuse(node, "there are no floats, as arithmetic is exact", "Write `Real`.")
         case None if name in _CONTAINERS:
             example = f"{name}[int, int]" if name in ("tuple", "dict") else f"{name}[int]"
-            refuse(node, f"`{name}` needs the type of its contents", f"Write, say, `{example}`.")
-    refuse(
+            module.refuse(
+                node, f"`{name}` needs the type of its contents", f"Write, say, `{example}`."
+            )
+    module.refuse(
         node,
         f"`{name}` is not a type",
         f"The types are {_ALL_TYPES}. Declare a sort with `class {name}(Sort): ...`.",
     )
 
 
-def ghost_inside(node: ast.expr, lookup: Lookup) -> ast.expr | None:
+def ghost_inside(node: ast.expr, module: Module) -> ast.expr | None:
     """The T of `Ghost[T]`."""
     match node:
-        case ast.Subscript(ast.Name(name), inside) if lookup(name) == Word("Ghost"):
+        case ast.Subscript(ast.Name(name), inside) if module.lookup(name) == Word("Ghost"):
             return inside
-        case ast.Subscript(ast.Name("Ghost")) if lookup("Ghost") is None:
-            refuse(node, "`Ghost` is not imported", "Add `from approxcheck import Ghost`.")
+        case ast.Subscript(ast.Name("Ghost")) if module.lookup("Ghost") is None:
+            module.refuse(node, "`Ghost` is not imported", "Add `from approxcheck import Ghost`.")
     return None
 
 
-def looks_like_type(node: ast.expr, lookup: Lookup) -> bool:
+def looks_like_type(node: ast.expr, module: Module) -> bool:
     """Whether a top-level `Name = node` is a type alias and not a constant."""
     match node:
         case ast.Subscript(ast.Name(name)):
             return name in _CONTAINERS
         case ast.Name(name):
-            meaning = lookup(name)
+            meaning = module.lookup(name)
             is_word = isinstance(meaning, Word) and meaning.name in _IMPORTED
             return is_word or name in _BUILT_IN or isinstance(meaning, Alias | SortType)
     return False

@@ -3,49 +3,39 @@
 import ast
 from collections.abc import Iterator, Mapping
 
-from approxcheck.errors import nearest
-from approxcheck.language.expressions import ExpressionChecker
-from approxcheck.language.source import refuse
-from approxcheck.language.tree import (
-    Assign,
-    Block,
-    Contract,
-    Meaning,
-    global_of,
-    is_call_of,
-    names_bound,
-    number_of,
-    reachable,
-)
-from approxcheck.language.types import SIZE, ListType, SortType, Type, has_integer_members, parts
-
-MAX_BOUND = 1000
-VERDICTS = ("verified", "failed", "vacuous", "unknown")
+from approxcheck.basics.errors import nearest
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import MAX_BOUND, VERDICTS
+from approxcheck.core.types import SIZE, ListType, SortType, Type, has_integer_members, parts
+from approxcheck.core.walk import assigned_in, number_of, reachable
+from approxcheck.language.expressions import ExpressionLowering
+from approxcheck.language.names import Module
 
 
 def read(
-    function: ast.FunctionDef,
+    decorator: ast.expr,
     parameters: Mapping[str, Type],
-    body: Block,
-    names: Mapping[str, Meaning],
+    body: n.Block,
+    module: Module,
 ) -> tuple[dict[str, int], dict[str, str], str]:
     """The bounds, the bound that each list and `Size` takes, and the expected verdict."""
-    decorator = function.decorator_list[0]
     if isinstance(decorator, ast.Call) and decorator.args:
-        refuse(decorator.args[0], "a bound needs a name", "Write, say, `Vertex=5`.")
+        module.refuse(decorator.args[0], "a bound needs a name", "Write, say, `Vertex=5`.")
     keywords = decorator.keywords if isinstance(decorator, ast.Call) else []
     counted = [name for name, t in parameters.items() if t == SIZE or isinstance(t, ListType)]
     # A bound on these is optional, and widens the range of their integers.
     ranged = [name for name, t in parameters.items() if has_integer_members(t)]
     sorts = _sorts_used(parameters, body)
-    unused = [each.name for each in names.values() if isinstance(each, SortType)]
+    unused = [each.name for each in module.names.values() if isinstance(each, SortType)]
     for name in set(counted) & set(sorts):
-        refuse(decorator, f"`{name}` is both a sort and a parameter", "Rename the parameter.")
+        module.refuse(
+            decorator, f"`{name}` is both a sort and a parameter", "Rename the parameter."
+        )
     for keyword in keywords:
         if keyword.arg in parameters and keyword.arg not in counted + ranged:
             advice = "Bound a sort, a list or a `Size`. Numbers are never bounded."
-            refuse(keyword, f"`{keyword.arg}` takes no bound", advice)
-    bounds, expected = read_keywords(keywords, [*sorts, *counted, *ranged, *unused], names)
+            module.refuse(keyword, f"`{keyword.arg}` takes no bound", advice)
+    bounds, expected = read_keywords(keywords, [*sorts, *counted, *ranged, *unused], module)
     sized_by = {name: name for name in counted + ranged if name in bounds}
     ties = list(_ties(body, parameters))
     for _ in ties:
@@ -58,12 +48,12 @@ def read(
                     sized_by.setdefault(name, shared[0])
     for name in (*sorts, *counted):
         if name not in bounds and name not in sized_by:
-            refuse(decorator, f"`{name}` has no bound", f"Add one, such as `{name}=4`.")
+            module.refuse(decorator, f"`{name}` has no bound", f"Add one, such as `{name}=4`.")
     return bounds, sized_by, expected or "verified"
 
 
 def read_keywords(
-    keywords: list[ast.keyword], known: list[str], names: Mapping[str, Meaning]
+    keywords: list[ast.keyword], known: list[str], module: Module
 ) -> tuple[dict[str, int], str | None]:
     bounds: dict[str, int] = {}
     expected = None
@@ -71,63 +61,62 @@ def read_keywords(
         name, value = keyword.arg or "**", keyword.value
         if name == "expect":
             if not (isinstance(value, ast.Constant) and value.value in VERDICTS):
-                refuse(value, "this is not a verdict", f"Choose from: {', '.join(VERDICTS)}.")
+                module.refuse(
+                    value, "this is not a verdict", f"Choose from: {', '.join(VERDICTS)}."
+                )
             expected = str(value.value)
             continue
-        if name not in known and isinstance(renamed := names.get(name), SortType):
+        if name not in known and isinstance(renamed := module.lookup(name), SortType):
             name = renamed.name
         if name not in known:
             problem = f"`{name}` is not a sort, a list parameter or a `Size` of this claim"
-            refuse(keyword, problem, nearest(name, set(known)))
-        ExpressionChecker(names.get, {}).value(value)
-        bound = number_of(value)
+            module.refuse(keyword, problem, nearest(name, set(known)))
+        bound = number_of(ExpressionLowering(module, {}).value(value))
         if not isinstance(bound, int) or not 0 <= bound <= MAX_BOUND:
-            refuse(value, f"a bound is a whole number from 0 to {MAX_BOUND}", "Start with 4.")
+            module.refuse(
+                value, f"a bound is a whole number from 0 to {MAX_BOUND}", "Start with 4."
+            )
         bounds[name] = bound
     return bounds, expected
 
 
-def _sorts_used(parameters: Mapping[str, Type], body: Block) -> list[str]:
-    types = list(parameters.values())
-    for node in reachable(*body):
-        types += [node.__dict__["type"]] if "type" in node.__dict__ else []
+def _sorts_used(parameters: Mapping[str, Type], body: n.Block) -> list[str]:
+    types = [*parameters.values(), *(x.type for x in reachable(*body) if isinstance(x, n.Typed))]
     found = (part for type_ in dict.fromkeys(types) for part in parts(type_))
     return list(dict.fromkeys(part.name for part in found if isinstance(part, SortType)))
 
 
-def _ties(body: Block, parameters: Mapping[str, Type]) -> Iterator[list[str]]:
+def _ties(body: n.Block, parameters: Mapping[str, Type]) -> Iterator[list[str]]:
     """The groups of names whose sizes a `requires` makes equal."""
     sizes = {name: name for name, type_ in parameters.items() if type_ == SIZE}
     lists = {name for name, type_ in parameters.items() if isinstance(type_, ListType)}
 
-    def size_named(node: ast.expr) -> str | None:
+    def size_named(node: n.Expr) -> str | None:
         match node:
-            case ast.Name(name):
+            case n.Variable(name):
                 return sizes.get(name)
-            case ast.Call(_, [ast.Name(name) as inner]) if is_call_of(node, "len"):
-                sort = global_of(inner)
-                return sort.name if isinstance(sort, SortType) else name if name in lists else None
+            case n.Apply("len", (n.Elements(sort),)):
+                return sort.name
+            case n.Apply("len", (n.Variable(name),)) if name in lists:
+                return name
         return None
 
-    def groups(test: ast.expr) -> Iterator[list[str]]:
+    def groups(test: n.Expr) -> Iterator[list[str]]:
         match test:
-            case ast.BoolOp(ast.And(), operands):
+            case n.Junction("and", operands):
                 for operand in operands:
                     yield from groups(operand)
-            case ast.Compare(left, ops, rest):
-                for op, a, b in zip(ops, [left, *rest], rest, strict=False):
-                    if isinstance(op, ast.Eq) and (x := size_named(a)) and (y := size_named(b)):
+            case n.Compare(relations, sides):
+                for relation, a, b in zip(relations, sides, sides[1:], strict=False):
+                    if relation == "==" and (x := size_named(a)) and (y := size_named(b)):
                         yield [x, y]
 
     for statement in body:
-        match statement:
-            case Contract("requires", test):
-                yield from groups(test)
-            case Assign(targets, value):
-                size = size_named(value)
-                for target in targets:
-                    for name in names_bound(target):
-                        lists.discard(name)
-                        sizes.pop(name, None)
-                        if size and isinstance(target, ast.Name):
-                            sizes[name] = size
+        if isinstance(statement, n.Contract) and statement.word == "requires":
+            yield from groups(statement.test)
+        size = size_named(statement.value) if isinstance(statement, n.Assign) else None
+        for name in assigned_in((statement,)):
+            lists.discard(name)
+            sizes.pop(name, None)
+        if size and isinstance(statement, n.Assign):
+            sizes |= {each.name: size for each in statement.targets if isinstance(each, n.Bind)}

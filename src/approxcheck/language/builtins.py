@@ -1,41 +1,54 @@
-"""What each built-in function and method takes, and the type that it gives."""
+"""The built-in functions and methods that lower to primitives. The others are in the prelude."""
 
 import ast
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import cast
 
-from approxcheck.language.operators import combined, common, equatable, item_type
-from approxcheck.language.source import placed, refuse, span_of
-from approxcheck.language.tree import (
-    HIDDEN,
-    is_call_of,
-    note,
-    number_of,
-    text_of,
-    type_of,
-)
-from approxcheck.language.types import (
-    BOOL,
-    INT,
-    NEVER,
-    DictType,
-    ListType,
-    Made,
-    SetType,
-    StreamType,
-    TupleType,
-    Type,
-    frozen,
-    is_comparable,
-    is_number,
-    may_be,
-)
+from approxcheck.core import types as t
+from approxcheck.core.nodes import Apply, Expr, Primitive, Value, Variable
+from approxcheck.core.source import Span, refuse
+from approxcheck.core.types import BOOL, INT, NEVER, Made, Type, frozen, may_be
+from approxcheck.core.walk import number_of
+from approxcheck.language import operators as build
+from approxcheck.language.context import Context, Operand
 
-if TYPE_CHECKING:
-    from approxcheck.language.expressions import ExpressionChecker
 
-Arguments = dict[str, ast.expr]
-Rule = Callable[["ExpressionChecker", ast.Call, Arguments], Type]
+@dataclass(frozen=True)
+class Site:
+    """One call. Reading an argument lowers it."""
+
+    context: Context
+    name: str
+    span: Span
+    arguments: Mapping[str, Operand]
+
+    def __getitem__(self, name: str) -> Expr:
+        return self.context.value(self.arguments[name])
+
+    def optional(self, name: str) -> list[Expr]:
+        return [self[name]] if name in self.arguments else []
+
+    def rest(self) -> list[Expr]:
+        """The arguments that `...` took."""
+        return [self[name] for name in self.arguments if name.isdigit()]
+
+    def flag(self, name: str) -> bool:
+        match self.optional(name):
+            case [] | [Value(False)]:
+                return False
+            case [Value(True)]:
+                return True
+        refuse(self[name].span, "this option must be a literal", "Write `True` or `False`.")
+
+    def apply(self, type_: Type, *arguments: Expr, op: str | None = None) -> Apply:
+        """The primitive that has the function's name, unless another is given."""
+        primitive = cast(Primitive, op or self.name.rpartition(".")[2])
+        return Apply(primitive, arguments, type=type_, span=self.span)
+
+
+Rule = Callable[[Site], Expr]
 
 # A signature lists parameter names as Python does: those before `/` go by position only, and those
 # after `*` by keyword only. `?` marks an optional one, and `...` stands for any number.
@@ -51,258 +64,169 @@ def _rule(signature: str, *names: str) -> Callable[[Rule], Rule]:
 
 
 @_rule("xs /", "len")
-def _len(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    if not isinstance(type_ := checker.value(arguments["xs"]), TupleType):
-        item_type(arguments["xs"], type_)
-    if may_be(type_, Made.ITERATOR):
-        refuse(node, "a generator has no length", "Wrap it in `list(...)`.")
-    return INT
+def _len(site: Site) -> Expr:
+    if not isinstance((xs := site["xs"]).type, t.TupleType):
+        build.item_type(xs)
+    if may_be(xs.type, Made.ITERATOR):
+        refuse(site.span, "a generator has no length", "Wrap it in `list(...)`.")
+    return site.apply(INT, xs)
 
 
 @_rule("xs / start?", "sum")
-def _sum(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    if not is_number(item := checker.items(arguments["xs"])):
-        refuse(node, f"`sum` adds numbers, not {item}", "Write `sum(w[x] for x in xs)`.")
-    start = checker.number(arguments["start"]) if "start" in arguments else INT
-    return common(node, item, start, INT)
+def _sum(site: Site) -> Expr:
+    if not t.is_number(item := build.item_type(xs := site["xs"])):
+        refuse(site.span, f"`sum` adds numbers, not {item}", "Write `sum(w[x] for x in xs)`.")
+    start = list(map(build.number, site.optional("start")))
+    return site.apply(build.common(site.span, item, INT, *(x.type for x in start)), xs, *start)
 
 
 @_rule("xs /", "all", "any")
-def _quantifier(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    xs = arguments["xs"]
-    if isinstance(xs, ast.GeneratorExp):
-        note(xs, type=checker.comprehension(xs, truth_only=True))
-    else:
-        checker.has_truth(xs, checker.items(xs))
-    return BOOL
+def _quantifier(site: Site) -> Expr:
+    if isinstance(node := site.arguments["xs"], ast.GeneratorExp):
+        return site.apply(BOOL, site.context.generator(node, truth_only=True))
+    build.require_truth((xs := site["xs"]).span, build.item_type(xs))
+    return site.apply(BOOL, xs)
 
 
-@_rule("xs / * key? default?", "min", "max")
-def _best(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    item = _keyed(checker, node, arguments)
-    default = checker.data(arguments["default"]) if "default" in arguments else NEVER
-    return common(node, item, default)
+@_rule("xs ... / * key? default?", "min", "max")
+def _best(site: Site) -> Expr:
+    xs, others = site["xs"], site.rest()
+    default = list(map(build.storable, site.optional("default")))
+    if others and default:
+        refuse(default[0].span, "`default` goes with a single iterable", "Remove it.")
+    xs = build.list_of(xs, *others, at=site.span) if others else xs
+    type_ = build.common(site.span, build.item_type(xs), *(each.type for each in default))
+    return _ranking(site, type_, xs, *default)
 
 
 @_rule("xs / * key? reverse?", "sorted")
-def _sorted(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    item = _keyed(checker, node, arguments)
-    _flag(checker, arguments.get("reverse"))
-    return ListType(item)
+def _sorted(site: Site) -> Expr:
+    xs, reverse = site["xs"], build.literal(site.flag("reverse"), site.span)
+    return _ranking(site, t.ListType(build.item_type(xs)), xs, reverse)
 
 
-def _flag(checker: "ExpressionChecker", node: ast.expr | None) -> None:
-    if node and (checker.value(node) != BOOL or not isinstance(node, ast.Constant)):
-        refuse(node, "this option must be a literal", "Write `True` or `False`.")
-
-
-def _keyed(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    """The type of the items to be ranked. A key that names a function becomes a lambda."""
-    rank = item = checker.items(arguments["xs"])
-    if key := arguments.get("key"):
-        if not isinstance(key, ast.Lambda):
-            name = HIDDEN + "item"
-            signature = ast.arguments([], [ast.arg(name)], None, [], [], None, [])
-            call = ast.Call(key, [ast.Name(name, ast.Load())], [])
-            key = arguments["key"] = placed(ast.Lambda(signature, call), key)
-        if len(key.args.args) != 1 or len(list(ast.iter_child_nodes(key.args))) != 1:
-            refuse(key, "a key takes one plain parameter", "Write `key=lambda x: ...`.")
-        with checker.inner_scope():
-            checker.variables[key.args.args[0].arg] = item
-            rank = checker.value(key.body)
-        note(key, type=rank)
-    if not is_comparable(rank):
+def _ranking(site: Site, type_: Type, xs: Expr, *rest: Expr) -> Expr:
+    rank, op, at = build.item_type(xs), site.name, site.span
+    if isinstance(key := site.arguments.get("key"), ast.expr):
+        xs = site.context.ranked(xs, key)
+        rank, op, at = cast(t.TupleType, xs.item.type).items[1], f"{op}_by", xs.span
+    if not t.is_comparable(rank):
         advice = "Rank by numbers with `key=`, or take any member with `choose(...)`."
-        refuse(key or node, f"{rank} has no order", advice)
-    return item
-
-
-@_rule("x /", "abs")
-def _abs(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return common(node, checker.number(arguments["x"]), INT)
-
-
-@_rule("x /", "int")
-def _int(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.number(arguments["x"])
-    return INT
+        refuse(at, f"{rank} has no order", advice)
+    return site.apply(type_, xs, *rest, op=op)
 
 
 @_rule("x /", "bool")
-def _bool(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.condition(arguments["x"])
-    return BOOL
+def _bool(site: Site) -> Expr:
+    return site.apply(BOOL, site.context.condition(site.arguments["x"]), op="truth")
 
 
-@_rule("start stop step? /", "range")
-def _range(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    for argument in arguments.values():
-        checker.integer(argument)
-    if "step" in arguments and not number_of(arguments["step"]):
-        refuse(arguments["step"], "a step must be a constant other than 0", "Use a `while` loop.")
-    return ListType(INT, Made.RANGE)
+@_rule("start stop? step? /", "range")
+def _range(site: Site) -> Expr:
+    ends = [build.integer(site[name]) for name in site.arguments]
+    zero, one = (build.literal(each, site.span) for each in (0, 1))
+    start, stop, step = [zero, *ends, one] if len(ends) == 1 else [*ends, one][:3]
+    if not number_of(step):
+        refuse(step.span, "a step must be a constant other than 0", "Use a `while` loop.")
+    return site.apply(t.ListType(INT, Made.RANGE), start, stop, step)
 
 
 @_rule("xs / start?", "enumerate")
-def _enumerate(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    item = checker.items(arguments["xs"])
-    if "start" in arguments:
-        checker.integer(arguments["start"])
-    return StreamType(TupleType((INT, item)), ordered=True)
+def _enumerate(site: Site) -> Expr:
+    xs, start = site["xs"], [*site.optional("start"), build.literal(0, site.span)][0]
+    return build.enumerated(xs, build.integer(start), site.span)
 
 
 @_rule("... / * strict?", "zip")
-def _zip(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    _flag(checker, arguments.get("strict"))
-    return StreamType(TupleType(tuple(map(checker.items, node.args))), ordered=True)
+def _zip(site: Site) -> Expr:
+    op: Primitive = "zip_strictly" if site.flag("strict") else "zip"
+    match sources := site.rest():
+        case [Variable(name) | Apply("keys", (Variable(name),)), Apply("values", (d,))] if (
+            isinstance(d, Variable) and d.name == name
+        ):  # Both are walked in one order.
+            return build.listed(build.view("items", d, site.span), site.span)
+    return build.zipped(op, sources, site.span)
 
 
-@_rule("xs? /", "set", "frozenset")
-def _set(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    made = Made.FROZENSET if getattr(node.func, "id", "") == "frozenset" else Made.SET
-    return SetType(checker.items(arguments["xs"]) if arguments else NEVER, made)
-
-
-@_rule("xs? /", "list")
-def _list(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return ListType(checker.items(arguments["xs"]) if arguments else NEVER)
+@_rule("xs? /", "set", "frozenset", "list", "dict")
+def _container(site: Site) -> Expr:
+    xs = [*site.optional("xs"), build.list_of(at=site.span)][0]
+    if site.name == "list":
+        return build.listed(xs, site.span)
+    if site.name != "dict":
+        return build.as_set(xs, site.span, Made.SET if site.name == "set" else Made.FROZENSET)
+    if isinstance(xs.type, t.DictType):
+        return site.apply(xs.type, xs, op="copy")
+    return build.dict_of(xs, site.span)
 
 
 @_rule("xs /", "reversed")
-def _reversed(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    item, type_ = checker.items(xs := arguments["xs"]), type_of(xs)
-    if may_be(type_, Made.SET | Made.FROZENSET | Made.ITERATOR):
-        refuse(node, f"{type_} cannot be reversed", "Wrap it in `list(...)` or `sorted(...)`.")
-    return StreamType(item, ordered=True)
-
-
-@_rule("xs /", HIDDEN + "positions")
-def _positions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    if isinstance(type_ := checker.value(arguments["xs"]), DictType):
-        return StreamType(frozen(type_.key), False, Made.COLLECTION)
-    return StreamType(INT, True, Made.COLLECTION)
-
-
-@_rule("xs? /", "dict")
-def _dict(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    if not arguments:
-        return DictType(NEVER, NEVER)
-    if isinstance(type_ := checker.value(arguments["xs"]), DictType):
-        return type_
-    match item_type(arguments["xs"], type_):
-        case TupleType((key, value)):
-            return DictType(key, value)
-        case item if item == NEVER:
-            return DictType(NEVER, NEVER)
-    refuse(node, "`dict` takes a dict or pairs", "Write `{key: value for ...}`.")
-
-
-@_rule("xs value /", "dict.fromkeys")
-def _from_keys(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return DictType(checker.items(arguments["xs"]), checker.data(arguments["value"]))
+def _reversed(site: Site) -> Expr:
+    item = build.item_type(xs := site["xs"])
+    if may_be(xs.type, Made.SET | Made.FROZENSET | Made.ITERATOR):
+        advice = "Wrap it in `list(...)` or `sorted(...)`."
+        refuse(site.span, f"{xs.type} cannot be reversed", advice)
+    return site.apply(t.StreamType(item, ordered=True), build.in_some_order(xs))
 
 
 @_rule("xs", "choose")
-def _choose(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return checker.items(arguments["xs"])
+def _choose(site: Site) -> Expr:
+    return site.apply(build.item_type(xs := site["xs"]), xs)
 
 
-@_rule("xs", "subsets")
-def _subsets(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    return StreamType(frozen(SetType(checker.items(arguments["xs"]))), False, Made.COLLECTION)
-
-
-@_rule("xs", "partitions")
-def _partitions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    blocks = SetType(SetType(checker.items(arguments["xs"])))
-    return StreamType(frozen(blocks), False, Made.COLLECTION)
-
-
+@_rule("xs", "subsets", "partitions")
 @_rule("keys values", "functions")
-def _functions(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    keys, values = checker.items(arguments["keys"]), checker.items(arguments["values"])
-    return StreamType(frozen(DictType(keys, values)), False, Made.COLLECTION)
+def _domain(site: Site) -> Expr:
+    bases = [site[name] for name in RULES[site.name][0].split()]
+    items = list(map(build.item_type, bases))
+    member = t.DictType(*items) if site.name == "functions" else t.SetType(items[0])
+    member = t.SetType(member) if site.name == "partitions" else member
+    return site.apply(t.StreamType(frozen(member), False, Made.COLLECTION), *bases)
 
 
 @_rule("sets", "union", "disjoint")
-def _of_family(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    member = checker.items(arguments["sets"])
-    if not isinstance(member, SetType) and member != NEVER:
-        refuse(
-            node, f"this takes sets, but its members are {member}", "Pass a set or list of sets."
-        )
-    return BOOL if is_call_of(node, "disjoint") else combined(node, SetType(NEVER), member)
+def _of_family(site: Site) -> Expr:
+    member = build.item_type(sets := site["sets"])
+    if not isinstance(member, t.SetType) and member != NEVER:
+        advice = "Pass a set or list of sets."
+        refuse(site.span, f"this takes sets, but its members are {member}", advice)
+    return site.apply(BOOL if site.name == "disjoint" else t.SetType(t.item_of(member)), sets)
 
 
 @_rule("value among within", "minimizes", "maximizes")
-def _objective(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.number(arguments["value"])
-    checker.number(arguments["within"])
-    if not is_number(rival := checker.items(arguments["among"])):
+def _objective(site: Site) -> Expr:
+    value, within = build.number(site["value"]), build.number(site["within"])
+    if not t.is_number(rival := build.item_type(among := site["among"])):
         advice = "Give the rivals' values: `among=(len(D) for D in ...)`."
-        refuse(arguments["among"], f"`among` takes numbers, not {rival}", advice)
-    return BOOL
+        refuse(among.span, f"`among` takes numbers, not {rival}", advice)
+    return site.apply(BOOL, value, among, within)
 
 
-def _receiver(checker: "ExpressionChecker", node: ast.expr, kind: type[Type]) -> Type:
-    type_ = checker.value(node)
-    if not isinstance(type_, kind) and type_ != NEVER:
-        wanted = kind.__name__.removesuffix("Type").lower()
-        refuse(node, f"`{text_of(node)}` is {type_}", f"This method belongs to a {wanted}.")
-    return type_
+@_rule("self ... /", "set.union", "set.intersection", "set.difference")
+def _of_many_sets(site: Site) -> Expr:
+    operator = {"set.union": ast.BitOr, "set.difference": ast.Sub}.get(site.name, ast.BitAnd)()
+    others = [build.as_set(each, each.span) for each in site.rest()]
+    first = site["self"] if others else _copy(site)
+    return reduce(lambda a, b: build.binary(operator, a, b, site.span), others, first)
 
 
-@_rule("... /", ".union", ".intersection", ".difference")
-@_rule("self other /", ".symmetric_difference", ".issubset", ".issuperset", ".isdisjoint")
-def _set_method(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    receiver, *others = arguments.values()
-    own = _receiver(checker, receiver, SetType)
-    if may_be(own, Made.VIEW) and not is_call_of(node, ".isdisjoint"):
-        refuse(node, "a dict's view has no such method", "Use an operator, or `set(...)`.")
-    first = own if isinstance(own, SetType) else SetType(NEVER)
-    both = combined(node, first, *(SetType(checker.items(other)) for other in others))
-    return BOOL if is_call_of(node, ".issubset", ".issuperset", ".isdisjoint") else both
+@_rule("self /", "set.copy", "list.copy", "dict.copy")
+def _copy(site: Site) -> Expr:
+    if may_be((original := site["self"]).type, Made.RANGE):
+        refuse(site.span, "a range has no `copy`", "Write `list(...)`.")
+    return site.apply(original.type, original, op="copy")
 
 
-@_rule("self /", ".copy")
-def _copy(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    checker.items(arguments["self"])
-    type_ = type_of(arguments["self"])
-    lacks_it = Made.VIEW | Made.RANGE | Made.ITERATOR | Made.COLLECTION
-    if isinstance(type_, TupleType) or may_be(type_, lacks_it):
-        refuse(node, "only sets, lists and dicts have `copy`", "Write `list(...)` or `set(...)`.")
-    return type_
+@_rule("self /", "dict.keys", "dict.values", "dict.items")
+def _view(site: Site) -> Expr:
+    return build.view(cast(Primitive, site.name.removeprefix("dict.")), site["self"], site.span)
 
 
-@_rule("self /", ".keys", ".values", ".items")
-def _view(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    mapping = _receiver(checker, arguments["self"], DictType)
-    if not isinstance(mapping, DictType):
-        return NEVER
-    if is_call_of(node, ".values"):
-        return StreamType(mapping.value, False, Made.COLLECTION)
-    key = frozen(mapping.key)
-    return SetType(key if is_call_of(node, ".keys") else TupleType((key, mapping.value)), Made.VIEW)
-
-
-@_rule("self key default? /", ".get")
-def _get(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    mapping = _receiver(checker, arguments["self"], DictType)
-    key = checker.data(arguments["key"])
-    if "default" in arguments:
-        default = checker.data(arguments["default"])
-    elif span_of(node) == span_of(node.func):  # `key=d.get`
-        default = NEVER
-    else:
-        refuse(node, "`get` needs a default, as there is no `None`", "Write `d.get(key, 0)`.")
-    if not isinstance(mapping, DictType):
-        return default
-    common(node, mapping.key, key)
-    return common(node, mapping.value, default)
-
-
-@_rule("self x /", ".count", ".index")
-def _search(checker: "ExpressionChecker", node: ast.Call, arguments: Arguments) -> Type:
-    xs = _receiver(checker, arguments["self"], ListType)
-    equatable(node, item_type(node, xs), checker.data(arguments["x"]))
-    return INT
+@_rule("self key default? /", "dict.get")
+def _get(site: Site) -> Expr:
+    entry = build.index(site["self"], site["key"], site.span)
+    if "default" not in site.arguments:
+        refuse(site.span, "`get` needs a default, as there is no `None`", "Write `d.get(key, 0)`.")
+    default = build.storable(site["default"])
+    type_ = build.common(site.span, entry.type, default.type)
+    return site.apply(type_, entry.container, entry.index, default)

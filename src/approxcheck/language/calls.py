@@ -1,27 +1,18 @@
-"""Checks calls: finds the callee, binds the arguments by name and gives the result's type."""
+"""Lowers calls: finds the callee, and binds the arguments to its parameters."""
 
 import ast
 import re
-from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
-from approxcheck.errors import nearest
-from approxcheck.language.builtins import RULES, Arguments
-from approxcheck.language.source import placed, refuse
-from approxcheck.language.tree import (
-    HIDDEN,
-    Definition,
-    Helper,
-    Word,
-    note,
-    text_of,
-    type_of,
-)
-from approxcheck.language.types import (
-    Type,
-    as_given,
-    fits,
-)
+from approxcheck.basics.errors import nearest
+from approxcheck.core import types as t
+from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import Call, Expr
+from approxcheck.core.source import Span, SpecError, refuse
+from approxcheck.language import operators as build
+from approxcheck.language.builtins import RULES, Site
+from approxcheck.language.context import Context, Operand
+from approxcheck.language.names import Function, Word
 from approxcheck.language.vocabulary import (
     CONTRACT_WORDS,
     FUNCTION_WORDS,
@@ -29,144 +20,163 @@ from approxcheck.language.vocabulary import (
     explain_unknown,
 )
 
-if TYPE_CHECKING:
-    from approxcheck.language.expressions import ExpressionChecker
+_KINDS = {t.SetType: "set", t.ListType: "list", t.DictType: "dict"}
 
 
-def built_in(name: str, *arguments: ast.expr) -> ast.Call:
-    """A call that the checker writes itself, which no name of the spec can shadow."""
-    return ast.Call(ast.Name(HIDDEN + name, ast.Load()), list(arguments), [])
+def lower(context: Context, node: ast.Call) -> Expr:
+    if isinstance(node.func, ast.Attribute) and node.func.attr in MUTATING_METHODS:
+        owner, *given = (context.span(each).text for each in (node.func.value, *node.args))
+        spelling = MUTATING_METHODS[node.func.attr].format(owner, *given, "x")
+        problem = f"`{node.func.attr}` changes a value in place, but values are immutable"
+        context.refuse(node, problem, f"Write {spelling}.")
+    return _call(context, node.func, node.args, node.keywords, context.span(node))
 
 
-def check(checker: "ExpressionChecker", node: ast.Call) -> Type:
-    refuse_mutation(node)
-    if _callee(checker, node.func) == "zip":
-        _pair_views(node)
-    callee = _callee(checker, node.func)
-    if isinstance(callee, Helper):
-        return _helper(checker, node, callee)
-    given = list(node.args)
-    if isinstance(node.func, ast.Attribute) and callee.startswith("."):
-        given.insert(0, node.func.value)
-    if callee in ("min", "max") and len(given) > 1:
-        given = [placed(ast.List(given, ast.Load()), node)]
-        for keyword in (each for each in node.keywords if each.arg == "default"):
-            refuse(keyword, "`default` goes with a single iterable", "Remove it.")
-    if callee == "range" and len(given) == 1:
-        given.insert(0, placed(ast.Constant(0), node))
-    signature, rule = RULES[callee]
-    signature = signature.replace("...", " ".join(map(str, range(len(given)))))
-
-    def names(words: str) -> list[str]:
-        return re.findall(r"\w+", words)
-
-    arguments = bind_arguments(
-        node,
-        given,
-        names(signature),
-        optional=re.findall(r"(\w+)\?", signature),
-        keywords=names(signature.rpartition("/")[2]),
-        positions=len(names(signature.partition("*")[0])),
-    )
-    note(node, callee="set" if callee == "frozenset" else callee, arguments=arguments)
-    return rule(checker, node, arguments)
+def key(context: Context, function: ast.expr, item: Expr) -> Expr:
+    """What a function that is named as a `key=` gives for the item."""
+    if isinstance(function, ast.Attribute) and function.attr == "get":
+        mapping = context.value(function.value)
+        if isinstance(mapping.type, t.DictType):
+            return build.index(mapping, item, item.span)
+    return _call(context, function, [item], [], item.span)
 
 
-def _pair_views(node: ast.Call) -> None:
-    """`zip(d.keys(), d.values())` walks both in one order, so it is `list(d.items())`."""
-    match node.args:
-        case [keys, ast.Call(ast.Attribute(ast.Name(name) as mapping, "values"), [], [])] if (
-            ast.unparse(keys) in (name, f"{name}.keys()")
+def _call(
+    context: Context,
+    function: ast.expr,
+    given: Sequence[Operand],
+    keywords: list[ast.keyword],
+    at: Span,
+) -> Expr:
+    receiver: list[Expr] = []
+    match function:
+        case ast.Attribute(ast.Name("dict"), "fromkeys") if not (
+            "dict" in context.variables or context.lookup("dict")
         ):
-            pairs = placed(
-                built_in("list", ast.Call(ast.Attribute(mapping, "items"), [], [])), node
+            callee: str | Function = "dict.fromkeys"
+        case ast.Attribute(owner):
+            receiver.append(context.value(owner))
+            if receiver[0].type == t.NEVER:  # No run gets here.
+                return receiver[0]
+            callee = _method(context, function, receiver[0])
+        case ast.Name():
+            callee = _function(context, function)
+        case _:
+            context.refuse(
+                function, "only named functions can be called", "Define a helper with `def`."
             )
-            node.func, node.args, node.keywords = pairs.func, pairs.args, []
+    if callee == "visited":
+        return _visited(context, at, bool(given or keywords))
+    callee = context.module.prelude.get(callee, callee) if isinstance(callee, str) else callee
+    signature = RULES[callee][0] if isinstance(callee, str) else _signature(callee.node.args)
+    written = context.span(function).text
+    arguments = bind_arguments(context, at, written, signature, [*receiver, *given], keywords)
+    if isinstance(callee, str):
+        return RULES[callee][1](Site(context, callee, at, arguments))
+    values = {name: context.value(each) for name, each in arguments.items()}
+    return _helper(callee, values, getattr(function, "id", callee.node.name), at)
 
 
-def _callee(checker: "ExpressionChecker", node: ast.expr) -> str | Helper:
-    if isinstance(node, ast.Attribute):
-        if ast.unparse(node) == "dict.fromkeys" and not (
-            "dict" in checker.variables or checker.lookup("dict")
-        ):
-            return "dict.fromkeys"
-        if f".{node.attr}" in RULES:
-            return f".{node.attr}"
-        checker.value(node.value)
-        methods = [name[1:] for name in RULES if name.startswith(".")]
-        refuse(node, f"there is no method `{node.attr}`", nearest(node.attr, methods))
-    if not isinstance(node, ast.Name):
-        refuse(node, "only named functions can be called", "Define a helper with `def`.")
+def _visited(context: Context, at: Span, has_arguments: bool) -> Expr:
+    if "visited()" not in context.renamed:
+        advice = "Use it in an invariant of a `for` loop over a set."
+        refuse(at, "`visited()` has no meaning here", advice)
+    if has_arguments or not context.renamed["visited()"]:
+        advice = "It takes no arguments. Loop over a dict's keys, or use `enumerate` on a list."
+        refuse(at, "`visited()` belongs to a loop over a set", advice)
+    return context.variable(context.renamed["visited()"], at)
+
+
+def _method(context: Context, node: ast.Attribute, receiver: Expr) -> str:
+    methods = [name.split(".") for name in (*RULES, *context.module.prelude) if "." in name]
+    methods.remove(["dict", "fromkeys"])
+    if not (kinds := [kind for kind, name in methods if name == node.attr]):
+        advice = nearest(node.attr, {name for _, name in methods})
+        context.refuse(node, f"there is no method `{node.attr}`", advice)
+    if (kind := _KINDS.get(type(receiver.type))) not in kinds:
+        problem = f"`{receiver.span.text}` is {receiver.type}"
+        context.refuse(receiver, problem, f"This method belongs to a {' or '.join(kinds)}.")
+    if t.may_be(receiver.type, t.Made.VIEW) and node.attr != "isdisjoint":
+        context.refuse(node, "a dict's view has no such method", "Use an operator, or `set(...)`.")
+    return f"{kind}.{node.attr}"
+
+
+def _function(context: Context, node: ast.Name) -> str | Function:
     name = node.id
-    if name.startswith(HIDDEN):
-        return name if name in RULES else name.removeprefix(HIDDEN)
-    if name in checker.variables:
-        refuse(node, f"`{name}` is a variable here, not a function", "Rename the variable.")
-    match checker.lookup(name):
-        case Helper() as helper:
-            return helper
+    meaning = context.lookup(name)
+    if name in context.variables and not (
+        meaning == Word("visited") and "visited()" in context.renamed
+    ):
+        context.refuse(node, f"`{name}` is a variable here, not a function", "Rename the variable.")
+    match meaning:
+        case Function():
+            return meaning
         case Word(word) if word in CONTRACT_WORDS:
-            refuse(node, f"`{word}` has no value", "Put it on a line of its own in a claim.")
-        case Word("visited"):
-            advice = "Use it in an invariant of a `for` loop over a set."
-            refuse(node, "`visited()` has no meaning here", advice)
+            context.refuse(
+                node, f"`{word}` has no value", "Put it on a line of its own in a claim."
+            )
         case Word(word) if word in FUNCTION_WORDS:
             return word
         case Definition():
-            refuse(node, f"`{name}` is a claim", "Move the shared code into a helper.")
-        case None if name in RULES and name not in FUNCTION_WORDS:
+            context.refuse(node, f"`{name}` is a claim", "Move the shared code into a helper.")
+        case None if (
+            name in RULES or name in context.module.prelude
+        ) and name not in FUNCTION_WORDS:
             return name
         case None:
-            refuse(node, *explain_unknown(name, f"Define it with `def {name}(...)`."))
-    refuse(node, f"`{name}` cannot be called", "Take an element with `choose(...)`.")
+            context.refuse(node, *explain_unknown(name, f"Define it with `def {name}(...)`."))
+    context.refuse(node, f"`{name}` cannot be called", "Take an element with `choose(...)`.")
 
 
-def refuse_mutation(node: ast.Call) -> None:
-    if isinstance(node.func, ast.Attribute) and node.func.attr in MUTATING_METHODS:
-        operand = text_of(node.args[0]) if node.args else "x"
-        spelling = MUTATING_METHODS[node.func.attr].format(text_of(node.func.value), operand)
-        problem = f"`{node.func.attr}` changes a value in place, but values are immutable"
-        refuse(node, problem, f"Write {spelling}.")
+def _signature(parameters: ast.arguments) -> str:
+    names = [each.arg for each in parameters.posonlyargs + parameters.args]
+    words = [x + "?" * (i >= len(names) - len(parameters.defaults)) for i, x in enumerate(names)]
+    words.insert(len(parameters.posonlyargs), "/")
+    return " ".join(words)
 
 
 def bind_arguments(
-    node: ast.Call,
-    given: Sequence[ast.expr],
-    names: Sequence[str],
-    *,
-    optional: Collection[str],
-    keywords: Collection[str],
-    positions: int,
-) -> Arguments:
-    function = text_of(node.func)
-    usage = f"Write `{function}({', '.join(names[len(given) > len(node.args) :])})`."
-    if len(given) > positions:
-        refuse(node, f"`{function}` has too many arguments", usage)
-    arguments = dict(zip(names, given, strict=False))
-    for keyword in node.keywords:
-        if keyword.arg is None or keyword.arg not in keywords or keyword.arg in arguments:
-            refuse(keyword, f"`{function}` does not take this argument", usage)
+    context: Context,
+    at: Span,
+    function: str,
+    signature: str,
+    given: Sequence[Operand],
+    keywords: list[ast.keyword],
+) -> dict[str, Operand]:
+    """The arguments by parameter name, in the order of evaluation. See `RULES` for signatures."""
+
+    def names(words: str) -> list[str]:
+        return re.findall(r"[^\s?*/.]+", words)
+
+    usage = f"Write `{function}({', '.join(x for x in names(signature) if x != 'self')})`."
+    spare = len(given) - len(names(signature.partition("*")[0]))
+    signature = signature.replace("...", " ".join(map(str, range(spare))))
+    if len(given) > len(names(signature.partition("*")[0])):
+        refuse(at, f"`{function}` has too many arguments", usage)
+    arguments = dict(zip(names(signature), given, strict=False))
+    for keyword in keywords:
+        if keyword.arg not in names(signature.rpartition("/")[2]) or keyword.arg in arguments:
+            context.refuse(keyword, f"`{function}` does not take this argument", usage)
         arguments[keyword.arg] = keyword.value
-    for name in names:
-        if name not in arguments and name not in optional:
-            refuse(node, f"`{function}` lacks the argument `{name}`", usage)
+    for name in names(signature):
+        if name not in arguments and f"{name}?" not in signature.split():
+            refuse(at, f"`{function}` lacks the argument `{name}`", usage)
     return arguments
 
 
-def _helper(checker: "ExpressionChecker", node: ast.Call, helper: Helper) -> Type:
-    names = list(helper.parameters)
-    keywords = names[helper.positional :]
-    arguments = {**helper.defaults} | bind_arguments(
-        node, node.args, names, optional=helper.defaults, keywords=keywords, positions=len(names)
-    )
-    types = dict(helper.parameters)
-    for name, argument in arguments.items():
-        is_default = argument is helper.defaults.get(name)
-        given = type_of(argument) if is_default else checker.value(argument)
-        if not fits(given, types[name]):
-            problem = f"`{helper.name}` takes {types[name]} as `{name}`, but this is {given}"
-            refuse(argument, problem, "Convert the argument, or change the annotation.")
-        types[name] = as_given(types[name], given)
-    helper = helper.taking(types)
-    note(node, callee=helper, arguments=arguments)
-    return helper.result
+def _helper(function: Function, arguments: dict[str, Expr], spelled: str, at: Span) -> Call:
+    name, types = function.node.name, {}
+    for parameter, wanted in function.annotations.items():
+        if argument := arguments.get(parameter):
+            if wanted and not t.fits(argument.type, wanted):
+                problem = f"`{name}` takes {wanted} as `{parameter}`, but this is {argument.type}"
+                refuse(argument.span, problem, "Convert the argument, or change the annotation.")
+            types[parameter] = t.as_given(wanted, argument.type) if wanted else argument.type
+    try:
+        helper = function.taking(types, at)
+    except SpecError as error:
+        if not function.module.is_prelude:
+            raise
+        problem = f"`{name}` does not take {' and '.join(map(str, types.values()))}"
+        raise SpecError(at, f"{problem}: {error.problem}", error.advice) from None
+    return Call(helper, {**helper.defaults, **arguments}, spelled, type=helper.result, span=at)

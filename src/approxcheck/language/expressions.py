@@ -1,275 +1,209 @@
-"""Checks an expression against the subset and notes its type on every node."""
+"""Lowers an expression to the core, and refuses what is outside the language."""
 
 import ast
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
 
-from approxcheck.errors import nearest
-from approxcheck.language import calls, literals, operators
-from approxcheck.language.annotations import Lookup
-from approxcheck.language.operators import common, item_type
-from approxcheck.language.source import refuse
-from approxcheck.language.tree import (
-    HIDDEN,
-    Constant,
-    Helper,
-    names_bound,
-    note,
-    number_of,
-    text_of,
-    type_of,
-)
-from approxcheck.language.types import (
-    BOOL,
-    INT,
-    NEVER,
-    REAL,
-    DictType,
-    ListType,
-    Made,
-    SetType,
-    SortType,
-    StreamType,
-    TupleType,
-    Type,
-    is_integer,
-    is_number,
-    is_ordered,
-)
+from approxcheck.basics.errors import nearest
+from approxcheck.core import nodes as n
+from approxcheck.core import types as t
+from approxcheck.core.nodes import HIDDEN, Expr, Relation
+from approxcheck.core.types import BOOL, NEVER, Made, Type
+from approxcheck.core.walk import number_of
+from approxcheck.language import calls
+from approxcheck.language import operators as build
+from approxcheck.language.context import Context, Operand
+from approxcheck.language.flow import Unusable
+from approxcheck.language.names import Function
+from approxcheck.language.syntax import roots
 from approxcheck.language.vocabulary import UNSUPPORTED_EXPRESSIONS, explain_unknown
 
+_RELATIONS: dict[type[ast.cmpop], Relation] = {
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+    ast.In: "in",
+    ast.NotIn: "not in",
+}
+_EARLY = Unusable("is used before its `for` clause", "Move that clause forward.")
 
-@dataclass(frozen=True)
-class Unusable:
-    """A variable that cannot be read at this point."""
 
-    problem: str
-    advice: str
-
-
-Variables = dict[str, Type | Unusable]
-
-
-class ExpressionChecker:
-    def __init__(self, lookup: Lookup, variables: Mapping[str, Type | Unusable]) -> None:
-        self.lookup = lookup
-        self.variables: Variables = dict(variables)
-
-    def value(self, node: ast.expr) -> Type:
-        type_ = self._infer(node)
-        note(node, type=type_, number=literals.fold(node))
-        return type_
-
-    def data(self, node: ast.expr) -> Type:
-        """The type of something that is stored in a container."""
-        type_ = self.value(node)
-        if isinstance(type_, StreamType):
-            refuse(
-                node, "a generator cannot be stored here", "Wrap it in `set(...)` or `list(...)`."
-            )
-        return type_
-
-    def condition(self, node: ast.expr) -> None:
-        """Check an expression of which only the truth is used."""
+class ExpressionLowering(Context):
+    def value(self, node: Operand) -> Expr:
+        if not isinstance(node, ast.expr):
+            return node
+        at = self.span(node)
         match node:
-            case ast.BoolOp(_, operands):
-                for operand in operands:
-                    self.condition(operand)
-                note(node, type=BOOL)
-            case ast.IfExp(test, then, otherwise):
-                for part in (test, then, otherwise):
-                    self.condition(part)
-                note(node, type=BOOL)
-            case _:
-                self.has_truth(node, self.value(node))
-
-    def has_truth(self, node: ast.expr, type_: Type) -> None:
-        if isinstance(type_, StreamType):
-            refuse(node, "a generator is always true", "Wrap it in `all(...)` or `any(...)`.")
-        if isinstance(type_, SortType):
-            refuse(node, f"a {type_} is neither true nor false", "Compare it with `==` or `in`.")
-
-    def integer(self, node: ast.expr) -> None:
-        if not is_integer(type_ := self.value(node)):
-            advice = "Divide with `//`." if type_ == REAL else "Use a dict for other keys."
-            refuse(node, f"`{text_of(node)}` is {type_}, but must be an integer", advice)
-
-    def number(self, node: ast.expr) -> Type:
-        if not is_number(type_ := self.value(node)):
-            refuse(node, f"`{text_of(node)}` is {type_}, but must be a number", "Use `len(...)`?")
-        return type_
-
-    def items(self, node: ast.expr) -> Type:
-        return item_type(node, self.value(node))
-
-    @contextmanager
-    def inner_scope(self) -> Iterator[None]:
-        outer = self.variables
-        self.variables = dict(outer)
-        yield
-        self.variables = outer
-
-    def unpack(self, target: ast.expr, type_: Type) -> Iterator[tuple[ast.expr, Type]]:
-        """The single targets inside `target`, each with the type that it receives."""
-        if not isinstance(target, ast.Tuple | ast.List):
-            yield target, type_
-            return
-        note(target, type=type_, unpacks=True)
-        count = len(target.elts)
-        if isinstance(type_, TupleType):
-            if len(type_.items) != count:
-                refuse(target, f"{type_} does not have {count} parts", "Name each part once.")
-            types = type_.items
-        elif is_number(type_) and type_ != NEVER or isinstance(type_, SortType):
-            refuse(target, f"{type_} has no parts to unpack", "Use a single name.")
-        else:
-            types = (item_type(target, type_),) * count
-        for part, part_type in zip(target.elts, types, strict=True):
-            yield from self.unpack(part, part_type)
-
-    def bind(self, target: ast.expr, type_: Type) -> None:
-        for single, single_type in self.unpack(target, type_):
-            if not isinstance(single, ast.Name):
-                refuse(single, "a loop's target must be a name", "Name each part once.")
-            note(single, type=single_type)
-            self.variables[single.id] = single_type
-
-    def comprehension(
-        self, node: ast.GeneratorExp | ast.ListComp | ast.SetComp, *, truth_only: bool = False
-    ) -> StreamType:
-        with self.inner_scope():
-            ordered = self._clauses(node.generators)
-            if truth_only:
-                self.condition(node.elt)
-                return StreamType(BOOL, ordered)
-            return StreamType(self.data(node.elt), ordered)
-
-    def _clauses(self, clauses: list[ast.comprehension]) -> bool:
-        for position, clause in enumerate(clauses):
-            if clause.is_async:
-                refuse(clause.target, "`async` is not part of the language", "Remove it.")
-            item = self.items(clause.iter)
-            if position == 0:
-                early = Unusable("is used before its `for` clause", "Move that clause forward.")
-                for later in clauses:
-                    self.variables |= dict.fromkeys(names_bound(later.target), early)
-            self.bind(clause.target, item)
-            for test in clause.ifs:
-                self.condition(test)
-        return all(is_ordered(type_of(clause.iter)) for clause in clauses)
-
-    def _infer(self, node: ast.expr) -> Type:
-        match node:
-            case ast.Constant(bool()):
-                return BOOL
-            case ast.Constant(int()):
-                return INT
+            case ast.Constant(int(value)):
+                return build.literal(value, at)
             case ast.Constant(float()):
-                return REAL
+                written = Decimal(self.module.span(node).text.replace("_", ""))
+                build.limit(at, abs(written.adjusted()) > build.MAX_DIGITS)
+                return build.literal(Fraction(written), at)
             case ast.Constant(None):
-                refuse(node, "there is no `None`", "Use an empty set, a flag or a number like -1.")
-            case ast.Name(name):
-                return self._name(node, name)
-            case ast.UnaryOp(ast.Not(), operand):
-                self.condition(operand)
-                return BOOL
-            case ast.UnaryOp(ast.USub() | ast.UAdd(), operand):
-                return common(node, self.number(operand), INT)
-            case ast.BinOp(left, _, right):
-                return operators.binary(node, self.value(left), self.value(right))
-            case ast.BoolOp(_, operands):
-                for operand in operands:
-                    self.has_truth(operand, self.value(operand))
-                return common(node, *map(type_of, operands))
-            case ast.Compare():
-                return self._compare(node)
-            case ast.IfExp(test, then, otherwise):
-                self.condition(test)
-                return common(node, self.value(then), self.value(otherwise))
-            case ast.Call():
-                return calls.check(self, node)
-            case ast.Subscript():
-                return self._subscript(node)
-            case ast.Tuple(items):
-                return TupleType(tuple(map(self.data, items)))
-            case ast.List(items):
-                return ListType(common(node, *map(self.data, items)))
-            case ast.Set(items):
-                return SetType(common(node, *map(self.data, items)))
-            case ast.Dict(keys, values) if None not in keys:
-                key_type = common(node, *(self.data(key) for key in keys if key))
-                return DictType(key_type, common(node, *map(self.data, values)))
-            case ast.GeneratorExp():
-                return self.comprehension(node)
-            case ast.ListComp():
-                stream = self.comprehension(node)
-                is_bag = node.__dict__.get("order_unused") and not stream.ordered
-                return (
-                    StreamType(stream.item, False, Made.LIST) if is_bag else ListType(stream.item)
+                self.refuse(
+                    node, "there is no `None`", "Use an empty set, a flag or a number like -1."
                 )
-            case ast.SetComp():
-                return SetType(self.comprehension(node).item)
-            case ast.DictComp(key, value, clauses):
-                with self.inner_scope():
-                    self._clauses(clauses)
-                    return DictType(self.data(key), self.data(value))
+            case ast.Name(name):
+                return self._name(node, self.renamed.get(name, name))
+            case ast.UnaryOp(ast.Not(), operand):
+                return build.apply("not", self.condition(operand), type=BOOL, at=at)
+            case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
+                op = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
+                return build.binary(op, build.literal(0, at), build.number(self.value(operand)), at)
+            case ast.BinOp(left, operator, right):
+                return build.binary(operator, self.value(left), self.value(right), at)
+            case ast.BoolOp():
+                return self._junction(node, self.value)
+            case ast.Compare(left, ops, rest):
+                sides = [self.value(each) for each in (left, *rest)]
+                if any(type(op) not in _RELATIONS for op in ops):
+                    self.refuse(node, "values have no identity", "Write `==` or `!=`.")
+                return build.compare([_RELATIONS[type(op)] for op in ops], sides, at)
+            case ast.IfExp(test, then, otherwise):
+                return build.conditional(
+                    self.condition(test), *map(self.value, (then, otherwise)), at=at
+                )
+            case ast.Call():
+                return calls.lower(self, node)
+            case ast.Subscript(container, ast.Slice() as ends):
+                return self._slice(node, self.value(container), ends)
+            case ast.Subscript(container, index):
+                return build.index(self.value(container), self.value(index), at)
+            case ast.Tuple(items):
+                return build.tuple_of(*map(self.value, items), at=at)
+            case ast.List(items):
+                return build.list_of(*map(self.value, items), at=at)
+            case ast.Set(items):
+                xs = build.list_of(*map(self.value, items), at=at)
+                return n.Display(xs.items, type=t.SetType(t.item_of(xs.type)), span=at)
+            case ast.Dict(keys, values) if None not in keys:
+                pairs = zip(filter(None, keys), values, strict=True)
+                entries = (build.tuple_of(*map(self.value, pair), at=at) for pair in pairs)
+                return build.dict_of(build.list_of(*entries, at=at), at)
+            case ast.GeneratorExp():
+                return self.generator(node, truth_only=False)
+            case ast.ListComp(item):
+                stream = self._comprehension(node, lambda: self.value(item))
+                if node not in self.bags or t.is_ordered(stream.type):
+                    return build.listed(stream, at)
+                bag = t.StreamType(stream.item.type, False, Made.LIST)
+                return build.apply("bag", stream, type=bag, at=at)
+            case ast.SetComp(item):
+                return build.as_set(self._comprehension(node, lambda: self.value(item)), at)
+            case ast.DictComp(key, item):
+                entry = lambda: build.tuple_of(self.value(key), self.value(item), at=at)  # noqa: E731
+                return build.dict_of(self._comprehension(node, entry), at)
         default = ("this expression", "See the language reference for what is.")
         what, advice = UNSUPPORTED_EXPRESSIONS.get(type(node), default)
-        refuse(node, f"{what} is not part of the language", advice)
+        self.refuse(node, f"{what} is not part of the language", advice)
 
-    def _name(self, node: ast.Name, name: str) -> Type:
-        if isinstance(variable := self.variables.get(name), Unusable):
-            refuse(node, f"`{name}` {variable.problem}", variable.advice)
-        if variable:
-            return variable
-        meaning = self.lookup(name)
-        if isinstance(meaning, SortType | Constant):
-            note(node, means=meaning)
-            if isinstance(meaning, SortType):
-                return SetType(meaning, Made.FROZENSET)
-            return type_of(meaning.value)
-        if isinstance(meaning, Helper):
-            refuse(node, f"`{name}` is a function, not a value", f"Call it: `{name}(...)`.")
-        if meaning:
-            refuse(node, f"`{name}` is not a value", "Use a variable, a constant or a sort.")
-        visible = [each for each in self.variables if not each.startswith(HIDDEN)]
-        refuse(node, *explain_unknown(name, nearest(name, visible) if visible else "Define it."))
+    def condition(self, node: Operand) -> Expr:
+        match node:
+            case ast.BoolOp():
+                return self._junction(node, self.condition)
+            case ast.IfExp(test, then, otherwise):
+                parts = map(self.condition, (test, then, otherwise))
+                return build.conditional(*parts, at=self.span(node))
+        return build.truth(self.value(node))
 
-    def _compare(self, node: ast.Compare) -> Type:
-        sides = [node.left, *node.comparators]
-        types = [self.value(side) for side in sides]
-        for link, op in enumerate(node.ops):
-            operators.comparison(node, op, types[link], types[link + 1], sides[link + 1])
-        return BOOL
+    def _junction(self, node: ast.BoolOp, lower: Callable[[ast.expr], Expr]) -> n.Junction:
+        operands, at = tuple(map(lower, node.values)), self.span(node)
+        for each in operands:
+            build.require_truth(each.span, each.type)
+        type_ = build.common(at, *(each.type for each in operands))
+        return n.Junction(
+            "and" if type(node.op) is ast.And else "or", operands, type=type_, span=at
+        )
 
-    def _subscript(self, node: ast.Subscript) -> Type:
-        container, index = self.value(node.value), node.slice
-        if isinstance(index, ast.Slice):
-            for part in filter(None, (index.lower, index.upper, index.step)):
-                self.integer(part)
-            if index.step and not number_of(index.step):
-                refuse(index.step, "a step must be a constant other than 0", "Write, say, -1 or 2.")
-            if not isinstance(container, ListType) and container != NEVER:
-                refuse(node, f"{container} cannot be sliced", "Only lists can.")
-            return container
-        match container:
-            case ListType(item):
-                self.integer(index)
-                return item
-            case DictType(key, value):
-                common(node, key, self.data(index))
-                return value
-            case TupleType(items):
-                self.integer(index)
-                position = number_of(index)
-                if position is None:
-                    return common(node, *items)
-                if not -len(items) <= position < len(items):
-                    refuse(node, f"{container} has no part {position}", "Parts count from 0.")
-                return items[int(position)]
-        if container != NEVER:
-            advice = "Take a member with `choose(...)`, or use a list or a dict."
-            refuse(node, f"{container} cannot be indexed", advice)
-        self.value(index)
-        return NEVER
+    def _name(self, node: ast.Name, name: str) -> Expr:
+        at = self.span(node)
+        if name in self.variables:
+            return self.variable(name, at)
+        match self.lookup(name):
+            case t.SortType() as sort:
+                return n.Elements(sort, type=t.SetType(sort, Made.FROZENSET), span=at)
+            case n.Constant() as constant:
+                return n.Global(name, constant, type=constant.type, span=at)
+            case Function():
+                self.refuse(
+                    node, f"`{name}` is a function, not a value", f"Call it: `{name}(...)`."
+                )
+            case None:
+                visible = [each for each in self.variables if not each.startswith(HIDDEN)]
+                suggestion = nearest(name, visible) if visible else "Define it."
+                self.refuse(node, *explain_unknown(name, suggestion))
+        self.refuse(node, f"`{name}` is not a value", "Use a variable, a constant or a sort.")
+
+    def _slice(self, node: ast.expr, container: Expr, ends: ast.Slice) -> n.Slice:
+        given = ends.lower, ends.upper, ends.step
+        start, stop, step = (build.integer(self.value(x)) if x else None for x in given)
+        if step and not number_of(step):
+            self.refuse(step, "a step must be a constant other than 0", "Write, say, -1 or 2.")
+        if not isinstance(container.type, t.ListType) and container.type != NEVER:
+            self.refuse(node, f"{container.type} cannot be sliced", "Only lists can.")
+        return n.Slice(container, start, stop, step, type=container.type, span=self.span(node))
+
+    def generator(self, node: ast.GeneratorExp, truth_only: bool) -> n.Generator:
+        lower = self.condition if truth_only else self.value
+        return self._comprehension(node, lambda: lower(node.elt))
+
+    def _comprehension(
+        self,
+        node: ast.GeneratorExp | ast.ListComp | ast.SetComp | ast.DictComp,
+        item: Callable[[], Expr],
+    ) -> n.Generator:
+        clauses: list[n.Clause] = []
+        with self.inner_scope():
+            for clause in node.generators:
+                if clause.is_async:
+                    self.refuse(clause.target, "`async` is not part of the language", "Remove it.")
+                source = self.value(clause.iter)
+                for name in (x for each in node.generators for x in roots(each.target)):
+                    if not clauses:
+                        self._shadow(name, _EARLY)
+                target = self.pattern(clause.target, build.item_type(source))
+                clauses.append(n.Clause(target, source, tuple(map(self.condition, clause.ifs))))
+            return build.generator(item(), *clauses, at=self.span(node))
+
+    def _shadow(self, name: str, meaning: Type | Unusable) -> None:
+        self.variables[name] = meaning
+        self.renamed.pop(name, None)
+
+    def part_types(self, target: ast.Tuple | ast.List, type_: Type) -> tuple[Type, ...]:
+        count = len(target.elts)
+        if isinstance(type_, t.TupleType):
+            if len(type_.items) != count:
+                self.refuse(target, f"{type_} does not have {count} parts", "Name each part once.")
+            return type_.items
+        if isinstance(type_, t.Scalar | t.SortType) and type_ != NEVER:
+            self.refuse(target, f"{type_} has no parts to unpack", "Use a single name.")
+        return (t.item_of(type_),) * count
+
+    def pattern(self, target: ast.expr, type_: Type) -> n.Pattern:
+        if isinstance(target, ast.Tuple | ast.List):
+            parts = map(self.pattern, target.elts, self.part_types(target, type_))
+            return n.Unpack(tuple(parts), type=type_, span=self.span(target))
+        if not isinstance(target, ast.Name):
+            self.refuse(target, "a loop's target must be a name", "Name each part once.")
+        self._shadow(target.id, type_)
+        return n.Bind(target.id, type=type_, span=self.span(target))
+
+    def ranked(self, xs: Expr, key: ast.expr) -> n.Generator:
+        at, name = self.span(key), HIDDEN + "item"
+        if isinstance(key, ast.Lambda):
+            if len(key.args.args) != 1 or len(list(ast.iter_child_nodes(key.args))) != 1:
+                self.refuse(key, "a key takes one plain parameter", "Write `key=lambda x: ...`.")
+            name = key.args.args[0].arg
+        with self.inner_scope():
+            self._shadow(name, type_ := build.item_type(xs))
+            item = self.variable(name, at)
+            rank = (
+                self.value(key.body) if isinstance(key, ast.Lambda) else calls.key(self, key, item)
+            )
+        clause = n.Clause(n.Bind(name, type=type_, span=at), xs)
+        return build.generator(build.tuple_of(item, rank, at=at), clause, at=at)

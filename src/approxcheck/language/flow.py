@@ -1,12 +1,24 @@
 """What is known of the variables where paths meet."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from approxcheck.language.expressions import Unusable, Variables
-from approxcheck.language.types import Mismatch, StreamType, Type, join
+from approxcheck.core.nodes import Apply, Conditional, Display, Expr, Generator, Variable
+from approxcheck.core.types import NEVER, Mismatch, StreamType, Type, join
+from approxcheck.core.walk import free_names
 
+
+@dataclass(frozen=True)
+class Unusable:
+    """A variable that cannot be read at this point."""
+
+    problem: str
+    advice: str
+
+
+Variables = dict[str, Type | Unusable]
+UNASSIGNED = Unusable("is used before it is assigned", "Assign it first.")
 _SOMETIMES = Unusable("may be unassigned here", "Give it a value before the branch or loop.")
 
 
@@ -26,7 +38,7 @@ def merge(paths: Sequence[Variables]) -> Variables:
 def _either(a: Type | Unusable, b: Type | Unusable) -> Type | Unusable:
     if isinstance(a, Unusable) or isinstance(b, Unusable):
         reasons = [each for each in (a, b) if isinstance(each, Unusable)]
-        if a == b or "before it is assigned" not in reasons[0].problem:
+        if a == b or reasons[0] != UNASSIGNED:
             return reasons[0]
         return _SOMETIMES
     try:
@@ -37,6 +49,26 @@ def _either(a: Type | Unusable, b: Type | Unusable) -> Type | Unusable:
 
 def usable(variables: Variables) -> dict[str, Type]:
     return {name: type_ for name, type_ in variables.items() if isinstance(type_, Type)}
+
+
+def read_lazily(node: Expr, captured: Mapping[str, frozenset[str]]) -> frozenset[str]:
+    """The variables that iterating over the node reads only as it goes."""
+    inner: Sequence[Expr] = ()
+    match node:
+        case Variable(name) if isinstance(node.type, StreamType):
+            return captured.get(name, frozenset())
+        case Generator(_, (first, *rest)):
+            started = replace(first, source=Display((), type=NEVER, span=node.span))
+            reads = free_names(replace(node, clauses=(started, *rest)))
+            through = (captured.get(name, ()) for name in reads)
+            return reads.union(read_lazily(first.source, captured), *through)
+        case Conditional(_, then, otherwise):
+            inner = then, otherwise
+        case Apply("enumerate" | "zip" | "zip_strictly", arguments):
+            inner = [
+                x.arguments[0] if type(x) is Apply and x.op == "arrange" else x for x in arguments
+            ]
+    return frozenset[str]().union(*(read_lazily(each, captured) for each in inner))
 
 
 def stale_generators(

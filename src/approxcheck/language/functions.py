@@ -1,162 +1,122 @@
-"""Checks a whole function, as a helper or as a claim."""
+"""Lowers a whole function, as a helper or as a claim."""
 
 import ast
 from collections.abc import Iterable, Mapping
-from functools import partial
 from typing import Literal
 
+from approxcheck.core import nodes as n
+from approxcheck.core import types as t
+from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import choice_in, chooses
+from approxcheck.core.source import Source, Span, refuse
+from approxcheck.core.walk import assigned_in, parts_of, statements, targets_of, within
 from approxcheck.language import bounds
-from approxcheck.language.annotations import Lookup, read_type
-from approxcheck.language.calls import built_in
-from approxcheck.language.expressions import ExpressionChecker
+from approxcheck.language.annotations import read_type
+from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.flow import usable
-from approxcheck.language.hazards import chooses
+from approxcheck.language.loops import ARBITRARY_ADVICE
+from approxcheck.language.names import Function, Module
 from approxcheck.language.operators import common
-from approxcheck.language.source import Source, SpecError, placed, refuse, span_of
-from approxcheck.language.statements import BodyChecker
-from approxcheck.language.sugar import clone
-from approxcheck.language.tree import (
-    Assign,
-    Block,
-    Contract,
-    Definition,
-    For,
-    Helper,
-    If,
-    Meaning,
-    While,
-    assigned_in,
-    is_call_of,
-    names_bound,
-    reachable,
-    statements,
-    type_of,
-)
-from approxcheck.language.types import (
-    BOOL,
-    INT,
-    NEVER,
-    REAL,
-    SIZE,
-    Type,
-    as_given,
-    can_be_arbitrary,
-    fits,
-    parts,
-    plain,
-)
+from approxcheck.language.statements import BodyLowering
 
 MAX_CALL_DEPTH = 30
+_ENSURES_LAST = "Put `ensures` last, just before `return`."
 
 
-def check_helper(
-    original: ast.FunctionDef,
-    names: Mapping[str, Meaning],
-    parameters: Mapping[str, Type] | None = None,
-    lookup: Lookup | None = None,
-) -> Helper:
-    node, lookup = clone(original), lookup or names.get
-    parameters = parameters or {n: plain(type_) for n, type_ in _parameters(node, lookup).items()}
-    defaults = dict(zip(reversed([*parameters]), reversed(node.args.defaults), strict=False))
-    for name, default in defaults.items():
-        if not fits(given := ExpressionChecker(lookup, {}).value(default), parameters[name]):
-            refuse(default, f"`{name}` is {parameters[name]}, not {given}", "Change the default.")
+def read_function(node: ast.FunctionDef, module: Module) -> Function:
+    if module.is_prelude:
+        names = (each.arg for each in _parameters(node, module))
+        return Function(node, module, dict.fromkeys(names), _lower_helper)
+    types = {name: t.plain(type_) for name, type_ in _parameter_types(node, module).items()}
+    function = Function(node, module, types, _lower_helper)
+    function.as_annotated()  # One that nothing calls is checked too.
+    return function
+
+
+def _lower_helper(function: Function, given: Mapping[str, t.Type], origin: Span | None) -> n.Helper:
+    node, module, types = function.node, function.module, dict(given)
+    defaults = {}
+    for name, written in zip([*function.annotations][::-1], node.args.defaults[::-1], strict=False):
+        default = defaults[name] = ExpressionLowering(module, {}, origin).value(written)
+        wanted = function.annotations[name] or default.type
+        if not t.fits(default.type, wanted):
+            refuse(default.span, f"`{name}` is {wanted}, not {default.type}", "Change the default.")
         if chooses(default):
-            refuse(default, "a default must be one definite value", "Pass it at each call.")
-    returns_nothing = isinstance(node.returns, ast.Constant) and node.returns.value is None
-    declared = None if returns_nothing or not node.returns else read_type(node.returns, lookup)
-    truths = _return_truth(node) if declared == BOOL else []
-    checker = BodyChecker(lookup, node, parameters, claim=False)
-    body = checker.block(node.body)
-    for each in truths:
-        _refuse_numbers(each)
-    if not checker.ended:
-        refuse(node.body[-1], f"`{node.name}` can end without a value", "End it with `return`.")
-    result = as_given(plain(declared), NEVER) if declared else None
-    for statement, given in checker.returns.items():
-        assert statement.value
-        if declared and not fits(given, plain(declared)):
-            problem = f"`{node.name}` is declared to return {declared}, but this is {given}"
-            refuse(statement.value, problem, "Change the annotation or the value.")
-        result = common(statement.value, result or given, given)
-    callees = (each.__dict__.get("callee") for each in ast.walk(node))
-    depth = 1 + max((each.depth for each in callees if isinstance(each, Helper)), default=0)
+            refuse(default.span, "a default must be one definite value", "Pass it at each call.")
+        types.setdefault(name, t.as_given(wanted, default.type))
+    parameters = {name: types[name] for name in function.annotations}
+    lowering = BodyLowering(module, node, parameters, is_claim=False, origin=origin)
+    body, at = lowering.block(node.body), lowering.span(node)
+    if not lowering.ended:
+        advice = "End it with `return`."
+        lowering.refuse(node.body[-1], f"`{node.name}` can end without a value", advice)
+    inside = (x for each in statements(body) for part in parts_of(each) for x in within(part))
+    depth = max((x.helper.depth for x in inside if isinstance(x, n.Call)), default=0) + (not origin)
     if depth > MAX_CALL_DEPTH:
-        refuse(node, f"helpers call each other more than {MAX_CALL_DEPTH} deep", "Inline some.")
-    again = partial(check_helper, original, names)
-    positional = len(node.args.posonlyargs)
-    return Helper(
-        node.name,
-        parameters,
-        defaults,
-        result or BOOL,
-        body,
-        span_of(node),
-        depth,
-        positional,
-        again,
-    )
+        refuse(at, f"helpers call each other more than {MAX_CALL_DEPTH} deep", "Inline some.")
+    result = _result_type(function, body)
+    return n.Helper(node.name, parameters, defaults, result, body, depth, bool(origin), span=at)
 
 
-def _return_truth(function: ast.FunctionDef) -> list[ast.expr]:
-    """In a `-> bool` helper, `return C and ...` means its truth. Gives those expressions."""
-    wrapped: list[ast.expr] = []
-    for node in ast.walk(function):
-        if isinstance(node, ast.Return) and isinstance(node.value, ast.BoolOp | ast.BinOp):
-            wrapped.append(node.value)
-            node.value = placed(built_in("bool", node.value), node.value)
-    return wrapped
+def _result_type(function: Function, body: n.Block) -> t.Type:
+    node = function.node
+    is_declared = node.returns and ast.unparse(node.returns) != "None"
+    declared = read_type(node.returns, function.module) if node.returns and is_declared else None
+    result = t.as_given(t.plain(declared), t.NEVER) if declared else t.NEVER
+    for value in (each.value for each in statements(body) if isinstance(each, n.Return)):
+        if declared and not t.fits(value.type, t.plain(declared)):
+            problem = f"`{node.name}` is declared to return {declared}, but this is {value.type}"
+            refuse(value.span, problem, "Change the annotation or the value.")
+        result = common(value.span, result, value.type)
+    return result
 
 
-def _refuse_numbers(result: ast.expr) -> None:
-    """A caller could tell a number from its truth by adding or comparing it."""
-    if isinstance(result, ast.BoolOp):
-        for operand in result.values[-1:] if isinstance(result.op, ast.And) else result.values:
-            _refuse_numbers(operand)
-    elif type_of(result) in (INT, REAL):
-        refuse(result, "this is a number, but the helper returns bool", "Compare it with 0.")
-
-
-def _parameters(node: ast.FunctionDef, lookup: Lookup) -> dict[str, Type]:
+def _parameters(node: ast.FunctionDef, module: Module) -> list[ast.arg]:
     signature = node.args
     for odd in filter(None, [signature.vararg, signature.kwarg, *signature.kwonlyargs]):
-        refuse(odd, "only plain parameters are allowed", "Remove the `*`.")
-    parameters = {}
-    for parameter in signature.posonlyargs + signature.args:
-        if parameter.annotation is None:
-            advice = f"Write, say, `{parameter.arg}: int`."
-            refuse(parameter, f"the parameter `{parameter.arg}` has no type", advice)
-        if parameter.arg in parameters:
-            refuse(parameter, f"`{parameter.arg}` is a parameter twice", "Rename one.")
-        parameters[parameter.arg] = read_type(parameter.annotation, lookup)
+        module.refuse(odd, "only plain parameters are allowed", "Remove the `*`.")
+    parameters = signature.posonlyargs + signature.args
+    for i, each in enumerate(parameters):
+        if any(each.arg == earlier.arg for earlier in parameters[:i]):
+            module.refuse(each, f"`{each.arg}` is a parameter twice", "Rename one.")
     return parameters
 
 
-def check_claim(
+def _parameter_types(node: ast.FunctionDef, module: Module) -> dict[str, t.Type]:
+    types = {}
+    for each in _parameters(node, module):
+        if each.annotation is None:
+            advice = f"Write, say, `{each.arg}: int`."
+            module.refuse(each, f"the parameter `{each.arg}` has no type", advice)
+        types[each.arg] = read_type(each.annotation, module)
+    return types
+
+
+def lower_claim(
     node: ast.FunctionDef,
     kind: Literal["algorithm", "lemma"],
     name: str,
-    names: Mapping[str, Meaning],
+    module: Module,
     sources: tuple[Source, ...],
 ) -> Definition:
-    parameters = _parameters(node, names.get)
+    parameters = _parameter_types(node, module)
     for default in node.args.defaults:
-        refuse(default, "a claim is checked for every value of a parameter", "Remove the default.")
-    for parameter in node.args.posonlyargs + node.args.args:
-        type_ = parameters[parameter.arg]
-        if not can_be_arbitrary(type_):
-            advice = (
-                "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
-            )
-            refuse(parameter, f"no bound limits the values of {type_}", advice)
-        if type_ != SIZE and SIZE in parts(type_):
-            refuse(parameter, "only a whole parameter can be a `Size`", "Write `Nat` inside.")
+        problem = "a claim is checked for every value of a parameter"
+        module.refuse(default, problem, "Remove the default.")
+    for each, type_ in zip(_parameters(node, module), parameters.values(), strict=True):
+        if not t.can_be_arbitrary(type_):
+            module.refuse(each, f"no bound limits the values of {type_}", ARBITRARY_ADVICE)
+        if type_ != t.SIZE and t.SIZE in t.parts(type_):
+            module.refuse(each, "only a whole parameter can be a `Size`", "Write `Nat` inside.")
     if node.returns and not isinstance(node.returns, ast.Constant):
-        read_type(node.returns, names.get)
-    checker = BodyChecker(names.get, node, parameters, claim=True)
-    body = checker.block(node.body)
-    _check_layout(node, kind, body, parameters)
-    limits, sized_by, expected = bounds.read(node, parameters, body, names)
+        read_type(node.returns, module)
+    lowering = BodyLowering(module, node, parameters, is_claim=True)
+    body = lowering.block(node.body)
+    _check_layout(kind, body, parameters)
+    if not any(isinstance(x, n.Contract) and x.word != "requires" for x in statements(body)):
+        advice = "Say what holds at the end with `ensures(...)`."
+        module.refuse(node.decorator_list[0], f"`{node.name}` claims nothing", advice)
+    limits, sized_by, expected = bounds.read(node.decorator_list[0], parameters, body, module)
     return Definition(
         name=name,
         kind=kind,
@@ -166,43 +126,37 @@ def check_claim(
         sized_by=sized_by,
         expected=expected,
         body=body,
-        scope=usable(checker.variables),
-        span=span_of(node),
-        names=names,
+        scope=usable(lowering.variables),
+        span=module.span(node),
+        module=module,
         sources=sources,
     )
 
 
-def _check_layout(node: ast.FunctionDef, kind: str, body: Block, given: Iterable[str]) -> None:
+def _check_layout(kind: str, body: n.Block, parameters: Iterable[str]) -> None:
     """`requires` comes before the work and `ensures` after it."""
     working = concluded = False
-    defined = set(given)
+    defined = set(parameters)
     for statement in body:
+        assigned = assigned_in((statement,))
         match statement:
-            case Contract("requires", test) if working or concluded:
+            case n.Contract("requires") if working or concluded:
                 advice = "Move it to the top, or state a fact with `assert`."
-                refuse(test, "`requires` comes after the claim has started its work", advice)
-            case Contract("ensures"):
-                concluded = True
-            case While() | For() if kind == "lemma":
-                raise SpecError(statement.span, "a lemma has no loops", "Use `@algorithm`.")
-            case While() | For() | If():
-                if concluded:
-                    span = span_of(statement.test) if isinstance(statement, If) else statement.span
-                    raise SpecError(span, "this comes after `ensures`", _ENSURES_LAST)
-                working = True
-            case Assign(targets, value):
-                assigned = {name for target in targets for name in names_bound(target)}
-                if concluded and assigned & defined:
-                    refuse(targets[0], "this changes a variable after `ensures`", _ENSURES_LAST)
-                working |= any(
-                    isinstance(each, ast.expr) and is_call_of(each, "choose")
-                    for each in reachable(value)
+                refuse(
+                    statement.span, "`requires` comes after the claim has started its work", advice
                 )
-        defined.update(assigned_in((statement,)))
-    if not any(isinstance(each, Contract) and each.word != "requires" for each in statements(body)):
-        advice = "Say what holds at the end with `ensures(...)`."
-        refuse(node.decorator_list[0], f"`{node.name}` claims nothing", advice)
-
-
-_ENSURES_LAST = "Put `ensures` last, just before `return`."
+            case n.Contract("ensures"):
+                concluded = True
+            case n.Loop() if kind == "lemma":
+                refuse(statement.span, "a lemma has no loops", "Use `@algorithm`.")
+            case n.Loop() | n.If():
+                if concluded:
+                    at = statement.test.span if isinstance(statement, n.If) else statement.span
+                    refuse(at, "this comes after `ensures`", _ENSURES_LAST)
+                working = True
+            case n.Assign(value=value) | n.Update(value=value):
+                if concluded and assigned & defined:
+                    at = targets_of(statement)[0].span
+                    refuse(at, "this changes a variable after `ensures`", _ENSURES_LAST)
+                working |= bool(choice_in(value))
+        defined |= assigned

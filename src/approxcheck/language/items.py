@@ -1,283 +1,229 @@
-"""Lets a change through a loop's item reach the container that the item came from.
+"""Finds the place of a loop's item, so that a change through the item can reach its container.
 
 `for b in bins: b.append(x)` becomes a loop over the positions k of `bins`, whose body starts with
-`b = bins[k]`, and in which the change reads `bins[k].append(x)`. Where the item's place cannot be
-followed, it stays a copy, and `aliasing` warns.
+`b = bins[k]`. Where the place cannot be followed the item stays a copy, and `differences` warns.
 """
 
 import ast
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from approxcheck.language.calls import built_in
-from approxcheck.language.hazards import chooses
-from approxcheck.language.source import placed
-from approxcheck.language.sugar import assign, clone, hidden, load, stays_index
-from approxcheck.language.tree import (
-    HIDDEN,
-    Walk,
-    arguments_of,
-    free_names,
-    global_of,
-    is_call_of,
-    names_bound,
-    note,
-    type_of,
-)
-from approxcheck.language.types import DictType, ListType, is_mutable, parts
+from approxcheck.core import nodes as n
+from approxcheck.core import types as t
+from approxcheck.core.hazards import chooses
+from approxcheck.core.nodes import HIDDEN, Expr
+from approxcheck.core.walk import free_names, indices_of, names_bound, within
+from approxcheck.language import operators as build
+from approxcheck.language.body import Body, Item
+from approxcheck.language.counting import hidden
+from approxcheck.language.syntax import names_bound_inside, roots, singles, stores, walk
 
-ItemAt = Callable[[ast.expr], ast.expr]  # From a key to the item that it stands for.
+ItemAt = Callable[[Expr], Expr]  # From a key to the item that it stands for.
+
+
+class Fetch(NamedTuple):
+    target: ast.expr
+    item: Expr
+    key: str
 
 
 @dataclass(frozen=True)
-class Item:
-    """A name in a loop's target, which stands for `place` as long as `key` is defined."""
+class Header:
+    """A loop's `for target in source`. With a `fetch`, it goes through keys."""
 
-    name: str
-    key: str
-    place: ast.expr
-
-    def redirected(self, change: ast.Assign) -> list[ast.stmt]:
-        """The change made to the place, after which the name is read from there again."""
-
-        def at(place: ast.expr) -> ast.stmt:
-            if isinstance(place, ast.IfExp):
-                return ast.If(clone(place.test), [at(place.body)], [at(place.orelse)])
-            moved = clone(change)
-            moved.targets = [self._moved(each, place) for each in moved.targets]
-            if isinstance(moved.value, ast.BinOp) and "in_place" in moved.value.__dict__:
-                moved.value.left = self._moved(moved.value.left, place)
-                if isinstance(change.targets[0], ast.Name):
-                    note(moved.value, in_place="method")
-            return moved
-
-        again = assign(self.name, clone(self.place))
-        note(again.targets[0], keeps_item=True)
-        return [placed(at(self.place), change), placed(again, change)]
-
-    def _moved(self, target: ast.expr, place: ast.expr) -> ast.expr:
-        if isinstance(target, ast.Name):
-            return clone(place) if target.id == self.name else target
-        if isinstance(target, ast.Subscript):
-            target.value = self._moved(target.value, place)
-        elif isinstance(target, ast.Tuple | ast.List):
-            target.elts = [self._moved(each, place) for each in target.elts]
-        return target
+    target: ast.expr
+    source: Expr
+    fetch: Fetch | None = None
+    items: tuple[Item, ...] = ()
 
 
-def walk_of(loop: ast.For) -> Walk:
-    match loop.iter, loop.target:
-        case ast.Call(_, [xs], []), ast.Tuple([key, _]) if is_call_of(loop.iter, "enumerate"):
-            pass
-        case ast.Call(ast.Attribute(xs, "items")), ast.Tuple([key, _]):
-            pass
-        case ((ast.Call(ast.Attribute(xs, "keys")) | xs), key) if isinstance(type_of(xs), DictType):
-            pass
-        case _:
-            return Walk(loop.iter, None)
-    is_fixed = isinstance(key, ast.Name) and stays_index(loop, key.id)
-    return Walk(loop.iter, f"{ast.unparse(xs)}[{ast.unparse(key)}]" if is_fixed else None)
-
-
-def traced(loop: ast.For) -> tuple[ast.For, ast.stmt, list[Item]] | None:
-    """The loop over keys, the statement that gets its item, and the names that have a place.
-
-    None if the body changes no item that can be followed. The loop's source is already checked.
-    """
-    changed = {name for name in names_bound(loop.target) if _is_changed(name, loop.body)}
-    if not changed:
-        return None
-    key, over_keys = hidden("key", loop), clone(loop)
-    source, target, new_target = loop.iter, loop.target, ast.Name(key, ast.Store())
-    match over_keys.iter, over_keys.target:
-        case ast.Call() as call, ast.Tuple([_, _]) as pair if is_call_of(call, "enumerate"):
+def header(body: Body, loop: ast.For, source: Expr) -> Header:
+    changed = [name for name in roots(loop.target) if _is_changed(name, loop.body)]
+    if not changed or not any(map(t.is_mutable, t.parts(t.item_of(source.type)))):
+        return Header(loop.target, source)
+    key, tracer = hidden("key", body.span(loop)), _Tracer(loop)
+    written, target = loop.target, ast.copy_location(ast.Name(key), loop.target)
+    new_target: ast.expr = target
+    match source, loop.target:
+        case n.Apply("enumerate", (xs, start)), ast.Tuple([index, written]):
             # The index stays in the target, where invariants look for it.
-            target, pair.elts[1] = pair.elts[1], new_target
-            call.args[0], item_at = _Tracer(loop).keys(arguments_of(call)["xs"])
+            new_target = ast.copy_location(ast.Tuple([index, target]), target)
+            keys, item_at = tracer.keys(xs)
+            new_source: Expr = build.enumerated(keys, start, source.span)
         case _:
-            (over_keys.iter, item_at), over_keys.target = _Tracer(loop).keys(source), new_target
-    item, target = placed(item_at(load(key)), source), clone(target)
-    places = dict(_places(target, item))
-    items = [
-        Item(name, key, placed(places[name], source))
-        for name in sorted(changed)
-        if name in places and _is_place(places[name])
-    ]
-    for node in ast.walk(target):
-        note(node, keeps_item=True)
-    fetch = placed(ast.Assign([target], clone(item)), source)
-    return (placed(over_keys, source), fetch, items) if items else None
+            keys, item_at = tracer.keys(source)
+            new_source = keys
+    item = item_at(n.Variable(key, type=t.item_of(keys.type), span=source.span))
+    places = dict(_places(written, item)).items()
+    items = tuple(Item(x, key, place) for x, place in places if x in changed and _is_place(place))
+    if not items:
+        return Header(loop.target, source)
+    return Header(new_target, new_source, Fetch(written, item, key), items)
 
 
-def _places(target: ast.expr, item: ast.expr) -> Iterator[tuple[str, ast.expr]]:
+def walk_of(loop: ast.For, header: Header) -> n.Walk:
+    match header.source, header.target:
+        case n.Apply("enumerate", (xs, n.Value(0))), ast.Tuple([key, _]):
+            pass
+        case n.Apply("items", (xs,)), ast.Tuple([key, _]):
+            pass
+        case ((n.Apply("keys", (xs,)) | xs), key) if isinstance(xs.type, t.DictType):
+            pass
+        case _:
+            return n.Walk(header.source, None)
+    if (
+        not isinstance(key, ast.Name)
+        or names_bound_inside([loop.target, *loop.body]).count(key.id) > 1
+    ):
+        return n.Walk(header.source, None)
+    index = n.Variable(key.id, type=t.NEVER, span=xs.span)
+    return n.Walk(header.source, n.Index(xs, index, type=t.NEVER, span=xs.span))
+
+
+def _places(target: ast.expr, item: Expr) -> Iterator[tuple[str, Expr]]:
     if isinstance(target, ast.Name):
         yield target.id, item
     elif isinstance(target, ast.Tuple | ast.List):
+        size = len(item.type.items) if isinstance(item.type, t.TupleType) else 0
         for i, part in enumerate(target.elts):
-            yield from _places(part, _part(item, i))
+            if i < size or isinstance(item.type, t.ListType):
+                yield from _places(part, _part(item, i))
 
 
-def _part(whole: ast.expr, position: int) -> ast.expr:
-    if isinstance(whole, ast.Tuple) and position < len(whole.elts):
-        return whole.elts[position]
-    if isinstance(whole, ast.IfExp):
-        return ast.IfExp(whole.test, _part(whole.body, position), _part(whole.orelse, position))
-    return _at(whole, ast.Constant(position))
+def _part(whole: Expr, position: int) -> Expr:
+    match whole:
+        case n.Display(items) if isinstance(whole.type, t.TupleType):
+            return items[position]
+        case n.Conditional(test, then, otherwise):
+            sides = _part(then, position), _part(otherwise, position)
+            return build.conditional(test, *sides, at=whole.span)
+    return _at(whole, build.literal(position, whole.span))
 
 
-def _at(container: ast.expr, index: ast.expr) -> ast.expr:
-    return ast.Subscript(clone(container), clone(index), ast.Load())
+def _at(container: Expr, key: Expr) -> Expr:
+    return build.index(container, key, container.span)
 
 
-def _is_place(node: ast.expr) -> bool:
+def _is_place(node: Expr) -> bool:
     """Whether it is a variable of the spec, or a part of one."""
-    match node:
-        case ast.IfExp(_, then, otherwise):
-            return _is_place(then) and _is_place(otherwise)
-        case ast.Subscript(container, index):
-            return _is_place(container) and not isinstance(index, ast.Slice)
-    return isinstance(node, ast.Name) and not (global_of(node) or node.id.startswith(HIDDEN))
+    if isinstance(node, n.Conditional):
+        return _is_place(node.then) and _is_place(node.otherwise)
+    return any(not name.startswith(HIDDEN) for name in names_bound(node))
 
 
-def _depth(place: ast.expr) -> int:
-    return 1 + _depth(place.value) if isinstance(place, ast.Subscript) else 0
-
-
-def _stores(body: list[ast.stmt]) -> Iterator[tuple[ast.expr, ast.operator | None]]:
-    """Each place that the statements assign, with the operator if they do so in place."""
-    for node in (inner for statement in body for inner in ast.walk(statement)):
-        match node:
-            case ast.AugAssign(target, op):
-                yield target, op
-            case ast.Expr(ast.Call(ast.Attribute(target, "append" | "extend"))):
-                yield target, ast.Add()
-            case ast.Assign(targets):
-                yield from ((each, None) for target in targets for each in singles(target))
-            case ast.AnnAssign(target) | ast.For(target):
-                yield from ((each, None) for each in singles(target))
-
-
-def singles(target: ast.expr) -> list[ast.expr]:
-    if isinstance(target, ast.Tuple | ast.List):
-        return [each for part in target.elts for each in singles(part)]
-    return [target]
+def _depth(place: ast.expr | Expr) -> int:
+    if isinstance(place, ast.Subscript | n.Index):
+        return 1 + _depth(place.value if isinstance(place, ast.Subscript) else place.container)
+    return 0
 
 
 def _is_changed(name: str, body: list[ast.stmt]) -> bool:
     """Whether the statements may change the name's value in place, or an item of it."""
-    inner = (node for each in body for node in ast.walk(each) if isinstance(node, ast.For))
+    if any(roots(target) == [name] and (op or _depth(target)) for target, op in stores(body)):
+        return True
     return any(
-        names_bound(target) == [name] and (op or _depth(target)) for target, op in _stores(body)
-    ) or any(
         any(isinstance(node, ast.Name) and node.id == name for node in ast.walk(loop.iter))
-        and any(_is_changed(each, loop.body) for each in names_bound(loop.target))
-        for loop in inner
+        and any(_is_changed(each, loop.body) for each in roots(loop.target))
+        for loop in walk(body)
+        if isinstance(loop, ast.For)
     )
+
+
+def _positions(xs: Expr) -> Expr:
+    key = t.item_of(xs.type) if isinstance(xs.type, t.DictType) else t.INT
+    type_ = t.StreamType(key, not isinstance(xs.type, t.DictType), t.Made.COLLECTION)
+    return build.apply("positions", xs, type=type_, at=xs.span)
+
+
+def _one_of(places: tuple[Expr, ...], key: Expr) -> Expr:
+    result = places[-1]
+    for i in reversed(range(len(places) - 1)):
+        is_this = build.compare(["=="], [key, build.literal(i, key.span)], key.span)
+        result = build.conditional(is_this, places[i], result, at=key.span)
+    return result
 
 
 class _Tracer:
     def __init__(self, loop: ast.For) -> None:
-        self.loop, self.stores = loop, list(_stores(loop.body))
-        self.stores += ((each, None) for each in singles(loop.target))
+        self.stores = [*stores(loop.body), *((each, None) for each in singles(loop.target))]
+        self.assigned = {name for target, _ in self.stores for name in roots(target)}
 
-    def _stays(self, place: ast.expr, depth: int) -> bool:
+    def _stays(self, place: Expr, depth: int) -> bool:
         """Whether the body leaves the objects `depth` steps into the place where they are."""
-        if not _is_place(place) or isinstance(place, ast.IfExp) or chooses(place):
+        if not isinstance(place, n.Place) or not _is_place(place) or chooses(place):
             return False
-        (root,), depth = names_bound(place), _depth(place) + depth
-        indices = (n.slice for n in ast.walk(place) if isinstance(n, ast.Subscript))
-        reads = frozenset[str]().union(*map(free_names, indices))
-        for target, op in self.stores:
-            reach = _depth(target) + (op is not None)
-            moves = not isinstance(op, ast.Add) and reach <= depth
-            if reads & set(names_bound(target)) or (names_bound(target) == [root] and moves):
-                return False
-        return root not in reads and any(map(is_mutable, parts(type_of(place))))
+        reads = frozenset[str]().union(*map(free_names, indices_of(place)))
+        moving = (
+            roots(target)
+            for target, op in self.stores
+            if not isinstance(op, ast.Add)
+            and _depth(target) + (op is not None) <= _depth(place) + depth
+        )
+        root = names_bound(place)
+        return root not in moving and reads.isdisjoint({*self.assigned, *root})
 
-    def keys(self, source: ast.expr) -> tuple[ast.expr, ItemAt]:
+    def keys(self, source: Expr) -> tuple[Expr, ItemAt]:
         """Something to iterate over in place of the source, and how its items give the source's."""
-        given = list(arguments_of(source).values()) if isinstance(source, ast.Call) else []
-        copy = clone(source)
-        match copy:
-            case _ if isinstance(type_of(source), ListType) and self._stays(source, 1):
-                return built_in("positions", copy), lambda key: _at(source, key)
-            case ast.Call(ast.Attribute(d, "values" | "items" as view)) if self._stays(d, 1):
-                if view == "items":
-                    return built_in("positions", d), lambda k: ast.Tuple([k, _at(d, k)], ast.Load())
-                return built_in("positions", d), lambda key: _at(d, key)
-            case ast.Tuple(places) | ast.List(places) if places and all(
-                self._stays(each, 0) for each in places
+        at = source.span
+        match source:
+            case _ if isinstance(source.type, t.ListType) and self._stays(source, 1):
+                return _positions(source), lambda key: _at(source, key)
+            case n.Apply("values", (d,)) if self._stays(d, 1):
+                return _positions(d), lambda key: _at(d, key)
+            case n.Apply("items", (d,)) if self._stays(d, 1):
+                return _positions(d), lambda key: build.tuple_of(key, _at(d, key), at=at)
+            case n.Display(places) if t.is_ordered(source.type) and (
+                places and all(self._stays(each, 0) for each in places)
             ):
-                return built_in("positions", built_in("list", copy)), lambda k: _one_of(places, k)
-            case ast.Call() if is_call_of(source, "enumerate"):
-                copy.args[0], inner = self.keys(given[0])
-                return copy, lambda k: ast.Tuple([_part(k, 0), inner(_part(k, 1))], ast.Load())
-            case ast.Call(_, sources) if is_call_of(source, "zip") and sources:
-                copy.args, inners = map(list, zip(*map(self.keys, sources), strict=True))
-                return copy, lambda k: ast.Tuple(
-                    [inner(_part(k, i)) for i, inner in enumerate(inners)], ast.Load()
-                )
-            case ast.Call() if given and is_call_of(source, "list", "reversed", ".copy"):
-                keys, inner = self.keys(given[0])
-                keys = built_in("list", keys)
-                return built_in("reversed", keys) if is_call_of(source, "reversed") else keys, inner
-            case ast.Subscript(xs, ast.Slice()):
+                return _positions(build.listed(source, at)), lambda key: _one_of(places, key)
+            case n.Apply("enumerate", (xs, start)):
                 keys, inner = self.keys(xs)
-                copy.value = built_in("list", keys)
-                return copy, inner
-            case ast.Call() if is_call_of(source, "sorted") and "key" in arguments_of(copy):
-                copy.args[0], inner = self.keys(given[0])
-                (option,) = (each for each in copy.keywords if each.arg == "key")
-                option.value = self._rank_by_key(arguments_of(copy)["key"], inner)
-                return copy, inner
-            case ast.ListComp(result, [clause]):
-                return self._comprehension(copy, result, clause)
-            case ast.GeneratorExp(result, [clause]) if self._may_run_first(source, clause):
-                return self._comprehension(
-                    placed(ast.ListComp(result, [clause]), source), result, clause
+                keys = build.enumerated(keys, start, at)
+                return keys, lambda k: build.tuple_of(_part(k, 0), inner(_part(k, 1)), at=at)
+            case n.Apply("zip" | "zip_strictly" as op, sources) if sources:
+                columns, inners = zip(*map(self.keys, sources), strict=True)
+                return build.zipped(op, columns, at), lambda k: build.tuple_of(
+                    *(each(_part(k, i)) for i, each in enumerate(inners)), at=at
                 )
-        return copy, lambda key: key
-
-    def _may_run_first(self, generator: ast.expr, clause: ast.comprehension) -> bool:
-        """Whether the body can change nothing that the generator reads, other than its item."""
-        assigned = {name for target, _ in self.stores for name in names_bound(target)}
-        names = (x for test in clause.ifs for x in ast.walk(test) if isinstance(x, ast.Name))
-        others = (x for x in names if x.id in free_names(generator) and "type" in x.__dict__)
-        is_fixed = not any(is_mutable(part) for x in others for part in parts(type_of(x)))
-        return is_fixed and assigned.isdisjoint(free_names(generator))
-
-    def _comprehension(
-        self, node: ast.ListComp, result: ast.expr, clause: ast.comprehension
-    ) -> tuple[ast.expr, ItemAt]:
-        match result, clause.target:
-            case ast.Subscript(xs, ast.Name(index) as key), ast.Name(name) if (
-                index == name and name not in free_names(xs) and self._stays(xs, 1)
+            case n.Apply("list" | "arrange" | "copy" | "reversed" as op, (xs,)):
+                keys, inner = self.keys(xs)
+                keys = build.listed(keys, at)
+                backwards = replace(source, arguments=(keys,), type=keys.type)
+                return backwards if op == "reversed" else keys, inner
+            case n.Slice(xs):
+                keys, inner = self.keys(xs)
+                keys = build.listed(keys, at)
+                return replace(source, container=keys, type=keys.type), inner
+            case n.Apply("sorted_by", (n.Generator(n.Display((_, rank)), (clause,)), reverse)):
+                key, clauses, inner = self._rekeyed(clause)
+                pairs = build.generator(build.tuple_of(key, rank, at=at), *clauses, at=at)
+                return replace(source, arguments=(pairs, reverse), type=t.ListType(key.type)), inner
+            case n.Generator(item, (n.Clause(n.Bind(name)) as clause,)) if self._may_run_first(
+                source
             ):
-                node.elt = key
-                return node, lambda key: _at(xs, key)
-            case ast.Name(name), ast.Name(same) if name == same:
-                (keys, inner), key_name = self.keys(clause.iter), hidden("key", node)
-                node.elt, clause.iter = load(key_name), ast.List([inner(load(key_name))])
-                node.generators.insert(0, _each(key_name, keys))
-                return node, inner
-        return node, lambda key: key
+                match item:
+                    case n.Variable(same) if same == name:
+                        key, clauses, inner = self._rekeyed(clause)
+                        return build.listed(build.generator(key, *clauses, at=at), at), inner
+                    case n.Index(xs, n.Variable(same) as key) if (
+                        same == name and name not in free_names(xs) and self._stays(xs, 1)
+                    ):
+                        return build.listed(build.generator(key, clause, at=at), at), lambda k: _at(
+                            xs, k
+                        )
+        return source, lambda key: key
 
-    def _rank_by_key(self, rank: ast.expr, item_at: ItemAt) -> ast.expr:
-        assert isinstance(rank, ast.Lambda)
-        rank, key = clone(rank), hidden("rank", self.loop)
-        item = _each(rank.args.args[0].arg, ast.List([item_at(load(key))]))
-        rank.body = built_in("max", ast.GeneratorExp(rank.body, [item]))
-        rank.args.args = [ast.arg(key)]
-        return rank
+    def _may_run_first(self, generator: n.Generator) -> bool:
+        """Whether the body can change nothing that the generator's conditions read."""
+        tests = (node for test in generator.clauses[0].tests for node in within(test))
+        reads = (x for x in tests if isinstance(x, n.Variable) and x.name in free_names(generator))
+        is_fixed = not any(t.is_mutable(part) for each in reads for part in t.parts(each.type))
+        return is_fixed and self.assigned.isdisjoint(free_names(generator))
 
-
-def _each(name: str, source: ast.expr) -> ast.comprehension:
-    return ast.comprehension(ast.Name(name, ast.Store()), source, [], 0)
-
-
-def _one_of(places: list[ast.expr], key: ast.expr) -> ast.expr:
-    result = clone(places[-1])
-    for i in reversed(range(len(places) - 1)):
-        is_this = ast.Compare(clone(key), [ast.Eq()], [ast.Constant(i)])
-        result = ast.IfExp(is_this, clone(places[i]), result)
-    return result
+    def _rekeyed(self, clause: n.Clause) -> tuple[Expr, list[n.Clause], ItemAt]:
+        """The clause as one over keys, and one that binds its target to a key's item."""
+        (keys, inner), at = self.keys(clause.source), clause.source.span
+        key = n.Variable(hidden("key", at), type=t.item_of(keys.type), span=at)
+        over_keys = n.Clause(n.Bind(key.name, type=key.type, span=at), keys)
+        return key, [over_keys, replace(clause, source=build.list_of(inner(key), at=at))], inner

@@ -5,15 +5,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from approxcheck.errors import UsageError, nearest
-from approxcheck.language import bounds, variants
+from approxcheck.basics.errors import UsageError, nearest
+from approxcheck.core import variants
+from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import chooses
+from approxcheck.core.nodes import Constant
+from approxcheck.core.source import Source, Span, SpecError
+from approxcheck.core.types import SortType, StreamType, as_given, fits, plain
+from approxcheck.language import bounds, prelude
 from approxcheck.language.annotations import looks_like_type, read_type
-from approxcheck.language.expressions import ExpressionChecker
-from approxcheck.language.functions import check_claim, check_helper
-from approxcheck.language.hazards import chooses
-from approxcheck.language.source import Source, Span, SpecError, parse, refuse, span_of
-from approxcheck.language.tree import Alias, Constant, Definition, Meaning, Word, note
-from approxcheck.language.types import SortType, StreamType, as_given, fits, plain
+from approxcheck.language.expressions import ExpressionLowering
+from approxcheck.language.functions import lower_claim, read_function
+from approxcheck.language.names import Alias, Meaning, Module, Word
+from approxcheck.language.syntax import is_comment, parse
 from approxcheck.language.vocabulary import WORDS, explain_unknown
 
 _TOP_LEVEL = "The top level holds imports, sorts, constants, helpers, claims and variants."
@@ -73,6 +77,9 @@ class _Reader:
     def __init__(self, files: _Files, source: Source) -> None:
         self.files, self.source = files, source
         self.spec = Spec(sources=(source,))
+        self.module: Module = Module(
+            source, prelude.built_ins(), self.spec.names, define=self._need
+        )
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
 
@@ -87,7 +94,7 @@ class _Reader:
                     self._import(node)
                     continue
                 case ast.Import():
-                    refuse(
+                    self.module.refuse(
                         node,
                         "this import is not allowed",
                         _INSTEAD_OF.get(node.names[0].name, _IMPORTS),
@@ -100,9 +107,11 @@ class _Reader:
                 ):
                     pass
                 case _:
-                    refuse(node, "this statement is not allowed at the top level", _TOP_LEVEL)
+                    self.module.refuse(
+                        node, "this statement is not allowed at the top level", _TOP_LEVEL
+                    )
             if name in seen or name in self.spec.names:
-                refuse(node, f"`{name}` is defined twice", "Rename one.")
+                self.module.refuse(node, f"`{name}` is defined twice", "Rename one.")
             seen.add(name)
             if _is_claim(node):
                 claims.append((name, node))
@@ -110,12 +119,13 @@ class _Reader:
                 self.pending[name] = node
         try:
             for name in list(self.pending):
-                self.lookup(name)
+                self.module.lookup(name)
             for name, node in claims:
                 self.spec.names[name] = self.spec.claims[name] = self._claim(name, node)
         except RecursionError:
             start = Span(self.source, 1, 1, 1, 1)
             raise SpecError(start, "helpers are nested too deeply", "Inline some.") from None
+        self.module.define = None
         return self.spec
 
     def _import(self, node: ast.ImportFrom) -> None:
@@ -126,103 +136,124 @@ class _Reader:
             offered = {word: Word(word) for word in WORDS}
         elif node.level > 1 or not module.isidentifier() or not self.files.exists(path):
             advice = _INSTEAD_OF.get(module, _IMPORTS)
-            refuse(node, f"`{module}` is neither approxcheck nor a spec beside this one", advice)
+            self.module.refuse(
+                node, f"`{module}` is neither approxcheck nor a spec beside this one", advice
+            )
         elif self.files.is_loading(path):
-            refuse(node, "these files import each other", "Move what they share to a third.")
+            self.module.refuse(
+                node, "these files import each other", "Move what they share to a third."
+            )
         else:
             spec = self.files.load(path)
             offered = spec.names
             self.spec.sources = tuple(dict.fromkeys(self.spec.sources + spec.sources))
         for alias in node.names:
             if alias.name != "*" and alias.name not in offered:
-                refuse(alias, f"`{module}` has no `{alias.name}`", nearest(alias.name, offered))
+                self.module.refuse(
+                    alias, f"`{module}` has no `{alias.name}`", nearest(alias.name, offered)
+                )
             wanted = {alias.asname or alias.name: alias.name}
             for local, name in ({n: n for n in offered} if alias.name == "*" else wanted).items():
                 taken = self.spec.names.setdefault(local, offered[name]) != offered[name]
                 if taken or local in self.pending:
-                    refuse(alias, f"`{local}` is defined twice", "Import it `as` another name.")
+                    self.module.refuse(
+                        alias, f"`{local}` is defined twice", "Import it `as` another name."
+                    )
 
-    def lookup(self, name: str) -> Meaning | None:
+    def _need(self, name: str) -> None:
         if name in self.in_progress:
             cycle = " -> ".join([*self.in_progress[self.in_progress.index(name) :], name])
-            refuse(self.pending[name], f"recursion is not allowed: {cycle}", "Write a loop.")
+            self.module.refuse(
+                self.pending[name], f"recursion is not allowed: {cycle}", "Write a loop."
+            )
         if name in self.pending:
             self.in_progress.append(name)
             self.spec.names[name] = self._define(name, self.pending[name])
             del self.pending[self.in_progress.pop()]
-        return self.spec.names.get(name)
 
     def _define(self, name: str, node: ast.stmt) -> Meaning:
         if isinstance(node, ast.FunctionDef):
-            return check_helper(node, self.spec.names, lookup=self.lookup)
+            return read_function(node, self.module)
         if isinstance(node, ast.ClassDef):
             return self._sort(node)
         assert isinstance(node, ast.Assign | ast.AnnAssign) and node.value
-        if isinstance(node, ast.Assign) and looks_like_type(node.value, self.lookup):
-            return Alias(read_type(node.value, self.lookup))
-        type_ = ExpressionChecker(self.lookup, {}).value(node.value)
-        if chooses(node.value) or isinstance(type_, StreamType):
-            refuse(node.value, "a constant must be one definite value", "Make it a helper.")
+        if isinstance(node, ast.Assign) and looks_like_type(node.value, self.module):
+            return Alias(read_type(node.value, self.module))
+        value = ExpressionLowering(self.module, {}).value(node.value)
+        if chooses(value) or isinstance(type_ := value.type, StreamType):
+            self.module.refuse(
+                node.value, "a constant must be one definite value", "Make it a helper."
+            )
         if isinstance(node, ast.AnnAssign):
-            declared = plain(read_type(node.annotation, self.lookup))
+            declared = plain(read_type(node.annotation, self.module))
             if not fits(type_, declared):
-                refuse(node.value, f"`{name}` is {declared}, not {type_}", "Change one of them.")
-            note(node.value, type=as_given(declared, type_))
-        return Constant(name, node.value)
+                self.module.refuse(
+                    node.value, f"`{name}` is {declared}, not {type_}", "Change one of them."
+                )
+            type_ = as_given(declared, type_)
+        return Constant(name, value, type_)
 
     def _sort(self, node: ast.ClassDef) -> SortType:
         match node:
             case ast.ClassDef(name, [ast.Name(base)], [], body, []) if all(map(_is_filler, body)):
-                if self.lookup(base) == Word("Sort"):
+                if self.module.lookup(base) == Word("Sort"):
                     if name in self.files.sorts:
-                        refuse(
+                        self.module.refuse(
                             node, f"an imported file has a sort `{name}`", "Import or rename it."
                         )
                     self.files.sorts.add(name)
                     return SortType(name)
                 if base == "Sort":
-                    refuse(node.bases[0], *explain_unknown(base, ""))
-        refuse(node, "the only classes are sorts", f"Write `class {node.name}(Sort): ...`.")
+                    self.module.refuse(node.bases[0], *explain_unknown(base, ""))
+        self.module.refuse(
+            node, "the only classes are sorts", f"Write `class {node.name}(Sort): ...`."
+        )
 
     def _claim(self, name: str, node: ast.stmt) -> Definition:
         qualified = f"{Path(self.source.path).stem}::{name}"
         if not isinstance(node, ast.FunctionDef):
             assert isinstance(node, ast.Assign)
-            return replace(self._variant(node.value), name=qualified, span=span_of(node))
+            return replace(self._variant(node.value), name=qualified, span=self.module.span(node))
         decorator = node.decorator_list[-1]
         word = decorator.func if isinstance(decorator, ast.Call) else decorator
         if isinstance(word, ast.Name) and len(node.decorator_list) == 1:
-            match self.lookup(word.id):
+            match self.module.lookup(word.id):
                 case Word("algorithm" | "lemma" as kind):
-                    return check_claim(node, kind, qualified, self.spec.names, self.spec.sources)
+                    return lower_claim(node, kind, qualified, self.module, self.spec.sources)
                 case None if word.id in WORDS:
-                    refuse(word, *explain_unknown(word.id, ""))
-        refuse(decorator, "this decorator is not allowed", "Use one `@algorithm` or `@lemma`.")
+                    self.module.refuse(word, *explain_unknown(word.id, ""))
+        self.module.refuse(
+            decorator, "this decorator is not allowed", "Use one `@algorithm` or `@lemma`."
+        )
 
     def _variant(self, node: ast.expr) -> Definition:
         match node:
             case ast.Name(name):
-                if not isinstance(claim := self.lookup(name), Definition):
-                    refuse(node, f"`{name}` is not a claim above", nearest(name, self.spec.claims))
+                if not isinstance(claim := self.module.lookup(name), Definition):
+                    self.module.refuse(
+                        node, f"`{name}` is not a claim above", nearest(name, self.spec.claims)
+                    )
                 return claim
             case ast.Call(ast.Attribute(base, "without"), labels, keywords):
                 claim = self._variant(base)
                 for label in labels:
                     if not (isinstance(label, ast.Constant) and isinstance(label.value, str)):
-                        refuse(label, "a label must be a string", "Put it in quotes.")
+                        self.module.refuse(label, "a label must be a string", "Put it in quotes.")
                     try:
                         claim = variants.without(claim, [label.value])
                     except UsageError as error:
                         problem, _, advice = str(error).partition("`. ")
-                        refuse(label, problem + "`", advice)
+                        self.module.refuse(label, problem + "`", advice)
                 known = sorted(variants.bound_names(claim))
-                limits, expected = bounds.read_keywords(keywords, known, self.spec.names)
+                limits, expected = bounds.read_keywords(keywords, known, self.module)
                 return replace(
                     variants.with_bounds(claim, limits),
                     expected=expected or "verified",
                     sources=self.spec.sources,
                 )
-        refuse(node, "only a claim has variants", 'Write `name = claim.without("label")`.')
+        self.module.refuse(
+            node, "only a claim has variants", 'Write `name = claim.without("label")`.'
+        )
 
 
 def _is_claim(node: ast.stmt) -> bool:
@@ -235,6 +266,4 @@ def _is_claim(node: ast.stmt) -> bool:
 
 
 def _is_filler(node: ast.stmt) -> bool:
-    return isinstance(node, ast.Pass) or (
-        isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    )
+    return isinstance(node, ast.Pass) or is_comment(node)

@@ -3,58 +3,45 @@
 import ast
 from collections.abc import Collection
 
-from approxcheck.language.annotations import Lookup
-from approxcheck.language.hazards import chooses
-from approxcheck.language.tree import (
-    Assign,
-    Block,
-    Contract,
-    For,
-    Helper,
-    If,
-    Jump,
-    Return,
-    While,
-    arguments_of,
-    expressions,
-    free_names,
-    is_call_of,
-    names_bound,
-    note,
-    number_of,
-    statements,
-    type_of,
-)
-from approxcheck.language.types import SetType, is_number
+from approxcheck.core import nodes as n
+from approxcheck.core.hazards import chooses
+from approxcheck.core.types import ListType
+from approxcheck.core.walk import Piece, free_names, names_bound, parts_of, statements, targets_of
+from approxcheck.language.names import Function, Module
 
+_COMMUTATIVE = {
+    **dict.fromkeys(("add", "subtract"), "add"),
+    **{op: op for op in ("set_union", "intersection", "difference", "symmetric_difference")},
+}
 _IGNORE_ORDER = (
     *("sum", "len", "min", "max", "all", "any", "set", "frozenset"),
     *("union", "disjoint", "choose", "minimizes", "maximizes"),
 )
 
 
-def mark_unused_orders(function: ast.AST, lookup: Lookup) -> None:
-    """Mark the list comprehensions that only go into `sum`, `len` and their like."""
+def unused_orders(function: ast.AST, module: Module) -> set[ast.AST]:
+    """The list comprehensions that only go into `sum`, `len` and their like."""
     nodes = list(ast.walk(function))
-    once, always = (_unordered(nodes, lookup, ties) for ties in (True, False))
+    found, always = (_unordered(nodes, module, ties) for ties in (True, False))
     names = [node for node in nodes if isinstance(node, ast.Name)]
     for node in nodes:
         match node:
-            case ast.ListComp() if node in once:
-                note(node, order_unused=True)
             case ast.Assign([ast.Name(name) as target], ast.ListComp() as value):
                 uses = [use for use in names if use.id == name and use is not target]
-                note(value, order_unused=bool(uses) and all(use in always for use in uses))
+                found |= {value} if uses and all(use in always for use in uses) else set()
+    return found
 
 
-def _unordered(nodes: list[ast.AST], lookup: Lookup, ties: bool) -> set[ast.AST]:
+def _unordered(nodes: list[ast.AST], module: Module, ties: bool) -> set[ast.AST]:
     """The nodes whose order nothing sees, other than to break one tie if `ties` allows that."""
     unordered: set[ast.AST] = set()
     for node in nodes:  # Parents come first.
         match node:
             case ast.Call(ast.Name(name), given, keywords) if name in _IGNORE_ORDER:
                 options = {each.arg: each.value for each in keywords}
-                is_own = not isinstance(lookup(name), Helper) and (ties or "key" not in options)
+                is_own = type(module.lookup(name)) is not Function and (
+                    ties or "key" not in options
+                )
                 if is_own and (len(given) == 1 or "izes" in name):
                     unordered.update(given, filter(None, [options.get("among")]))
             case ast.Compare(_, [ast.In() | ast.NotIn()], [container]):
@@ -66,7 +53,7 @@ def _unordered(nodes: list[ast.AST], lookup: Lookup, ties: bool) -> set[ast.AST]
     return unordered
 
 
-def commutes(target: ast.expr, body: Block, defined: Collection[str]) -> bool:
+def commutes(target: n.Pattern, body: n.Block, defined: Collection[str]) -> bool:
     """Whether a loop's iterations can be swapped.
 
     They can if each only adds to accumulators that none reads, or only returns one constant.
@@ -78,53 +65,37 @@ def commutes(target: ast.expr, body: Block, defined: Collection[str]) -> bool:
     if set(names_bound(target)) & set(defined) or chooses(*body):
         return False
     for statement in statements(body):
-        others = expressions(statement)
+        others = parts_of(statement)
         match statement:
-            case While() | Jump("break"):
+            case n.Return(n.Value(value)):
+                returned.add(value)
+            case n.While() | n.Jump("break") | n.Return():
                 return False
-            case For(inner) if set(names_bound(inner)) & set(defined):
-                return False
-            case Return(ast.Constant() as constant):
-                returned.add(_literal(constant))
-            case Return():
-                return False
-            case Assign(targets, value) if any(
-                name in defined for each in targets for name in names_bound(each)
-            ):
-                match targets, _accumulation(targets[0], value):
-                    case [ast.Name(name)], (operation, operands):
-                        operations.setdefault(name, set()).add(operation)
-                        others = operands
-                    case _:
-                        return False
-            case Assign() | If() | For() | Contract() | Jump():
-                pass
+            case _ if any(x in defined for y in targets_of(statement) for x in names_bound(y)):
+                if not (found := _accumulation(statement)):
+                    return False
+                name, operation, others = found
+                operations.setdefault(name, set()).add(operation)
         read.update(*map(free_names, others))
     is_uniform = all(len(kinds) == 1 for kinds in operations.values()) and len(returned) <= 1
     return is_uniform and not read & set(operations)
 
 
-def _literal(node: ast.Constant) -> object:
-    """Its exact value, which a float is not."""
-    return node.value if number_of(node) is None else number_of(node)
-
-
-def _accumulation(target: ast.expr, value: ast.expr) -> tuple[str, tuple[ast.expr, ...]] | None:
-    """The commutative operation and its other operands, if this is `x = x op operand`."""
-
-    def is_target(node: ast.expr) -> bool:
-        return isinstance(node, ast.Name) and [node.id] == names_bound(target)
-
+def _accumulation(statement: n.Statement) -> tuple[str, str, tuple[Piece, ...]] | None:
+    """For `x = x op operand`: x, the commutative operation, and the operand."""
+    match statement:
+        case n.Assign((n.Bind(name),), value):
+            own = name
+        case n.Update(n.Variable(name), value):
+            own = n.OLD
+        case _:
+            return None
     match value:
-        case ast.Constant():
-            return f"= {_literal(value)}", ()
-        case ast.BinOp(left, ast.Add() | ast.Sub(), right) if is_target(left) and is_number(
-            type_of(value)
-        ):
-            return "+", (right,)
-        case ast.BinOp(left, op, right) if is_target(left) and isinstance(type_of(value), SetType):
-            return type(op).__name__, (right,)
-        case ast.Call(_, [first, second], []) if is_call_of(value, "min", "max"):
-            if is_target(first) and "key" not in arguments_of(value):
-                return str(value.__dict__["callee"]), (second,)
+        case n.Value(constant):
+            return name, f"= {constant!r}", ()
+        case n.Apply(op, (n.Variable(first), operand)) if first == own and op in _COMMUTATIVE:
+            return name, _COMMUTATIVE[op], (operand,)
+        case n.Apply("min" | "max" as op, (n.Display((n.Variable(first), operand)) as both,)):
+            is_pair = first == own and isinstance(both.type, ListType)
+            return (name, op, (operand,)) if is_pair else None
     return None

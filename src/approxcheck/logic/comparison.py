@@ -7,16 +7,14 @@ from approxcheck.logic.arithmetic import (
     content,
     explicit_cases,
     from_linear,
-    guarded_args,
     is_constant,
     is_finite,
-    is_guarded,
     linear,
     number,
     ratio,
-    when,
 )
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_, truth
+from approxcheck.logic.conditional import guarded_args, is_guarded, when
 from approxcheck.logic.terms import AND, AT_MOST, CASES, ITE, MAX, NOT, Number, Term, make, table
 
 MAX_VALUES = 4100

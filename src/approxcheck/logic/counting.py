@@ -2,9 +2,10 @@
 
 from bisect import bisect_left, bisect_right
 
-from approxcheck.logic.arithmetic import from_linear, guarded_args, linear, ratio
+from approxcheck.logic.arithmetic import from_linear, linear, ratio
 from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, either, not_
 from approxcheck.logic.comparison import values
+from approxcheck.logic.conditional import guarded_args
 from approxcheck.logic.terms import CASES, ITE, MAX, Number, Term
 
 _SMALL_COUNT = 16

@@ -10,12 +10,9 @@ from approxcheck.logic.arithmetic import (
     ONE,
     cases,
     combine,
-    count,
     explicit_cases,
     is_constant,
     is_finite,
-    is_guarded,
-    ite,
     linear,
     number,
     numeric,
@@ -23,10 +20,10 @@ from approxcheck.logic.arithmetic import (
     subtract,
     symbolic_floor,
     total,
-    when,
 )
 from approxcheck.logic.boolean import and_, by_id, not_
 from approxcheck.logic.comparison import at_most, split, values
+from approxcheck.logic.conditional import count, is_guarded, ite, when
 from approxcheck.logic.terms import ITE, PRODUCT, QUOTIENT, SUM, Number, Term, table
 
 _FEW = 40

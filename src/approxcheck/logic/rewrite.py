@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from approxcheck.logic import arithmetic, products
+from approxcheck.logic import arithmetic, conditional, products
 from approxcheck.logic.boolean import FALSE, TRUE, all_, any_, forall, iff, not_, truth
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.terms import (
@@ -79,11 +79,11 @@ def rebuild(term: Term, args: tuple[Term, ...]) -> Term:
         weighted = zip(coefficients, args, strict=True)
         return arithmetic.combine([(constant, arithmetic.ONE), *weighted])
     if op == ITE:
-        return arithmetic.ite(*args)
+        return conditional.ite(*args)
     if op == CASES:
         return arithmetic.cases(zip(term.data, args, strict=True), term.is_partition)
     if op == MAX:
-        return arithmetic.maximum(zip(args[::2], args[1::2], strict=True), some_holds=True)
+        return conditional.maximum(zip(args[::2], args[1::2], strict=True), some_holds=True)
     if op == FORALL:
         return forall(term.data, args[0])
     if op == FLOOR:

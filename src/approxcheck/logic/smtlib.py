@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from approxcheck.logic.arithmetic import guarded_args, is_constant
+from approxcheck.logic.arithmetic import is_constant
+from approxcheck.logic.conditional import guarded_args
 from approxcheck.logic.rewrite import free_variables
 from approxcheck.logic.terms import (
     AND,

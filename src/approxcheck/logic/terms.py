@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import count
 from typing import Any, Final
 
-from approxcheck.errors import TooLarge
+from approxcheck.basics.errors import TooLarge
 
 Number = int | Fraction
 

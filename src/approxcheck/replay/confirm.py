@@ -5,15 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from approxcheck.language.tree import Definition, While, variable_types
-from approxcheck.language.variants import loops
-from approxcheck.obligations import Key
+from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import While
+from approxcheck.core.walk import state_of
+from approxcheck.data.results import Counterexample
+from approxcheck.data.scenario import Scenario
+from approxcheck.data.values import Concrete, element_names, in_order
+from approxcheck.obligations.goals import Key
 from approxcheck.replay.machine import Env
 from approxcheck.replay.oracle import Oracle, every_way
 from approxcheck.replay.runs import END, START, Broken, Inadmissible, OffPath, Run
-from approxcheck.results import Counterexample
-from approxcheck.scenario import Scenario
-from approxcheck.values import Concrete, element_names, in_order
 
 _MAX_WAYS = 2000
 _SHUFFLES = 30
@@ -91,7 +92,9 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         before=start.step.state if start else {},
         choices=tuple(made[start.choices_made if start else 0 :]),
         after=last.step.state,
-        fixed=tuple(n for n in start.step.state if n not in loop.state) if start and loop else (),
+        fixed=tuple(n for n in start.step.state if n not in state_of(loop))
+        if start and loop
+        else (),
         problem=failure.problem,
         blame=failure.blame,
         ghosts=failure.ghosts,
@@ -102,10 +105,10 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
             choices=tuple((None, each) for each in made),
             real_run=not run.jumps,
         ),
-        jump_loops=tuple(loops(run.claim).index(each.loop) for each in run.jumps),  # type: ignore[arg-type]
+        jump_loops=tuple(run.claim.loops.index(each.loop) for each in run.jumps),  # type: ignore[arg-type]
         before_is_jump=bool(run.jumps) and start is run.jumps[-1],
         elements={sort: in_order(elements) for sort, elements in run.sorts.items()},
-        types=variable_types(run.claim),
+        types=run.claim.variable_types,
     )
     return Replayed(
         counterexample, run, failure.loop or loop, start.env if start else None, last.env

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, replace
 
-from approxcheck.errors import UsageError
-from approxcheck.inputs import Inputs
-from approxcheck.language.tree import Definition
-from approxcheck.obligations import obligations_of
+from approxcheck.basics.errors import UsageError
+from approxcheck.core.claims import Definition
+from approxcheck.data.inputs import Inputs
+from approxcheck.data.results import Blame, ObligationResult, Step
+from approxcheck.data.scenario import Scenario
+from approxcheck.data.values import Concrete, show
+from approxcheck.obligations.goals import obligations_of
 from approxcheck.replay.confirm import describe
 from approxcheck.replay.oracle import Oracle
 from approxcheck.replay.runs import END, Broken, Inadmissible, Run
-from approxcheck.results import Blame, ObligationResult, Step
-from approxcheck.scenario import Scenario
-from approxcheck.values import Concrete, show
 
 _ALLOWANCE = 200_000  # Members of domains that one contract may enumerate.
 _FUEL = 10_000_000

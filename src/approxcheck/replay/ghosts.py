@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from itertools import product
 
-from approxcheck.language.types import BOOL, INT, DictType, SetType, SortType, TupleType, Type
+from approxcheck.core.types import BOOL, INT, DictType, SetType, SortType, TupleType, Type
+from approxcheck.data.values import Concrete, Map, in_order
 from approxcheck.replay.runtime import subsets_of
-from approxcheck.values import Concrete, Map, in_order
 
 MAX_CANDIDATES = 5000
 

@@ -1,30 +1,28 @@
 """Runs statements and helpers on concrete values."""
 
-import ast
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import assert_never
 
-from approxcheck.errors import TooLarge
-from approxcheck.language.source import Span, span_of
-from approxcheck.language.tree import (
-    Assign,
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core import nodes as n
+from approxcheck.core.nodes import (
     Block,
     Constant,
     Contract,
     For,
     Helper,
-    If,
     Jump,
     Return,
     Statement,
     While,
-    names_bound,
-    type_of,
 )
-from approxcheck.language.types import SortType, is_ordered
+from approxcheck.core.source import Span
+from approxcheck.core.types import SortType, is_ordered
+from approxcheck.core.walk import state_of
+from approxcheck.data.values import Concrete, Map, show
 from approxcheck.replay.compiler import Compiler
 from approxcheck.replay.runtime import Fault, Runtime
-from approxcheck.values import Concrete, Map, Seq
 
 Env = dict[str, Concrete]
 Ending = Jump | Return | None  # The statement that left a block early.
@@ -52,11 +50,11 @@ class Machine:
     def env(self, variables: Mapping[str, Concrete]) -> Env:
         return {**variables, "__builtins__": self._compiler.namespace}
 
-    def evaluate(self, node: ast.expr, env: Env) -> Concrete:
+    def evaluate(self, node: n.Expr, env: Env) -> Concrete:
         try:
             return eval(self._compiler.code(node), env)
         except NameError as error:
-            raise TooLarge(f"{span_of(node)}: `{error.name}` was too large to compute") from None
+            raise TooLarge(f"{node.span}: `{error.name}` was too large to compute") from None
 
     def _global(self, meaning: SortType | Constant) -> Concrete:
         if isinstance(meaning, SortType):
@@ -68,7 +66,7 @@ class Machine:
     def _call(self, helper: Helper, /, **arguments: Concrete) -> Concrete:
         return self.evaluate(*self.up_to_return(helper, arguments))
 
-    def up_to_return(self, helper: Helper, arguments: Env) -> tuple[ast.expr, Env]:
+    def up_to_return(self, helper: Helper, arguments: Env) -> tuple[n.Expr, Env]:
         """The expression that a helper returns, and its variables at that point."""
         env = self.env(arguments)
         ending = self.block(helper.body, env)
@@ -85,11 +83,16 @@ class Machine:
         match statement:
             case Return() | Jump():
                 return statement
-            case Assign(targets, value):
+            case n.Update(place, value):
+                self._change(place, lambda old: self.evaluate(value, {**env, n.OLD: old}), env)
+            case n.Fail(message):
+                parts = (x if isinstance(x, str) else show(self.evaluate(x, env)) for x in message)
+                raise Fault(statement.span, "".join(parts))
+            case n.Assign(targets, value):
                 result = self.evaluate(value, env)
                 for target in targets:
                     self.bind(target, result, env)
-            case If(test, then, otherwise):
+            case n.If(test, then, otherwise):
                 return self.block(then if self.evaluate(test, env) else otherwise, env)
             case Contract():
                 self.contract(statement, env)
@@ -97,39 +100,43 @@ class Machine:
                 return self.while_loop(statement, env)
             case For():
                 return self._repeat(statement, env, self._items(statement, env))
+            case _:
+                assert_never(statement)
         return None
 
     def contract(self, contract: Contract, env: Env) -> None:
         if not self.evaluate(contract.test, env):
             raise Fault(contract.span, "the assertion is false")
 
-    def bind(self, target: ast.expr, value: Concrete, env: Env) -> None:
-        if isinstance(target, ast.Name):
-            env[target.id] = value
-        elif isinstance(target, ast.Tuple | ast.List):
-            ordered = is_ordered(type_of(target))
-            items = self.runtime.unpack(span_of(target), value, len(target.elts), ordered)
-            for part, item in zip(target.elts, items, strict=True):
-                self.bind(part, item, env)
-        else:
-            steps = []
-            while isinstance(target, ast.Subscript):
-                steps.append(target)
-                target = target.value
-            (name,) = names_bound(target)
-            env[name] = self._stored(self.evaluate(target, env), steps, value, env)
+    def bind(self, target: n.Target, value: Concrete, env: Env) -> None:
+        match target:
+            case n.Bind(name):
+                env[name] = value
+            case n.Unpack(parts):
+                items = self.runtime.unpack(target.span, value, len(parts), is_ordered(target.type))
+                for part, item in zip(parts, items, strict=True):
+                    self.bind(part, item, env)
+            case n.Store():
+                self._change(target, lambda _: value, env)
+            case _:
+                assert_never(target)
 
-    def _stored(
-        self, whole: Concrete, steps: list[ast.Subscript], part: Concrete, env: Env
-    ) -> Concrete:
-        *deeper, step = steps
-        index = self.evaluate(step.slice, env)
-        if deeper or isinstance(whole, Seq):
-            old = self.runtime.item(span_of(step), whole, index)
-            part = self._stored(old, deeper, part, env) if deeper else part
-        changed = list(whole) if isinstance(whole, tuple) else Map(whole)
-        changed[index] = part
-        return type(whole)(changed) if isinstance(whole, tuple) else changed
+    def _change(self, place: n.Expr | n.Store, new: Callable[..., Concrete], env: Env) -> None:
+        """Replace what is at the place by what `new` makes of it."""
+        if isinstance(place, n.Variable):
+            env[place.name] = new(self.evaluate(place, env))
+            return
+        assert isinstance(place, n.Index | n.Store)
+
+        def changed(whole: Concrete) -> Concrete:
+            index = self.evaluate(place.index, env)
+            may_be_new = isinstance(place, n.Store) and isinstance(whole, Map)
+            part = new(None if may_be_new else self.runtime.item(place.span, whole, index))
+            copy = list(whole) if isinstance(whole, tuple) else Map(whole)
+            copy[index] = part
+            return type(whole)(copy) if isinstance(whole, tuple) else copy
+
+        self._change(place.container, changed, env)
 
     def at_head(self, loop: While | For, env: Env, iteration: int) -> None:
         """Called before each iteration of a loop, and before it ends."""
@@ -138,8 +145,8 @@ class Machine:
         source = self.evaluate(loop.source, env)
         if loop.commutes:
             source = self.runtime.walk(source)
-        elif not is_ordered(type_of(loop.source)):
-            source = self.runtime.arrange(span_of(loop.source), source)
+        elif not is_ordered(loop.source.type):
+            source = self.runtime.arrange(loop.source.span, source)
         items = list(source)
         for iteration, item in enumerate(items):
             self.at_head(loop, env, iteration)
@@ -158,7 +165,7 @@ class Machine:
             if not self.evaluate(loop.test, env):
                 return
             if loop.span == self.watched_loop:
-                state = tuple(env[name] for name in loop.state if name not in loop.ghosts)
+                state = tuple(env[name] for name in state_of(loop) if name not in loop.ghosts)
                 if state in seen:
                     raise Endless(loop.span)
                 seen.add(state)

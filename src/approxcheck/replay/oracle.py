@@ -4,8 +4,8 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from approxcheck.scenario import Place
-from approxcheck.values import Concrete
+from approxcheck.data.scenario import Place
+from approxcheck.data.values import Concrete
 
 T = TypeVar("T")
 Hints = Sequence[tuple[Place | None, Concrete]]

@@ -4,9 +4,9 @@ import random
 from fractions import Fraction
 from itertools import product
 
-from approxcheck.errors import TooLarge
-from approxcheck.language.tree import Definition
-from approxcheck.language.types import (
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.claims import Definition
+from approxcheck.core.types import (
     BOOL,
     NAT,
     REAL,
@@ -18,10 +18,10 @@ from approxcheck.language.types import (
     TupleType,
     Type,
 )
-from approxcheck.obligations import Sizes
+from approxcheck.data.scenario import State
+from approxcheck.data.values import Concrete, Map, Seq, element_names
+from approxcheck.obligations.sizes import Sizes
 from approxcheck.replay.runtime import exact, subsets_of
-from approxcheck.scenario import State
-from approxcheck.values import Concrete, Map, Seq, element_names
 
 _NUMBERS = [range(-3, 6), range(4), range(1, 7), range(2, 5), range(2, 5)]
 _MOST_MEMBERS = 300

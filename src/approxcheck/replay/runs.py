@@ -4,32 +4,31 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from itertools import islice
 
-from approxcheck.errors import TooLarge
-from approxcheck.language.hazards import error_sites
-from approxcheck.language.tree import (
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import error_sites
+from approxcheck.core.nodes import (
     HIDDEN,
     Assign,
     Contract,
-    Definition,
     For,
     Jump,
     Return,
     Statement,
+    Update,
     While,
-    assigned_in,
-    names_bound,
-    statements,
 )
-from approxcheck.language.types import TupleType, has_range
-from approxcheck.obligations import Key, Role
+from approxcheck.core.types import TupleType, has_range
+from approxcheck.core.walk import assigned_in, existential, ghosts_in, state_of, statements
+from approxcheck.data.results import Blame, Step
+from approxcheck.data.scenario import State
+from approxcheck.data.values import Concrete
+from approxcheck.obligations.goals import Key, Role
 from approxcheck.replay import ghosts
 from approxcheck.replay.blame import blame
 from approxcheck.replay.machine import Ending, Endless, Env, Machine
 from approxcheck.replay.oracle import Oracle, Repeating, every_way
 from approxcheck.replay.runtime import Fault, Lazy
-from approxcheck.results import Blame, Step
-from approxcheck.scenario import State
-from approxcheck.values import Concrete
 
 _MAX_TIES = 5000
 START, END = "start", "at the end"  # Titles of steps.
@@ -141,12 +140,12 @@ class Run(Machine):
         if statement not in self._own:
             return super().statement(statement, env)
         self.runtime.allowance = self.allowance
-        if not isinstance(statement, Assign):
+        if not isinstance(statement, Assign | Update):
             return super().statement(statement, env)
         try:
             return super().statement(statement, env)
         except TooLarge:  # Such as the optimum. That matters only once something reads it.
-            for name in (name for target in statement.targets for name in names_bound(target)):
+            for name in assigned_in((statement,)):
                 env.pop(name, None)
             return None
 
@@ -243,7 +242,7 @@ class Run(Machine):
         if len(self.jumps) == len(self.heads):
             raise OffPath
         state = self.heads[len(self.jumps)]
-        if set(state) != set(loop.state) or None in state.values():
+        if set(state) != set(state_of(loop)) or None in state.values():
             raise OffPath
         env.update(state)
         self.mark(loop.span.line, "any state that meets the invariants", env, loop)
@@ -265,9 +264,9 @@ class Run(Machine):
             if not (failure := self._failure(invariant, role, env)):
                 continue
             failure.loop = loop
-            if not loop.ghosts_in(invariant):
+            if not ghosts_in(loop, invariant):
                 raise failure
-            failure.ghosts = tuple(loop.existential)
+            failure.ghosts = tuple(existential(loop))
             works = self.tries_other_ghosts and self._other_ghosts_work(loop, env)
             if works is False or (works is None and self.trusts_solver):
                 raise failure
@@ -277,7 +276,7 @@ class Run(Machine):
 
     def _other_ghosts_work(self, loop: While, env: Env) -> bool | None:
         """None if they cannot all be tried."""
-        names, ghostly = loop.existential, list(filter(loop.ghosts_in, loop.invariants))
+        names, ghostly = existential(loop), [x for x in loop.invariants if ghosts_in(loop, x)]
         together = TupleType(tuple(loop.scope[name] for name in names))
         options = ghosts.candidates(together, self.sorts, self.largest)
         if options is None:

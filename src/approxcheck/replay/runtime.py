@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, product
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-from approxcheck.errors import TooLarge
-from approxcheck.language.source import Span
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.source import Span
+from approxcheck.data.values import Concrete, Map, Seq, in_order, show
 from approxcheck.replay.oracle import Oracle
-from approxcheck.values import Concrete, Map, Seq, in_order, show
 
 Items = Iterable[Concrete]
-Rank = Callable[[Concrete], Concrete] | None
 
 MISSING = object()
 _MAX_LENGTH = 10_000_000
@@ -41,9 +41,9 @@ class Lazy:
 class Eager(Lazy):
     """A list comprehension whose order nothing uses. It remembers how it was made, for blame."""
 
-    def __init__(self, start: Callable[..., Iterator[Concrete]], source: Any, node: Any) -> None:
-        super().__init__(start, source, node)
-        self.items = list(start(source))
+    def __init__(self, lazy: Lazy) -> None:
+        super().__init__(lazy.start, lazy.source, lazy.node)
+        self.items = list(lazy)
 
     def __iter__(self) -> Iterator[Concrete]:
         return iter(self.items)
@@ -88,13 +88,12 @@ class Runtime:
         return self.oracle.pick((at.line, at.column), candidates)
 
     def arrange(self, at: Span, xs: Items) -> Seq:
-        return self.sorted_in_any_order(at, xs, lambda _: 0, False)
+        return self.sorted_in_any_order(at, ((x, 0) for x in self.walk(xs)), False)
 
-    def sorted_in_any_order(self, at: Span, xs: Items, key: Rank, reverse: bool) -> Seq:
-        assert key
+    def sorted_in_any_order(self, at: Span, pairs: Items, reverse: bool) -> Seq:
         tied: dict[Concrete, list[Concrete]] = {}
-        for item in in_order(self.walk(xs)):
-            tied.setdefault(key(item), []).append(item)
+        for item, rank in in_order(pairs):
+            tied.setdefault(rank, []).append(item)
         result = []
         for rank in sorted(tied, reverse=reverse):
             while tied[rank]:
@@ -108,17 +107,16 @@ class Runtime:
         return self._pick(at, candidates)
 
     def best(
-        self, at: Span, word: str, ties_open: bool, xs: Items, key: Rank, default: Concrete
+        self, at: Span, word: str, ties_open: bool, ranked: Items, default: Concrete = MISSING
     ) -> Concrete:
-        if not (items := list(self.walk(xs))):
+        if not (pairs := list(ranked)):
             if default is MISSING:
                 raise Fault(at, f"`{word}` of nothing")
             return default
-        ranks = list(map(key, items)) if key else items
-        top = (min if word == "min" else max)(ranks)
-        if not ties_open:
-            return items[ranks.index(top)]
-        return self._pick(at, in_order(x for x, r in zip(items, ranks, strict=True) if r == top))
+        first, top = (min if word == "min" else max)(pairs, key=itemgetter(1))
+        return (
+            self._pick(at, in_order(x for x, rank in pairs if rank == top)) if ties_open else first
+        )
 
     def dict_in_any_order(self, at: Span, pairs: Items) -> Map:
         listed = list(pairs)
@@ -134,7 +132,7 @@ class Runtime:
         if not b:
             raise Fault(at, "division by zero")
         return exact(
-            Fraction(a, b) if operator == "Div" else a % b if operator == "Mod" else a // b
+            Fraction(a, b) if operator == "divide" else a % b if operator == "modulo" else a // b
         )
 
     @staticmethod
@@ -153,12 +151,6 @@ class Runtime:
             raise Fault(at, f"the key {show(index)} is missing") from None
         except IndexError:
             raise Fault(at, f"the index {index} is out of range for length {len(xs)}") from None
-
-    @staticmethod
-    def index(at: Span, xs: Concrete, item: Concrete) -> Concrete:
-        if item not in xs:
-            raise Fault(at, f"{show(item)} is not in the list")
-        return xs.index(item)
 
     @staticmethod
     def range(at: Span, *arguments: int) -> Seq:

@@ -6,13 +6,14 @@ from click import style
 
 from approxcheck.analyses.inspection import Inspection
 from approxcheck.analyses.needed import Needs
-from approxcheck.analyses.ratio import Bracket, Ratios
-from approxcheck.analyses.repair import Repair
-from approxcheck.obligations import show_sizes
+from approxcheck.analyses.ratio.brackets import Bracket
+from approxcheck.analyses.ratio.worst import Ratios
+from approxcheck.analyses.repair.proposals import Repair
+from approxcheck.data.values import show
+from approxcheck.obligations.sizes import show_sizes
 from approxcheck.replay.execution import Execution
 from approxcheck.report import phrases, terminal
 from approxcheck.report.terminal import Lines
-from approxcheck.values import show
 
 
 def _bracket(known: Bracket) -> str:

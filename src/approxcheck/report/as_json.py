@@ -4,16 +4,25 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from approxcheck.json_values import to_json
-from approxcheck.language.tree import Definition, Return, type_of, variable_types
-from approxcheck.language.types import Type
-from approxcheck.results import Blame, ClaimResult, Counterexample, ObligationResult, Rival, Step
-from approxcheck.scenario import State
+from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import Return
+from approxcheck.core.types import Type
+from approxcheck.data.json_values import to_json
+from approxcheck.data.results import (
+    Blame,
+    ClaimResult,
+    Counterexample,
+    ObligationResult,
+    Rival,
+    Step,
+)
+from approxcheck.data.scenario import State
 
 if TYPE_CHECKING:
     from approxcheck.analyses.needed import Needs
-    from approxcheck.analyses.ratio import Bracket, Ratios
-    from approxcheck.analyses.repair import Repair
+    from approxcheck.analyses.ratio.brackets import Bracket
+    from approxcheck.analyses.ratio.worst import Ratios
+    from approxcheck.analyses.repair.proposals import Repair
     from approxcheck.replay.execution import Execution
 
 FORMAT = 1
@@ -139,7 +148,7 @@ def _bracket(known: "Bracket") -> Data:
 
 
 def ratios(found: "Ratios") -> Data:
-    run, types = found.overall.run, variable_types(found.claim)
+    run, types = found.overall.run, found.claim.variable_types
     return {
         "name": found.claim.name,
         "bounds": dict(found.claim.bounds),
@@ -197,9 +206,7 @@ def execution(definition: Definition, found: "Execution") -> Data:
         data["failure"] = obligation(found.failure)
     else:
         data["result"] = to_json(
-            found.result, type_of(last.value) if isinstance(last, Return) else None
+            found.result, last.value.type if isinstance(last, Return) else None
         )
     data["skipped"] = list(map(asdict, found.skipped))
-    return data | (
-        {"trace": _steps(found.steps, variable_types(definition))} if found.steps else {}
-    )
+    return data | ({"trace": _steps(found.steps, definition.variable_types)} if found.steps else {})

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from click import unstyle
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from approxcheck.language.source import Source
-from approxcheck.obligations import show_sizes
+from approxcheck.core.source import Source
+from approxcheck.data.results import ClaimResult
+from approxcheck.data.values import show
+from approxcheck.obligations.sizes import show_sizes
 from approxcheck.report import phrases, terminal
 from approxcheck.report.pictures import Painter
-from approxcheck.results import ClaimResult
-from approxcheck.values import show
 
 
 def render(results: Sequence[ClaimResult]) -> str:

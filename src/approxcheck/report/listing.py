@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from click import style
 
-from approxcheck.language.tree import Definition
-from approxcheck.obligations import show_sizes
+from approxcheck.core.claims import Definition
+from approxcheck.obligations.sizes import show_sizes
 from approxcheck.report.as_json import Data, document
 
 Groups = Mapping[str, list[Definition]]

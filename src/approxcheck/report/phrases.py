@@ -1,8 +1,8 @@
 """The sentences that every kind of report shares."""
 
-from approxcheck.obligations import Sizes, show_sizes
-from approxcheck.results import ClaimResult, Counterexample, ObligationResult, Rival
-from approxcheck.values import show
+from approxcheck.data.results import ClaimResult, Counterexample, ObligationResult, Rival
+from approxcheck.data.values import show
+from approxcheck.obligations.sizes import Sizes, show_sizes
 
 DIAGNOSES = {
     "wrong-claim": "the claim itself is false, as this input shows.",

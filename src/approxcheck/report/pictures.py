@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from approxcheck.language.types import (
+from approxcheck.core.types import (
     INT,
     REAL,
     DictType,
@@ -15,8 +15,8 @@ from approxcheck.language.types import (
     Type,
     plain,
 )
-from approxcheck.results import Counterexample
-from approxcheck.values import Concrete, in_order, show
+from approxcheck.data.results import Counterexample
+from approxcheck.data.values import Concrete, in_order, show
 
 _COLORS = 8
 _RADIUS, _CENTER = 46, 64

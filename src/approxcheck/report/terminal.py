@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Sequence
 
 from click import style
 
-from approxcheck.language.source import Span
+from approxcheck.core.source import Span
+from approxcheck.data.results import Blame, ClaimResult, Counterexample, ObligationResult, Step
+from approxcheck.data.scenario import State
+from approxcheck.data.values import show
 from approxcheck.report import phrases
-from approxcheck.results import Blame, ClaimResult, Counterexample, ObligationResult, Step
-from approxcheck.scenario import State
-from approxcheck.values import show
 
 Lines = Iterator[str]
 

@@ -1,6 +1,6 @@
 """Formulas to answers. The only importer of z3; owns workers, limits and quantifier loops."""
 
-from approxcheck.errors import ApproxcheckError
+from approxcheck.basics.errors import ApproxcheckError
 
 
 class Undecided(ApproxcheckError):

@@ -7,7 +7,8 @@ from typing import Any
 
 import z3
 
-from approxcheck.logic.arithmetic import guarded_args, is_constant, is_finite, whole
+from approxcheck.logic.arithmetic import is_constant, is_finite, whole
+from approxcheck.logic.conditional import guarded_args
 from approxcheck.logic.counting import Circuits
 from approxcheck.logic.terms import (
     AND,

@@ -8,9 +8,10 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import takewhile
 
-from approxcheck.logic.arithmetic import ZERO, is_finite, is_guarded, total, when
+from approxcheck.logic.arithmetic import ZERO, is_finite, total
 from approxcheck.logic.boolean import all_, and_, any_, at_most_one, by_id, iff, implies, not_
 from approxcheck.logic.comparison import at_most, equal
+from approxcheck.logic.conditional import is_guarded, when
 from approxcheck.logic.terms import AND, FLAG, ITE, NOT, Term, postorder
 
 _TRIALS = 1024

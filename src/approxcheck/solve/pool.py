@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from approxcheck.errors import ApproxcheckError, InternalError
+from approxcheck.basics.errors import ApproxcheckError, InternalError
 
 Job = Callable[..., Iterable[Any]]  # A module-level generator function; each item is sent back.
 

@@ -8,16 +8,8 @@ instance is sound: a poor choice costs only time.
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-from approxcheck.logic.arithmetic import (
-    ONE,
-    add,
-    combine,
-    guarded_args,
-    linear,
-    number,
-    scale,
-    subtract,
-)
+from approxcheck.logic.arithmetic import ONE, add, combine, linear, number, scale, subtract
+from approxcheck.logic.conditional import guarded_args
 from approxcheck.logic.rewrite import Substitution, free_variables
 from approxcheck.logic.terms import AND, AT_MOST, IFF, ITE, MAX, NOT, SUM, Number, Term
 

@@ -35,7 +35,7 @@ Values = dict[Term, bool | Number]
 
 _LINEAR: Options = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False}
 _NUMERIC_INSTANCES = 40  # Beyond this, single numbers are unlikely to exhaust a quantifier.
-_GLANCE = 100_000
+_SKELETON_EFFORT = 100_000
 _BEFORE_SPLITTING = 20_000  # Effort. Most queries end sooner than their parts could start.
 _NEEDS_ELIMINATION: Values = {}
 _NO_STRUCTURE = Structure()
@@ -94,18 +94,26 @@ class Search:
     ) -> Model | None:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
         if not self.optimize:
-            return self._model(iter([Case(formula, _NO_STRUCTURE, {})]), effort, glance=False)
+            return self._model(
+                iter([Case(formula, _NO_STRUCTURE, {})]), effort, skeleton_first=False
+            )
         if effort or not (parts := splitting.by_conjunct(formula, structure)):
             return self._model(splitting.by_counter(formula, structure), effort)
         with suppress(Undecided):
             return self._model(splitting.by_counter(formula, structure), _BEFORE_SPLITTING)
         return self._model(
-            (case for part in parts for case in splitting.by_counter(*part)), 0, glance=False
+            (case for part in parts for case in splitting.by_counter(*part)),
+            0,
+            skeleton_first=False,
         )
 
-    def _model(self, cases: Iterator[Case], effort: int, glance: bool = True) -> Model | None:
+    def _model(
+        self, cases: Iterator[Case], effort: int, skeleton_first: bool = True
+    ) -> Model | None:
         for case in cases:
-            if case.formula is FALSE or (glance and self._is_absurd(case.formula)):
+            if case.formula is FALSE or (
+                skeleton_first and self._has_no_skeleton_model(case.formula)
+            ):
                 continue
             values = (
                 {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
@@ -133,11 +141,14 @@ class Search:
                 return found
         raise AssertionError("an integer variable has a fractional value")
 
-    def _is_absurd(self, formula: Term) -> bool:
+    def _has_no_skeleton_model(self, formula: Term) -> bool:
         """Whether it plainly has no model, even without arithmetic and assumed quantifiers."""
         if not formula.mask & (NUMERIC | QUANTIFIED):
             return False
-        with Solver(self.context, {**_LINEAR, "rlimit": _GLANCE}) as solver, suppress(Undecided):
+        with (
+            Solver(self.context, {**_LINEAR, "rlimit": _SKELETON_EFFORT}) as solver,
+            suppress(Undecided),
+        ):
             solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])
             return not solver.check()
         return False

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from approxcheck.errors import UsageError
+from approxcheck.basics.errors import UsageError
 from approxcheck.logic import smtlib
 from approxcheck.logic.terms import Term
 

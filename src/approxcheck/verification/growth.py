@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from approxcheck.language.bounds import MAX_BOUND
-from approxcheck.obligations import Sizes, sizes_within
+from approxcheck.core.claims import MAX_BOUND
+from approxcheck.obligations.sizes import Sizes, sizes_within
 
 
 def boxes(bounds: Sizes) -> Iterator[Sizes]:

@@ -3,23 +3,24 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from approxcheck.basics.errors import InternalError, TooLarge
+from approxcheck.data.results import Counterexample
 from approxcheck.encode import decode
 from approxcheck.encode.claims import Encoding, encode
 from approxcheck.encode.heads import Plan
-from approxcheck.errors import InternalError, TooLarge
 from approxcheck.logic.boolean import FALSE, and_, any_, not_
 from approxcheck.logic.rewrite import either_of
 from approxcheck.logic.terms import Term
-from approxcheck.obligations import Key, Sizes, show_sizes
+from approxcheck.obligations.goals import Key
+from approxcheck.obligations.sizes import Sizes, show_sizes
 from approxcheck.replay.confirm import confirm
-from approxcheck.results import Counterexample
 from approxcheck.solve import Undecided, second_opinion
 from approxcheck.solve.backend import Context
 from approxcheck.solve.search import Model, Search
 from approxcheck.verification.protocol import Outcome, Problem
 
 MAX_DEPTH = 64
-_GLANCE_EFFORT = 1_000_000
+_SHARED_QUERY_EFFORT = 1_000_000
 _PROBE_EFFORT = 2_000_000
 _GHOST_BEYOND_LIMITS = (
     "the ghost's written value fails, and so does every other within the limits on lists and "
@@ -115,14 +116,16 @@ class Instance:
                 raise Undecided(f"{key.span}: {_GHOST_BEYOND_LIMITS}")
         return formula, model, True
 
-    def hold_at_a_glance(self, keys: Sequence[Key]) -> bool:
+    def hold_together(self, keys: Sequence[Key]) -> bool:
         """Whether a quick attempt proves all the goals at once. False says nothing."""
         settings = self.problem.settings
         if not settings.optimize or settings.cross_check or keys[0].role in ("unreached", "ends"):
             return False
         ways = [each.formula for key in keys for each in self.encoding.failures.get(key, ())]
         with suppress(Undecided, TooLarge):
-            return not ways or (len(keys) > 1 and not self.model(either_of(ways), _GLANCE_EFFORT))
+            return not ways or (
+                len(keys) > 1 and not self.model(either_of(ways), _SHARED_QUERY_EFFORT)
+            )
         return False
 
     def decide(self, key: Key) -> Outcome:

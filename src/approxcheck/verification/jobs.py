@@ -9,10 +9,10 @@ from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from approxcheck.errors import TooLarge
+from approxcheck.basics.errors import TooLarge
+from approxcheck.data.results import Counterexample
 from approxcheck.logic import terms
-from approxcheck.obligations import Sizes, widenings
-from approxcheck.results import Counterexample
+from approxcheck.obligations.sizes import Sizes, widenings
 from approxcheck.solve import Undecided
 from approxcheck.verification.protocol import Outcome, Problem, unpack
 
@@ -63,14 +63,14 @@ def _decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple
     except TooLarge as limit:
         yield from ((goal, Outcome("unknown", reason=str(limit), too_large=True)) for goal in goals)
         return
-    stubborn = _stubborn_goals(packed)
+    alone = _goals_to_try_alone(packed)
     for group in _groups(instance, goals):
         keys, started = [instance.problem.goals[goal] for goal in group], time.perf_counter()
-        if stubborn.isdisjoint(group) and instance.hold_at_a_glance(keys):
+        if alone.isdisjoint(group) and instance.hold_together(keys):
             share = (time.perf_counter() - started) / len(group)
             yield from ((goal, Outcome("valid", seconds=share)) for goal in group)
             continue
-        stubborn.update(group if group[1:] else ())
+        alone.update(group if group[1:] else ())
         for goal, key in zip(group, keys, strict=True):
             started = time.perf_counter()
             try:
@@ -83,7 +83,7 @@ def _decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple
 
 
 @lru_cache(maxsize=1)
-def _stubborn_goals(packed: bytes) -> set[int]:
+def _goals_to_try_alone(packed: bytes) -> set[int]:
     """Those for which a shared query has failed, and would only fail again at larger sizes."""
     return set()
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
-from approxcheck.language.tree import Definition
-from approxcheck.obligations import Key, obligations_of
-from approxcheck.results import Counterexample
+from approxcheck.core.claims import Definition
+from approxcheck.data.results import Counterexample
+from approxcheck.obligations.goals import Key, obligations_of
 from approxcheck.verification.settings import Settings
 
 

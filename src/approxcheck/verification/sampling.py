@@ -4,12 +4,12 @@ import random
 from collections.abc import Iterator
 from contextlib import suppress
 
-from approxcheck.errors import TooLarge
-from approxcheck.obligations import Sizes, sizes_within
+from approxcheck.basics.errors import TooLarge
+from approxcheck.data.scenario import Scenario
+from approxcheck.obligations.sizes import Sizes, sizes_within
 from approxcheck.replay.confirm import run_of
 from approxcheck.replay.oracle import Oracle
 from approxcheck.replay.runs import Broken, Inadmissible, Run
-from approxcheck.scenario import Scenario
 from approxcheck.solve import Undecided
 from approxcheck.verification.jobs import instance_for
 from approxcheck.verification.protocol import unpack

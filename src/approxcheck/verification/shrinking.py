@@ -6,9 +6,10 @@ from contextlib import suppress
 from fractions import Fraction
 
 from approxcheck.encode import decode
-from approxcheck.logic.arithmetic import ZERO, content, count, number, scale, symbolic_floor, whole
+from approxcheck.logic.arithmetic import ZERO, content, number, scale, symbolic_floor, whole
 from approxcheck.logic.boolean import all_, and_
 from approxcheck.logic.comparison import at_most, equal
+from approxcheck.logic.conditional import count
 from approxcheck.logic.terms import Term
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Model

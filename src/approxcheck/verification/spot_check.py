@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from approxcheck.errors import InternalError, TooLarge
-from approxcheck.language.tree import Definition
-from approxcheck.obligations import Sizes, show_sizes, widenings
+from approxcheck.basics.errors import InternalError, TooLarge
+from approxcheck.core.claims import Definition
+from approxcheck.data.scenario import Scenario
+from approxcheck.data.values import element_names, show
+from approxcheck.obligations.sizes import Sizes, show_sizes, widenings
 from approxcheck.replay.oracle import Oracle
 from approxcheck.replay.random_inputs import random_inputs
 from approxcheck.replay.runs import Broken, Inadmissible, Run
-from approxcheck.scenario import Scenario
-from approxcheck.values import element_names, show
 from approxcheck.verification import sampling
 from approxcheck.verification.protocol import unpack
 

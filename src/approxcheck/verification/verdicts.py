@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from approxcheck.obligations import Obligation, Sizes, show_sizes, sizes_within
-from approxcheck.results import ObligationResult
-from approxcheck.verification.sweep import Row, Sweep
+from approxcheck.data.results import ObligationResult
+from approxcheck.obligations.goals import Obligation
+from approxcheck.obligations.sizes import Sizes, show_sizes, sizes_within
+from approxcheck.verification.table import Row, Table
 
 
 def statuses(
@@ -54,9 +55,9 @@ def _status(
     return result
 
 
-def largest_finished(sweep: Sweep, bounds: Sizes) -> Sizes | None:
+def largest_finished(table: Table, bounds: Sizes) -> Sizes | None:
     """Bounds, as large as can be found, within which every size is settled."""
-    done = {tuple(row.sizes.values()) for i, row in enumerate(sweep.rows) if sweep.settled(i)}
+    done = {tuple(row.sizes.values()) for i, row in enumerate(table.rows) if table.settled(i)}
 
     def is_finished(box: Sizes) -> bool:
         return all(tuple(sizes.values()) in done for sizes in sizes_within(box))

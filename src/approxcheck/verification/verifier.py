@@ -5,26 +5,19 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from approxcheck.language.aliasing import differences
-from approxcheck.language.early_stops import errors_python_may_skip
-from approxcheck.language.tree import Definition
-from approxcheck.obligations import (
-    Key,
-    Obligation,
-    Sizes,
-    blocks_of,
-    is_partial,
-    obligations_of,
-    ranges_of,
-    sizes_within,
-)
-from approxcheck.results import ClaimResult, Interrupted, ObligationResult, Verdict
+from approxcheck.core.claims import Definition
+from approxcheck.data.results import ClaimResult, Interrupted, ObligationResult, Verdict
+from approxcheck.differences.aliasing import differences
+from approxcheck.differences.early_stops import errors_python_may_skip
+from approxcheck.obligations.goals import Key, Obligation, blocks_of, is_partial, obligations_of
+from approxcheck.obligations.sizes import Sizes, ranges_of, sizes_within
 from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, jobs, verdicts
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.spot_check import spot_check
-from approxcheck.verification.sweep import Row, Sweep
+from approxcheck.verification.sweep import Sweep
+from approxcheck.verification.table import Row
 
 _GRACE = 0.5  # Seconds past the time limit for the spot check, or to make a counterexample plain.
 

@@ -1,0 +1,1 @@
+"""The worst ratio over all real runs within the bounds."""

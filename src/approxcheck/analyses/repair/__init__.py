@@ -1,0 +1,1 @@
+"""Conjuncts that make a weak invariant inductive."""

@@ -1,0 +1,85 @@
+"""`pytest --approxcheck DIR` collects each claim below DIR as a test."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from approxcheck.api.claims import Claim
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.getgroup("approxcheck").addoption(
+        "--approxcheck",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="verify each claim in this folder, spec file or bundled group as a test",
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection(session: pytest.Session) -> None:
+    """With no test paths given, the claims are all that is wanted, whatever `testpaths` says."""
+    config = session.config
+    if config.getoption("approxcheck") and config.args_source != config.ArgsSource.ARGS:
+        config.args = []
+
+
+@pytest.hookimpl(tryfirst=True)  # Before -k and -m select among the items.
+def pytest_collection_modifyitems(session: pytest.Session, items: list[pytest.Item]) -> None:
+    collected: set[Path] = set()
+    for target in session.config.getoption("approxcheck"):
+        from approxcheck.catalog.targets import bundled_path, spec_files
+
+        place = Path(target) if Path(target).exists() else bundled_path(target)
+        files = [] if place is None else spec_files(place) if place.is_dir() else [place]
+        paths, before = [file.resolve() for file in files], (len(items), session.testsfailed)
+        is_repeated = not collected.isdisjoint(paths)
+        for path in (each for each in paths if each not in collected):
+            collected.add(path)
+            node = SpecFile.from_parent(session, path=path, nodeid=_node_id(session, path))
+            items += session.genitems(node)
+        if before == (len(items), session.testsfailed) and not is_repeated:
+            raise pytest.UsageError(f"--approxcheck: there are no claims in {target}")
+
+
+def _node_id(session: pytest.Session, path: Path) -> str:
+    from approxcheck.catalog.targets import BUNDLED
+
+    roots = (root.resolve() for root in (session.config.rootpath, BUNDLED))
+    root = next((each for each in roots if path.is_relative_to(each)), None)
+    return (path.relative_to(root) if root else path).as_posix()
+
+
+class SpecFile(pytest.File):
+    def collect(self) -> Iterator["ClaimItem"]:
+        from approxcheck import ApproxcheckError, load
+
+        try:
+            claims = load(self.path)
+        except ApproxcheckError as error:
+            raise self.CollectError(str(error)) from None
+        for name, claim in claims.items():
+            yield ClaimItem.from_parent(self, name=name, claim=claim)
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, claim: "Claim", **node: Any) -> None:
+        super().__init__(**node)
+        self.claim = claim
+
+    def runtest(self) -> None:
+        from click import unstyle
+
+        from approxcheck.report import terminal
+
+        result = self.claim.verify()
+        if not result.as_expected:
+            lines = [terminal.headline(result), *terminal.details(result)]
+            pytest.fail(unstyle("\n".join(lines)), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, self.claim.definition.span.line - 1, self.claim.name

@@ -1,0 +1,1 @@
+"""Errors and text files. Touches nothing else of approxcheck."""

@@ -1,0 +1,49 @@
+"""A claim: an algorithm or a lemma, with its bounds and the verdict that it expects."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from approxcheck.core.nodes import Bind, Block, Loop, While
+from approxcheck.core.source import Source, Span
+from approxcheck.core.types import Type
+from approxcheck.core.walk import parts_of, statements, within
+
+MAX_BOUND = 1000
+VERDICTS = ("verified", "failed", "vacuous", "unknown")
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    name: str
+    kind: Literal["algorithm", "lemma"]
+    doc: str
+    parameters: Mapping[str, Type]
+    bounds: Mapping[str, int]
+    sized_by: Mapping[str, str]  # For each list or `Size` parameter, the bound that it takes.
+    expected: str
+    body: Block
+    scope: Mapping[str, Type]  # The variables defined at the end.
+    span: Span
+    module: Any = field(repr=False)  # The top level of its file, which only `language` reads.
+    sources: tuple[Source, ...] = field(repr=False)
+    dropped: tuple[str, ...] = ()  # The labels of the invariants that it goes without.
+    whole: "Definition | None" = field(default=None, repr=False)  # The claim with them all.
+
+    @property
+    def sorts(self) -> list[str]:
+        return [name for name in self.bounds if name not in self.sized_by]
+
+    @property
+    def loops(self) -> list[While]:
+        return [each for each in statements(self.body) if isinstance(each, While)]
+
+    @property
+    def variable_types(self) -> dict[str, Type]:
+        """Of each variable, at its last loop or at the end if it has several in turn."""
+        every = list(statements(self.body))
+        targets = (x for each in every for part in parts_of(each) for x in within(part, False))
+        types = {each.name: each.type for each in targets if isinstance(each, Bind)}
+        for loop in (each for each in every if isinstance(each, Loop)):
+            types |= loop.scope
+        return {**types, **self.scope}

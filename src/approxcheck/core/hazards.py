@@ -1,0 +1,87 @@
+"""What a node can do besides giving a value: raise an error, leave the range, or make a choice."""
+
+from approxcheck.core import nodes as n
+from approxcheck.core.nodes import Expr, Statement
+from approxcheck.core.source import Span
+from approxcheck.core.types import DictType, ListType, StreamType, TupleType, is_ordered
+from approxcheck.core.walk import Piece, is_op, number_of, reachable
+
+
+def can_raise_here(node: Statement | Piece) -> bool:
+    match node:
+        case n.Apply("divide" | "floor_divide" | "modulo", (_, divisor)):
+            return not number_of(divisor)
+        case n.Apply("power", (base, exponent)):
+            is_natural = (power := number_of(exponent)) is not None and power >= 0
+            return not (is_natural or number_of(base))
+        case n.Apply("min" | "max", (xs,)):
+            return not _is_written_out(xs)
+        case n.Apply("min_by" | "max_by", (n.Generator(_, (clause,)),)):
+            return not _is_written_out(clause.source)
+        case n.Index(container, index):
+            return not isinstance(container.type, TupleType) or number_of(index) is None
+        case n.Store(container):
+            return not isinstance(container.type, DictType)
+        case n.Unpack():
+            return not isinstance(node.type, TupleType)
+        case n.Contract("assert") | n.Fail() | n.Apply("choose" | "zip_strictly"):
+            return True
+    return False
+
+
+def _is_written_out(xs: Expr) -> bool:
+    return isinstance(xs, n.Display) and isinstance(xs.type, ListType) and bool(xs.items)
+
+
+def may_leave_range(node: Statement | Piece) -> bool:
+    """Whether the node makes a list whose length the bounds might not limit."""
+    match node:
+        case n.Apply("range", ends):
+            return not all(map(_is_small, ends))
+        case n.Apply("repeat", (left, right)):
+            return not _is_small(right if isinstance(left.type, ListType) else left)
+    return False
+
+
+def _is_small(node: Expr) -> bool:
+    if isinstance(node, n.Apply) and node.op in ("add", "subtract"):
+        return all(map(_is_small, node.arguments))
+    return number_of(node) is not None or is_op(node, "len")
+
+
+def error_sites(root: Expr) -> list[Span]:
+    return [node.span for node in reachable(root) if can_raise_here(node)]
+
+
+def can_fail(*roots: Statement | Piece) -> bool:
+    return any(can_raise_here(node) or may_leave_range(node) for node in reachable(*roots))
+
+
+def chooses(*roots: Statement | Piece) -> bool:
+    """Whether running the roots can depend on a choice, a tie or the order of a set."""
+    return any(map(chooses_here, reachable(*roots)))
+
+
+def chooses_here(node: Statement | Piece) -> bool:
+    match node:
+        case n.For():
+            return not (node.commutes or is_ordered(node.source.type))
+        case n.Unpack():
+            return not is_ordered(node.type)
+        case n.Apply("min_by" | "max_by" | "sorted_by", (pairs, *_)):
+            return not is_ordered(pairs.type)
+        case n.Apply("dict", (pairs,)):
+            return not (is_ordered(pairs.type) or _has_distinct_keys(pairs))
+    return is_op(node, "choose", "arrange")
+
+
+def _has_distinct_keys(pairs: Expr) -> bool:
+    match pairs:
+        case n.Generator(n.Display((n.Variable(key), _)), (n.Clause(n.Bind(name), source),)):
+            return key == name and not isinstance(source.type, StreamType)
+    return False
+
+
+def choice_in(node: Expr) -> Span | None:
+    """The place of a `choose` that evaluating the node can run."""
+    return next((each.span for each in reachable(node) if is_op(each, "choose")), None)

@@ -1,0 +1,261 @@
+"""The nodes of the core. An expression changes no variable, but may raise an error or choose.
+
+A back end matches `Expr`, `Target`, `Statement` and `Primitive` exhaustively, so that mypy names
+each one that misses a new kind.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, dataclass_transform
+
+from approxcheck.core.source import Span
+from approxcheck.core.types import SortType, Type
+
+HIDDEN = "#"  # Starts the names of our own variables, which no spec can spell.
+OLD = HIDDEN + "old"  # In an `Update`, the value that the place had.
+
+# What the prelude cannot define, or not fast enough. Optional arguments come last.
+Primitive = Literal[
+    "truth", "not",
+    "add", "subtract", "multiply", "divide", "floor_divide", "modulo", "power",
+    "set_union", "intersection", "difference", "symmetric_difference",
+    "union", "disjoint",  # Of a family.
+    "concatenate", "repeat", "merge",
+    "range",  # (start, stop, step), and the step is a constant.
+    "set", "list", "dict", "copy",  # `list` takes what has an order, and `dict` takes pairs.
+    "arrange",  # A list of the members, in any order.
+    "bag",  # A list whose order nothing sees.
+    "positions",  # A list's indices or a dict's keys.
+    "enumerate", "reversed", "zip", "zip_strictly",  # Of what has an order.
+    "keys", "values", "items", "get",
+    "len", "sum", "all", "any", "choose",
+    "min", "max", "sorted",  # (items, default) and (items, reverse)
+    "min_by", "max_by", "sorted_by",  # Of (item, key) pairs. Without an order, ties are open.
+    "subsets", "partitions", "functions",
+    "minimizes", "maximizes",  # (value, rivals, ratio)
+]  # fmt: skip
+Relation = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in"]
+ContractWord = Literal["requires", "invariant", "decreases", "ensures", "assert"]
+
+
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
+class Node:
+    """Subclasses are frozen dataclasses that compare by identity."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, eq=False, repr=False)(cls)
+
+
+class Placed(Node):
+    span: Span = field(kw_only=True)
+
+
+class Typed(Placed):
+    type: Type = field(kw_only=True)
+
+
+class Value(Typed):
+    """A literal."""
+
+    value: bool | int | Fraction
+
+
+class Variable(Typed):
+    name: str
+
+
+class Elements(Typed):
+    """The set of all elements of a sort."""
+
+    sort: SortType
+
+
+class Global(Typed):
+    name: str
+    constant: "Constant"
+
+
+class Apply(Typed):
+    op: Primitive
+    arguments: tuple["Expr", ...]
+
+
+class Junction(Typed):
+    """`and` or `or`. As in Python, its value is the operand that decides it."""
+
+    word: Literal["and", "or"]
+    operands: tuple["Expr", ...]
+
+
+class Conditional(Typed):
+    test: "Expr"
+    then: "Expr"
+    otherwise: "Expr"
+
+
+class Compare(Typed):
+    relations: tuple[Relation, ...]
+    sides: tuple["Expr", ...]
+
+
+class Display(Typed):
+    """A tuple, list or set, as its type says."""
+
+    items: tuple["Expr", ...]
+
+
+class Index(Typed):
+    container: "Expr"
+    index: "Expr"
+
+
+class Slice(Typed):
+    container: "Expr"
+    start: "Expr | None"
+    stop: "Expr | None"
+    step: "Expr | None"  # A constant.
+
+
+class Clause(Node):
+    target: "Pattern"
+    source: "Expr"
+    tests: tuple["Expr", ...] = ()
+
+
+class Generator(Typed):
+    """Only its first source is evaluated where it stands."""
+
+    item: "Expr"
+    clauses: tuple[Clause, ...]
+
+
+class Call(Typed):
+    helper: "Helper"
+    arguments: Mapping[str, "Expr"]  # In the order of evaluation.
+    name: str  # As the caller spells it.
+
+
+Expr = (
+    Value | Variable | Elements | Global | Apply | Junction | Conditional | Compare | Display
+    | Index | Slice | Generator | Call
+)  # fmt: skip
+Place = Variable | Index  # Whose containers are places too.
+
+
+class Bind(Typed):
+    name: str
+
+
+class Unpack(Typed):
+    """Its type is that of the whole."""
+
+    parts: tuple["Target", ...]
+
+
+class Store(Typed):
+    """`container[index] = ...`, which may add a key."""
+
+    container: Place
+    index: Expr
+
+
+Pattern = Bind | Unpack  # Whose parts are patterns too.
+Target = Bind | Unpack | Store
+
+
+class Assign(Placed):
+    targets: tuple[Target, ...]
+    value: Expr
+
+
+class Update(Placed):
+    """`place += x` and its like. The place is evaluated once, and the value reads it as `OLD`."""
+
+    place: Place
+    value: Expr
+    in_place: bool  # Python may change the object there, and not only put another in its place.
+
+
+class If(Placed):
+    test: Expr
+    then: "Block"
+    otherwise: "Block"
+    then_span: Span
+    otherwise_span: Span | None
+    joined: tuple[str, ...]  # The variables defined after it.
+
+
+class Contract(Placed):
+    word: ContractWord
+    test: Expr
+    label: str
+    implicit: bool = False  # It keeps the position of a `for` loop, and no spec wrote it.
+
+
+class Fail(Placed):
+    """Raises an error. Its message is the texts and values in turn."""
+
+    message: tuple[str | Expr, ...]
+
+
+class Walk(Node):
+    """What a `for` loop goes through, and the place of its current item, if it has one."""
+
+    source: Expr
+    current: Index | None
+
+
+class Loop(Placed):
+    body: "Block"
+    otherwise: "Block"
+    scope: Mapping[str, Type]  # The variables defined at its head.
+    joined: tuple[str, ...]  # The variables defined after it.
+    walk: Walk | None
+
+
+class While(Loop):
+    """A `while` loop, or a `for` loop with contracts."""
+
+    test: Expr
+    invariants: tuple[Contract, ...]
+    measure: Contract | None
+    ghosts: frozenset[str]
+    inductive: bool
+    targets: tuple[str, ...] = ()  # Of the `for` loop, which its invariants cannot read.
+
+
+class For(Loop):
+    target: Pattern
+    source: Expr
+    commutes: bool  # The order of the iterations cannot matter.
+
+
+class Jump(Placed):
+    word: Literal["break", "continue"]
+
+
+class Return(Placed):
+    value: Expr
+
+
+Statement = Assign | Update | If | Contract | Fail | While | For | Jump | Return
+Block = tuple[Statement, ...]
+
+
+class Helper(Placed):
+    """A function, for one choice of its parameters' types."""
+
+    name: str
+    parameters: Mapping[str, Type]
+    defaults: Mapping[str, Expr]
+    result: Type
+    body: Block
+    depth: int  # Of the longest chain of helpers that it starts.
+    in_prelude: bool  # All of it then has the span of the one call that it serves.
+
+
+class Constant(Node):
+    name: str
+    value: Expr
+    type: Type

@@ -1,0 +1,248 @@
+"""The language's types, and how two of them combine."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
+from functools import reduce
+
+
+class Type:
+    pass
+
+
+class Made(Flag):
+    """The classes that a container may have in CPython. They leave its value alone, but decide
+    which operations exist, and whether `|=` changes an object or only a name.
+    """
+
+    SET = auto()
+    FROZENSET = auto()
+    VIEW = auto()  # Of a dict's keys or items.
+    LIST = auto()
+    RANGE = auto()
+    ITERATOR = auto()  # It has no length, and one pass uses it up.
+    COLLECTION = auto()  # Such as `d.values()` or `subsets(S)`.
+
+
+@dataclass(frozen=True)
+class Scalar(Type):
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+NEVER = Scalar("nothing")  # The members of `set()`: it joins with every type.
+BOOL, INT, REAL = Scalar("bool"), Scalar("int"), Scalar("Real")
+NAT, SIZE = Scalar("Nat"), Scalar("Size")  # Only a claim's parameters keep these.
+_NUMBERS = (NEVER, BOOL, INT, REAL)
+
+
+@dataclass(frozen=True)
+class SortType(Type):
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class SetType(Type):
+    item: Type
+    made: Made = field(default=Made.SET, compare=False)
+
+    def __str__(self) -> str:
+        return f"set[{self.item}]"
+
+
+@dataclass(frozen=True)
+class ListType(Type):
+    item: Type
+    made: Made = field(default=Made.LIST, compare=False)
+
+    def __str__(self) -> str:
+        return f"list[{self.item}]"
+
+
+@dataclass(frozen=True)
+class TupleType(Type):
+    items: tuple[Type, ...]
+
+    def __str__(self) -> str:
+        return f"tuple[{', '.join(map(str, self.items))}]"
+
+
+@dataclass(frozen=True)
+class DictType(Type):
+    key: Type
+    value: Type
+
+    def __str__(self) -> str:
+        return f"dict[{self.key}, {self.value}]"
+
+
+@dataclass(frozen=True)
+class StreamType(Type):
+    """What can only be iterated: a generator, `zip(...)`, `d.values()` or `subsets(S)`."""
+
+    item: Type
+    ordered: bool
+    made: Made = field(default=Made.ITERATOR, compare=False)
+
+    def __str__(self) -> str:
+        return f"a generator of {self.item}"
+
+
+def is_number(type_: Type) -> bool:
+    return type_ in _NUMBERS
+
+
+def is_integer(type_: Type) -> bool:
+    return type_ in (NEVER, BOOL, INT)
+
+
+def is_comparable(type_: Type) -> bool:
+    """Whether `<` is a total order on the type."""
+    if isinstance(type_, TupleType):
+        return all(map(is_comparable, type_.items))
+    return is_number(type_)
+
+
+def is_ordered(type_: Type) -> bool:
+    """Whether iterating gives the items in a definite order."""
+    if isinstance(type_, StreamType):
+        return type_.ordered
+    return isinstance(type_, ListType | TupleType) or type_ == NEVER
+
+
+def item_of(type_: Type) -> Type:
+    """What iterating gives, or `NEVER` if nothing does. A tuple's parts may not match."""
+    match type_:
+        case ListType(item) | StreamType(item) | SetType(item, Made.VIEW):
+            return item
+        case SetType(item) | DictType(item):
+            return frozen(item)
+        case TupleType(items):
+            return reduce(join, items) if items else NEVER
+    return NEVER
+
+
+def is_enumerable(type_: Type) -> bool:
+    """Whether the bounds leave finitely many values, as members of an arbitrary set need."""
+    return not any(
+        part == REAL or isinstance(part, ListType | DictType | StreamType) for part in parts(type_)
+    )
+
+
+def can_be_arbitrary(type_: Type) -> bool:
+    """Whether "any value of this type" can be written down within the bounds."""
+    return all(is_enumerable(member) for member in member_types(type_)) and not any(
+        isinstance(part, StreamType) for part in parts(type_)
+    )
+
+
+def has_integer_members(type_: Type) -> bool:
+    return any(INT in parts(plain(member)) for member in member_types(type_))
+
+
+def has_range(type_: Type) -> bool:
+    """Whether the bounds cut the type short: it has integer members or keys, or lists."""
+    return any(isinstance(part, ListType) for part in parts(type_)) or has_integer_members(type_)
+
+
+def member_types(type_: Type) -> Iterator[Type]:
+    """The types of all set members and dict keys inside the type."""
+    for part in parts(type_):
+        if isinstance(part, SetType):
+            yield part.item
+        elif isinstance(part, DictType):
+            yield part.key
+
+
+def parts(type_: Type) -> Iterator[Type]:
+    """The type and every type inside it."""
+    yield type_
+    match type_:
+        case SetType(item) | ListType(item) | StreamType(item):
+            yield from parts(item)
+        case TupleType(items):
+            for item in items:
+                yield from parts(item)
+        case DictType(key, value):
+            yield from parts(key)
+            yield from parts(value)
+
+
+def _mapped(type_: Type, change: Callable[[Type], Type]) -> Type:
+    """The type with the change made to each type inside it, and then to itself."""
+    match type_:
+        case SetType(item) | ListType(item) | StreamType(item):
+            type_ = replace(type_, item=_mapped(item, change))
+        case TupleType(items):
+            type_ = TupleType(tuple(_mapped(item, change) for item in items))
+        case DictType(key, value):
+            type_ = DictType(_mapped(key, change), _mapped(value, change))
+    return change(type_)
+
+
+def plain(type_: Type) -> Type:
+    """The type with `Nat` and `Size` read as `int`."""
+    return _mapped(type_, lambda part: INT if part in (NAT, SIZE) else part)
+
+
+def frozen(type_: Type) -> Type:
+    """The type as a member or a key, where Python has only frozen sets."""
+    return _mapped(type_, lambda t: SetType(t.item, Made.FROZENSET) if type(t) is SetType else t)
+
+
+def as_given(declared: Type, given: Type) -> Type:
+    """The declared type with the classes of a value that fits it, as annotations convert none."""
+
+    def unmade(part: Type) -> Type:
+        return replace(part, made=Made(0)) if isinstance(part, SetType | ListType) else part
+
+    return join(_mapped(declared, unmade), given)
+
+
+def may_be(type_: Type, made: Made) -> bool:
+    return isinstance(type_, SetType | ListType | StreamType) and bool(type_.made & made)
+
+
+def is_mutable(type_: Type) -> bool:
+    """Whether Python may change such a value in place."""
+    return isinstance(type_, DictType) or may_be(type_, Made.SET | Made.LIST)
+
+
+class Mismatch(Exception):
+    """Two types have no common type."""
+
+
+def join(a: Type, b: Type) -> Type:
+    """The narrowest type that holds the values of both."""
+    if a is b or b == NEVER:
+        return a
+    if a == NEVER:
+        return b
+    match a, b:
+        case (Scalar(), Scalar()) | (SortType(), SortType()) if a == b:
+            return a
+        case Scalar(), Scalar():
+            return max(a, b, key=_NUMBERS.index)
+        case SetType(x, first), SetType(y, second):
+            return SetType(join(x, y), first | second)
+        case ListType(x, first), ListType(y, second):
+            return ListType(join(x, y), first | second)
+        case TupleType(xs), TupleType(ys) if len(xs) == len(ys):
+            return TupleType(tuple(map(join, xs, ys)))
+        case DictType(k, v), DictType(j, w):
+            return DictType(join(k, j), join(v, w))
+        case StreamType(x, ordered, first), StreamType(y, same, second) if ordered == same:
+            return StreamType(join(x, y), ordered, first | second)
+    raise Mismatch
+
+
+def fits(value: Type, slot: Type) -> bool:
+    try:
+        return join(value, slot) == slot
+    except Mismatch:
+        return False

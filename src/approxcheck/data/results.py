@@ -1,0 +1,168 @@
+"""What verification finds, as plain typed objects."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from approxcheck.core.source import Source, Span
+from approxcheck.core.types import Type
+from approxcheck.data.scenario import Scenario, State
+from approxcheck.data.values import Concrete
+from approxcheck.obligations.goals import Key, Kind, Obligation
+from approxcheck.obligations.sizes import Sizes
+
+Status = Literal["valid", "counterexample", "unknown"]
+Verdict = Literal["verified", "failed", "vacuous", "unknown"]
+Diagnosis = Literal["wrong-claim", "false-invariant", "weak-invariant", "undetermined"]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One step into a false contract: a part of it, and the variables bound on the way in."""
+
+    span: Span
+    bindings: State = field(default_factory=dict)
+    truth: bool = False  # Under a `not`, it is a true part that is to blame.
+
+
+@dataclass(frozen=True)
+class Rival:
+    """The solution that beats a ratio."""
+
+    solution: State
+    value: Concrete
+    own_value: Concrete
+    claimed: Concrete  # The ratio.
+    minimizing: bool
+
+    @property
+    def worse(self) -> Concrete:
+        """The value that the ratio limits."""
+        return self.own_value if self.minimizing else self.value
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """The ratio that this instance has, or None if no finite one fits."""
+        better = self.value if self.minimizing else self.own_value
+        return Fraction(self.worse, better) if better > 0 else None
+
+
+@dataclass(frozen=True)
+class Blame:
+    """Why a contract is false: the path to its false part, and the values there."""
+
+    frames: tuple[Frame, ...]
+    values: State = field(default_factory=dict)  # By source text.
+    rival: Rival | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    """A moment of a run: a loop's head, or the end."""
+
+    line: int
+    title: str
+    choices: tuple[Concrete, ...]  # Made since the step before.
+    state: State
+
+    def changed_since(self, earlier: "Step") -> list[str]:
+        return [name for name, value in self.state.items() if earlier.state.get(name) != value]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A failure that CPython has reproduced."""
+
+    sizes: Sizes
+    inputs: State
+    before: State
+    choices: tuple[Concrete, ...]
+    after: State
+    fixed: tuple[str, ...]  # The variables before that the loop never assigns.
+    problem: str  # Such as "division by zero".
+    blame: Blame | None
+    ghosts: tuple[str, ...]  # No other values of these would do.
+    steps: tuple[Step, ...]
+    scenario: Scenario
+    jump_loops: tuple[int, ...]  # For each of the scenario's heads, which `while` loop, from 0.
+    before_is_jump: bool  # The state before is the last of those heads.
+    elements: Mapping[str, list[Concrete]]  # Of each sort.
+    types: Mapping[str, Type]  # Of the variables.
+
+    @property
+    def constants(self) -> State:
+        """The variables that the step cannot change, which need showing only once."""
+        return {name: self.before[name] for name in self.fixed if name not in self.changed}
+
+    def varying(self, state: State) -> State:
+        constants = self.constants
+        return {name: value for name, value in state.items() if name not in constants}
+
+    @property
+    def changed(self) -> list[str]:
+        return [name for name, old in self.before.items() if self.after.get(name, old) != old]
+
+
+@dataclass(frozen=True)
+class ObligationResult:
+    key: Key
+    kind: Kind
+    label: str
+    status: Status
+    counterexample: Counterexample | None = None
+    reason: str = ""  # Why it is unknown.
+    note: str = ""
+
+    @classmethod
+    def broken(cls, obligation: Obligation, found: Counterexample) -> "ObligationResult":
+        return cls(obligation.key, obligation.kind, obligation.label, "counterexample", found)
+
+    @property
+    def span(self) -> Span:
+        return self.key.span
+
+    @property
+    def line(self) -> int:
+        return self.span.line
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    name: str
+    verdict: Verdict
+    expected: str
+    bounds: Sizes
+    obligations: tuple[ObligationResult, ...]
+    span: Span
+    sources: tuple[Source, ...]
+    doc: str = ""
+    without: tuple[str, ...] = ()  # The labels of the invariants that were left out.
+    diagnosis: Diagnosis | None = None
+    real_failure: ObligationResult | None = None  # Broken by a run that starts from the inputs.
+    finished: Sizes | None = None  # The largest bounds within which everything was decided.
+    reason: str = ""  # Why it is vacuous, unknown or undetermined.
+    partial: bool = False  # Some loop has no `decreases`.
+    ranges: tuple[str, ...] = ()  # Limits on the inputs that the bounds imply.
+    warnings: tuple[str, ...] = ()
+    seconds: float = 0
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict == self.expected
+
+    @property
+    def failures(self) -> list[ObligationResult]:
+        return [each for each in self.obligations if each.status == "counterexample"]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been decided about the claim in progress."""
+
+    def __init__(self, result: ClaimResult) -> None:
+        self.result = result
+
+
+def exit_status(results: list[ClaimResult]) -> int:
+    surprises = {each.verdict for each in results if not each.as_expected}
+    return 1 if surprises - {"unknown"} else 3 if surprises else 0

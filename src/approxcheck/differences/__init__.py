@@ -1,0 +1,1 @@
+"""Finds where CPython would give a spec another meaning than approxcheck does."""

@@ -1,0 +1,222 @@
+"""Finds where CPython would show a change through a second name, which a spec's values never do.
+
+It follows which objects the variables may share. A change in place makes their other names stale,
+and reading a stale name is a difference. It may report one that no run shows, but misses none.
+"""
+
+from dataclasses import dataclass
+from typing import assert_never
+
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import HIDDEN
+from approxcheck.core.printer import printed
+from approxcheck.core.source import Span
+from approxcheck.core.types import DictType, TupleType
+from approxcheck.differences.objects import LASTING, ObjectFollower, has_objects, items_in, slots_in
+from approxcheck.differences.sharing import ITEM, KEYS, Part, Sharing
+
+_GIVEN = HIDDEN + "given "  # Starts the name of the caller's object.
+_RESULT = Part(HIDDEN + "result")
+
+
+@dataclass(frozen=True)
+class Difference:
+    change: Span
+    reader: Span | None  # None if the object outlives the call.
+    name: str | None  # What the reader calls it, if it has a name.
+
+    def __str__(self) -> str:
+        if self.reader and self.change.text == self.name:
+            return (
+                f"{self.change}: Python uses up the generator `{self.name}` here, but line "
+                f"{self.reader.line} gets its items again. Make it a list, and both agree"
+            )
+        seen = "a constant or a default"
+        if self.reader:
+            what = f"`{self.name}`, which" if self.name else "what"
+            seen = f"{what} line {self.reader.line} reads"
+        return (
+            f"{self.change}: in Python `{self.change.text}` may also change {seen}; in a spec it "
+            "does not. Change a copy, and both agree"
+        )
+
+
+@dataclass(frozen=True)
+class _Summary:
+    """What a helper does with the objects that it is given."""
+
+    changes: frozenset[tuple[Part, Span]]
+    result: frozenset[tuple[Part, Part]]
+
+
+def differences(claim: Definition) -> list[Difference]:
+    """One for each place that makes a change."""
+    found: dict[Span, Difference] = {}
+    _Follower(found, {}).block(claim.body)
+    return sorted(found.values(), key=lambda each: (each.change.line, each.change.column))
+
+
+class _Follower(ObjectFollower):
+    """Goes through one function's statements."""
+
+    def __init__(self, found: dict[Span, Difference], summaries: dict[n.Helper, _Summary]) -> None:
+        super().__init__()
+        self.found, self.summaries = found, summaries
+        self.changes: set[tuple[Part, Span]] = set()
+        self.returned = Sharing()
+        self._jumps: list[dict[str, Sharing]] = []
+        self._current: dict[str, str] = {}  # For a loop's walker, the place of its item.
+        self._at: Span  # The statement in progress.
+
+    def block(self, block: n.Block) -> None:
+        for statement in block:
+            self._at = statement.span
+            self._statement(statement)
+
+    def _statement(self, statement: n.Statement) -> None:
+        match statement:
+            case n.Assign(targets, value):
+                with self.value(value, is_read_last=False) as result:
+                    for target in targets:
+                        self.bind(target, [result])
+            case n.Update():
+                self._update(statement)
+            case n.If(test, then, otherwise):
+                self.read(test)
+                self.either(lambda: self.block(then), lambda: self.block(otherwise))
+            case n.Contract(_, test):
+                self.read(test)
+            case n.While() | n.For():
+                self._loop(statement)
+            case n.Jump(word):
+                self._jumps[-1][word] |= self.now
+                self.now = Sharing()
+            case n.Return(value):
+                with self.value(value) as result:
+                    self.now.link(_RESULT, result)
+                self.returned, self.now = self.returned | self.now, Sharing()
+            case n.Fail():
+                self.now = Sharing()
+            case _:
+                assert_never(statement)
+
+    def _loop(self, loop: n.While | n.For) -> None:
+        walker, jumps = self.temporary(), {"break": Sharing(), "continue": Sharing()}
+        if walk := loop.walk:
+            self._current |= {walker.name: printed(walk.current)} if walk.current else {}
+            with self.value(walk.source) as source:
+                self.goes_through(walker, source, walk.source.type)
+                self.link([walker.into(ITEM)], items_in(source, walk.source.type))
+        head = None
+        self._jumps.append(jumps)
+        while head != self.now:
+            head = self.now.copy()
+            self._at_head(loop, walker)
+            if isinstance(loop, n.For):
+                self.bind(loop.target, [walker.into(ITEM)])
+            self.block(loop.body)
+            self.now |= head | jumps["continue"]
+        self._jumps.pop()
+        self._at_head(loop, walker)
+        self.block(loop.otherwise)
+        self.now |= jumps["break"]
+        self.now.forget(walker.name)
+
+    def _at_head(self, loop: n.While | n.For, walker: Part) -> None:
+        self.check(walker.name, loop.span)
+        if isinstance(loop, n.While):
+            for contract in filter(None, (*loop.invariants, loop.measure)):
+                self.read(contract.test)
+            self.read(loop.test)
+
+    def _update(self, update: n.Update) -> None:
+        place, places = update.place, self._places(update.place)
+        self.link([Part(n.OLD)], places * has_objects(place.type))
+        with self.value(update.value, is_read_last=False) as result:
+            self.now.forget(n.OLD)
+            if update.in_place:
+                for each in places:
+                    self._change(each.into(KEYS), self._at, printed(place))
+                    self.now.refill(each, result)
+            elif isinstance(place, n.Index):
+                self._store(place, [result], may_add=False)
+            else:
+                self.bind(n.Bind(place.name, type=update.value.type, span=place.span), [result])
+
+    def _places(self, place: n.Expr) -> list[Part]:
+        if isinstance(place, n.Variable):
+            self.check(place.name, place.span, place.name)
+            return [Part(place.name)]
+        assert isinstance(place, n.Index)
+        containers = self._places(place.container)
+        self.read(place.index)
+        return [slot for container in containers for slot in slots_in(container, place)]
+
+    def bind(self, target: n.Target, values: list[Part]) -> None:
+        match target:
+            case n.Bind(name):
+                self.now.forget(name := self.bound.get(name, name))
+                self.link([Part(name)], values * has_objects(target.type))
+            case n.Unpack(parts):
+                for i, part in enumerate(parts):
+                    step = i if isinstance(target.type, TupleType) else ITEM
+                    self.bind(part, [value.into(step) for value in values])
+            case n.Store():
+                is_current = printed(target) in self._current.values()
+                self._store(target, values, may_add=not is_current)
+
+    def _store(self, place: n.Index | n.Store, values: list[Part], may_add: bool) -> None:
+        containers = self._places(place.container)
+        self.read(place.index)
+        for each in containers:
+            adds = may_add and isinstance(place.container.type, DictType)
+            self._change(each.into(KEYS) if adds else each, self._at, printed(place))
+            self.link(slots_in(each, place), values)
+
+    def _change(self, part: Part, at: Span, written: str = "") -> None:
+        holders = set(self.now.holders(part))
+        is_repeated = any(each.name == part.name for each in holders)
+        for other in holders:
+            current = self._current.get(other.name)
+            if other.name.startswith(LASTING):
+                self.found.setdefault(at, Difference(at, None, None))
+            elif other.name.startswith(_GIVEN):
+                self.changes.add((other, at))
+            elif is_repeated or not (current and written.startswith(current)):
+                self.now.stale.add((other.name, at))
+
+    def check(self, name: str, reader: Span, shown: str | None = None) -> None:
+        shown = None if shown is None or shown.startswith(HIDDEN) else shown
+        for stale, change in self.now.stale:
+            if stale == name:
+                self.found.setdefault(change, Difference(change, reader, shown))
+
+    def _summary(self, helper: n.Helper) -> _Summary:
+        if helper not in self.summaries:
+            inner = _Follower(self.found, self.summaries)
+            for name, type_ in helper.parameters.items():
+                inner.link([Part(name)], [Part(_GIVEN + name)] * has_objects(type_))
+            inner.block(helper.body)
+            outer = (_GIVEN, LASTING, _RESULT.name)
+            pairs = ((a, b) for a, b in inner.returned.pairs if a.name == _RESULT.name)
+            result = frozenset(pair for pair in pairs if pair[1].name.startswith(outer))
+            self.summaries[helper] = _Summary(frozenset(inner.changes), result)
+        return self.summaries[helper]
+
+    def changes_objects(self, helper: n.Helper) -> bool:
+        return bool(self._summary(helper).changes)
+
+    def call(self, helper: n.Helper, given: dict[str, Part], result: Part) -> None:
+        def here(part: Part) -> Part:
+            whole = result if part.name == _RESULT.name else Part(part.name)
+            return given.get(part.name.removeprefix(_GIVEN), whole).into(*part.path)
+
+        summary = self._summary(helper)
+        for part, at in summary.changes:
+            self._change(here(part), at)
+        for own, other in summary.result:
+            if other.name == _RESULT.name:
+                self.now.pairs.add((here(own), here(other)))
+            else:
+                self.now.link(here(own), here(other))

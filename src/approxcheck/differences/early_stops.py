@@ -1,0 +1,41 @@
+"""Finds the errors that count in a spec although Python may stop a generator before them."""
+
+from collections.abc import Iterator
+
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import error_sites
+from approxcheck.core.source import Span
+from approxcheck.core.types import Made, is_ordered, may_be
+from approxcheck.core.walk import Piece, reachable, statements
+
+
+def errors_python_may_skip(claim: Definition) -> dict[Span, str]:
+    """For the place of each, a warning."""
+    nodes, found = list(reachable(*claim.body)), {}
+    stored = [x.value for x in nodes if isinstance(x, n.Assign) and _is_lazy(x.value)]
+    for source in (each for node in nodes for each in _run_to_the_end(node) if _is_lazy(each)):
+        has_names = any(isinstance(x, n.Variable) and _is_lazy(x) for x in reachable(source))
+        for generator in (source, *(stored if has_names else ())):
+            for site in error_sites(generator):
+                found[site] = (
+                    f"{source.span}: a spec runs this generator to its end, but Python may "
+                    f"stop before the error at line {site.line}. Guard that operation with `if`"
+                )
+    return found
+
+
+def _is_lazy(node: n.Expr) -> bool:
+    return may_be(node.type, Made.ITERATOR)
+
+
+def _run_to_the_end(node: n.Statement | Piece) -> Iterator[n.Expr]:
+    match node:
+        case n.Compare(_, sources) | n.Apply("zip" | "zip_strictly" | "enumerate", sources):
+            yield from sources
+        case n.Apply("all" | "any", (n.Generator(_, clauses) as xs,)):
+            if not is_ordered(xs.type) and any(is_ordered(each.source.type) for each in clauses):
+                yield xs
+        case n.Loop(body, walk=n.Walk(source)):
+            if any(isinstance(each, n.Jump | n.Return) for each in statements(body)):
+                yield source

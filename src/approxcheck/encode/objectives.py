@@ -1,0 +1,36 @@
+"""`minimizes` and `maximizes` on symbolic values."""
+
+from collections.abc import Callable
+
+from approxcheck.core.nodes import Apply
+from approxcheck.encode.context import Evaluator
+from approxcheck.encode.effects import Objective
+from approxcheck.encode.iteration import Quantifier
+from approxcheck.encode.values import Value, as_number
+from approxcheck.logic.boolean import TRUE
+from approxcheck.logic.comparison import at_most
+from approxcheck.logic.products import multiply
+from approxcheck.logic.terms import Term
+
+
+def objective(evaluator: Evaluator, node: Apply, value: Term, rivals: Value, ratio: Term) -> Term:
+    goal = Objective(evaluator.effects.guard, node, as_number(value), rivals, evaluator.nesting)
+    if evaluator.measuring or not goal.nesting:
+        evaluator.effects.objectives.append(goal)
+    else:
+        evaluator.nested_objectives.add(node.span)
+    return TRUE if evaluator.measuring else is_within(evaluator, goal, as_number(ratio))
+
+
+def is_within(
+    evaluator: Evaluator,
+    goal: Objective,
+    ratio: Term,
+    holds: Callable[[Term, Term], Term] = at_most,
+) -> Term:
+    def against(rival: Value) -> Term:
+        if goal.call.op == "minimizes":
+            return holds(goal.value, multiply(ratio, as_number(rival)))
+        return holds(as_number(rival), multiply(ratio, goal.value))
+
+    return Quantifier(evaluator, stops_early=False).over(goal.rivals, against)

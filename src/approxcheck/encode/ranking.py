@@ -1,0 +1,73 @@
+"""`min`, `max` and `sorted` on symbolic values."""
+
+from approxcheck.core.hazards import chooses_here
+from approxcheck.core.nodes import Apply
+from approxcheck.core.types import TupleType, item_of
+from approxcheck.encode import choosing, containers
+from approxcheck.encode.context import Evaluator
+from approxcheck.encode.effects import NoValue
+from approxcheck.encode.iteration import members
+from approxcheck.encode.values import Members, Value, as_number, merge, select
+from approxcheck.logic.arithmetic import scale
+from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, not_, or_
+from approxcheck.logic.comparison import at_most
+from approxcheck.logic.conditional import maximum, minimum
+from approxcheck.logic.terms import Term
+
+
+def _keyed(evaluator: Evaluator, node: Apply, xs: Value) -> tuple[Members, list[Value]]:
+    found = members(evaluator, xs)
+    if not node.op.endswith("_by"):
+        return found, [item for _, item in found]
+    return [(guard, item) for guard, (item, _) in found], [key for _, (_, key) in found]
+
+
+def in_order(evaluator: Evaluator, node: Apply, xs: Value, reverse: Term) -> Value:
+    items, keys = _keyed(evaluator, node, xs)
+    if chooses_here(node):
+        return choosing.arrange(evaluator, node, item_of(node.type), items, keys, reverse is TRUE)
+    return containers.stable_sort(items, keys, reverse is TRUE)
+
+
+def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) -> Value:
+    (items, keys), largest = _keyed(evaluator, node, xs), node.op.startswith("max")
+    has_items = any_(guard for guard, _ in items)
+
+    def winner() -> Value:
+        if node.op in ("min", "max") and type(keys[0]) is Term:
+            return (maximum if largest else minimum)((g, as_number(x)) for g, x in items)
+        if not (winners := _winners(items, keys, largest)):
+            raise NoValue
+        if not chooses_here(node):
+            return select(_first(winners))
+        assert isinstance(pair := item_of(node.arguments[0].type), TupleType)
+        return choosing.pick(evaluator, node, pair.items[0], winners)
+
+    if default is None:
+        evaluator.fail(node, not_(has_items))
+        return winner()
+    found = evaluator.effects.under(has_items, winner)
+    return default if found is None else merge(has_items, found, default)
+
+
+def _winners(items: Members, keys: list[Value], largest: bool) -> Members:
+    """The items, each guarded by its key being the best."""
+    guards = [guard for guard, _ in items]
+    for column in zip(*map(_components, keys), strict=True):
+        ranks = [scale(1 if largest else -1, as_number(each)) for each in column]
+        top = maximum(zip(guards, ranks, strict=True))
+        guards = [and_(g, at_most(top, rank)) for g, rank in zip(guards, ranks, strict=True)]
+    return [(g, item) for g, (_, item) in zip(guards, items, strict=True) if g is not FALSE]
+
+
+def _components(key: Value) -> list[Term]:
+    return [each for part in key for each in _components(part)] if type(key) is tuple else [key]
+
+
+def _first(items: Members) -> Members:
+    """The items, each guarded by being the first that is present."""
+    firsts, earlier = [], FALSE
+    for guard, item in items:
+        firsts.append((and_(guard, not_(earlier)), item))
+        earlier = or_(earlier, guard)
+    return [pair for pair in firsts if pair[0] is not FALSE]

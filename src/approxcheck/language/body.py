@@ -1,0 +1,143 @@
+"""What is known at a point of a function's body: its variables, ghosts and enclosing loops."""
+
+import ast
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from approxcheck.core import nodes as n
+from approxcheck.core import types as t
+from approxcheck.core.hazards import choice_in
+from approxcheck.core.nodes import Block, Expr
+from approxcheck.core.source import Span, refuse
+from approxcheck.core.walk import Piece, free_names, within
+from approxcheck.language import operators as build
+from approxcheck.language.annotations import ghost_inside
+from approxcheck.language.calls import bind_arguments
+from approxcheck.language.expressions import ExpressionLowering
+from approxcheck.language.flow import UNASSIGNED, Exits, merge, stale_generators, usable
+from approxcheck.language.names import Module, Word
+from approxcheck.language.order import unused_orders
+from approxcheck.language.syntax import local_names
+
+
+@dataclass(frozen=True)
+class Item:
+    """A name in a loop's target, which stands for `place` as long as `key` is defined."""
+
+    name: str
+    key: str
+    place: Expr
+
+
+class Body(ExpressionLowering):
+    def __init__(
+        self,
+        module: Module,
+        function: ast.FunctionDef,
+        parameters: Mapping[str, t.Type],
+        *,
+        is_claim: bool,
+        origin: Span | None = None,
+    ) -> None:
+        self.local_names = local_names(function.body) | set(parameters)
+        super().__init__(module, dict.fromkeys(sorted(self.local_names), UNASSIGNED), origin)
+        self.variables |= {name: t.plain(type_) for name, type_ in parameters.items()}
+        self.function, self.is_claim = function, is_claim
+        self.bags = unused_orders(function, module)
+        self.ghosts = self._declared_ghosts(parameters)
+        self.declared: dict[str, t.Type] = {}
+        self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.
+        self.loops: list[Exits] = []
+        self.items: list[Item] = []  # Of the loops around this point, if their bodies change them.
+        self.ended = False  # The last statement jumped away.
+
+    @abstractmethod
+    def block(self, nodes: list[ast.stmt]) -> Block: ...
+
+    def _declared_ghosts(self, parameters: Mapping[str, t.Type]) -> frozenset[str]:
+        ghosts = set()
+        for node in ast.walk(self.function):
+            if isinstance(node, ast.AnnAssign) and ghost_inside(node.annotation, self.module):
+                ghosts.add(name := ast.unparse(node.target))
+                if not self.is_claim or name in parameters:
+                    self.refuse(node, "only a claim's own local can be a ghost", "Remove `Ghost`.")
+        return frozenset(ghosts)
+
+    def forbid_ghosts(self, node: Piece) -> None:
+        for name in sorted(self.ghosts & free_names(node)):
+            use = next(x for x in within(node) if isinstance(x, n.Variable) and x.name == name)
+            problem = f"`{name}` is a ghost, which only invariants and other ghosts may read"
+            advice = "Make it an ordinary variable, or make what reads it a ghost too."
+            refuse(use.span, problem, advice)
+
+    def test(self, node: ast.expr) -> Expr:
+        """A condition that steers the run."""
+        self.forbid_ghosts(test := self.condition(node))
+        return test
+
+    def define(self, name: str, type_: t.Type, at: Span, keeps: str | None = None) -> n.Bind:
+        """The name stops standing for a loop's item, unless that loop's key is `keeps`."""
+        if declared := self.declared.get(name):
+            if not t.fits(type_, declared):
+                problem = f"`{name}` is declared as {declared}, but gets {type_}"
+                refuse(at, problem, "Change the annotation or the value.")
+            type_ = t.as_given(declared, type_)
+        self.variables[name] = type_
+        self.variables |= stale_generators(name, self.captured, self.variables)
+        self.variables |= {
+            x.key: UNASSIGNED for x in self.items if x.name == name and x.key != keeps
+        }
+        return n.Bind(name, type=type_, span=at)
+
+    def branch(
+        self,
+        test: Expr,
+        sides: tuple[Callable[[], Block], Callable[[], Block]],
+        starts: tuple[Span, Span | None],
+        at: Span,
+    ) -> n.If:
+        before, ends, blocks = self.variables, [], []
+        for side in sides:
+            self.variables, self.ended = dict(before), False
+            blocks.append(side())
+            ends += [] if self.ended else [self.variables]
+        self.variables, self.ended = merge(ends or [before]), not ends
+        return n.If(test, blocks[0], blocks[1], *starts, tuple(usable(self.variables)), span=at)
+
+    def word_of(self, node: ast.stmt) -> str | None:
+        """The approxcheck word that a statement calls."""
+        match node:
+            case ast.Expr(ast.Call(ast.Name(name))) if name not in self.local_names:
+                return word.name if isinstance(word := self.lookup(name), Word) else None
+        return None
+
+    def stated(self, word: n.ContractWord, line: ast.stmt) -> n.Contract:
+        """A line such as `ensures(p, "label")`."""
+        assert isinstance(line, ast.Expr) and isinstance(call := line.value, ast.Call)
+        given = call.args, call.keywords
+        parts = bind_arguments(self, self.span(call), word, "claim / label?", *given)
+        test, label = parts["claim"], parts.get("label")
+        assert isinstance(test, ast.expr)
+        if isinstance(test, ast.Tuple):
+            self.refuse(test, "a tuple is always true", "Remove the inner parentheses.")
+        if isinstance(test, ast.ListComp):
+            advice = "Wrap it in `all(...)` or `any(...)`, or compare its `len`."
+            self.refuse(test, "a list is true whenever it is not empty", advice)
+        if label is None:
+            return self.contract(word, test)
+        if not (isinstance(label, ast.Constant) and isinstance(label.value, str)):
+            self.refuse(label, "a label must be a string", "Join conditions with `and`.")
+        return self.contract(word, test, label.value)
+
+    def contract(
+        self, word: n.ContractWord, node: ast.expr, label: str | None = None
+    ) -> n.Contract:
+        test = build.integer(self.value(node)) if word == "decreases" else self.condition(node)
+        if word != "invariant":
+            self.forbid_ghosts(test)
+        at = self.span(node)
+        if choice := choice_in(test):
+            problem = f"`choose` is not allowed in a contract (line {at.line})"
+            refuse(choice, problem, "Quantify with `all(...)` or `any(...)`.")
+        return n.Contract(word, test, at.text if label is None else label, span=at)

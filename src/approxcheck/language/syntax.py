@@ -1,0 +1,119 @@
+"""Python's own tree for a spec, and what can be read off it without types."""
+
+import ast
+import warnings
+from collections.abc import Iterable, Iterator
+
+from approxcheck.core.source import Source, Span, SpecError, refuse
+
+MAX_NESTING = 100
+Located = ast.expr | ast.stmt | ast.arg | ast.keyword | ast.alias
+
+
+def span_in(source: Source, node: Located) -> Span:
+    def column(line: int, offset: int) -> int:
+        text = source.lines[line - 1]
+        return 1 + (offset if text.isascii() else len(text.encode()[:offset].decode()))
+
+    last, start = node.end_lineno or node.lineno, column(node.lineno, node.col_offset)
+    return Span(source, node.lineno, start, last, column(last, node.end_col_offset or 0))
+
+
+def parse(source: Source) -> ast.Module:
+    """Python's tree for the source. Nothing runs."""
+    start = Span(source, 1, 1, 1, 1)
+    if "\0" in source.text:
+        raise SpecError(start, "the file holds NUL bytes", "Save it as UTF-8 text.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            module = ast.parse(source.text)
+    except SyntaxError as error:
+        raise _syntax_error(source, error) from None
+    except (RecursionError, MemoryError):
+        raise SpecError(start, "the code is nested too deeply", _NESTING_ADVICE) from None
+    _check_limits(module, source)
+    return module
+
+
+_NESTING_ADVICE = f"The limit is {MAX_NESTING} levels. Move parts into variables or helpers."
+
+
+def _syntax_error(source: Source, error: SyntaxError) -> SpecError:
+    line = min(error.lineno or 1, len(source.lines))
+    column = max(error.offset or 1, 1)
+    problem, advice = error.msg, "A spec must be valid Python."
+    if "invalid character" in problem:
+        advice = "Python forbids this character in code. Write P1 for P₁ and <= for ≤."
+    elif "too many" in problem:
+        advice = _NESTING_ADVICE
+    elif "Exceeds the limit" in problem:
+        problem, advice = "this number has too many digits", "Write a smaller constant."
+    return SpecError(Span(source, line, column, line, column + 1), problem, advice)
+
+
+def _check_limits(module: ast.Module, source: Source) -> None:
+    pending: list[tuple[ast.AST, int]] = [(module, 0)]
+    while pending:
+        node, depth = pending.pop()
+        if isinstance(node, Located):
+            if depth > MAX_NESTING:
+                refuse(span_in(source, node), "the code is nested too deeply", _NESTING_ADVICE)
+            for name in (getattr(node, key, None) for key in ("id", "attr", "name", "arg")):
+                if isinstance(name, str) and name.startswith("__"):
+                    advice = "No name may start with `__`."
+                    refuse(span_in(source, node), f"`{name}` is not allowed", advice)
+        pending.extend((child, depth + 1) for child in ast.iter_child_nodes(node))
+
+
+def is_comment(node: ast.stmt) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def singles(target: ast.expr) -> list[ast.expr]:
+    """The names and subscripts in a target."""
+    if isinstance(target, ast.Tuple | ast.List):
+        return [each for part in target.elts for each in singles(part)]
+    return [target]
+
+
+def roots(target: ast.expr) -> list[str]:
+    """The variables that assigning to the target changes."""
+    if isinstance(target, ast.Subscript):
+        return roots(target.value)
+    if isinstance(target, ast.Tuple | ast.List):
+        return [name for part in target.elts for name in roots(part)]
+    return [target.id] if isinstance(target, ast.Name) else []
+
+
+def walk(body: Iterable[ast.AST]) -> Iterator[ast.AST]:
+    return (node for each in body for node in ast.walk(each))
+
+
+def stores(body: list[ast.stmt]) -> Iterator[tuple[ast.expr, ast.operator | None]]:
+    """Each place that the statements assign, with the operator if they do so in place."""
+    for node in walk(body):
+        match node:
+            case ast.AugAssign(target, op):
+                yield target, op
+            case ast.Expr(ast.Call(ast.Attribute(target, "append" | "extend"))):
+                yield target, ast.Add()
+            case ast.Assign(targets):
+                yield from ((each, None) for target in targets for each in singles(target))
+            case ast.AnnAssign(target) | ast.For(target):
+                yield from ((each, None) for each in singles(target))
+
+
+def local_names(body: list[ast.stmt]) -> set[str]:
+    """The names that the statements assign, other than by a method."""
+    grown = {id(node.value) for node in walk(body) if isinstance(node, ast.Attribute)}
+    return {name for x, _ in stores(body) if id(x) not in grown for name in roots(x)}
+
+
+def names_bound_inside(nodes: Iterable[ast.AST]) -> list[str]:
+    """Each name as often as something binds it, comprehensions and lambdas included."""
+    return [
+        node.arg if isinstance(node, ast.arg) else node.id
+        for node in walk(nodes)
+        if isinstance(node, ast.arg) or (isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
+    ]

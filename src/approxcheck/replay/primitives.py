@@ -1,0 +1,91 @@
+"""The core's primitives on concrete values."""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import assert_never
+
+from approxcheck.core.hazards import chooses_here
+from approxcheck.core.nodes import Apply
+from approxcheck.core.types import is_ordered
+from approxcheck.data.values import Concrete, Map, Seq, in_order
+from approxcheck.replay.runtime import Eager, Lazy, Runtime
+
+
+def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
+    """It takes the values of the node's arguments."""
+    at = node.span
+    match op := node.op:
+        case "truth":
+            return bool
+        case "not":
+            return operator.not_
+        case "add" | "concatenate":
+            return operator.add
+        case "subtract" | "difference":
+            return operator.sub
+        case "multiply":
+            return operator.mul
+        case "set_union" | "merge":
+            return operator.or_
+        case "intersection":
+            return operator.and_
+        case "symmetric_difference":
+            return operator.xor
+        case "divide" | "floor_divide" | "modulo":
+            return partial(runtime.divide, at, op)
+        case "power" | "repeat" | "range" | "arrange" | "choose":
+            return partial(getattr(runtime, op), at)
+        case "subsets" | "partitions" | "functions":
+            return partial(getattr(runtime, op), at)
+        case "union":
+            return runtime.union
+        case "disjoint":
+            return runtime.disjoint
+        case "set" | "keys":
+            return frozenset
+        case "list":
+            return Seq
+        case "dict":
+            return partial(runtime.dict_in_any_order, at) if chooses_here(node) else Map
+        case "copy":
+            return lambda xs: xs
+        case "bag":
+            return Eager
+        case "positions":
+            return lambda xs: Seq(in_order(xs) if type(xs) is Map else range(len(xs)))
+        case "enumerate":
+            return lambda xs, start: Seq(enumerate(xs, start))
+        case "reversed":
+            return lambda xs: Seq(reversed(list(xs)))
+        case "zip" | "zip_strictly":
+            return lambda *lists: runtime.zip(at, op == "zip_strictly", *map(Seq, lists))
+        case "values":
+            return lambda mapping: Seq(mapping[key] for key in runtime.walk(mapping))
+        case "items":
+            return lambda mapping: frozenset(mapping.items())
+        case "get":
+            return dict.get
+        case "len":
+            return lambda xs: len(list(xs) if isinstance(xs, Lazy) else xs)
+        case "sum":
+            return sum
+        case "all" | "any":
+            decide = all if op == "all" else any
+            # Over a set, an error at any member counts, so none may be skipped.
+            return decide if is_ordered(node.arguments[0].type) else lambda xs: decide(list(xs))
+        case "min" | "max":
+            return lambda xs, *rest: runtime.best(at, op, False, ((x, x) for x in xs), *rest)
+        case "min_by" | "max_by":
+            return partial(runtime.best, at, op.removesuffix("_by"), chooses_here(node))
+        case "sorted":
+            return lambda xs, reverse: Seq(sorted(xs, reverse=reverse))
+        case "sorted_by":
+            return partial(runtime.sorted_in_any_order, at) if chooses_here(node) else _sorted_by
+        case "minimizes" | "maximizes":
+            return partial(runtime.objective, op == "minimizes")
+    assert_never(op)
+
+
+def _sorted_by(pairs: Lazy, reverse: bool) -> Seq:
+    return Seq(item for item, _ in sorted(pairs, key=operator.itemgetter(1), reverse=reverse))

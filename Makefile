@@ -9,7 +9,7 @@ verify: $(VENV)/.installed  ## Verify the paper.
 	$(APPROXCHECK) verify paper
 
 test: $(VENV)/.installed-dev  ## Run the tests.
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -22,7 +22,7 @@ check-records: $(VENV)/.installed  ## Fail if less is proved than results/ recor
 	$(APPROXCHECK) verify classics --check results/classics.json
 
 soak: $(VENV)/.installed-dev  ## Run the independent checks at length.
-	SOAK=1 $(BIN)/pytest -q -n auto tests/soundness
+	SOAK=1 $(BIN)/pytest -q -n auto --dist worksteal tests/soundness tests/logic
 
 bench: $(VENV)/.installed  ## Time approxcheck against hand-written Z3. Takes about 15 minutes.
 	$(BIN)/python -m compileall -q src

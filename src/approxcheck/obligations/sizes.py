@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 from approxcheck.core.claims import Definition
-from approxcheck.core.types import ListType, Type, has_integer_members, parts
+from approxcheck.core.types import DictType, ListType, Type, has_integer_members, parts
 
 Sizes = Mapping[str, int]
 RANGE = "(range)"  # Among the sizes, where the range is wider than the largest of them.
@@ -53,8 +53,14 @@ def _widest(claim: Definition) -> int:
 
 
 def widenings(claim: Definition, sizes: Sizes) -> list[Sizes]:
-    """The sizes, and then again with each wider range of integer members and inner lists."""
+    """The sizes, and then again with wider ranges of integer members and inner lists.
+
+    The widest takes in the others, unless a dict has every key of the range.
+    """
     wider = range(max(sizes.values(), default=0) + 1, _widest(claim) + 1)
+    inside = (part for type_ in claim.parameters.values() for part in parts(type_))
+    if not any(isinstance(part, DictType) and has_integer_members(part) for part in inside):
+        wider = wider[-1:]
     return [sizes, *({**sizes, RANGE: each} for each in wider)]
 
 

@@ -37,6 +37,16 @@ Ast = Any
 Options = Mapping[str, bool | int]
 
 
+def _direct(wrapped: Any) -> Any:
+    """The C function itself. Its wrapper doubles the cost to check for errors, which well-typed
+    arguments cannot cause.
+    """
+    return getattr((wrapped.__defaults__ or [None])[-1], "f", wrapped)
+
+
+_and, _not = _direct(z3.Z3_mk_and), _direct(z3.Z3_mk_not)
+
+
 def version() -> str:
     return str(z3.get_version_string())
 
@@ -97,9 +107,9 @@ class Translation:
     def _boolean(self, term: Term) -> Ast:
         op, context, asts = term.op, self.z3, self.asts
         if op == AND:
-            return self._many(z3.Z3_mk_and, [asts[arg] for arg in term.args])
+            return self._many(_and, [asts[arg] for arg in term.args])
         if op == NOT:
-            return z3.Z3_mk_not(context, asts[term.args[0]])
+            return _not(context, asts[term.args[0]])
         if op == IFF:
             return z3.Z3_mk_eq(context, asts[term.args[0]], asts[term.args[1]])
         if op == TRUTH:

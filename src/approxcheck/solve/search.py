@@ -1,6 +1,7 @@
 """Decides whether a formula has a model."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
@@ -82,6 +83,8 @@ class Search:
         circuits = Circuits() if optimize else None
         self._translations = [Translation(self.context, ints, circuits) for ints in (False, True)]
         self._skeleton = Skeleton(self.context, False, circuits)
+        # How often a try without arithmetic has helped with queries like the next, and not.
+        self.skeleton_record: Counter[bool] | None = None
 
     def close(self) -> None:
         self.context.close()
@@ -143,15 +146,18 @@ class Search:
 
     def _has_no_skeleton_model(self, formula: Term) -> bool:
         """Whether it plainly has no model, even without arithmetic and assumed quantifiers."""
-        if not formula.mask & (NUMERIC | QUANTIFIED):
+        record = Counter[bool]() if self.skeleton_record is None else self.skeleton_record
+        if not formula.mask & (NUMERIC | QUANTIFIED) or record[False] > 3 + 3 * record[True]:
             return False
+        is_settled = False
         with (
             Solver(self.context, {**_LINEAR, "rlimit": _SKELETON_EFFORT}) as solver,
             suppress(Undecided),
         ):
             solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])
-            return not solver.check()
-        return False
+            is_settled = not solver.check()
+        record[is_settled] += 1
+        return is_settled
 
     def _refine(
         self, solver: Solver, translation: Translation, facts: list[Term], quantifiers: Quantifiers

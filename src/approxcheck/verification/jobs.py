@@ -2,6 +2,7 @@
 
 import gc
 import time
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -63,16 +64,17 @@ def _decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple
     except TooLarge as limit:
         yield from ((goal, Outcome("unknown", reason=str(limit), too_large=True)) for goal in goals)
         return
-    alone = _goals_to_try_alone(packed)
+    alone, records = _goals_to_try_alone(packed), _skeleton_records(packed)
     for group in _groups(instance, goals):
         keys, started = [instance.problem.goals[goal] for goal in group], time.perf_counter()
+        instance.search.skeleton_record = records[keys[0].role]
         if alone.isdisjoint(group) and instance.hold_together(keys):
             share = (time.perf_counter() - started) / len(group)
             yield from ((goal, Outcome("valid", seconds=share)) for goal in group)
             continue
         alone.update(group if group[1:] else ())
         for goal, key in zip(group, keys, strict=True):
-            started = time.perf_counter()
+            started, instance.search.skeleton_record = time.perf_counter(), records[goal]
             try:
                 outcome = instance.decide(key)
             except (Undecided, TooLarge) as limit:
@@ -86,6 +88,11 @@ def _decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple
 def _goals_to_try_alone(packed: bytes) -> set[int]:
     """Those for which a shared query has failed, and would only fail again at larger sizes."""
     return set()
+
+
+@lru_cache(maxsize=1)
+def _skeleton_records(packed: bytes) -> dict[object, Counter[bool]]:
+    return defaultdict(Counter)
 
 
 def _groups(instance: "Instance", goals: Sequence[int]) -> Iterator[list[int]]:

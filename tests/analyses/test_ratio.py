@@ -1,8 +1,8 @@
 from fractions import Fraction
 
 import pytest
-from approxcheck.analyses.ratio_search import simplest_between
 
+from approxcheck.analyses.ratio.search import simplest_between
 from tests.support.command import approxcheck, report, spec_file
 from tests.support.specs import lemma
 

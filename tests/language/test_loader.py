@@ -43,7 +43,7 @@ def test_a_spec_imports_from_the_file_beside_it(tmp_path):
 
 @pytest.mark.parametrize(
     ("shared", "message"),
-    [("import os", "shared.py:1:1: this import"), ("from main import x", "import each other")],
+    [("import os", "shared.py:1:1: `os` is neither"), ("from main import x", "import each other")],
 )
 def test_an_imported_file_is_checked_too(tmp_path, shared, message):
     (tmp_path / "shared.py").write_text(shared)

@@ -8,11 +8,36 @@ from approxcheck.core.source import SpecError
 from tests.support.specs import definitions
 
 LOOP = "while S:\n    "
+HEAP = "from heapq import *\n"
+RECORD = "from dataclasses import dataclass\nfrom typing import Callable, NamedTuple\n"
 BODIES = [
-    ("S.add(v)", "S.add(v)", "Write `S |= {v}`"),
-    ("xs.pop()", "xs.pop()", "xs = xs[:-1]"),
+    ("T = S\nT.add(v)\ny = len(S)", "T.add(v)", "may also change `S`, which line 9 reads"),
+    ("rows = [xs] * 2\nrows[0].pop()\ny = rows[1]", "rows[0].pop()", "may also change `rows`"),
+    ("for u in S:\n    S.remove(u)", "S.remove(u)", "may also change"),
+    ("g = (xs.pop() for _ in S)", None, "generator that runs later"),
+    ("y = min(S, key=lambda u: xs.pop())", None, "inside a key"),
+    ("ensures(xs.pop() > 0)", None, "in a contract"),
+    ("ensures((n := 1) > 0)", None, "in a contract"),
+    ("y = [(m := x) for x in xs]\nz = m", "m", "only has a value there"),
+    ("V.add(v)", None, "frozen"),
+    ("it = iter(xs)\ny = next(it)", "it", "made on the spot"),
+    ("y = f()\ndef f(): return n", "f()", "may not be defined yet"),
+    ("def f(): return 1\ndef f(): return 2", None, "two meanings"),
+    ("def f(m=n): return m", "n", "cannot read a variable"),
+    ("fs = [lambda: n]", "lambda: n", "a lambda in this place"),
+    ("def f(): xs.append(1)\ndef g(h): h()\ng(f)", "h()", "passed on cannot change `xs`"),
+    ("def f(x): return f([x])\ny = f(1)", None, "keep growing"),
+    ("y = tuple(xs) == xs", None, "never equals a list"),
+    ("y = tuple(xs)\ny[0] = 1", "y[0]", "cannot be changed"),
+    ("y = xs is xs", None, "only compares with `None`"),
+    ("y = len(*xs)", "*xs", "fixed length"),
+    ("y = math.inf", "math", "Add `import math`"),
+    ("g: Ghost[list[int]] = [1]\nn = g.pop()", None, "is a ghost"),
+    ("g: Ghost[int] = 0\nxs.insert(0, g)", None, "is a ghost"),
+    ("g: Ghost[int] = 0\ng = xs.pop() if g else 0", "g", "is a ghost"),
+    ("g: Ghost[int] = 0\ndef f(): return g\nn = f()", None, "is a ghost"),
     ("y = eval('1')", "eval", "not allowed"),
-    ("assert n, eval('1')", "eval('1')", "plain string"),
+    ("assert n, eval('1')", "eval('1')", "must be a string"),
     ("ensures([x > 0 for x in xs])", None, "not empty"),
     ("r = range(2)\ny = r == xs", "r == xs", "never equals a list"),
     ("y = [range(2)] == [[0, 1]]", None, "never equals a list"),
@@ -21,12 +46,12 @@ BODIES = [
     ("r = xs if n else range(2)\ny = r == xs", "r == xs", "never equals a list"),
     ("r: list[int] = range(2)\ny = r == xs", "r == xs", "never equals a list"),
     ("y = range(2) + xs", None, "no such operator"),
-    ("r = range(2)\nr.append(1)", None, "no such operator"),
+    ("r = range(2)\nr.append(1)", None, "has no `append`"),
     ("r = range(2)\nr[0] = 1", "r[0]", "cannot be changed"),
     ("y = len(x for x in xs)", None, "has no length"),
     ("y = len(zip(xs, xs))", None, "has no length"),
     ("y = list(reversed(S))", "reversed(S)", "cannot be reversed"),
-    ("y = (1, 2).copy()", None, "belongs to a set or list or dict"),
+    ("y = (1, 2).copy()", None, "has no `copy`"),
     ("y = {v: 1}.keys().union(S)", None, "no such method"),
     ("y = {v: 1}.get(v, default=0)", "default=0", "does not take this argument"),
     ("y = len(xs=xs)", "xs=xs", "does not take this argument"),
@@ -42,14 +67,12 @@ BODIES = [
     ),
     ("y = open", "open", "not allowed"),
     ("y = S.__class__", "S.__class__", "No name may start with `__`"),
-    ("y = S.gi_frame", "S.gi_frame", "attribute access"),
-    ("y = (lambda: 1)()", "lambda: 1", "only named functions"),
+    ("y = S.gi_frame", "S.gi_frame", "has no field"),
+    ("y = n(1)", "n", "not a function"),
     ("import os", "import os", "import inside a function"),
-    ("y = None", "None", "there is no `None`"),
-    ("y = float('inf')", "float", "no infinity"),
     ("y = xss", "xss", "Did you mean `xs`?"),
     ("y = S | v", "S | v", "Write `{v}`"),
-    ("y = v < v", "v < v", "has no order"),
+    ("y = xs < xs", "xs < xs", "has no order"),
     ("y = S == n", "S == n", "mixes set[V] with int"),
     ("y = xs[n / 2]", "n / 2", "Divide with `//`"),
     ("y = range(2) == xs", "range(2) == xs", "never equals a list"),
@@ -79,8 +102,8 @@ BODIES = [
     ("R = {0.5}\n" + LOOP + "invariant(True)\n    R |= {1}", "S", "cannot range over"),
 ]
 FILES = [
-    ("import os", "import is not allowed"),
-    ("from os import path", "neither approxcheck nor a spec"),
+    ("import os", "neither a module that approxcheck knows"),
+    ("from os import path", "nor a spec beside"),
     ("from approxcheck import load", "has no `load`"),
     ("print(1)", "not allowed at the top level"),
     ("class W(int): ...", "the only classes are sorts"),
@@ -90,8 +113,19 @@ FILES = [
     ("def f(x: int, /): return x\nK = f(x=1)", "does not take this argument"),
     ("def f(x: int = choose({1, 2})): return x", "one definite value"),
     ("@algorithm()\ndef c(x: int, /):\n    ensures(x)\n    x = 2", "after `ensures`"),
-    ("def f(x): return x", "has no type"),
-    ("def f(x: int) -> int: return f(x)", "recursion is not allowed: f -> f"),
+    ("@lemma()\ndef c(x): ensures(x)", "has no type"),
+    ("A = B\nB = A", "defined by itself: A -> B -> A"),
+    ("from math import pi", "has no `pi` that approxcheck knows"),
+    ("import math\nK = math.flor(1)", "Did you mean `floor`"),
+    ("import random\nK = random.random()", "another algorithm"),
+    (HEAP + "def f(xs: list[int]): heappush(xs, 1)", "may not be a heap"),
+    (HEAP + "def f(xs: list[int]):\n    heapify(xs)\n    return xs[1]", "left open"),
+    (HEAP + "def f(xs: list[int]):\n    heapify(xs)\n    xs.append(0)", "left open"),
+    ("from functools import cache\n@cache\ndef f(x: int): return [x]", "a cached helper"),
+    (RECORD + "class P(NamedTuple):\n    x: int\ndef f(p: P): p.x = 1", "cannot be assigned"),
+    (RECORD + "@dataclass\nclass P:\n    x: int\ndef f(p: P): return p[0]", "cannot be indexed"),
+    (RECORD + "@dataclass\nclass P:\n    def f(self): ...", "only fields"),
+    (RECORD + "@lemma()\ndef c(f: Callable[[int], int]): ensures(f(0))", "finitely many"),
     ("def f(x: int) -> int:\n    if x: return 1", "can end without a value"),
     ("def f(x: int):\n    ensures(x > 0)", "this is a helper"),
     ("@lemma()\ndef c(S: set[V]): ensures(S)", "`V` has no bound"),
@@ -130,3 +164,31 @@ def test_the_message_points_at_the_characters():
         "    Δ = 1 + é",
         "            ^",
     ]
+
+
+def test_one_run_reports_every_refusal_and_no_consequence_of_one():
+    with pytest.raises(SpecError) as refusal:
+        definitions("""
+            import numpy
+            from math import tau
+            def helper(x: int):
+                return str(x)
+            @algorithm(xs=2)
+            def first(xs: list[int], n):
+                y = numpy.sum(xs) + tau
+                print(y, hex(n))
+                for x in xs:
+                    try: y += x
+                    finally: pass
+                    z = helper(x) + missing + "text"
+                ensures(y > 0)
+            @lemma()
+            def second(n: int):
+                ensures(n is n)
+        """)
+    found = [each.span.text.split(":")[0] for each in refusal.value.all]
+    assert found == [
+        *("import numpy", "tau", "str", "n", "print", "hex", "try"),
+        *("missing", '"text"', "n is n"),
+    ]
+    assert all(each.problem in str(refusal.value) for each in refusal.value.all)

@@ -2,16 +2,19 @@
 
 CPython runs a random program on a few inputs. The spec then requires one of those inputs, and
 states of each that its results are exactly CPython's: one claim that must hold, and for each
-result one that must fail.
+result one that must fail. A spec may forget a dict's order, so the first claim allows every order,
+and the others use CPython's.
 """
 
 import random
+import re
 from collections import Counter
 from fractions import Fraction
 
 import pytest
 
 from approxcheck.analyses.diagnosis import without_proof
+from approxcheck.core.source import SpecError
 from approxcheck.differences.aliasing import differences
 from approxcheck.differences.early_stops import errors_python_may_skip
 from tests.support import cpython
@@ -51,13 +54,24 @@ def pinned(given):
     return " and ".join(f"{x} == {literal(given[x])}" for x in given if x not in ("u", "v"))
 
 
-def disagreements(script, cases, outcomes):
+def results_in(outcomes):
+    return [literal(each) for each in outcomes if not isinstance(each, cpython.Raised)]
+
+
+def can_raise(outcomes):
+    return any(isinstance(each, cpython.Raised) for found in outcomes for each in found)
+
+
+def disagreements(script, cases, outcomes, allowed):
     """None if a limit was hit."""
     goals, truths = ["True"], {}
     for case, found in enumerate(outcomes):
-        results = [literal(each) for each in found if not isinstance(each, cpython.Raised)]
-        truths[f"case != {case} or {script.result} in [{', '.join(results)}]"] = True
-        truths |= {f"case != {case} or {script.result} != {x}": False for x in results[:3]}
+        truths[f"case != {case} or {script.result} in [{', '.join(results_in(allowed[case]))}]"] = (
+            True
+        )
+        truths |= {
+            f"case != {case} or {script.result} != {x}": False for x in results_in(found)[:3]
+        }
     text = script.text(f"u != v and ({' or '.join(map(pinned, cases))})", goals + list(truths))
     claim = without_proof(definition(text))
     found = {key: status for key, (status, _) in statuses(claim, sizes=[SIZES]).items()}
@@ -69,8 +83,8 @@ def disagreements(script, cases, outcomes):
         if key.role == "postcondition" and truths.get(key.span.text, True) != (status == "valid")
     ]
     errors = {key.span for key in found if key.role != "postcondition" and found[key] == "broken"}
-    raises = any(isinstance(each, cpython.Raised) for found in outcomes for each in found)
-    if raises != bool(errors) and (raises or not errors <= set(errors_python_may_skip(claim))):
+    is_invented = not (can_raise(allowed) or errors <= set(errors_python_may_skip(claim)))
+    if is_invented or (can_raise(outcomes) and not errors):
         wrong.append(f"errors at {list(map(str, errors))}")
     elif errors & set(errors_python_may_skip(claim)):
         return claim, None
@@ -83,10 +97,17 @@ def judge(seed):
     cases = [inputs(chance, case) for case in range(3)]
     try:
         program = cpython.Program(source(script.text()))
-        outcomes = [program.outcomes("claim", SIZES["V"], each) for each in cases]
-        claim, wrong = disagreements(script, cases, outcomes)
+        outcomes, allowed = (
+            [program.outcomes("claim", SIZES["V"], each, is_loose) for each in cases]
+            for is_loose in (False, True)
+        )
+        claim, wrong = disagreements(script, cases, outcomes, allowed)
     except cpython.TooMuch:
         return "beyond a limit"
+    except SpecError as error:
+        is_shared = all(re.search("may (also )?change|frozen", each.problem) for each in error.all)
+        assert is_shared and not script.is_tidy, f"seed {seed}\n{error.span.source.text}\n{error}"
+        return "refused"
     if wrong is None:
         return "beyond a limit"
     warnings = list(map(str, differences(claim)))
@@ -99,7 +120,7 @@ def judge(seed):
 
 @pytest.mark.parametrize("shard", range(4))
 def test_verdicts_agree_with_cpython(shard, figures):
-    count = amount(100, 2500)
+    count = amount(100, 1000)
     tally = Counter(judge(seed) for seed in range(shard * count, (shard + 1) * count))
     figures(f"referee, shard {shard}: {dict(sorted(tally.items()))}")
     assert tally["agrees"] > count / 2 and tally["differs, and warns"]

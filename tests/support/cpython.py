@@ -1,7 +1,7 @@
 """Runs a spec's text in plain CPython. It imports nothing from approxcheck.
 
-The text is changed only to make its numbers exact. A second version also lets sets and dicts be
-walked in every order.
+The text is changed only to make its numbers exact. A second version also lets sets be walked in
+every order, and dicts too if asked.
 """
 
 import ast
@@ -11,7 +11,8 @@ from fractions import Fraction
 from itertools import combinations, permutations, product
 
 MAX_WAYS, MAX_LENGTH = 150, 30
-_UNORDERED = (set, frozenset, dict, type({}.keys()), type({}.values()), type({}.items()))
+_SETS = (set, frozenset)
+_DICTS = (dict, type({}.keys()), type({}.values()), type({}.items()))
 
 
 class TooMuch(Exception):
@@ -87,6 +88,8 @@ class _AnyOrder(ast.NodeTransformer):
     def visit_Call(self, node):
         self.generic_visit(node)
         name = getattr(node.func, "id", None)
+        if getattr(node.func, "attr", None) == "pop" and not node.args:
+            return _call("__pop", node.func.value)
         is_ranked = name in ("min", "max", "sorted") and len(node.args) == 1 and node.keywords
         if is_ranked or name in ("list", "enumerate", "zip", "reversed"):
             node.args = [_call("__any_order", each) for each in node.args]
@@ -115,7 +118,7 @@ class _Choices:
         return bool(self.taken)
 
 
-def _words(size, choices):
+def _words(size, choices, unordered):
     class SortClass(type):
         def __new__(cls, name, bases, body):
             return frozenset(range(size)) if bases else super().__new__(cls, name, bases, body)
@@ -133,9 +136,15 @@ def _words(size, choices):
         return len(members) == len(set(members))
 
     def any_order(xs):
-        if isinstance(xs, _UNORDERED) and len(xs) > 5:
+        if isinstance(xs, unordered) and len(xs) > 5:
             raise TooMuch
-        return choices.pick(list(permutations(xs))) if isinstance(xs, _UNORDERED) else xs
+        return choices.pick(list(permutations(xs))) if isinstance(xs, unordered) else xs
+
+    def pop(xs):
+        if not isinstance(xs, set):
+            return xs.pop()
+        xs.remove(x := choices.pick(list(xs)))
+        return x
 
     def ignore(*arguments):
         pass
@@ -153,6 +162,8 @@ def _words(size, choices):
         "disjoint": disjoint,
         "minimizes": lambda value, among, within: all([value <= within * x for x in among]),  # noqa: C419
         "maximizes": lambda value, among, within: all([x <= within * value for x in among]),  # noqa: C419
+        "__name__": __name__,
+        "__pop": pop,
         "__exact": Fraction,
         "__power": lambda base, exponent: (base if exponent >= 0 else Fraction(base)) ** exponent,
         "__any_order": any_order,
@@ -165,13 +176,13 @@ class Program:
         trees = plain, _AnyOrder().visit(copy.deepcopy(plain))
         self.versions = [compile(ast.fix_missing_locations(x), "<spec>", "exec") for x in trees]
 
-    def outcomes(self, name, size, inputs):
+    def outcomes(self, name, size, inputs, dicts_in_any_order=True):
         """All that the function can return or raise, where each sort has `size` elements."""
         found = []
         for code in self.versions:
             choices = _Choices()
             for _ in range(MAX_WAYS):
-                names = _words(size, choices)
+                names = _words(size, choices, _SETS + _DICTS * dicts_in_any_order)
                 exec(code, names)
                 try:
                     outcome = _with_short_lists(names[name], copy.deepcopy(inputs))

@@ -49,7 +49,70 @@ STEPS = r"""
     lazy = (y + 1 for y in <list>)\n@int = sum(lazy)
     kept = [y for y in <set>]\n@int = min(kept, key=lambda y: 0) == min(kept, key=lambda y: 0)
 """
+IN_PLACE_STEPS = r"""
+    @set.add(<v>) ; @set.discard(<v>) ; @set.remove(<v>) ; @set.update(<set>, [<v>]) ; @set.clear()
+    @set.intersection_update(<set>) ; @set.difference_update(<set>) ; @int = @set.pop() == u
+    @set.symmetric_difference_update(<set>) ; @bins[<index>].add(<v>) ; @list.insert(<int>, <int>)
+    @list.remove(<int>) ; @int = @list.pop() ; @int += @list.pop(<index>) ; @list.reverse()
+    @list.sort() ; @list.sort(key=abs, reverse=True) ; del @list[<index>] ; del @list[<index>:]
+    @list[<index>:<int>] = <<list>> ; @list.append(@list'.pop(0)) ; @list.clear() ; @rows[0].sort()
+    @int = @rows[<index>].pop() if <bool> else 0 ; @list = @rows.pop() ; p and @list.pop()
+    @real = @weights.pop(<v>) ; @real = @weights.pop(<v>, 3) ; del @weights[<v>] ; @weights.clear()
+    @weights.update({<v>: <real>}) ; @real = @weights.setdefault(<v>, <real>)
+    @groups.setdefault(<v>, []).append(<int>) ; @list = [@rows[0].pop() for _ in range(<index>)]
+    @int = any(@list.pop() > y for y in (0, 1)) ; @int = sum(@list.pop() for y in <set>)
+    put(@list, <int>) ; put(@rows[<index>], <int>) ; @int = taken(@list) + 1 ; swap(@list, 0, -1)
+"""
+FUNCTION_STEPS = r"""
+    def tmp_f(a):\n    @list.append(a + @int)\ntmp_f(<int>)\n@int' += 1\ntmp_f(0)
+    def tmp_f():\n    nonlocal @int\n    @int' += 1\n    return @int'\n@int' += tmp_f() * tmp_f()
+    tmp_f = lambda y, z=1: y + z + @int\n@int' = 5\n@list = [tmp_f(@int') for @int' in (0, 1)]
+    def tmp_f(y):\n    if y not in @set:\n        @set'.add(y)\n        tmp_f(v)\ntmp_f(u)
+    @int = total(<list>) ; @int = is_even(len(<list>)) ; @int = twice(lambda y: y + @int, <int>)
+    @int = twice(abs, <int>) ; @int = cached(len(<list>)) ; @int = len(marked(u)) + len(marked(v))
+    @list = list(map(abs, <list>)) ; @list = list(map(lambda y, z: y - z, <list>, <list>))
+    @list = list(filter(None, <list>)) ; @list = list(filter(lambda y: y > a, <list>))
+"""
+VALUE_STEPS = r"""
+    tmp_x = next((y for y in <list> if y > a), None)\n@int = -5 if tmp_x is None else tmp_x
+    @int = found(<list>) or 7 ; @int = found(<list>) + 1 ; @int = found(<list>) == found(<list>)
+    @real = @weights.get(<v>) or 0 ; @int = next(y for y in <set>) == u ; @int = next(iter(<list>))
+    tmp_x = None\nfor y in <list>:\n    if tmp_x is None or y < tmp_x:\n        tmp_x = y\n@int = tmp_x or 0
+    tmp_x = min([math.inf, *<list>]) + <int>\n@real = tmp_x if tmp_x < float("inf") else -9
+    tmp_x = -math.inf if p else <real>\n@real = max(2 * tmp_x, r) ; @real = Fraction(<int>, 3)
+    tmp_x = Pair(<int>, second=<int>)\n@int = tmp_x.first - tmp_x[1] + (tmp_x < Pair(1))
+    tmp_x = Box(<int>, <<list>>)\ntmp_x.size += 1\ntmp_x.items.append(tmp_x.size)\n@list = tmp_x.items
+    @int = (tmp_x := <int>) + tmp_x ; @list = [tmp_x for y in <list> if (tmp_x := y - 1) > 0]
+    @int, *@list = <list> ; *@list, @int = <list> ; @int, *tmp_x, @int = <list> ; @set = {*<set>, u}
+    @list = [*<list>, <int>, *range(2)] ; @weights = {**@weights, u: <real>} ; @int = max(*(a, 1))
+    @set = set().union(*@bins) ; @list = list(tuple(<list>) + (1,)) ; @int = round(<real>)
+    @int, @int = divmod(<int>, 2) ; @int = pow(<int>, 2) ; if <bool>:\n    raise ValueError("no")
+    @int = math.floor(<real>) + math.ceil(<real>) ; @int = math.prod(<list>) ; @int = math.e < 2 + r
+    @int = math.log(len(<list>) + 1) < r ; @int = math.sqrt(len(<list>)) > r
+    @int = math.log2(len(<set>) + 1) == 1
+    tmp_d = {y: 0 for y in <list>}\ntmp_d.pop(a, 0)\ntmp_d[<int>] = 1\n@list = [*tmp_d]
+    tmp_d = dict.fromkeys(<list>, 1) | {0: 2}\n@list = [*tmp_d.values(), *tmp_d.keys()]
+"""
+MODULE_STEPS = r"""
+    @list = list(itertools.accumulate(<list>)) ; @list = [*itertools.accumulate(<list>, max, initial=a)]
+    @list = [y - z for y, z in itertools.pairwise(<list>)] ; @list = [*itertools.chain(<list>, [a])]
+    @list = [y - z for y, z in itertools.product(<list>, (0, a))] ; @list = [*itertools.chain(*@rows)]
+    @list = [y - z for y, z in itertools.combinations(<list>, 2)]
+    @int = max(sum(y) for y in itertools.combinations([a, 1, 2], len(<set>)))
+    @int = sum(y[0] * y[-1] for y in itertools.product([a, 1], repeat=len(<set>) + 1))
+    @int = min(y[0] - y[1] + 2 * y[2] for y in itertools.permutations([a, <int>, 1]))
+    @list = [y - z for y, z in itertools.permutations(t, 2)]
+    @int = functools.reduce(lambda y, z: 2 * y - z, <list>) ; @int = functools.reduce(max, <list>, a)
+    tmp_h = list(<list>)\nheapq.heapify(tmp_h)\nheapq.heappush(tmp_h, <int>)\n@int = heapq.heappop(tmp_h)\n@list = sorted(tmp_h)
+    tmp_h = []\nfor y in <list>:\n    heapq.heappush(tmp_h, (-y, a))\n@int = heapq.heapreplace(tmp_h, (0, 0))[0] + tmp_h[0][0]
+    @list = heapq.nlargest(2, <list>, key=abs)
+    tmp_q = deque(<list>)\ntmp_q.appendleft(a)\ntmp_q.rotate(<index>)\n@int = tmp_q.popleft()\ntmp_q.append(3)\n@list = [*tmp_q]
+    tmp_d = defaultdict(list)\nfor y in <list>:\n    tmp_d[y > 0].append(y)\n@list = list(tmp_d[p])
+    tmp_d = defaultdict(int)\nfor y in <list>:\n    tmp_d[y] += 1\n@list = [*tmp_d.values()]
+    tmp_d = Counter(<list>)\ntmp_d[a] -= 1\ntmp_d.update([1])\n@list = [tmp_d[7], *tmp_d.most_common(1)[0]]
+"""
 UNTIDY_STEPS = r"""
+    put_both(@list, @list) ; @list.insert(0, len(@list.pop() * [0])) ; @int = taken(same(@list))
     @set = @set ; @list = @list ; @set = @set = <set> ; @list = @rows[<index>] ; @list = BASE
     @rows = [@list] * 2 ; @rows = @rows[:] ; @rows = [@list for _ in range(2)] ; @list = same(@list)
     @groups = dict.fromkeys(V, @list) ; @bins = sorted(@bins, key=len) ; @set = max(@bins, key=len)
@@ -89,6 +152,61 @@ ITEM_LOOPS = [
     ("for $ in [frozenset(y) for y in @bins]:", "set"),
 ]
 HELPERS = """
+import functools, heapq, itertools, math
+from collections import Counter, defaultdict, deque
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+class Pair(NamedTuple):
+    first: int
+    second: int = 0
+
+@dataclass
+class Box:
+    size: int
+    items: list[int]
+
+def put(xs, x):
+    xs.append(x)
+
+def put_both(xs, ys):
+    xs.insert(0, 1)
+    ys.insert(0, len(ys))
+
+def taken(xs: list[int]) -> int:
+    return xs.pop() if xs else 0
+
+def swap(xs: list[int], i: int, j: int) -> None:
+    xs[i], xs[j] = xs[j], xs[i]
+
+def total(xs):
+    return xs[0] + total(xs[1:]) if xs else 0
+
+def is_even(n):
+    return n == 0 or is_odd(n - 1)
+
+def is_odd(n):
+    return n != 0 and is_even(n - 1)
+
+def twice(f, x):
+    return f(f(x))
+
+@functools.lru_cache(maxsize=None)
+def cached(n):
+    return 1 if n < 2 else cached(n - 1) + cached(n - 2)
+
+def marked(x, seen=None):
+    if seen is None:
+        seen = set()
+    seen.add(x)
+    return seen
+
+def found(xs: list[int]) -> int | None:
+    for x in xs:
+        if x > 0:
+            return x
+
 K = 2
 BASE = [1, 0]
 
@@ -142,6 +260,8 @@ class Script:
     def __init__(self, chance):
         self.chance, self.is_tidy = chance, chance.random() < 0.6
         self.steps = _templates(STEPS) + ([] if self.is_tidy else 2 * _templates(UNTIDY_STEPS))
+        newer = IN_PLACE_STEPS, IN_PLACE_STEPS, FUNCTION_STEPS, VALUE_STEPS, MODULE_STEPS
+        self.steps += 3 * _templates(chance.choice([*newer, "", ""]))
         self.names = iter(f"i{n}" for n in range(1000))
         scope, self.lines = dict(PARAMETERS), []
         for name, (type_, values) in LOCALS.items():
@@ -209,7 +329,7 @@ class Script:
 
     def _step(self, steps, scope, free):
         usable = [each for each in steps if self._usable(each, free)]
-        step = re.sub("lazy|kept|seen", next(self.names) + "_", self.chance.choice(usable))
+        step = re.sub("lazy|kept|seen|tmp", next(self.names) + "_", self.chance.choice(usable))
         return self._fill(step, scope, free, depth=2).splitlines()
 
     def _branch(self, scope, free, depth, in_loop):
@@ -245,7 +365,7 @@ class Script:
         body = ["invariant(True)"] * self._often()
         if loops is ITEM_LOOPS:
             item = dict(list(targets.items())[:1])
-            changes = [x for x in _templates(STEPS) if re.match(r"@\w+[.\[]|@\w+ .=", x)]
+            changes = [x for x in self.steps if re.match(r"@\w+[.\[]|put.@|@\w+ .=", x)]
             body += self._step(changes, scope, item)
         body += self._block(scope, free, chance.randint(loops is LOOPS, 2), depth - 1, True)
         lines = _under(header, body)

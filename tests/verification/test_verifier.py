@@ -105,7 +105,7 @@ def sabotage(monkeypatch, label, fault):
         return fault() if key.span.text == label and self.sizes["V"] else decide(self, key)
 
     monkeypatch.setattr(instance.Instance, "decide", faulty)
-    monkeypatch.setattr(instance.Instance, "hold_at_a_glance", lambda *_: False)
+    monkeypatch.setattr(instance.Instance, "hold_together", lambda *_: False)
 
 
 @needs_fork

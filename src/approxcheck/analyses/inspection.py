@@ -88,15 +88,15 @@ class _Inspector:
 
     def claim(self, data: Mapping[str, Any]) -> Inspection:
         path, name = Path(data["file"]), _names(data)[1]
-        saved = _less(load_texts(path, data["sources"]).claims[name], data["without"])
+        saved = _less(load_texts(path, data["sources"], name).claims[name], data["without"])
         notice, current = "", None
         try:
-            current = _less(load_spec(path).claims[name], data["without"])
+            current = _less(load_spec(path, name).claims[name], data["without"])
             if {s.name: s.text for s in current.sources} == data["sources"]:
                 current = None
             else:
                 notice = "the spec has changed since this report was saved"
-                names = current.module.names | saved.module.names
+                names = current.module.visible | saved.module.visible
                 saved = replace(saved, module=replace(saved.module, names=names))
         except (ApproxcheckError, KeyError):
             problem = "has changed and no longer gives this claim" if path.exists() else "is gone"

@@ -102,9 +102,9 @@ def disjoint(sets: Iterable[Iterable[T]]) -> bool:
     return len(members) == len(set(members))
 
 
-def minimizes(value: Real, among: Iterable[Real], within: Real) -> bool:
+def minimizes(value: Real, among: Iterable[Real], within: Real = 1) -> bool:
     return all(value <= within * rival for rival in among)
 
 
-def maximizes(value: Real, among: Iterable[Real], within: Real) -> bool:
+def maximizes(value: Real, among: Iterable[Real], within: Real = 1) -> bool:
     return all(rival <= within * value for rival in among)

@@ -104,7 +104,11 @@ def _claims(target: str) -> list[Definition]:
         suggestion = nearest(place, [*beside, *_bundled()])
         raise UsageError(f"`{place}` is no file, folder or bundled encoding. {suggestion}")
     files = spec_files(path) if path.is_dir() else [path]
-    claims = [(name, claim) for file in files for name, claim in load_spec(file).claims.items()]
+    claims = [
+        (name, claim)
+        for file in files
+        for name, claim in load_spec(file, wanted if selects else None).claims.items()
+    ]
     if not claims:
         raise UsageError(f"{place} has no claims. Mark a function with `@algorithm` or `@lemma`.")
     if selects and wanted not in dict(claims):

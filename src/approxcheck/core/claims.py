@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
+from approxcheck.core.hazards import ordered_sorts
 from approxcheck.core.nodes import Bind, Block, Loop, While
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
@@ -33,6 +35,10 @@ class Definition:
     @property
     def sorts(self) -> list[str]:
         return [name for name in self.bounds if name not in self.sized_by]
+
+    @cached_property
+    def ordered(self) -> set[str]:
+        return ordered_sorts(*self.body)
 
     @property
     def loops(self) -> list[While]:

@@ -3,12 +3,24 @@
 from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Expr, Statement
 from approxcheck.core.source import Span
-from approxcheck.core.types import DictType, ListType, StreamType, TupleType, is_ordered
-from approxcheck.core.walk import Piece, is_op, number_of, reachable
+from approxcheck.core.types import (
+    DictType,
+    ListType,
+    SortType,
+    StreamType,
+    TupleType,
+    Type,
+    is_infinite,
+    is_ordered,
+    item_of,
+)
+from approxcheck.core.walk import Piece, done_in, is_op, number_of, reachable
 
 
 def can_raise_here(node: Statement | Piece) -> bool:
     match node:
+        case n.Apply("add" | "subtract" | "multiply" | "divide" | "sum") if is_infinite(node.type):
+            return not _has_one_sure_operand(node)
         case n.Apply("divide" | "floor_divide" | "modulo", (_, divisor)):
             return not number_of(divisor)
         case n.Apply("power", (base, exponent)):
@@ -21,12 +33,19 @@ def can_raise_here(node: Statement | Piece) -> bool:
         case n.Index(container, index):
             return not isinstance(container.type, TupleType) or number_of(index) is None
         case n.Store(container):
-            return not isinstance(container.type, DictType)
+            return not isinstance(container.type, DictType | TupleType)
         case n.Unpack():
             return not isinstance(node.type, TupleType)
-        case n.Contract("assert") | n.Fail() | n.Apply("choose" | "zip_strictly"):
+        case n.Contract("assert") | n.Fail() | n.Apply("next", (_,)):
             return True
-    return False
+    return is_op(node, "choose", "zip_strictly", "present", "finite", "log", "sqrt", "exp")
+
+
+def _has_one_sure_operand(node: n.Apply) -> bool:
+    """Whether an operation on infinite numbers can meet neither `inf - inf` nor `0 * inf`."""
+    if node.op in ("add", "subtract"):
+        return not all(is_infinite(each.type) for each in node.arguments)
+    return node.op != "sum" and any(map(number_of, node.arguments[node.op == "divide" :]))
 
 
 def _is_written_out(xs: Expr) -> bool:
@@ -62,13 +81,20 @@ def chooses(*roots: Statement | Piece) -> bool:
     return any(map(chooses_here, reachable(*roots)))
 
 
+def is_definite(node: Expr) -> bool:
+    """Whether evaluating it twice is as good as once."""
+    return not (done_in(node) or chooses(node))
+
+
 def chooses_here(node: Statement | Piece) -> bool:
     match node:
+        case n.Call(helper):
+            return not helper.body  # It is still being lowered.
         case n.For():
             return not (node.commutes or is_ordered(node.source.type))
         case n.Unpack():
-            return not is_ordered(node.type)
-        case n.Apply("min_by" | "max_by" | "sorted_by", (pairs, *_)):
+            return len(node.parts) > 1 and not is_ordered(node.type)
+        case n.Apply("min_by" | "max_by" | "sorted_by" | "next", (pairs, *_)):
             return not is_ordered(pairs.type)
         case n.Apply("dict", (pairs,)):
             return not (is_ordered(pairs.type) or _has_distinct_keys(pairs))
@@ -80,6 +106,22 @@ def _has_distinct_keys(pairs: Expr) -> bool:
         case n.Generator(n.Display((n.Variable(key), _)), (n.Clause(n.Bind(name), source),)):
             return key == name and not isinstance(source.type, StreamType)
     return False
+
+
+def ordered_sorts(*roots: Statement) -> set[str]:
+    """The sorts whose elements are compared with `<`, so that renaming them changes a run."""
+    ranks: list[Type] = []
+    for node in reachable(*roots):
+        match node:
+            case n.Compare(relations, sides) if any(each[0] in "<>" for each in relations):
+                ranks += (each.type for each in sides)
+            case n.Apply("min" | "max" | "sorted", (xs, *_)):
+                ranks.append(item_of(xs.type))
+            case n.Apply("min_by" | "max_by" | "sorted_by", (pairs, *_)):
+                ranks += getattr(item_of(pairs.type), "items", ())[1:]
+    for rank in ranks:
+        ranks += rank.items if isinstance(rank, TupleType) else ()
+    return {rank.name for rank in ranks if isinstance(rank, SortType)}
 
 
 def choice_in(node: Expr) -> Span | None:

@@ -1,4 +1,4 @@
-"""The nodes of the core. An expression changes no variable, but may raise an error or choose.
+"""The nodes of the core. An expression may raise or choose, but only `Do` changes a variable.
 
 A back end matches `Expr`, `Target`, `Statement` and `Primitive` exhaustively, so that mypy names
 each one that misses a new kind.
@@ -18,6 +18,8 @@ OLD = HIDDEN + "old"  # In an `Update`, the value that the place had.
 # What the prelude cannot define, or not fast enough. Optional arguments come last.
 Primitive = Literal[
     "truth", "not",
+    "present", "finite",  # The argument, which must not be `None`, or infinite.
+    "log", "sqrt", "exp",  # `log` may have a base.
     "add", "subtract", "multiply", "divide", "floor_divide", "modulo", "power",
     "set_union", "intersection", "difference", "symmetric_difference",
     "union", "disjoint",  # Of a family.
@@ -29,13 +31,18 @@ Primitive = Literal[
     "positions",  # A list's indices or a dict's keys.
     "enumerate", "reversed", "zip", "zip_strictly",  # Of what has an order.
     "keys", "values", "items", "get",
+    "without",  # A dict less a key, or a list less the first such item.
+    "without_least",
+    "keys_in_order",  # Of a dict that has one.
     "len", "sum", "all", "any", "choose",
     "min", "max", "sorted",  # (items, default) and (items, reverse)
     "min_by", "max_by", "sorted_by",  # Of (item, key) pairs. Without an order, ties are open.
-    "subsets", "partitions", "functions",
+    "next",  # (items, default). Without an order, it is any.
+    "subsets", "partitions", "functions", "permutations",
     "minimizes", "maximizes",  # (value, rivals, ratio)
 ]  # fmt: skip
 Relation = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in"]
+Change = Literal["rebinds", "augments", "mutates", "copies back"]
 ContractWord = Literal["requires", "invariant", "decreases", "ensures", "assert"]
 
 
@@ -56,9 +63,9 @@ class Typed(Placed):
 
 
 class Value(Typed):
-    """A literal."""
+    """A literal. The only float is `math.inf`."""
 
-    value: bool | int | Fraction
+    value: bool | int | Fraction | float | None
 
 
 class Variable(Typed):
@@ -136,9 +143,17 @@ class Call(Typed):
     name: str  # As the caller spells it.
 
 
+class Do(Typed):
+    """Statements that run inside an expression, as for `:=` or `xs.pop()`, and then its value."""
+
+    block: "Block"
+    value: "Expr"
+    fresh: frozenset[str]  # The variables that it assigns which had no value of that type before.
+
+
 Expr = (
     Value | Variable | Elements | Global | Apply | Junction | Conditional | Compare | Display
-    | Index | Slice | Generator | Call
+    | Index | Slice | Generator | Call | Do
 )  # fmt: skip
 Place = Variable | Index  # Whose containers are places too.
 
@@ -174,7 +189,10 @@ class Update(Placed):
 
     place: Place
     value: Expr
-    in_place: bool  # Python may change the object there, and not only put another in its place.
+    # What Python does: puts another object there; or changes this one, by `+=`, `append` and their
+    # like, which leave other names alone in a spec, or by a method that no other name may see; or
+    # has changed it already, in a helper.
+    kind: Change
 
 
 class If(Placed):
@@ -222,6 +240,7 @@ class While(Loop):
     measure: Contract | None
     ghosts: frozenset[str]
     inductive: bool
+    tested: tuple[str, ...]  # The variables defined where its test is false.
     targets: tuple[str, ...] = ()  # Of the `for` loop, which its invariants cannot read.
 
 
@@ -244,7 +263,7 @@ Block = tuple[Statement, ...]
 
 
 class Helper(Placed):
-    """A function, for one choice of its parameters' types."""
+    """A function, for one choice of its parameters' types. Captured variables are parameters."""
 
     name: str
     parameters: Mapping[str, Type]
@@ -253,6 +272,8 @@ class Helper(Placed):
     body: Block
     depth: int  # Of the longest chain of helpers that it starts.
     in_prelude: bool  # All of it then has the span of the one call that it serves.
+    changes: tuple[str, ...] = ()  # It then returns a tuple: its result, and these parameters.
+    is_recursive: bool = False
 
 
 class Constant(Node):

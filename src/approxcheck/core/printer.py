@@ -45,6 +45,8 @@ def printed(node: Piece) -> str:
         case n.Call(helper, arguments):
             given = ", ".join(f"{name}={printed(each)}" for name, each in arguments.items())
             return f"{helper.name}({given})"
+        case n.Do(block, value):
+            return f"do({'; '.join([*printed_block(block), printed(value)])})"
     assert_never(node)
 
 

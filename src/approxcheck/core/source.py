@@ -11,6 +11,7 @@ from approxcheck.basics.errors import ApproxcheckError
 from approxcheck.basics.files import read_text
 
 MAX_BYTES = 200_000
+PRELUDE, LIBRARY = (Path(__file__).absolute().parents[1] / x for x in ("prelude", "library"))
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,11 @@ class Source:
     @property
     def name(self) -> str:
         return Path(self.path).name
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a part of approxcheck's prelude or library."""
+        return Path(self.path).parent in (PRELUDE, LIBRARY)
 
     @property
     def text(self) -> str:
@@ -71,11 +77,19 @@ def short_path(path: str) -> str:
 class SpecError(ApproxcheckError):
     """A spec is outside the language: where, what is wrong, and what to write."""
 
-    def __init__(self, span: Span, problem: str, advice: str) -> None:
-        super().__init__(span, problem, advice)
-        self.span, self.problem, self.advice = span, problem, advice
+    def __init__(self, span: Span, problem: str, advice: str, *others: "SpecError") -> None:
+        super().__init__(span, problem, advice, *others)
+        self.span, self.problem, self.advice, self.others = span, problem, advice, others
+
+    @property
+    def all(self) -> list["SpecError"]:
+        """Each refusal by itself."""
+        return [SpecError(self.span, self.problem, self.advice), *self.others]
 
     def __str__(self) -> str:
+        return "\n\n".join([self._first(), *map(str, self.others)])
+
+    def _first(self) -> str:
         span = self.span
         line = span.source.lines[span.line - 1].replace("\t", " ")
         end = span.end_column if span.end_line == span.line else len(line) + 1

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from functools import reduce
+from typing import Any, Literal
 
 
 class Type:
@@ -19,14 +20,28 @@ class Made(Flag):
     FROZENSET = auto()
     VIEW = auto()  # Of a dict's keys or items.
     LIST = auto()
+    SHORT = auto()  # A list of at most one item, which is a heap too.
+    HEAP = auto()  # A list in `heapq`'s layout, of which only the first item is known.
+    DEQUE = auto()
+    TUPLE = auto()  # Of a length that is not fixed.
     RANGE = auto()
     ITERATOR = auto()  # It has no length, and one pass uses it up.
     COLLECTION = auto()  # Such as `d.values()` or `subsets(S)`.
+    DICT = auto()
+    DEFAULTDICT = auto()
+    COUNTER = auto()
+    FUNCTION = auto()  # A `Callable`, which is called and not indexed.
+    UNORDERED = auto()  # A dict that was made from a set, or by the caller.
+    PARTIAL = auto()  # A `Mapping`, which as a parameter need not have every key.
+
+
+LISTS = Made.LIST | Made.SHORT | Made.HEAP
 
 
 @dataclass(frozen=True)
 class Scalar(Type):
     name: str
+    infinite: bool = field(default=False, compare=False)  # It may be `math.inf` or its negative.
 
     def __str__(self) -> str:
         return self.name
@@ -35,6 +50,7 @@ class Scalar(Type):
 NEVER = Scalar("nothing")  # The members of `set()`: it joins with every type.
 BOOL, INT, REAL = Scalar("bool"), Scalar("int"), Scalar("Real")
 NAT, SIZE = Scalar("Nat"), Scalar("Size")  # Only a claim's parameters keep these.
+EXTENDED = Scalar("Real", infinite=True)
 _NUMBERS = (NEVER, BOOL, INT, REAL)
 
 
@@ -65,20 +81,47 @@ class ListType(Type):
 
 
 @dataclass(frozen=True)
+class Record:
+    """Names a tuple's parts. Those of a function are the variables that it has captured."""
+
+    name: str
+    fields: tuple[str, ...]
+    kind: Literal["NamedTuple", "dataclass", "function"]
+    function: Any = field(default=None, repr=False)
+    is_frozen: bool = True
+
+
+@dataclass(frozen=True)
 class TupleType(Type):
     items: tuple[Type, ...]
+    record: Record | None = None
 
     def __str__(self) -> str:
-        return f"tuple[{', '.join(map(str, self.items))}]"
+        return self.record.name if self.record else f"tuple[{', '.join(map(str, self.items))}]"
 
 
 @dataclass(frozen=True)
 class DictType(Type):
     key: Type
     value: Type
+    made: Made = field(default=Made.DICT | Made.UNORDERED, compare=False)
+    default: tuple[str, Any] | None = field(default=None, compare=False, repr=False)  # Text, node.
 
     def __str__(self) -> str:
-        return f"dict[{self.key}, {self.value}]"
+        if self.made & Made.FUNCTION:
+            return f"Callable[[{self.key}], {self.value}]"
+        return f"{'Mapping' if self.made & Made.PARTIAL else 'dict'}[{self.key}, {self.value}]"
+
+
+@dataclass(frozen=True)
+class OptionalType(Type):
+    inner: Type
+
+    def __str__(self) -> str:
+        return "None" if self.inner == NEVER else f"{self.inner} | None"
+
+
+NONE = OptionalType(NEVER)
 
 
 @dataclass(frozen=True)
@@ -104,15 +147,30 @@ def is_integer(type_: Type) -> bool:
 def is_comparable(type_: Type) -> bool:
     """Whether `<` is a total order on the type."""
     if isinstance(type_, TupleType):
-        return all(map(is_comparable, type_.items))
-    return is_number(type_)
+        return not is_opaque(type_) and all(map(is_comparable, type_.items))
+    return is_number(type_) or isinstance(type_, SortType)
+
+
+def is_opaque(type_: Type) -> bool:
+    """Whether it is a tuple to us but none to Python."""
+    return isinstance(type_, TupleType) and bool(type_.record and type_.record.kind != "NamedTuple")
+
+
+def function_in(type_: Type) -> Record | None:
+    record = type_.record if isinstance(type_, TupleType) else None
+    return record if record and record.kind == "function" else None
+
+
+def is_infinite(type_: Type) -> bool:
+    return isinstance(type_, Scalar) and type_.infinite
 
 
 def is_ordered(type_: Type) -> bool:
     """Whether iterating gives the items in a definite order."""
     if isinstance(type_, StreamType):
         return type_.ordered
-    return isinstance(type_, ListType | TupleType) or type_ == NEVER
+    is_sequence = isinstance(type_, ListType | TupleType) and not may_be(type_, Made.HEAP)
+    return is_sequence or type_ == NEVER
 
 
 def item_of(type_: Type) -> Type:
@@ -130,7 +188,8 @@ def item_of(type_: Type) -> Type:
 def is_enumerable(type_: Type) -> bool:
     """Whether the bounds leave finitely many values, as members of an arbitrary set need."""
     return not any(
-        part == REAL or isinstance(part, ListType | DictType | StreamType) for part in parts(type_)
+        part == REAL or isinstance(part, ListType | DictType | StreamType | OptionalType)
+        for part in parts(type_)
     )
 
 
@@ -163,7 +222,7 @@ def parts(type_: Type) -> Iterator[Type]:
     """The type and every type inside it."""
     yield type_
     match type_:
-        case SetType(item) | ListType(item) | StreamType(item):
+        case SetType(item) | ListType(item) | StreamType(item) | OptionalType(item):
             yield from parts(item)
         case TupleType(items):
             for item in items:
@@ -178,10 +237,12 @@ def _mapped(type_: Type, change: Callable[[Type], Type]) -> Type:
     match type_:
         case SetType(item) | ListType(item) | StreamType(item):
             type_ = replace(type_, item=_mapped(item, change))
+        case OptionalType(inner):
+            type_ = OptionalType(_mapped(inner, change))
         case TupleType(items):
-            type_ = TupleType(tuple(_mapped(item, change) for item in items))
+            type_ = replace(type_, items=tuple(_mapped(item, change) for item in items))
         case DictType(key, value):
-            type_ = DictType(_mapped(key, change), _mapped(value, change))
+            type_ = replace(type_, key=_mapped(key, change), value=_mapped(value, change))
     return change(type_)
 
 
@@ -192,25 +253,49 @@ def plain(type_: Type) -> Type:
 
 def frozen(type_: Type) -> Type:
     """The type as a member or a key, where Python has only frozen sets."""
-    return _mapped(type_, lambda t: SetType(t.item, Made.FROZENSET) if type(t) is SetType else t)
+    return _mapped(
+        unordered(type_), lambda t: SetType(t.item, Made.FROZENSET) if type(t) is SetType else t
+    )
+
+
+def unordered(type_: Type) -> Type:
+    """The type with the order of its dicts forgotten."""
+    return _mapped(
+        type_, lambda t: replace(t, made=t.made | Made.UNORDERED) if type(t) is DictType else t
+    )
 
 
 def as_given(declared: Type, given: Type) -> Type:
     """The declared type with the classes of a value that fits it, as annotations convert none."""
 
     def unmade(part: Type) -> Type:
-        return replace(part, made=Made(0)) if isinstance(part, SetType | ListType) else part
+        return (
+            replace(part, made=Made(0)) if isinstance(part, SetType | ListType | DictType) else part
+        )
 
     return join(_mapped(declared, unmade), given)
 
 
+def as_passed(declared: Type, given: Type) -> Type:
+    """The type of a helper's parameter in one call, where `T | None` may be just one of them."""
+    if isinstance(declared, OptionalType) and given != NEVER:
+        return (
+            NONE
+            if given == NONE
+            else as_given(declared if type(given) is OptionalType else declared.inner, given)
+        )
+    return as_given(declared, given)
+
+
 def may_be(type_: Type, made: Made) -> bool:
-    return isinstance(type_, SetType | ListType | StreamType) and bool(type_.made & made)
+    return isinstance(type_, SetType | ListType | StreamType | DictType) and bool(type_.made & made)
 
 
 def is_mutable(type_: Type) -> bool:
     """Whether Python may change such a value in place."""
-    return isinstance(type_, DictType) or may_be(type_, Made.SET | Made.LIST)
+    if isinstance(type_, TupleType):
+        return bool(type_.record and not type_.record.is_frozen)
+    return isinstance(type_, DictType) or may_be(type_, Made.SET | LISTS | Made.DEQUE)
 
 
 class Mismatch(Exception):
@@ -225,17 +310,21 @@ def join(a: Type, b: Type) -> Type:
         return b
     match a, b:
         case (Scalar(), Scalar()) | (SortType(), SortType()) if a == b:
-            return a
+            return b if is_infinite(b) else a
         case Scalar(), Scalar():
             return max(a, b, key=_NUMBERS.index)
+        case (OptionalType(x), y) | (y, OptionalType(x)):
+            return OptionalType(join(x, y.inner if isinstance(y, OptionalType) else y))
         case SetType(x, first), SetType(y, second):
             return SetType(join(x, y), first | second)
         case ListType(x, first), ListType(y, second):
             return ListType(join(x, y), first | second)
-        case TupleType(xs), TupleType(ys) if len(xs) == len(ys):
-            return TupleType(tuple(map(join, xs, ys)))
-        case DictType(k, v), DictType(j, w):
-            return DictType(join(k, j), join(v, w))
+        case TupleType(xs, record), TupleType(ys, other) if len(xs) == len(ys):
+            if record == other or not (is_opaque(a) or is_opaque(b)):
+                return TupleType(tuple(map(join, xs, ys)), record if record == other else None)
+        case DictType(k, v, first, default), DictType(j, w, second, another):
+            if not (default and another) or default[0] == another[0]:
+                return DictType(join(k, j), join(v, w), first | second, default or another)
         case StreamType(x, ordered, first), StreamType(y, same, second) if ordered == same:
             return StreamType(join(x, y), ordered, first | second)
     raise Mismatch

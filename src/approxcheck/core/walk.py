@@ -11,6 +11,7 @@ from approxcheck.core.nodes import Block, Expr, Statement, Target
 
 Piece = Expr | Target
 _reads: WeakKeyDictionary[Piece, frozenset[str]] = WeakKeyDictionary()
+_done: WeakKeyDictionary[Piece, Block] = WeakKeyDictionary()
 _ARITHMETIC: dict[n.Primitive, Callable[[Any, Any], Any]] = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -44,6 +45,8 @@ def children(node: Piece) -> tuple[Piece, ...]:
             return tuple(arguments.values())
         case n.Unpack(parts):
             return parts
+        case n.Do(_, value):
+            return (value,)
     assert_never(node)
 
 
@@ -73,10 +76,20 @@ def parts_of(statement: Statement) -> tuple[Piece, ...]:
     assert_never(statement)
 
 
+def done_in(node: Piece) -> Block:
+    """The statements that run inside an expression."""
+    if node not in _done:
+        inner = (each for child in children(node) for each in done_in(child))
+        _done[node] = (*(node.block if isinstance(node, n.Do) else ()), *inner)
+    return _done[node]
+
+
 def statements(block: Block) -> Iterator[Statement]:
     """Every statement in a block, nested ones included, in source order."""
     for statement in block:
         yield statement
+        for part in parts_of(statement):
+            yield from statements(done_in(part))
         if isinstance(statement, n.While):
             yield from filter(None, (*statement.invariants, statement.measure))
         if isinstance(statement, n.If):
@@ -96,6 +109,8 @@ def reachable(*roots: Statement | Piece) -> Iterator[Statement | Piece]:
         yield item
         if isinstance(item, n.Call):
             pending += reversed(item.helper.body)
+        elif isinstance(item, n.Do):
+            pending += reversed(item.block)
         elif isinstance(item, n.Global):
             pending.append(item.constant.value)
         is_piece = isinstance(item, n.Typed)
@@ -149,6 +164,9 @@ def free_names(node: Piece) -> frozenset[str]:
             for clause in reversed(node.clauses):
                 free = free.union(*map(free_names, clause.tests)) - set(names_bound(clause.target))
                 free |= free_names(clause.source)
+        elif isinstance(node, n.Do):
+            inner = (part for each in statements(node.block) for part in parts_of(each))
+            free = free_names(node.value).union(*map(free_names, inner)) - node.fresh - {n.OLD}
         else:
             free = frozenset[str]().union(*map(free_names, children(node)))
         _reads[node] = free
@@ -158,7 +176,7 @@ def free_names(node: Piece) -> frozenset[str]:
 def number_of(node: Piece) -> int | Fraction | None:
     """The exact value of an expression that is made of literal numbers and constants."""
     match node:
-        case n.Value(value) if not isinstance(value, bool):
+        case n.Value(int() | Fraction() as value) if not isinstance(value, bool):
             return value
         case n.Global(_, constant):
             return number_of(constant.value)
@@ -188,5 +206,5 @@ def existential(loop: n.While) -> list[str]:
 
 def state_of(loop: n.While) -> list[str]:
     """The variables of which induction knows only what the invariants say."""
-    changing = {*assigned_in(loop.body), *existential(loop)}
+    changing = {*assigned_in(done_in(loop.test) + loop.body), *existential(loop)}
     return [name for name in loop.scope if name in changing]

@@ -1,6 +1,7 @@
 """Checks a user's values against their types, and makes them concrete values."""
 
 import json
+import math
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
@@ -18,12 +19,15 @@ from approxcheck.core.types import (
     SIZE,
     DictType,
     ListType,
+    Made,
+    OptionalType,
     SetType,
     SortType,
     TupleType,
     Type,
+    is_infinite,
 )
-from approxcheck.data.values import Concrete, Map, Seq, in_order, show
+from approxcheck.data.values import Concrete, Map, Name, Row, Seq, in_order, show
 
 _NUMBER = re.compile(r"[-+]?([0-9]+(/[0-9]*[1-9][0-9]*)?|[0-9]*\.[0-9]+)")
 _MAX_EXPONENT = 4000
@@ -53,16 +57,24 @@ class Reader:
                 items = enumerate(self._items(data, type_, where))
                 kind = frozenset if isinstance(type_, SetType) else Seq
                 return kind(self.read(each, item, f"{where}[{i}]") for i, each in items)
-            case TupleType(types):
+            case OptionalType(inner):
+                return None if data is None else self.read(data, inner, where)
+            case TupleType(types, record):
+                if record and not isinstance(data, list | tuple):
+                    named = data if isinstance(data, Mapping) else getattr(data, "__dict__", {})
+                    if set(named) != set(record.fields):
+                        self._mismatch(where, data, f"an object of {', '.join(record.fields)}")
+                    data = [named[name] for name in record.fields]
                 if len(parts := self._items(data, type_, where)) != len(types):
                     self._mismatch(where, data, f"an array of {len(types)}")
-                return tuple(
-                    self.read(parts[i], each, f"{where}[{i}]") for i, each in enumerate(types)
-                )
+                items = enumerate(types)
+                return Row.of(record, (self.read(parts[i], t, f"{where}[{i}]") for i, t in items))
             case DictType():
                 return self._dict(data, type_, where)
         if type_ == BOOL:
             return data if isinstance(data, bool) else self._mismatch(where, data, "true or false")
+        if is_infinite(type_) and data in ("inf", "-inf", math.inf, -math.inf):
+            return float(data)
         number = self._number(data, where)
         if type_ != REAL and number.denominator != 1:
             self._mismatch(where, data, "a whole number")
@@ -73,7 +85,7 @@ class Reader:
     def _element(self, data: Any, sort: str, where: str) -> Concrete:
         if not (type(data) in (str, int) if self.from_json else isinstance(data, Hashable)):
             self._mismatch(where, data, f"a string or an integer that names a {sort}")
-        element = str(data) if self.from_json else data
+        element = Name(data) if self.from_json else data
         self.sorts.setdefault(sort, set()).add(element)
         return element
 
@@ -96,6 +108,8 @@ class Reader:
         self._mismatch(where, data, 'a number such as 3, 1.5 or "3/2"')
 
     def _dict(self, data: Any, type_: DictType, where: str) -> Map:
+        if callable(data) and type_.made & Made.FUNCTION:
+            self.refuse(where, "must be given as a dict from its arguments to its values")
         if isinstance(data, Mapping):
             truths = {"true": True, "false": False} if type_.key == BOOL else {}
             pairs = [(truths.get(key, key), value) for key, value in data.items()]
@@ -109,7 +123,7 @@ class Reader:
             if key in result:
                 self.refuse(where, f"has the key {show(key)} twice")
             result[key] = self.read(pair[1], type_.value, f"{where}[{show(key)}]")
-        self.dicts.append((where, type_, result))
+        self.dicts += [] if type_.made & Made.PARTIAL else [(where, type_, result)]
         return result
 
 

@@ -11,13 +11,15 @@ from approxcheck.basics.files import read_text
 from approxcheck.core.types import (
     DictType,
     ListType,
+    OptionalType,
     Scalar,
     SetType,
     SortType,
     TupleType,
     Type,
 )
-from approxcheck.data.values import Concrete, in_order
+from approxcheck.data.enclosures import Enclosure
+from approxcheck.data.values import Concrete, Row, in_order
 
 MAX_BYTES = 100_000_000
 _MAX_DIGITS = 100_000
@@ -27,6 +29,12 @@ def to_json(value: Concrete, type_: Type | None = None) -> Any:
     """The type only settles how an empty dict is written."""
     if isinstance(value, Fraction):
         return value.numerator if value.denominator == 1 else str(value)
+    if isinstance(value, float | Enclosure):
+        return str(value)
+    if isinstance(type_, OptionalType):
+        return to_json(value, type_.inner)
+    if isinstance(value, Row):
+        return dict(zip(value._record.fields, to_json(tuple(value), type_), strict=True))
     if isinstance(value, dict):
         known = isinstance(type_, DictType)
         inner = type_.value if isinstance(type_, DictType) else None

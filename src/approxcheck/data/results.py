@@ -45,6 +45,8 @@ class Rival:
     def ratio(self) -> Fraction | None:
         """The ratio that this instance has, or None if no finite one fits."""
         better = self.value if self.minimizing else self.own_value
+        if not all(isinstance(each, int | Fraction) for each in (self.worse, better)):
+            return None
         return Fraction(self.worse, better) if better > 0 else None
 
 

@@ -1,10 +1,12 @@
-"""Concrete values: numbers, strings for elements, frozensets, tuples, and the two classes here."""
+"""Concrete values: numbers, strings for elements, frozensets, tuples, and the classes here."""
 
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
+
+from approxcheck.core.types import Record
 
 Concrete = Any
 
@@ -35,13 +37,46 @@ class Map(dict[Concrete, Concrete]):
         return Map({**self, **other})
 
 
+class Row(tuple[Concrete, ...]):
+    """A record."""
+
+    _record: Record
+
+    @classmethod
+    def of(cls, record: Record | None, parts: Iterable[Concrete]) -> tuple[Concrete, ...]:
+        if record is None:
+            return tuple(parts)
+        row = cls(parts)
+        vars(row).update(zip(record.fields, row, strict=True), _record=record)
+        return row
+
+
+class Name(str):
+    """An element of a sort. Names are ordered as they are listed, with v2 before v10."""
+
+    __slots__ = ()
+
+    def __lt__(self, other: str) -> bool:
+        return _text_rank(self) < _text_rank(other)
+
+    def __gt__(self, other: str) -> bool:
+        return _text_rank(self) > _text_rank(other)
+
+    def __le__(self, other: str) -> bool:
+        return not self > other
+
+    def __ge__(self, other: str) -> bool:
+        return not self < other
+
+
 def element_names(sizes: Mapping[str, int], sorts: Iterable[str]) -> dict[str, list[str]]:
     """`v0`, `v1`, ... for `Vertex`, unless another sort starts with the same letter."""
     sorts = list(sorts)
     initials = [sort[0].lower() for sort in sorts]
     return {
         sort: [
-            f"{initial if initials.count(initial) == 1 else sort}{i}" for i in range(sizes[sort])
+            Name(f"{initial if initials.count(initial) == 1 else sort}{i}")
+            for i in range(sizes[sort])
         ]
         for sort, initial in zip(sorts, initials, strict=True)
     }
@@ -55,7 +90,7 @@ def in_order(values: Iterable[Concrete]) -> list[Concrete]:
 def _rank(value: Concrete) -> tuple[Any, ...]:
     if isinstance(value, str):
         return _text_rank(value)
-    if isinstance(value, int | Fraction):
+    if isinstance(value, int | Fraction | float):
         return (0, value)
     if isinstance(value, frozenset):
         return (2, sorted(map(_rank, value)))
@@ -70,7 +105,7 @@ def _rank(value: Concrete) -> tuple[Any, ...]:
 def _text_rank(text: str) -> tuple[Any, ...]:
     """v2 comes before v10."""
     pieces = re.split(r"([0-9]{1,18})", text)
-    return (1, [int(each) if i % 2 else each for i, each in enumerate(pieces)], text)
+    return (1, [int(each) if i % 2 else each for i, each in enumerate(pieces)], str(text))
 
 
 def show(value: Concrete) -> str:
@@ -80,6 +115,9 @@ def show(value: Concrete) -> str:
     if isinstance(value, dict):
         pairs = (f"{show(key)}: {show(value[key])}" for key in in_order(value))
         return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, Row):
+        parts = zip(value._record.fields, map(show, value), strict=True)
+        return f"{value._record.name}({', '.join(map('='.join, parts))})"
     if isinstance(value, Seq):
         return "[" + ", ".join(map(show, value)) + "]"
     if isinstance(value, tuple):
@@ -93,6 +131,8 @@ def thaw(value: Concrete) -> Any:
         return set(value)
     if isinstance(value, dict):
         return {key: thaw(each) for key, each in value.items()}
+    if isinstance(value, Row):
+        return Row.of(value._record, map(thaw, value))
     if isinstance(value, tuple):
         return (list if isinstance(value, Seq) else tuple)(map(thaw, value))
     return value

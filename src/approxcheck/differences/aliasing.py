@@ -4,8 +4,9 @@ It follows which objects the variables may share. A change in place makes their 
 and reading a stale name is a difference. It may report one that no run shows, but misses none.
 """
 
-from dataclasses import dataclass
-from typing import assert_never
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any, assert_never
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
@@ -13,6 +14,7 @@ from approxcheck.core.nodes import HIDDEN
 from approxcheck.core.printer import printed
 from approxcheck.core.source import Span
 from approxcheck.core.types import DictType, TupleType
+from approxcheck.core.walk import names_bound, reachable
 from approxcheck.differences.objects import LASTING, ObjectFollower, has_objects, items_in, slots_in
 from approxcheck.differences.sharing import ITEM, KEYS, Part, Sharing
 
@@ -25,6 +27,7 @@ class Difference:
     change: Span
     reader: Span | None  # None if the object outlives the call.
     name: str | None  # What the reader calls it, if it has a name.
+    is_refused: bool = False  # The change is a method whose only meaning is Python's.
 
     def __str__(self) -> str:
         if self.reader and self.change.text == self.name:
@@ -32,14 +35,17 @@ class Difference:
                 f"{self.change}: Python uses up the generator `{self.name}` here, but line "
                 f"{self.reader.line} gets its items again. Make it a list, and both agree"
             )
+        return (
+            f"{self.change}: {self.problem}; in a spec it does not. Change a copy, and both agree"
+        )
+
+    @property
+    def problem(self) -> str:
         seen = "a constant or a default"
         if self.reader:
             what = f"`{self.name}`, which" if self.name else "what"
             seen = f"{what} line {self.reader.line} reads"
-        return (
-            f"{self.change}: in Python `{self.change.text}` may also change {seen}; in a spec it "
-            "does not. Change a copy, and both agree"
-        )
+        return f"in Python `{self.change.text}` may also change {seen}"
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,8 @@ def differences(claim: Definition) -> list[Difference]:
     """One for each place that makes a change."""
     found: dict[Span, Difference] = {}
     _Follower(found, {}).block(claim.body)
+    updates = (x for x in reachable(*claim.body) if isinstance(x, n.Update) and x.kind == "mutates")
+    found |= {x.span: replace(found[x.span], is_refused=True) for x in updates if x.span in found}
     return sorted(found.values(), key=lambda each: (each.change.line, each.change.column))
 
 
@@ -67,12 +75,13 @@ class _Follower(ObjectFollower):
         self.returned = Sharing()
         self._jumps: list[dict[str, Sharing]] = []
         self._current: dict[str, str] = {}  # For a loop's walker, the place of its item.
-        self._at: Span  # The statement in progress.
+        self._at: Any = None  # The span of the statement in progress.
 
     def block(self, block: n.Block) -> None:
         for statement in block:
-            self._at = statement.span
+            outer, self._at = self._at, statement.span
             self._statement(statement)
+            self._at = outer
 
     def _statement(self, statement: n.Statement) -> None:
         match statement:
@@ -135,9 +144,10 @@ class _Follower(ObjectFollower):
         self.link([Part(n.OLD)], places * has_objects(place.type))
         with self.value(update.value, is_read_last=False) as result:
             self.now.forget(n.OLD)
-            if update.in_place:
+            if update.kind != "rebinds":
                 for each in places:
-                    self._change(each.into(KEYS), self._at, printed(place))
+                    if update.kind != "copies back":
+                        self._change(each.into(KEYS), self._at, printed(place))
                     self.now.refill(each, result)
             elif isinstance(place, n.Index):
                 self._store(place, [result], may_add=False)
@@ -174,16 +184,20 @@ class _Follower(ObjectFollower):
             self._change(each.into(KEYS) if adds else each, self._at, printed(place))
             self.link(slots_in(each, place), values)
 
-    def _change(self, part: Part, at: Span, written: str = "") -> None:
+    def _change(self, part: Part, at: Span, written: str = "", told: Collection[str] = ()) -> None:
+        """`told` are the variables that get the change in a spec too."""
         holders = set(self.now.holders(part))
-        is_repeated = any(each.name == part.name for each in holders)
+        own = [part, *(each for each in holders if each.name in told)]
+        is_repeated = any(x.name == each.name for each in own for x in self.now.holders(each))
         for other in holders:
             current = self._current.get(other.name)
             if other.name.startswith(LASTING):
                 self.found.setdefault(at, Difference(at, None, None))
             elif other.name.startswith(_GIVEN):
                 self.changes.add((other, at))
-            elif is_repeated or not (current and written.startswith(current)):
+            elif is_repeated or not (
+                other.name in told or (current and written.startswith(current))
+            ):
                 self.now.stale.add((other.name, at))
 
     def check(self, name: str, reader: Span, shown: str | None = None) -> None:
@@ -193,7 +207,13 @@ class _Follower(ObjectFollower):
                 self.found.setdefault(change, Difference(change, reader, shown))
 
     def _summary(self, helper: n.Helper) -> _Summary:
-        if helper not in self.summaries:
+        if helper in self.summaries:
+            return self.summaries[helper]
+        earlier, assumed, summary = list(self.summaries), None, _Summary(frozenset(), frozenset())
+        while summary != assumed:  # What a recursive call does is known one round later.
+            for provisional in self.summaries.keys() - set(earlier):
+                del self.summaries[provisional]
+            assumed = self.summaries[helper] = summary
             inner = _Follower(self.found, self.summaries)
             for name, type_ in helper.parameters.items():
                 inner.link([Part(name)], [Part(_GIVEN + name)] * has_objects(type_))
@@ -201,22 +221,33 @@ class _Follower(ObjectFollower):
             outer = (_GIVEN, LASTING, _RESULT.name)
             pairs = ((a, b) for a, b in inner.returned.pairs if a.name == _RESULT.name)
             result = frozenset(pair for pair in pairs if pair[1].name.startswith(outer))
-            self.summaries[helper] = _Summary(frozenset(inner.changes), result)
-        return self.summaries[helper]
+            summary = self.summaries[helper] = _Summary(frozenset(inner.changes), result)
+            assumed = assumed if helper.is_recursive else summary
+        return summary
 
     def changes_objects(self, helper: n.Helper) -> bool:
         return bool(self._summary(helper).changes)
 
-    def call(self, helper: n.Helper, given: dict[str, Part], result: Part) -> None:
+    def call(self, node: n.Call, given: dict[str, Part], result: Part) -> None:
         def here(part: Part) -> Part:
             whole = result if part.name == _RESULT.name else Part(part.name)
             return given.get(part.name.removeprefix(_GIVEN), whole).into(*part.path)
 
-        summary = self._summary(helper)
+        helper, summary = node.helper, self._summary(node.helper)
         for part, at in summary.changes:
-            self._change(here(part), at)
+            argument = node.arguments[name := part.name.removeprefix(_GIVEN)]
+            told = names_bound(argument) if name in helper.changes else ()
+            self._change(here(part), at, printed(argument), told)
+        # The prelude's methods move items about, but repeat none; and what they pop is gone.
+        is_method = helper.in_prelude and helper.changes
+        is_moved = is_method and "pop" in helper.name
+        is_gone = is_moved and not self.now.repeats_inside(given[helper.changes[0]])
         for own, other in summary.result:
             if other.name == _RESULT.name:
-                self.now.pairs.add((here(own), here(other)))
+                is_kept = not is_method or (own.path[:1] != other.path[:1] and not is_gone)
+                self.now.pairs |= {(here(own), here(other))} if is_kept else set()
+            elif is_gone and own.path[:1] == (0,):
+                emptied = {result.name, *names_bound(node.arguments[helper.changes[0]])}
+                self.now.link(here(own), here(other), emptied | {given[helper.changes[0]].name})
             else:
                 self.now.link(here(own), here(other))

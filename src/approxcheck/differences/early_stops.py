@@ -31,7 +31,9 @@ def _is_lazy(node: n.Expr) -> bool:
 
 def _run_to_the_end(node: n.Statement | Piece) -> Iterator[n.Expr]:
     match node:
-        case n.Compare(_, sources) | n.Apply("zip" | "zip_strictly" | "enumerate", sources):
+        case n.Compare(_, sources) | n.Apply(
+            "zip" | "zip_strictly" | "enumerate" | "next", sources
+        ):
             yield from sources
         case n.Apply("all" | "any", (n.Generator(_, clauses) as xs,)):
             if not is_ordered(xs.type) and any(is_ordered(each.source.type) for each in clauses):

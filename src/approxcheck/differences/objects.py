@@ -60,7 +60,10 @@ class ObjectFollower(ABC):
     def bind(self, target: n.Target, values: list[Part]) -> None: ...
 
     @abstractmethod
-    def call(self, helper: n.Helper, given: dict[str, Part], result: Part) -> None: ...
+    def call(self, node: n.Call, given: dict[str, Part], result: Part) -> None: ...
+
+    @abstractmethod
+    def block(self, block: n.Block) -> None: ...
 
     @abstractmethod
     def changes_objects(self, helper: n.Helper) -> bool: ...
@@ -87,7 +90,9 @@ class ObjectFollower(ABC):
 
     def _can_act(self, node: Piece) -> bool:
         """Whether evaluating the node can make something stale."""
-        if isinstance(node, n.Call) and self.changes_objects(node.helper):
+        if isinstance(node, n.Do) or (
+            isinstance(node, n.Call) and self.changes_objects(node.helper)
+        ):
             return True
         is_used_up = isinstance(node, n.Variable) and may_be(node.type, Made.ITERATOR)
         return is_used_up or any(map(self._acts, children(node)))
@@ -136,6 +141,9 @@ class ObjectFollower(ABC):
             case n.Junction(_, operands):
                 for operand in operands:
                     self._into(operand, result)
+            case n.Do(block, inner):
+                self.block(block)
+                self._into(inner, result)
             case n.Generator():
                 self._generator(node, result)
             case n.Call(helper, arguments):
@@ -144,7 +152,7 @@ class ObjectFollower(ABC):
                     for name, default in helper.defaults.items():
                         if arguments[name] is default:
                             self.now.link(given[name], Part(f"{LASTING}{default.span}"))
-                    self.call(helper, given, result)
+                    self.call(node, given, result)
             case n.Slice(container, start, stop):
                 with self._values([container, *filter(None, (start, stop))]) as (xs, *_):
                     self.now.link(result.into(ITEM), xs.into(ITEM))
@@ -217,15 +225,21 @@ class ObjectFollower(ABC):
             case "concatenate" if isinstance(node.type, t.TupleType):
                 for i, slot in enumerate(columns[0] + columns[1]):
                     self.now.link(result.into(i), slot)
-            case "merge" | "copy" if isinstance(node.type, t.DictType):
-                self.link([item], [each.into(ITEM) for each in given])
+            case "present":
+                self.now.link(result, first)
+            case "merge" | "copy" | "without" if isinstance(node.type, t.DictType):
+                self.link([item], [each.into(ITEM) for each in given[: 1 + (node.op == "merge")]])
+            case "permutations":
+                self.link([item.into(ITEM)], items)
+            case "without" | "without_least":
+                self.link([item], items)
             case "list" | "arrange" | "bag" | "copy" | "sorted" | "reversed" | "concatenate":
                 self.link([item], [each for column in columns for each in column])
             case "repeat":
                 self.link([item, item], columns[0] + columns[1])
             case "dict" | "sorted_by":
                 self.link([item], [pair.into(int(node.op == "dict")) for pair in items])
-            case "min" | "max" | "choose":
+            case "min" | "max" | "choose" | "next":
                 self.link([result], items + given[1:])
             case "min_by" | "max_by":
                 self.link([result], [pair.into(0) for pair in items] + given[1:])
@@ -234,7 +248,7 @@ class ObjectFollower(ABC):
             case "values" | "items":
                 self.now.link(item if node.op == "values" else item.into(1), first.into(ITEM))
                 self.now.link(result.into(SOURCE), first)
-            case "keys" | "positions":
+            case "keys" | "positions" | "keys_in_order":
                 self.now.link(result.into(SOURCE), first.into(KEYS))
             case "enumerate":
                 self.link([item.into(1)], items)

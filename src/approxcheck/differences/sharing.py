@@ -1,6 +1,6 @@
 """Which variables may hold one and the same object in CPython, at one point of a program."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -51,7 +51,7 @@ class Sharing:
     def repeats_inside(self, part: Part) -> bool:
         return any(None not in (a.below(part), b.below(part)) for a, b in self.pairs)
 
-    def link(self, new: Part, old: Part) -> None:
+    def link(self, new: Part, old: Part, gone_from: Collection[str] = ()) -> None:
         """The objects at `old` are now at `new` too."""
         added = {(new, old), *((new, other) for other in self.holders(old))}
         for own, other in self.pairs:
@@ -59,7 +59,7 @@ class Sharing:
                 added.add((new.into(*steps), other))
                 if (other_steps := other.below(old)) is not None:
                     added.add((new.into(*steps), new.into(*other_steps)))
-        added = {(a, b) for a, b in added if a != b or a.path}
+        added = {(a, b) for a, b in added if (a != b or a.path) and b.name not in gone_from}
         self.pairs |= added | {(b, a) for a, b in added}
 
     def refill(self, place: Part, value: Part) -> None:

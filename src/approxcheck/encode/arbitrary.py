@@ -12,17 +12,31 @@ from approxcheck.core.types import (
     REAL,
     DictType,
     ListType,
+    Made,
+    OptionalType,
     SetType,
     SortType,
     TupleType,
     Type,
     has_range,
+    is_infinite,
     plain,
 )
 from approxcheck.encode.domains import MAX_MEMBERS, disjoint_blocks
-from approxcheck.encode.values import DictValue, ListValue, SetValue, Value, as_number, one_of
+from approxcheck.encode.values import (
+    MINUS,
+    PLUS,
+    DictValue,
+    ListValue,
+    SetValue,
+    Special,
+    Value,
+    as_number,
+    one_of,
+    special,
+)
 from approxcheck.logic.arithmetic import ZERO, number, unknown
-from approxcheck.logic.boolean import TRUE, all_, and_, exactly_one, flag, implies
+from approxcheck.logic.boolean import TRUE, all_, and_, exactly_one, flag, implies, not_
 from approxcheck.logic.comparison import at_most
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.sizes import Sizes
@@ -123,6 +137,9 @@ class Arbitrary:
                 return SetValue(
                     {m: self.flag(f"{name}{{{i}}}", siblings and (siblings, i)) for i, m in members}
                 )
+            case OptionalType(inner):
+                is_none = TRUE if inner == NEVER else self.flag(f"{name} is None")
+                return Special.of({None: is_none}, part(inner, "", None, not_(is_none)))
             case TupleType(items):
                 return tuple(part(item, i, like and like[i]) for i, item in enumerate(items))
             case ListType(item) if keeps_shape:
@@ -140,7 +157,8 @@ class Arbitrary:
                 return DictValue({k: (g, part(inner, i, old, g)) for i, (k, (g, old)) in entries})
             case DictType(key, inner):
                 keys = self.universe.values(key) if inner != NEVER else []
-                guards = [TRUE if self.all_keys else self.flag(f"{name} has") for _ in keys]
+                has_all = self.all_keys and not type_.made & Made.PARTIAL
+                guards = [TRUE if has_all else self.flag(f"{name} has") for _ in keys]
                 pairs = enumerate(zip(keys, guards, strict=True))
                 return DictValue({k: (g, part(inner, i, None, g)) for i, (k, g) in pairs})
         if type_ == BOOL:
@@ -148,7 +166,11 @@ class Arbitrary:
         self.variables.append(unknown(name, integral=type_ != REAL))
         if type_ == NAT:
             self.rules.append(at_most(ZERO, self.variables[-1]))
-        return self.variables[-1]
+        number_ = self.variables[-1]
+        if not is_infinite(type_):
+            return number_
+        plus, minus = self.flag(f"{name} is inf"), self.flag(f"{name} is -inf")
+        return Special.of({PLUS: plus, MINUS: and_(minus, not_(plus))}, number_)
 
     def room(self, like: ListValue | None) -> int:
         if self.all_keys:
@@ -201,6 +223,8 @@ def representable(
     match type_:
         case SetType(item):
             return _all_listed(universe, item, value)
+        case OptionalType(inner) if (usual := special(value)).value is not None:
+            return part(inner, usual.is_ordinary, usual.value, None)
         case TupleType(items):
             return all_(part(t, TRUE, value[i], like and like[i]) for i, t in enumerate(items))
         case ListType(item) if keeps_shape:

@@ -19,6 +19,7 @@ from approxcheck.core.types import (
 from approxcheck.encode import containers, iteration
 from approxcheck.encode.arbitrary import Arbitrary
 from approxcheck.encode.context import Evaluator
+from approxcheck.encode.domains import any_order
 from approxcheck.encode.effects import Choice
 from approxcheck.encode.features import features_of
 from approxcheck.encode.values import (
@@ -36,14 +37,10 @@ from approxcheck.logic.boolean import (
     TRUE,
     all_,
     and_,
-    any_,
-    at_most_one,
     exactly_one,
-    iff,
     implies,
     not_,
 )
-from approxcheck.logic.comparison import less
 from approxcheck.logic.conditional import count
 from approxcheck.logic.terms import Term
 
@@ -106,13 +103,7 @@ def arrange(
             _record(evaluator, node, type_, guard, item)
         return ListValue(members)
     made = Arbitrary(evaluator.universe)
-    columns = [object() for _ in members]
-    rows = [[made.flag("order", column) for column in columns] for _ in members]
-    size = count(guard for guard, _ in members)
-    filled = [less(number(position), size) for position in range(len(rows))]
-    rules = [and_(at_most_one(row), iff(any_(row), g)) for row, g in zip(rows, filled, strict=True)]
-    for (guard, _), column in zip(members, zip(*rows, strict=True), strict=True):
-        rules.append(and_(at_most_one(column), iff(any_(column), guard)))
+    rows, filled, rules = any_order(members, lambda _, __, column: made.flag("order", column))
     if keys is not None:
         ranks = [select(list(zip(row, keys, strict=True))) for row in rows]
         for (a, b), guard in zip(pairwise(ranks), filled[1:], strict=True):
@@ -160,4 +151,6 @@ def dict_of(evaluator: Evaluator, node: Apply, pairs: Members) -> DictValue:
         type_ = node.type
         assert isinstance(type_, DictType)
         pairs = arrange(evaluator, node, TupleType((type_.key, type_.value)), pairs).members
-    return containers.with_entries(DictValue({}), pairs)
+    return containers.with_entries(
+        DictValue({}, {} if is_ordered(node.arguments[0].type) else None), pairs
+    )

@@ -11,7 +11,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Contract
 from approxcheck.core.source import Span
 from approxcheck.encode.context import Env
-from approxcheck.encode.effects import Objective
+from approxcheck.encode.effects import Effects, Objective
 from approxcheck.encode.features import features_of
 from approxcheck.encode.heads import Plan, Replan
 from approxcheck.encode.induction import Induction
@@ -59,11 +59,15 @@ class Encoding(Induction):
         self._conclusions: list[tuple[Contract, Term, Env]] = []
         self._own_effects = self.effects
         self._given = Refinement(self.universe.largest)
+        self.admissible, self._may_prune = TRUE, False
         self.inputs = any_inputs(self, claim, is_impossible)
         self.features += [features_of(t, self.inputs[name]) for name, t in claim.parameters.items()]
         self.admissible = self.effects.alive  # The inputs meet `requires`.
         self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
+        # Induction and the analyses use a formula under other assumptions than it was made under.
+        self._may_prune = optimize and not any(loop.invariants for loop in claim.loops)
         end = self.block(claim.body, Path(env))
+        self._may_prune = False
         ends = [taken for taken, _ in self.returns] + ([end.taken] if end else [])
         self.concludes = self.effects.reached(any_(ends))  # Some state gets past `ensures`.
         for key, formula in self.effects.faults:
@@ -71,7 +75,7 @@ class Encoding(Induction):
 
     @property
     def structure(self) -> Structure:
-        sorts = {name: self.universe.sizes[name] for name in self.claim.sorts}
+        sorts = {x: self.universe.sizes[x] for x in self.claim.sorts if x not in self.claim.ordered}
         return Structure(sorts, self.features[::-1], counters=self.counters)
 
     def structure_for(self, key: Key) -> Structure:
@@ -102,6 +106,17 @@ class Encoding(Induction):
                     no_rival = Quantifier(self, False).over(goal.rivals, lambda _: FALSE)
                 ways.append(all_([context, goal.guard, not_(no_rival)]))
         return TRUE if key.span in self.nested_objectives else any_(ways)
+
+    def rules_out(self, fact: Term) -> bool:
+        return self.is_impossible(and_(self.admissible, fact))
+
+    def cannot_happen(self, condition: Term) -> bool:
+        effects: Effects | None = self.effects
+        while effects and self._may_prune:
+            condition, effects = effects.reached(condition), effects.outer
+        is_pruned = self._may_prune and self.is_impossible(condition)
+        self.prunings += is_pruned
+        return is_pruned
 
     def enter(self, span: Span, path: Path | None) -> Path | None:
         if path and self.effects is self._own_effects:

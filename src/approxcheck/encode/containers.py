@@ -8,9 +8,11 @@ from approxcheck.encode.values import (
     ListValue,
     Members,
     SetValue,
+    Special,
     Value,
     alternatives,
     as_number,
+    as_rank,
     equal,
     is_ground,
     merge,
@@ -78,6 +80,8 @@ def disjoint(sets: Members) -> Term:
 
 def precedes(a: Value, b: Value, strict: bool) -> Term:
     """`a < b` or `a <= b`: inclusion for sets, and lexicographic order for tuples."""
+    if type(a) is Special or type(b) is Special:
+        a, b = as_rank(a), as_rank(b)
     if type(a) is SetValue:
         return and_(a.within(b), not_(b.within(a))) if strict else a.within(b)
     if type(a) is tuple:
@@ -115,27 +119,67 @@ def updated(container: Value, key: Value, change: Callable[[Value], Value]) -> V
     for hit, own in container.matches(key):
         guard, value = entries[own]
         entries[own] = guard, merge(hit, change(container.entries[own][1]), value)
-    return DictValue(entries)
+    return DictValue(entries, container.times)
 
 
 def with_entries(mapping: DictValue, pairs: Iterable[tuple[Term, Value]]) -> DictValue:
     """The dict after storing each guarded (key, value) in turn."""
     entries = dict(mapping.entries)
-    loose = list(mapping.keys.loose)
+    loose, times = list(mapping.keys.loose), mapping.times and dict(mapping.times)
+    now = max((each.high for each in (times or {}).values()), default=0)
     for guard, (key, value) in pairs:
+        now += 1
         for condition, case in alternatives(key):
-            stored = and_(guard, condition)
+            stored, time = and_(guard, condition), number(now)
             for own in loose if is_ground(case) else list(entries):
                 if own != case:
                     present, old = entries[own]
-                    entries[own] = and_(present, not_(and_(stored, equal(case, own)))), old
+                    is_replaced = and_(stored, equal(case, own))
+                    entries[own] = and_(present, not_(is_replaced)), old
+                    time = ite(and_(present, is_replaced), times[own], time) if times else time
             if case in entries:
                 present, old = entries[case]
                 entries[case] = or_(present, stored), merge(stored, value, old)
+                time = ite(present, times[case], time) if times else time
             else:
                 entries[case] = stored, value
                 loose += [] if is_ground(case) else [case]
-    return DictValue(entries)
+            if times is not None:
+                times[case] = time
+    return DictValue(entries, times)
+
+
+def without_first(xs: ListValue, hits: Iterable[Term]) -> ListValue:
+    """The list less the first item that is present and hit."""
+    kept, is_past = [], FALSE
+    for (guard, item), hit in zip(xs.members, hits, strict=True):
+        kept.append((and_(guard, or_(is_past, not_(hit))), item))
+        is_past = or_(is_past, and_(guard, hit))
+    return ListValue(kept)
+
+
+def without(mapping: DictValue | ListValue, key: Value) -> Value:
+    if isinstance(mapping, ListValue):
+        return without_first(mapping, (equal(item, key) for _, item in mapping.members))
+    entries = dict(mapping.entries)
+    for hit, own in mapping.matches(key):
+        entries[own] = and_(entries[own][0], not_(hit)), entries[own][1]
+    return DictValue(entries, mapping.times)
+
+
+def in_order(mapping: DictValue, members: Members) -> ListValue:
+    """Members that stand for a dict's entries, in the order of the dict."""
+    assert mapping.times is not None
+    times = list(mapping.times.values())
+    if any(each.mask for each in times):
+        return stable_sort(members, times, reverse=False)
+    return ListValue(x for _, x in sorted(zip(times, members, strict=True), key=lambda x: x[0].low))
+
+
+def merged(a: DictValue, b: DictValue) -> DictValue:
+    if a.times is None or b.times is None:
+        return with_entries(DictValue(a.entries), items(b))
+    return with_entries(a, in_order(b, items(b)).members)
 
 
 def items(mapping: DictValue) -> Members:

@@ -25,7 +25,9 @@ class Evaluator(ABC):
         self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.
         self.nested_objectives: set[Span] = set()
         self.choice_variables: list[Term] = []
+        self.irrationals: dict[object, tuple[Term, Term, Term]] = {}  # An unknown, and its ends.
         self.measuring = False  # Objectives are recorded and count as met, whatever they claim.
+        self.prunings = 0  # How often `cannot_happen` has said yes.
         self.nesting = 0  # How many iterations over members enclose this point.
 
     @abstractmethod
@@ -33,6 +35,17 @@ class Evaluator(ABC):
 
     @abstractmethod
     def bind(self, target: Target, value: Value, env: Env) -> None: ...
+
+    def rules_out(self, fact: Term) -> bool:
+        """Whether the preconditions are known to."""
+        return False
+
+    def cannot_happen(self, condition: Term) -> bool:
+        """Whether the solver soon finds that no run gets here with the condition true.
+
+        What is computed after a yes is right only here, and must not be reused.
+        """
+        return False
 
     def number(self, node: Expr, env: Env) -> Term:
         return as_number(self.value(node, env))
@@ -71,7 +84,7 @@ class Evaluator(ABC):
     @contextmanager
     def apart(self) -> Iterator[Effects]:
         """Record effects on their own, to be absorbed later or not at all."""
-        outer, self.effects = self.effects, Effects()
+        outer, self.effects = self.effects, Effects(self.effects)
         try:
             yield self.effects
         finally:

@@ -2,11 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from approxcheck.core.types import BOOL, DictType, ListType, SetType, SortType, TupleType, Type
+from approxcheck.core.types import (
+    BOOL,
+    DictType,
+    ListType,
+    OptionalType,
+    SetType,
+    SortType,
+    TupleType,
+    Type,
+)
 from approxcheck.data.scenario import Scenario, State
-from approxcheck.data.values import Concrete, Map, Seq, element_names
+from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.encode.claims import Encoding
-from approxcheck.encode.values import DictValue, ListValue, SetValue, Value
+from approxcheck.encode.values import DictValue, ListValue, SetValue, Special, Value
 from approxcheck.logic.boolean import TRUE, and_
 from approxcheck.logic.terms import Number, Term, is_boolean
 from approxcheck.obligations.sizes import Sizes
@@ -20,18 +29,26 @@ class Decoder:
 
     def __call__(self, type_: Type, value: Value) -> Concrete:
         model = self.model
+        if type(value) is Special:
+            if cases := [case for case, condition in value.cases.items() if model(condition)]:
+                return cases[0]
+            return None if value.value is None else self(type_, value.value)
         match type_:
+            case OptionalType(inner):
+                return self(inner, value)
             case SortType(sort):
                 names, position = self.names[sort], int(model(value))
-                return names[position] if 0 <= position < len(names) else None  # Junk, never used.
+                return names[position] if 0 <= position < len(names) else "?"  # Junk, never used.
             case SetType(item):
                 return frozenset(self(item, m) for m, guard in value.guards.items() if model(guard))
             case ListType(item):
                 return Seq(self(item, each) for guard, each in value.members if model(guard))
-            case TupleType(items):
-                return tuple(map(self, items, value))
+            case TupleType(items, record):
+                return Row.of(record, map(self, items, value))
             case DictType(key, inner):
                 present = ((k, each) for k, (guard, each) in value.entries.items() if model(guard))
+                if value.times:
+                    present = iter(sorted(present, key=lambda pair: model(value.times[pair[0]])))  # type: ignore[assignment]
                 return Map({self(key, k): self(inner, each) for k, each in present})
         return bool(model(value)) if type_ == BOOL else model(value) + 0
 
@@ -78,6 +95,8 @@ def _terms(value: Value, present: Term) -> Iterator[Term]:
     elif type(value) is tuple:
         for part in value:
             yield from _terms(part, present)
+    elif type(value) is Special:
+        members = [] if value.value is None else [(value.is_ordinary, value.value)]
     elif type(value) is SetValue:
         members = [(guard, member) for member, guard in value.guards.items()]
     elif type(value) is ListValue:

@@ -1,13 +1,15 @@
-"""`subsets`, `functions` and `partitions`: listed in full, or as one symbolic member."""
+"""`subsets`, `functions` and their like: listed in full, or as one symbolic member."""
 
-from collections.abc import Iterator
-from itertools import product
+import math
+from collections.abc import Callable, Iterator
+from itertools import permutations, product
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.types import Type
 from approxcheck.encode.features import features_of
 from approxcheck.encode.values import (
     DictValue,
+    ListValue,
     Members,
     SetValue,
     Stream,
@@ -15,6 +17,7 @@ from approxcheck.encode.values import (
     is_ground,
     select,
 )
+from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import (
     FALSE,
     TRUE,
@@ -28,6 +31,8 @@ from approxcheck.logic.boolean import (
     implies,
     not_,
 )
+from approxcheck.logic.comparison import less
+from approxcheck.logic.conditional import count
 from approxcheck.logic.terms import Features, Term
 
 MAX_MEMBERS = 70_000
@@ -150,6 +155,49 @@ class Partitions(Domain):
         placed = (iff(g, any_(column)) for (g, _), column in zip(self.base, columns, strict=True))
         variables = [each for column in columns for each in column]
         return SetValue(blocks), variables, and_(well_formed, all_(placed))
+
+
+class Permutations(Domain):
+    def __init__(self, item: Type, members: Members) -> None:
+        self.item, self.base = item, members
+
+    def observe(self, member: Value) -> Features:
+        return {}
+
+    def size(self) -> int:
+        return math.factorial(len(self.base)) << sum(guard is not TRUE for guard, _ in self.base)
+
+    def _members(self) -> Iterator[tuple[Term, Value]]:
+        ways = ([(g, [x]), (not_(g), [])][: 1 + (g is not TRUE)] for g, x in self.base)
+        for way in product(*ways):
+            present = [item for _, items in way for item in items]
+            guard = all_(each for each, _ in way)
+            yield from ((guard, ListValue.of(order)) for order in permutations(present))
+
+    def symbolic(self) -> Symbolic:
+        def new_flag(position: int, member: int, column: object) -> Term:
+            return flag("at", ("order", position, _label(member, self.base[member][1])), column)
+
+        rows, filled, rules = any_order(self.base, new_flag)
+        items = [
+            select([(at, x) for at, (_, x) in zip(row, self.base, strict=True)]) for row in rows
+        ]
+        variables = [each for row in rows for each in row]
+        return ListValue(zip(filled, items, strict=True), packed=True), variables, all_(rules)
+
+
+def any_order(
+    members: Members, new_flag: Callable[[int, int, object], Term]
+) -> tuple[list[list[Term]], list[Term], list[Term]]:
+    """For each position a flag for each member, whether each position is filled, and the rules."""
+    columns = [object() for _ in members]
+    rows = [[new_flag(i, j, c) for j, c in enumerate(columns)] for i in range(len(members))]
+    size = count(guard for guard, _ in members)
+    filled = [less(number(position), size) for position in range(len(rows))]
+    rules = [and_(at_most_one(row), iff(any_(row), g)) for row, g in zip(rows, filled, strict=True)]
+    for (guard, _), column in zip(members, zip(*rows, strict=True), strict=True):
+        rules.append(and_(at_most_one(column), iff(any_(column), guard)))
+    return rows, filled, rules
 
 
 def disjoint_blocks(

@@ -39,7 +39,8 @@ class Objective:
 
 
 class Effects:
-    def __init__(self) -> None:
+    def __init__(self, outer: "Effects | None" = None) -> None:
+        self.outer = outer  # Those in progress around these.
         self.alive = TRUE  # Nothing has failed so far, and all that was assumed holds.
         self.faults: list[tuple[Key, Term]] = []
         self.choices: list[Choice] = []

@@ -14,6 +14,7 @@ from approxcheck.encode.values import (
     DictValue,
     ListValue,
     SetValue,
+    Special,
     Value,
     as_number,
     equal,
@@ -44,6 +45,8 @@ class ExpressionEvaluator(Evaluator):
                     return SetValue.of([(TRUE, each) for each in items])
                 return ListValue.of(items) if isinstance(node.type, ListType) else tuple(items)
             case n.Value(value):
+                if value is None or isinstance(value, float):
+                    return Special({value: TRUE}, None)
                 return truth(value) if isinstance(value, bool) else number(value)
             case n.Generator():
                 return iteration.Generator(node, self.value(node.clauses[0].source, env), dict(env))
@@ -62,10 +65,15 @@ class ExpressionEvaluator(Evaluator):
                 return containers.sliced(xs, first, last, step_of(step))
             case n.Global(_, constant):
                 return self.value(constant.value, {})
+            case n.Do():
+                return self.do(node, env)
         assert_never(node)
 
     @abstractmethod
     def call(self, helper: n.Helper, arguments: Env) -> Value: ...
+
+    @abstractmethod
+    def do(self, node: n.Do, env: Env) -> Value: ...
 
     def _junction(self, node: n.Junction, env: Env) -> Value:
         def goes_on(value: Value) -> Term:
@@ -95,7 +103,8 @@ class ExpressionEvaluator(Evaluator):
         left, relation, right = self.value(node.sides[0], env), node.relations[0], node.sides[1]
         if len(node.relations) > 1:
             return self.in_turn(self._links(node, left, env))
-        if "in" in relation and isinstance(right, n.Apply) and is_op(right, "range"):
+        is_range = "in" in relation and is_op(right, "range") and type(left) is Term
+        if is_range and isinstance(right, n.Apply):
             start, stop = (self.number(each, env) for each in right.arguments[:2])
             inside = containers.in_range(as_number(left), start, stop, step_of(right.arguments[2]))
             return inside if relation == "in" else not_(inside)
@@ -157,7 +166,8 @@ class ExpressionEvaluator(Evaluator):
         key = self.value(index, env)
         if type(old) is DictValue:
             return containers.with_entries(old, [(TRUE, (key, value))])
-        self.fail(at, containers.index_outside(old, as_number(key)))
+        if type(old) is ListValue:
+            self.fail(at, containers.index_outside(old, as_number(key)))
         return containers.updated(old, key, lambda _: value)
 
     def change(self, place: n.Expr, new: Callable[[Value], Value], env: Env) -> None:

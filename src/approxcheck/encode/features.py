@@ -30,6 +30,8 @@ def features_of(type_: Type, value: Value) -> Features:
 
 def _observe(type_: Type, value: Value) -> Iterator[tuple[Hashable, Term]]:
     match type_:
+        case Scalar(infinite=True):
+            pass
         case SortType(sort) if value.op == CASES:
             yield from zip((Element(sort, each) for each in value.data), value.args, strict=True)
         case SetType(item) if not value.loose:
@@ -69,4 +71,4 @@ def _key(type_: Type, ground: Value) -> Hashable:
         case TupleType(items):
             parts = [_key(item, part) for item, part in zip(items, ground, strict=True)]
             return None if None in parts else tuple(parts)
-    return ground.low if type(ground) is Term else None
+    return ground.low if type(ground) is Term and isinstance(type_, Scalar) else None

@@ -7,11 +7,11 @@ from typing import assert_never
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply, Primitive
-from approxcheck.core.types import is_ordered, item_of
+from approxcheck.core.types import is_infinite, is_ordered, item_of
 from approxcheck.core.walk import step_of
-from approxcheck.encode import choosing, containers, ranking
+from approxcheck.encode import choosing, containers, ranking, unusual
 from approxcheck.encode.context import Evaluator
-from approxcheck.encode.domains import MAX_MEMBERS, Functions, Partitions, Subsets
+from approxcheck.encode.domains import MAX_MEMBERS, Functions, Partitions, Permutations, Subsets
 from approxcheck.encode.iteration import Generator, Quantifier, as_set, members
 from approxcheck.encode.objectives import objective
 from approxcheck.encode.values import (
@@ -27,16 +27,17 @@ from approxcheck.encode.values import (
     truthy,
 )
 from approxcheck.logic.arithmetic import ONE, ZERO, add, is_finite, number, subtract, total
-from approxcheck.logic.boolean import all_, and_, any_, not_, or_
-from approxcheck.logic.comparison import less, split
+from approxcheck.logic.boolean import TRUE, all_, and_, any_, not_, or_
+from approxcheck.logic.comparison import at_most, less, split
 from approxcheck.logic.conditional import count, when
 from approxcheck.logic.products import divide, floor, guarded_total, modulo, multiply
-from approxcheck.logic.terms import Term
+from approxcheck.logic.terms import NONLINEAR, Term
 from approxcheck.obligations.goals import Key
 
 Rule = Callable[..., Value]
 
 _MAX_BITS = 20_000
+_FLOOR_LIMITS = (4, 8, 16, 32)
 
 
 @cache
@@ -46,9 +47,12 @@ def rule_for(op: Primitive) -> Rule:
             return _plain(truthy)
         case "not":
             return _plain(lambda x: not_(truthy(x)))
+        case "present" | "finite":
+            return unusual.ordinary
+        case "log" | "sqrt" | "exp":
+            return unusual.irrational
         case "add" | "subtract" | "multiply":
-            operation = {"add": add, "subtract": subtract, "multiply": multiply}[op]
-            return lambda _, __, a, b: operation(as_number(a), as_number(b))
+            return _arithmetic({"add": add, "subtract": subtract, "multiply": multiply}[op])
         case "divide" | "floor_divide" | "modulo":
             return _quotient
         case "power":
@@ -68,7 +72,7 @@ def rule_for(op: Primitive) -> Rule:
         case "repeat":
             return _repeat
         case "merge":
-            return _plain(lambda a, b: containers.with_entries(a, containers.items(b)))
+            return _plain(containers.merged)
         case "range":
             return _range
         case "set":
@@ -101,6 +105,12 @@ def rule_for(op: Primitive) -> Rule:
             return _plain(lambda mapping: SetValue.of(containers.items(mapping)))
         case "get":
             return _plain(_get)
+        case "without":
+            return _plain(containers.without)
+        case "without_least":
+            return ranking.without_least
+        case "keys_in_order":
+            return lambda evaluator, _, d: containers.in_order(d, members(evaluator, d))
         case "len":
             return _len
         case "sum":
@@ -109,7 +119,7 @@ def rule_for(op: Primitive) -> Rule:
             return _all_any
         case "choose":
             return _choose
-        case "min" | "max" | "min_by" | "max_by":
+        case "min" | "max" | "min_by" | "max_by" | "next":
             return ranking.best
         case "sorted" | "sorted_by":
             return ranking.in_order
@@ -118,6 +128,8 @@ def rule_for(op: Primitive) -> Rule:
             return lambda e, node, *bases: domain(
                 item_of(node.type), *(as_set(e, x) for x in bases)
             )
+        case "permutations":
+            return lambda e, node, xs: Permutations(item_of(node.type), members(e, xs))
         case "minimizes" | "maximizes":
             return objective
     assert_never(op)
@@ -128,12 +140,34 @@ def _plain(operation: Rule) -> Rule:
     return lambda _, __, *arguments: operation(*arguments)
 
 
-def _quotient(evaluator: Evaluator, node: Apply, a: Term, b: Term) -> Term:
+def _arithmetic(operation: Callable[[Term, Term], Term]) -> Rule:
+    def rule(evaluator: Evaluator, node: Apply, a: Value, b: Value) -> Value:
+        if type(a) is type(b) is Term:
+            return operation(as_number(a), as_number(b))
+        return unusual.extended(evaluator, node, a, b)
+
+    return rule
+
+
+def _quotient(evaluator: Evaluator, node: Apply, a: Value, b: Value) -> Value:
+    if not type(a) is type(b) is Term:
+        return unusual.extended(evaluator, node, a, b)
     a, b = as_number(a), as_number(b)
     evaluator.fail(node, equal(b, ZERO))
     if node.op == "modulo":
         return modulo(a, b)
-    return divide(a, b) if node.op == "divide" else floor(divide(a, b))
+    return divide(a, b) if node.op == "divide" else _floor(evaluator, divide(a, b))
+
+
+def _floor(evaluator: Evaluator, x: Term) -> Term:
+    """Z3 gives up on integers among products, so where it has few values they are spelled out."""
+    if x.mask & NONLINEAR and not x.integral and evaluator.rules_out(less(x, ZERO)):
+        for limit in _FLOOR_LIMITS:
+            if evaluator.rules_out(at_most(number(limit), x)):
+                while evaluator.rules_out(at_most(number(limit - 1), x)) and limit > 1:
+                    limit -= 1
+                return count(at_most(number(each), x) for each in range(1, limit))
+    return floor(x)
 
 
 def _power(evaluator: Evaluator, node: Apply, base: Term, exponent: Term) -> Value:
@@ -226,7 +260,9 @@ def _len(evaluator: Evaluator, _: Apply, xs: Value) -> Term:
     return xs.length if type(xs) is ListValue else count(g for g, _ in members(evaluator, xs))
 
 
-def _sum(evaluator: Evaluator, _: Apply, xs: Value, start: Term = ZERO) -> Term:
+def _sum(evaluator: Evaluator, node: Apply, xs: Value, start: Value = ZERO) -> Value:
+    if is_infinite(node.type):
+        return unusual.extended_sum(evaluator, node, [(TRUE, start), *members(evaluator, xs)])
     terms = [(guard, as_number(item)) for guard, item in members(evaluator, xs)]
     added = guarded_total(terms) if evaluator.optimize else total(when(*each) for each in terms)
     return add(as_number(start), added)

@@ -1,13 +1,13 @@
-"""`min`, `max` and `sorted` on symbolic values."""
+"""`min`, `max`, `next` and `sorted` on symbolic values."""
 
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply
-from approxcheck.core.types import TupleType, item_of
+from approxcheck.core.types import TupleType, Type, is_infinite, is_number, item_of
 from approxcheck.encode import choosing, containers
 from approxcheck.encode.context import Evaluator
 from approxcheck.encode.effects import NoValue
 from approxcheck.encode.iteration import members
-from approxcheck.encode.values import Members, Value, as_number, merge, select
+from approxcheck.encode.values import ListValue, Members, Value, as_number, as_rank, merge, select
 from approxcheck.logic.arithmetic import scale
 from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, not_, or_
 from approxcheck.logic.comparison import at_most
@@ -18,7 +18,7 @@ from approxcheck.logic.terms import Term
 def _keyed(evaluator: Evaluator, node: Apply, xs: Value) -> tuple[Members, list[Value]]:
     found = members(evaluator, xs)
     if not node.op.endswith("_by"):
-        return found, [item for _, item in found]
+        return found, [() if node.op == "next" else item for _, item in found]
     return [(guard, item) for guard, (item, _) in found], [key for _, (_, key) in found]
 
 
@@ -34,14 +34,17 @@ def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) ->
     has_items = any_(guard for guard, _ in items)
 
     def winner() -> Value:
-        if node.op in ("min", "max") and type(keys[0]) is Term:
+        item = item_of(node.arguments[0].type)
+        if node.op in ("min", "max") and is_number(item) and not is_infinite(item):
             return (maximum if largest else minimum)((g, as_number(x)) for g, x in items)
-        if not (winners := _winners(items, keys, largest)):
+        item, rank = (
+            item.items if isinstance(item, TupleType) and "_by" in node.op else (item, item)
+        )
+        if not (winners := _winners(items, [_components(x, rank) for x in keys], largest)):
             raise NoValue
         if not chooses_here(node):
             return select(_first(winners))
-        assert isinstance(pair := item_of(node.arguments[0].type), TupleType)
-        return choosing.pick(evaluator, node, pair.items[0], winners)
+        return choosing.pick(evaluator, node, item, winners)
 
     if default is None:
         evaluator.fail(node, not_(has_items))
@@ -50,18 +53,30 @@ def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) ->
     return default if found is None else merge(has_items, found, default)
 
 
-def _winners(items: Members, keys: list[Value], largest: bool) -> Members:
+def without_least(_: Evaluator, node: Apply, xs: ListValue) -> ListValue:
+    keys = [_components(item, item_of(node.type)) for _, item in xs.members]
+    if not keys:
+        return xs
+    numbered = [(guard, i) for i, guard in enumerate(xs.guards)]
+    wins = {i: guard for guard, i in _winners(numbered, keys, largest=False)}
+    return containers.without_first(xs, (wins.get(i, FALSE) for i in range(len(keys))))
+
+
+def _winners(items: Members, keys: list[list[Term]], largest: bool) -> Members:
     """The items, each guarded by its key being the best."""
     guards = [guard for guard, _ in items]
-    for column in zip(*map(_components, keys), strict=True):
+    for column in zip(*keys, strict=True):
         ranks = [scale(1 if largest else -1, as_number(each)) for each in column]
         top = maximum(zip(guards, ranks, strict=True))
         guards = [and_(g, at_most(top, rank)) for g, rank in zip(guards, ranks, strict=True)]
     return [(g, item) for g, (_, item) in zip(guards, items, strict=True) if g is not FALSE]
 
 
-def _components(key: Value) -> list[Term]:
-    return [each for part in key for each in _components(part)] if type(key) is tuple else [key]
+def _components(key: Value, type_: Type) -> list[Term]:
+    if type(key) is not tuple:
+        return list(as_rank(key)) if is_infinite(type_) else [key]
+    types = type_.items if isinstance(type_, TupleType) else ()
+    return [each for part in zip(key, types, strict=False) for each in _components(*part)]
 
 
 def _first(items: Members) -> Members:

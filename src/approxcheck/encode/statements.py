@@ -1,14 +1,15 @@
 """Runs statements on symbolic values, following all branches at once and unrolling loops."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, assert_never
+from typing import NamedTuple, TypeVar, assert_never
 
 from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Contract, For, Helper, Statement, While
 from approxcheck.core.source import Span
-from approxcheck.core.types import REAL
-from approxcheck.core.walk import state_of
+from approxcheck.core.types import REAL, is_infinite
+from approxcheck.core.walk import assigned_in, state_of
 from approxcheck.encode import choosing, containers, iteration, primitives
 from approxcheck.encode.arbitrary import Universe
 from approxcheck.encode.context import Env
@@ -29,6 +30,9 @@ from approxcheck.obligations.goals import Key
 
 _MAX_CERTAIN_ITERATIONS = 2000
 _REMEMBERED_HEADS = 12
+
+
+T = TypeVar("T")
 
 
 class Path(NamedTuple):
@@ -75,7 +79,28 @@ class Runner(ExpressionEvaluator):
         self.depths = depths
         self.loops: list[Jumps] = []
         self.returns: list[tuple[Term, Value]] = []
+        self._guards_at_start = 0
+        self._depth = 0  # Of calls.
+        self._open_calls: Counter[Span] = Counter()  # Of each recursive helper.
         self._calls: dict[tuple[object, ...], tuple[Value, Effects]] = {}
+
+    def on(self, path: Path, action: Callable[..., T], *arguments: object) -> T | None:
+        """Evaluate a statement's expressions, for the runs that take the path."""
+        outer, self._guards_at_start = self._guards_at_start, len(self.effects.guards) + 1
+        try:
+            return self.effects.under(path.taken, action, *arguments)
+        finally:
+            self._guards_at_start = outer
+
+    def do(self, node: n.Do, env: Env) -> Value:
+        """The variables change only in the runs that get to this part of the expression."""
+        is_reached = all_(self.effects.guards[self._guards_at_start :])
+        if (end := self.block(node.block, Path(dict(env)))) is None:
+            raise NoValue
+        for name in assigned_in(node.block) & end.env.keys():
+            is_new = name in node.fresh or name not in env
+            env[name] = end.env[name] if is_new else merge(is_reached, end.env[name], env[name])
+        return self.value(node.value, end.env)
 
     def _among_earlier_calls(self, helper: Helper, arguments: list[Value]) -> Value | None:
         """`cost(i)`, for an i that was picked by `cost`, as one of the terms that were compared."""
@@ -85,7 +110,7 @@ class Runner(ExpressionEvaluator):
             options = []
             for value, condition in zip(argument.data, argument.args, strict=True):
                 case = [*arguments[:position], number(value), *arguments[position + 1 :]]
-                known = self._calls.get((helper, True, self.measuring, *case))
+                known = self._calls.get((helper, True, self.measuring, 0, *case))
                 if not known or known[0] is None:
                     break
                 options.append((condition, known))
@@ -96,7 +121,23 @@ class Runner(ExpressionEvaluator):
         return None
 
     def call(self, helper: Helper, arguments: Env) -> Value:
-        if self.optimize and helper.result == REAL:
+        if not helper.is_recursive:
+            return self._call(helper, arguments)
+        if self._open_calls[helper.span] and self.effects.guards and self.cannot_happen(TRUE):
+            raise NoValue
+        if self._open_calls[helper.span] > self.depths.get(
+            helper.span, max(1, self.universe.largest)
+        ):
+            self.effects.fail(Key("depth", helper.span), TRUE)
+            raise NoValue
+        self._open_calls[helper.span] += 1
+        try:
+            return self._call(helper, arguments)
+        finally:
+            self._open_calls[helper.span] -= 1
+
+    def _call(self, helper: Helper, arguments: Env) -> Value:
+        if self.optimize and helper.result == REAL and not self._open_calls.total():
             earlier = self._among_earlier_calls(helper, [arguments[x] for x in helper.parameters])
             if earlier is not None:
                 return earlier
@@ -104,21 +145,24 @@ class Runner(ExpressionEvaluator):
             helper,
             self.nesting > 0,
             self.measuring,
+            self._open_calls.total(),
             *(arguments[name] for name in helper.parameters),
         )
         if not (known := self._calls.get(key)):
-            outer, self.returns = self.returns, []
+            outer, self.returns, prunings = self.returns, [], self.prunings
+            self._depth += 1
             try:
                 with self.apart() as inner:
                     self.block(helper.body, Path(dict(arguments)))
                 results = self.returns
             finally:
                 self.returns = outer
+                self._depth -= 1
             value = results[-1][1] if results else None
             for taken, each in reversed(results[:-1]):
                 value = merge(taken, each, value)
             known = value, inner
-            if not inner.choices:  # Two calls may choose differently.
+            if not inner.choices and prunings == self.prunings:  # Two calls may choose differently.
                 self._calls[key] = known
         self.effects.absorb(known[1])
         if known[0] is None:
@@ -138,13 +182,13 @@ class Runner(ExpressionEvaluator):
 
     def test(self, node: n.Expr, path: Path) -> tuple[Path | None, Path | None]:
         """The paths on which the condition is true, and false."""
-        holds = self.effects.under(path.taken, self.truth, node, path.env)
+        holds = self.on(path, self.truth, node, path.env)
         return (path.fork(holds), path.fork(not_(holds))) if holds else (None, None)
 
     def statement(self, statement: Statement, path: Path) -> Path | None:
         match statement:
             case n.Assign() | n.Update():
-                return self.effects.under(path.taken, self._assign, statement, path)
+                return self.on(path, self._assign, statement, path)
             case n.Fail():
                 self.effects.fail(Key("error", statement.span), path.taken)
             case n.If():
@@ -164,7 +208,7 @@ class Runner(ExpressionEvaluator):
                     path
                 )
             case n.Return(value):
-                result = self.effects.under(path.taken, self.value, value, path.env)
+                result = self.on(path, self.value, value, path.env)
                 if result is not None:
                     self.returns.append((path.taken, result))
             case _:
@@ -172,7 +216,7 @@ class Runner(ExpressionEvaluator):
         return None
 
     def contract(self, contract: Contract, path: Path) -> Path | None:
-        holds = self.effects.under(path.taken, self.truth, contract.test, path.env)
+        holds = self.on(path, self.truth, contract.test, path.env)
         if holds is None:
             return None
         self.effects.fail(Key("error", contract.span), and_(path.taken, not_(holds)))
@@ -188,14 +232,20 @@ class Runner(ExpressionEvaluator):
             case n.Update(
                 n.Index(n.Variable(name), index) as place,
                 n.Apply("add" | "subtract" | "set_union" as op, (n.Variable(n.OLD), right)) as node,
-            ):  # `T[i] += x` adds x to each item that i may mean, and so never has to select one.
+            ) if not is_infinite(node.type):
+                # `T[i] += x` adds x to each item that i may mean, and so never has to select one.
                 self.item(place, env[name], key := self.value(index, env))
                 operand, rule = self.value(right, env), primitives.rule_for(op)
                 env[name] = containers.updated(
                     env[name], key, lambda x: rule(self, node, x, operand)
                 )
             case n.Update(place, node):
-                self.change(place, lambda old: self.value(node, {**env, n.OLD: old}), env)
+
+                def new(old: Value) -> Value:
+                    env[n.OLD] = old
+                    return self.value(node, env)
+
+                self.change(place, new, env)
         return path
 
     def one_round(self, loop: n.Loop, path: Path | None, jumps: Jumps) -> Path | None:
@@ -222,7 +272,7 @@ class Runner(ExpressionEvaluator):
                 else choosing.as_list(self, loop.source, source).members
             )
 
-        members = self.effects.under(path.taken, listed)
+        members = self.on(path, listed)
         if members is None:
             return None
         jumps = Jumps()
@@ -230,7 +280,7 @@ class Runner(ExpressionEvaluator):
         def step(current: Path, guard: Term, item: Value) -> Path | None:
             inside = current.fork(guard)
             if inside:
-                bound = self.effects.under(inside.taken, self._bound, loop.target, item, inside)
+                bound = self.on(inside, self._bound, loop.target, item, inside)
                 inside = self.one_round(loop, bound, jumps)
             return join([inside, current.fork(not_(guard))], loop.scope)
 
@@ -273,7 +323,7 @@ class Runner(ExpressionEvaluator):
             self.at_head(loop, current, heads[-1] if heads else None)
             inside, outside = self.test(loop.test, current)
             exits.append(outside)
-            if not inside:
+            if not inside or (outside and not self._depth and self.cannot_happen(inside.taken)):
                 break
             # An iteration that every run takes costs nothing, so it does not count.
             depth -= inside.route != (heads[-1] if heads else path).route
@@ -282,7 +332,7 @@ class Runner(ExpressionEvaluator):
                 break
             heads.append(Path(dict(inside.env), inside.route))
             current = self.one_round(loop, inside, jumps)
-        return self.leave(loop, jumps, join(exits, loop.scope))
+        return self.leave(loop, jumps, join(exits, loop.tested))
 
     def _cut_off(self, loop: While, path: Path, heads: list[Path]) -> None:
         names = [name for name in state_of(loop) if name not in loop.ghosts]

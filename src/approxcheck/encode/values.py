@@ -8,6 +8,7 @@ On a branch that is not taken a value may be junk, such as an element none of wh
 Each operation here is right wherever its operands are in use, and `merge` ignores the other side.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import product, zip_longest
@@ -18,7 +19,7 @@ from approxcheck.logic.arithmetic import ONE, ZERO, number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, either, iff, implies, not_, or_
 from approxcheck.logic.terms import CASES, Number, Term, is_boolean
 
-Value = Any  # Term, tuple, SetValue, ListValue, DictValue or Stream. The checker has typed it.
+Value = Any  # Term, tuple, a Container or a Stream. The lowering has typed it.
 Members = list[tuple[Term, Value]]
 
 
@@ -161,14 +162,19 @@ class ListValue(Container):
 
 
 class DictValue(Container):
-    """No two keys that are present together are equal."""
+    """No two keys that are present together are equal. If it has an order, each key has the time
+    at which it got in.
+    """
 
-    def __init__(self, entries: dict[Value, tuple[Term, Value]]) -> None:
+    def __init__(
+        self, entries: dict[Value, tuple[Term, Value]], times: dict[Value, Term] | None = None
+    ) -> None:
         self.entries = {key: entry for key, entry in entries.items() if entry[0] is not FALSE}
+        self.times = times and {key: times[key] for key in self.entries}
 
     @cached_property
     def structure(self) -> Any:
-        return frozenset(self.entries.items())
+        return frozenset(self.entries.items()), self.times and frozenset(self.times.items()) or None
 
     @cached_property
     def keys(self) -> SetValue:
@@ -192,6 +198,44 @@ class DictValue(Container):
 
     def lookup(self, key: Value) -> Members:
         return [(hit, self.entries[own][1]) for hit, own in self.matches(key)]
+
+
+PLUS, MINUS = math.inf, -math.inf
+
+
+class Special(Container):
+    """`None` or an infinity, each under its condition, or else an ordinary value."""
+
+    def __init__(self, cases: dict[float | None, Term], value: Value) -> None:
+        self.cases, self.value = cases, value  # The value is None if no run has one.
+        self.is_ordinary = FALSE if value is None else not_(any_(cases.values()))
+
+    @classmethod
+    def of(cls, cases: dict[float | None, Term], value: Value) -> Value:
+        possible = {case: condition for case, condition in cases.items() if condition is not FALSE}
+        return cls(possible, None if TRUE in cases.values() else value) if possible else value
+
+    def case(self, which: float | None) -> Term:
+        return self.cases.get(which, FALSE)
+
+    @cached_property
+    def structure(self) -> Any:
+        return frozenset(self.cases.items()), self.value
+
+    @cached_property
+    def ground(self) -> bool:
+        return TRUE in self.cases.values()
+
+
+def special(value: Value) -> Special:
+    return value if type(value) is Special else Special({}, value)
+
+
+def as_rank(x: Value) -> tuple[Term, Term]:
+    """A number that may be infinite, as a pair that has the same order."""
+    x = special(x)
+    sign = arithmetic.subtract(as_number(x.case(PLUS)), as_number(x.case(MINUS)))
+    return sign, ZERO if x.value is None else conditional.when(x.is_ordinary, as_number(x.value))
 
 
 class Stream:
@@ -245,6 +289,10 @@ def alternatives(value: Value) -> Members:
     elif type(value) is tuple:
         combined = (list(zip(*parts, strict=True)) for parts in product(*map(alternatives, value)))
         return [(all_(parts[0]), parts[1]) for parts in combined] if value else [(TRUE, ())]
+    elif type(value) is Special:
+        usual = [] if value.value is None else alternatives(value.value)
+        unusual = [(c, Special({case: TRUE}, None)) for case, c in value.cases.items()]
+        return unusual + [(and_(value.is_ordinary, condition), x) for condition, x in usual]
     elif type(value) is ListValue:
         members = [(guard, _numbers_only(item)) for guard, item in value.members]
         return [(TRUE, ListValue(members, value.packed))]
@@ -259,6 +307,8 @@ def alternatives(value: Value) -> Members:
 def _numbers_only(value: Value) -> Value:
     if type(value) is Term:
         return as_number(value)
+    if type(value) is Special:
+        return Special(value.cases, None if value.value is None else _numbers_only(value.value))
     return tuple(map(_numbers_only, value)) if type(value) is tuple else alternatives(value)[0][1]
 
 
@@ -269,12 +319,20 @@ def truthy(value: Value) -> Term:
         return any_(value.guards.values())
     if type(value) is tuple:
         return TRUE if value else FALSE
+    if type(value) is Special:
+        usual = FALSE if value.value is None else and_(value.is_ordinary, truthy(value.value))
+        return any_([usual, value.case(PLUS), value.case(MINUS)])
     return any_(value.guards) if type(value) is ListValue else truthy(value.keys)
 
 
 def equal(a: Value, b: Value) -> Term:
     if a is b:
         return TRUE
+    if type(a) is Special or type(b) is Special:
+        a, b = special(a), special(b)
+        usual = and_(a.is_ordinary, b.is_ordinary)
+        usual = usual if usual is FALSE else and_(usual, equal(a.value, b.value))
+        return any_([usual, *(and_(c, b.case(case)) for case, c in a.cases.items())])
     if type(a) is Term:
         if is_boolean(a) and is_boolean(b):
             return iff(a, b)
@@ -311,6 +369,14 @@ def merge(condition: Term, a: Value, b: Value) -> Value:
         return b
     if isinstance(a, Stream) or isinstance(b, Stream):
         return Either(condition, a, b)
+    if type(a) is Special or type(b) is Special:
+        a, b = special(a), special(b)
+        cases = {x: either(condition, a.case(x), b.case(x)) for x in a.cases | b.cases}
+        x, y = (
+            first.value if first.value is not None else second.value
+            for first, second in ((a, b), (b, a))
+        )
+        return Special.of(cases, merge(condition, x, y))
     if type(a) is Term:
         if is_boolean(a) and is_boolean(b):
             return either(condition, a, b)
@@ -332,7 +398,11 @@ def merge(condition: Term, a: Value, b: Value) -> Value:
         pairs = zip_longest(a.members, b.members, fillvalue=absent)
         return ListValue((entry(x, y) for x, y in pairs), a.packed and b.packed)
     keys = a.entries | b.entries
-    return DictValue({k: entry(a.entries.get(k, absent), b.entries.get(k, absent)) for k in keys})
+    entries = {k: entry(a.entries.get(k, absent), b.entries.get(k, absent)) for k in keys}
+    if a.times is None or b.times is None:
+        return DictValue(entries)
+    first, second = b.times | a.times, a.times | b.times
+    return DictValue(entries, {k: conditional.ite(condition, first[k], second[k]) for k in keys})
 
 
 class Either(Stream):
@@ -347,6 +417,8 @@ def select(options: Sequence[tuple[Term, Value]]) -> Value:
     first = options[0][1]
     if len(options) == 1:
         return first
+    if any(type(value) is Special for _, value in options):
+        first = None
     if type(first) is Term:
         if all(is_boolean(term) for _, term in options):
             return any_([and_(condition, term) for condition, term in options])
@@ -373,6 +445,12 @@ def map_terms(change: Callable[[Term], Term], value: Value) -> Value:
         return tuple(map_terms(change, part) for part in value)
     if isinstance(value, Stream) or value.ground:
         return value
+    if type(value) is Special:
+        cases = {case: change(condition) for case, condition in value.cases.items()}
+        return (
+            Special.of(cases, None if value.value is None else map_terms(change, value.value))
+            or value
+        )
     if type(value) is SetValue:
         guards: dict[Value, Term] = {}
         for member, guard in value.guards.items():
@@ -384,5 +462,6 @@ def map_terms(change: Callable[[Term], Term], value: Value) -> Value:
         return ListValue(members, value.packed)
     entries = value.entries.items()
     return DictValue(
-        {key: (change(guard), map_terms(change, each)) for key, (guard, each) in entries}
+        {key: (change(guard), map_terms(change, each)) for key, (guard, each) in entries},
+        value.times,
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from approxcheck.core import nodes as n
 from approxcheck.core.types import SetType
-from approxcheck.core.walk import free_names
+from approxcheck.core.walk import done_in, free_names
 from approxcheck.encode import containers
 from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.effects import NoValue
@@ -40,7 +40,7 @@ class Weakener:
 
     def _exactly(self, node: n.Expr, env: Env) -> Value:
         """The node's value, if it reads nothing partial and can neither fail nor choose."""
-        if any(type(env.get(name, UNKNOWN)) is Partial for name in free_names(node)):
+        if done_in(node) or any(type(env.get(x, UNKNOWN)) is Partial for x in free_names(node)):
             return UNKNOWN
         with self.evaluator.apart() as effects:
             try:
@@ -67,6 +67,8 @@ class Weakener:
 
     def _opened(self, call: n.Call, env: Env) -> tuple[n.Expr, Env] | None:
         """A straight-line helper's result, with the variables to read it in."""
+        if call.helper.is_recursive:
+            return None
         inner = {name: self._at_least(each, env) for name, each in call.arguments.items()}
         for statement in call.helper.body:
             match statement:

@@ -1,130 +1,166 @@
-"""Lowers assignments and changes in place, and widens the types that they reach."""
+"""Lowers assignments to each kind of target."""
 
 import ast
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
-from approxcheck.core.types import Made, may_be
-from approxcheck.core.walk import names_bound, number_of
+from approxcheck.core.walk import assigned_in, done_in, names_bound, number_of
+from approxcheck.language import calls, containers, places
 from approxcheck.language import operators as build
 from approxcheck.language.body import Body
 from approxcheck.language.flow import read_lazily
-from approxcheck.language.syntax import roots, singles
-
-Moved = Mapping[str, Expr]  # For a loop's item, the place where a change to it goes.
+from approxcheck.language.places import Moved, held
+from approxcheck.language.syntax import roots, singles, walk
 
 
 def assign(
     body: Body, targets: list[ast.expr], value: Expr, at: Span, keeps: str | None = None
 ) -> Block:
+    for target in targets:
+        _forbid_ghosts(body, target, value)
+    if not all(_is_plain(body, each) for each in targets):
+        steps: list[n.Statement] = []
+        value = held(body, value, steps)
+        for target in targets:
+            _in_steps(body, target, value, steps, at)
+        return tuple(steps)
+
     def lowered(moved: Moved) -> n.Statement:
         bound = (_target(body, each, value, value.type, moved, keeps) for each in targets)
         return n.Assign(tuple(bound), value, span=at)
 
-    for target in targets:
-        _forbid_ghosts(body, target, value)
     every = [each for target in targets for each in singles(target)]
     rebound = {each.id for each in every if isinstance(each, ast.Name)}
-    return _through_items(body, {x for each in every for x in roots(each)} - rebound, lowered, at)
+    changed = {name for each in every for name in roots(each)} - rebound
+    return places.through_items(body, changed, lowered, at)
 
 
-def bind(body: Body, name: str, value: Expr, keeps: str | None = None) -> n.Assign:
-    """An assignment that the lowering writes itself."""
-    return n.Assign((body.define(name, value.type, value.span, keeps),), value, span=value.span)
+def _is_plain(body: Body, target: ast.expr) -> bool:
+    """Whether the core has such a target."""
+    for node in walk([target]):
+        match node:
+            case ast.Call(ast.Name("len")):
+                pass
+            case ast.Attribute() | ast.Slice() | ast.Starred() | ast.NamedExpr() | ast.Call():
+                return False
+            case ast.Subscript(inner, _, ast.Store()):
+                known = (body.variables.get(name) for name in roots(inner))
+                for type_ in (each for each in known if isinstance(each, t.Type)):
+                    has_default = any(getattr(part, "default", None) for part in t.parts(type_))
+                    if isinstance(type_, t.OptionalType) or (
+                        has_default and type(inner) is not ast.Name
+                    ):
+                        return False
+    return True
 
 
-def update(
-    body: Body, target: ast.expr, change: Callable[[Expr], Expr], at: Span, *, by_method: bool
+def _in_steps(
+    body: Body, target: ast.expr, value: Expr, steps: list[n.Statement], at: Span
+) -> None:
+    match target:
+        case ast.Tuple(parts) | ast.List(parts):
+            for part, each in _unpacked(body, parts, target, value, steps):
+                _in_steps(body, part, each, steps, at)
+        case ast.Attribute(owner, name):
+            field = containers.field(body.value(owner), name, body.span(target))
+            steps += set_field(body, field, [value], lambda _, new: new, at)
+        case ast.Subscript(xs, ast.Slice() as ends):
+            steps += splice(body, xs, ends, value, at)
+        case ast.Subscript(container, index):
+            whole, key = build.present(body.value(container)), body.value(index)
+            whole = places.settled(body, whole, steps, hold=bool(done_in(key)))
+            places.forbid_rebinding(body, names_bound(whole)[0], [key])
+            key = held(body, key, steps)
+
+            def lowered(moved: Moved) -> n.Statement:
+                place = build.index(places.place_now(body, whole, moved), key, body.span(target))
+                return n.Assign((_store(body, place, value.type),), value, span=at)
+
+            if names_bound(whole)[0] not in body.ghosts:
+                body.forbid_ghosts(value)
+            steps += places.through_items(body, set(names_bound(whole)), lowered, at)
+        case ast.Name():
+            steps += assign(body, [target], value, at)
+        case _:
+            body.refuse(target, "this cannot be assigned to", "Assign to a name or to `xs[i]`.")
+
+
+def _unpacked(
+    body: Body, parts: list[ast.expr], whole: ast.expr, value: Expr, steps: list[n.Statement]
+) -> list[tuple[ast.expr, Expr]]:
+    at, stars = body.span(whole), [i for i, x in enumerate(parts) if isinstance(x, ast.Starred)]
+    if not stars:
+        names = [ast.copy_location(ast.Name(body.temporary()), each) for each in parts]
+        body.ghosts |= {x.id for x in names} if getattr(value, "name", "") in body.ghosts else set()
+        steps += assign(body, [ast.copy_location(ast.Tuple([*names]), whole)], value, at)
+        return [(part, body.value(name)) for part, name in zip(parts, names, strict=True)]
+    if len(stars) > 1:
+        refuse(at, "a target can have one `*`", "Remove the other.")
+    front, starred, back = parts[: stars[0]], parts[stars[0]], parts[stars[0] + 1 :]
+    assert isinstance(starred, ast.Starred)
+
+    def cut(xs: Expr, start: int | None, stop: int | None) -> Expr:
+        first, last = (None if x is None else build.literal(x, at) for x in (start, stop))
+        return containers.sliced(xs, first, last, None, at)
+
+    xs = held(body, build.listed(value, at), steps)
+    rest = cut(xs, len(front), None)
+    pairs = _unpacked(body, front, whole, cut(xs, 0, len(front)), steps)
+    last = _unpacked(body, back, whole, cut(rest, -len(back), None), steps) if back else []
+    return [*pairs, (starred.value, cut(rest, 0, -len(back)) if back else rest), *last]
+
+
+def set_field(
+    body: Body, field: Expr, operands: list[Expr], new: Callable[..., Expr], at: Span
 ) -> Block:
-    """The target gets what `change` makes of its value."""
-    (name,), setup = roots(target) or [""], list[n.Statement]()
-    if name and name not in body.variables:  # A constant, which keeps its value elsewhere.
-        setup.append(bind(body, name, body.value(ast.copy_location(ast.Name(name), target))))
+    """The record is changed in place, so that its field is `new(the old one, *operands)`."""
+    if not isinstance(field, n.Index):  # No run gets here.
+        return (places.bind(body, body.temporary(), field),)
+    if not t.is_mutable(whole := field.container.type):
+        refuse(field.span, f"the fields of {whole} cannot be assigned", "Build a new record.")
+    if names_bound(field) and any(
+        names_bound(field)[0] in assigned_in(done_in(x)) for x in operands
+    ):
+        refuse(at, "this changes the record twice", "Use two statements.")
 
-    def lowered(moved: Moved) -> n.Statement:
-        place = _place(body, target, moved)
-        value = change(n.Variable(n.OLD, type=place.type, span=body.span(target)))
-        for each in (place, value) if name not in body.ghosts else ():
-            body.forbid_ghosts(each)
-        _widen(body, place, value.type, is_same_object=by_method or isinstance(target, ast.Name))
-        return n.Update(place, value, t.is_mutable(place.type), span=at)
+    def with_field(old: Expr, *given: Expr) -> Expr:
+        assert isinstance(old.type, t.TupleType)
+        items, i = containers.spread(old), int(number_of(field.index) or 0)
+        items[i] = build.storable(new(items[i], *given))
+        type_ = replace(old.type, items=tuple(each.type for each in items))
+        return n.Display(tuple(items), type=build.common(at, old.type, type_), span=at)
 
-    changed = {name}
-    if isinstance(target, ast.Name) and any(item.name == name for item in body.items):
-        old = body.value(target)
-        operands = getattr(change(old), "arguments", ())
-        may_rebind = may_be(old.type, Made.FROZENSET) or not t.is_mutable(old.type)
-        changed = (
-            set() if may_rebind or any(may_be(x.type, Made.VIEW) for x in operands) else changed
-        )
-    return (*setup, *_through_items(body, changed, lowered, at))
+    return places.update(body, field.container, operands, with_field, at, "mutates")
 
 
-def _through_items(
-    body: Body,
-    changed: set[str],
-    lowered: Callable[[Moved], n.Statement],
-    at: Span,
-    moved: Moved | None = None,
-) -> Block:
-    """A change to a loop's item goes to its place, and the item is then read from there again."""
-    moved = moved or {}
-    live = (x for x in body.items if isinstance(body.variables.get(x.key), t.Type))
-    item = next((x for x in live if x.name in changed and x.name not in moved), None)
-    if item is None:
-        return (lowered(moved),)
-
-    def to(place: Expr) -> Block:
-        if isinstance(place, n.Conditional):
-            sides = lambda: to(place.then), lambda: to(place.otherwise)
-            return (body.branch(place.test, sides, (at, at), at),)
-        further = changed | set(names_bound(place))
-        return _through_items(body, further, lowered, at, {**moved, item.name: place})
-
-    return (*to(item.place), bind(body, item.name, retyped(body, item.place, {}), item.key))
-
-
-def retyped(body: Body, node: Expr, moved: Moved) -> Expr:
-    """A place, or a tuple of places, with the types that the variables have now."""
-    match node:
-        case n.Variable(name):
-            return (
-                retyped(body, moved[name], moved)
-                if name in moved
-                else body.variable(name, node.span)
-            )
-        case n.Index(container, index):
-            return build.index(retyped(body, container, moved), index, node.span)
-        case n.Conditional(test, then, otherwise):
-            sides = (retyped(body, each, moved) for each in (then, otherwise))
-            return build.conditional(test, *sides, at=node.span)
-        case n.Display(items) if isinstance(node.type, t.TupleType):
-            return build.tuple_of(*(retyped(body, each, moved) for each in items), at=node.span)
-    return node
+def splice(body: Body, xs: ast.expr, ends: ast.Slice, new: Expr, at: Span) -> Block:
+    if ends.step:
+        body.refuse(ends.step, "a slice with a step cannot be assigned", "Use a loop.")
+    given = [body.value(each) if each else build.none(at) for each in (xs, ends.lower, ends.upper)]
+    if not build.is_place(given[0]):
+        body.refuse(xs, "this cannot be changed", "Give it a name first.")
+    return body.discarded(calls.invoke(body, "_splice", [*given, new], [], "[:]", at))
 
 
 def _forbid_ghosts(body: Body, target: ast.expr, value: Expr) -> None:
     """Only the parts that go into ghosts may read ghosts."""
+    is_written_out = isinstance(value, n.Display) and isinstance(value.type, t.TupleType)
     match target, value:
-        case _ if set(roots(target)) <= body.ghosts:
+        case _ if (
+            roots(target)
+            and {*roots(target), *filter(str.isidentifier, assigned_in(done_in(value)))}
+            <= body.ghosts
+        ):
             pass
-        case ast.Tuple(parts), n.Display(items) if isinstance(value.type, t.TupleType) and len(
-            parts
-        ) == len(items):
+        case ast.Tuple(parts), n.Display(items) if is_written_out and len(parts) == len(items):
             for part, item in zip(parts, items, strict=True):
                 _forbid_ghosts(body, part, item)
         case _:
             body.forbid_ghosts(value)
-
-
-def _place(body: Body, node: ast.expr, moved: Moved) -> n.Place:
-    place = retyped(body, body.value(node), moved) if roots(node) else None
-    if not (isinstance(place, n.Place) and names_bound(place)):
-        body.refuse(node, "this cannot be assigned to", "Assign to a name or to `xs[i]`.")
-    return place
 
 
 def _target(
@@ -140,37 +176,15 @@ def _target(
             earlier = body.captured.get(node.id, ())
             body.captured[node.id] = read_lazily(whole, body.captured).union(earlier)
         return body.define(node.id, type_, at, keeps)
-    place = _place(body, node, moved)
-    assert isinstance(place, n.Index) and isinstance(place.container, n.Place)
-    if not set(roots(node)) <= body.ghosts:
+    if not (isinstance(node, ast.Subscript) and roots(node)):
+        refuse(at, "this cannot be assigned to", "Assign to a name or to `xs[i]`.")
+    container = places.place_now(body, body.value(node.value), moved)
+    return _store(body, build.index(container, body.value(node.slice), at), type_)
+
+
+def _store(body: Body, place: n.Index, type_: t.Type) -> n.Store:
+    assert isinstance(place.container, n.Place)
+    if not set(names_bound(place)) <= body.ghosts:
         body.forbid_ghosts(place)
-    _widen(body, place, type_, is_same_object=False)
-    return n.Store(place.container, place.index, type=place.type, span=at)
-
-
-def _widen(body: Body, place: Expr, type_: t.Type, is_same_object: bool) -> None:
-    """The variable's type must allow for a value of this type at the place."""
-    if isinstance(place, n.Variable):
-        body.define(place.name, type_, place.span)
-        return
-    assert isinstance(place, n.Index)
-    whole, position, at = place.container.type, number_of(place.index), place.span
-    part: t.Type
-    if may_be(whole, Made.RANGE):
-        refuse(at, "a range cannot be changed", "Write `list(range(...))`.")
-    if isinstance(whole, t.DictType):
-        part = t.DictType(place.index.type, type_)
-    elif isinstance(whole, t.ListType) or whole == t.NEVER:
-        part = t.ListType(type_) if whole != t.NEVER else t.NEVER
-    elif isinstance(whole, t.TupleType) and is_same_object and position is not None:
-        i = int(position) % len(whole.items)
-        part = t.TupleType((*whole.items[:i], type_, *whole.items[i + 1 :]))
-    else:
-        refuse(at, f"{whole} cannot be changed in place", "Build a new one.")
-    try:
-        if isinstance(type_, t.StreamType):
-            raise t.Mismatch
-        wider = t.join(whole, part)
-    except t.Mismatch:
-        refuse(at, f"{whole} cannot hold {type_}", "Make both of one type.")
-    _widen(body, place.container, wider, is_same_object=True)
+    places.widen(body, place, type_, is_same_object=False)
+    return n.Store(place.container, place.index, type=place.type, span=place.span)

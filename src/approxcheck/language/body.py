@@ -2,23 +2,34 @@
 
 import ast
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
-from approxcheck.core.hazards import choice_in
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
-from approxcheck.core.walk import Piece, free_names, within
+from approxcheck.core.walk import Piece, free_names, is_op, reachable, within
 from approxcheck.language import operators as build
 from approxcheck.language.annotations import ghost_inside
 from approxcheck.language.calls import bind_arguments
-from approxcheck.language.expressions import ExpressionLowering
-from approxcheck.language.flow import UNASSIGNED, Exits, merge, stale_generators, usable
+from approxcheck.language.expressions import ExpressionLowering, Split
+from approxcheck.language.flow import (
+    UNASSIGNED,
+    Exits,
+    Variables,
+    defined,
+    merge,
+    not_none,
+    stale_generators,
+    usable,
+)
 from approxcheck.language.names import Module, Word
 from approxcheck.language.order import unused_orders
-from approxcheck.language.syntax import local_names
+from approxcheck.language.scopes import nested_functions
+from approxcheck.language.syntax import local_names, walk
+
+_TEMPORARY = n.HIDDEN + "value"  # Starts the names that last for one statement.
 
 
 @dataclass(frozen=True)
@@ -40,24 +51,29 @@ class Body(ExpressionLowering):
         is_claim: bool,
         origin: Span | None = None,
     ) -> None:
-        self.local_names = local_names(function.body) | set(parameters)
-        super().__init__(module, dict.fromkeys(sorted(self.local_names), UNASSIGNED), origin)
+        names = sorted(local_names(function.body) | set(parameters))
+        super().__init__(module, dict.fromkeys(names, UNASSIGNED), origin)
         self.variables |= {name: t.plain(type_) for name, type_ in parameters.items()}
+        self.variables |= {defined(x.name): UNASSIGNED for x in nested_functions(function)}
         self.function, self.is_claim = function, is_claim
         self.bags = unused_orders(function, module)
         self.ghosts = self._declared_ghosts(parameters)
         self.declared: dict[str, t.Type] = {}
         self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.
+        self.cached: dict[str, tuple[str, ...]] = {}  # What each cached function reads.
         self.loops: list[Exits] = []
         self.items: list[Item] = []  # Of the loops around this point, if their bodies change them.
+        self.walked: list[str] = []  # The `visited` of each loop over a set around this point.
         self.ended = False  # The last statement jumped away.
+        self.is_cut = False  # Some branch was left out, as the types rule it out.
+        self._temporaries = 0
 
     @abstractmethod
     def block(self, nodes: list[ast.stmt]) -> Block: ...
 
     def _declared_ghosts(self, parameters: Mapping[str, t.Type]) -> frozenset[str]:
         ghosts = set()
-        for node in ast.walk(self.function):
+        for node in walk(self.function.body):
             if isinstance(node, ast.AnnAssign) and ghost_inside(node.annotation, self.module):
                 ghosts.add(name := ast.unparse(node.target))
                 if not self.is_claim or name in parameters:
@@ -66,15 +82,33 @@ class Body(ExpressionLowering):
 
     def forbid_ghosts(self, node: Piece) -> None:
         for name in sorted(self.ghosts & free_names(node)):
-            use = next(x for x in within(node) if isinstance(x, n.Variable) and x.name == name)
-            problem = f"`{name}` is a ghost, which only invariants and other ghosts may read"
+            use = next(x for x in reachable(node) if isinstance(x, n.Variable) and x.name == name)
+            problem = (
+                f"`{use.span.text}` is a ghost, which only invariants and other ghosts may read"
+            )
             advice = "Make it an ordinary variable, or make what reads it a ghost too."
             refuse(use.span, problem, advice)
 
-    def test(self, node: ast.expr) -> Expr:
+    def test(self, node: ast.expr) -> Split:
         """A condition that steers the run."""
-        self.forbid_ghosts(test := self.condition(node))
-        return test
+        self.forbid_ghosts((split := self.split(node)).test)
+        return split
+
+    def discarded(self, value: Expr) -> Block:
+        """The statements that evaluate an expression for its effects."""
+        if isinstance(value, n.Do):
+            return value.block
+        self.forbid_ghosts(value)
+        target = self.define(self.temporary(), value.type, value.span)
+        return (n.Assign((target,), value, span=value.span),)
+
+    def forget_temporaries(self) -> None:
+        for name in [each for each in self.variables if each.startswith(_TEMPORARY)]:
+            del self.variables[name]
+
+    def temporary(self) -> str:
+        self._temporaries += 1
+        return f"{_TEMPORARY}{self._temporaries}"
 
     def define(self, name: str, type_: t.Type, at: Span, keeps: str | None = None) -> n.Bind:
         """The name stops standing for a loop's item, unless that loop's key is `keeps`."""
@@ -84,6 +118,10 @@ class Body(ExpressionLowering):
                 refuse(at, problem, "Change the annotation or the value.")
             type_ = t.as_given(declared, type_)
         self.variables[name] = type_
+        self.variables.pop(not_none(name), None)
+        self.variables |= {
+            defined(f): UNASSIGNED for f, reads in self.cached.items() if name in reads
+        }
         self.variables |= stale_generators(name, self.captured, self.variables)
         self.variables |= {
             x.key: UNASSIGNED for x in self.items if x.name == name and x.key != keeps
@@ -96,10 +134,11 @@ class Body(ExpressionLowering):
         sides: tuple[Callable[[], Block], Callable[[], Block]],
         starts: tuple[Span, Span | None],
         at: Span,
+        known: Sequence[Variables] = (),
     ) -> n.If:
         before, ends, blocks = self.variables, [], []
-        for side in sides:
-            self.variables, self.ended = dict(before), False
+        for side, start in zip(sides, known or (before, before), strict=True):
+            self.variables, self.ended = dict(start), False
             blocks.append(side())
             ends += [] if self.ended else [self.variables]
         self.variables, self.ended = merge(ends or [before]), not ends
@@ -108,8 +147,8 @@ class Body(ExpressionLowering):
     def word_of(self, node: ast.stmt) -> str | None:
         """The approxcheck word that a statement calls."""
         match node:
-            case ast.Expr(ast.Call(ast.Name(name))) if name not in self.local_names:
-                return word.name if isinstance(word := self.lookup(name), Word) else None
+            case ast.Expr(ast.Call(function)) if isinstance(word := self.meaning(function), Word):
+                return word.name
         return None
 
     def stated(self, word: n.ContractWord, line: ast.stmt) -> n.Contract:
@@ -133,11 +172,19 @@ class Body(ExpressionLowering):
     def contract(
         self, word: n.ContractWord, node: ast.expr, label: str | None = None
     ) -> n.Contract:
-        test = build.integer(self.value(node)) if word == "decreases" else self.condition(node)
+        if word == "decreases":
+            test = build.integer(self.value(node))
+        else:
+            test, holds, _ = self.split(node)
+            self.variables = holds if word in ("assert", "requires") else self.variables
+        if word != "assert":
+            named = [x.target.id for x in walk([node]) if isinstance(x, ast.NamedExpr)]
+            inside = [x for x in named if not isinstance(self.variables[x], t.Type)]
+            self.forbid_changes(test, "in a contract", but=inside)
         if word != "invariant":
             self.forbid_ghosts(test)
         at = self.span(node)
-        if choice := choice_in(test):
+        for choice in (each.span for each in within(test) if is_op(each, "choose")):
             problem = f"`choose` is not allowed in a contract (line {at.line})"
             refuse(choice, problem, "Quantify with `all(...)` or `any(...)`.")
         return n.Contract(word, test, at.text if label is None else label, span=at)

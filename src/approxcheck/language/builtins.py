@@ -1,16 +1,17 @@
-"""The built-in functions and methods that lower to primitives. The others are in the prelude."""
+"""The built-in functions that lower to primitives. The others are in the prelude."""
 
 import ast
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
 from typing import cast
 
 from approxcheck.core import types as t
-from approxcheck.core.nodes import Apply, Expr, Primitive, Value, Variable
+from approxcheck.core.nodes import Apply, Expr, Generator, Primitive, Value, Variable
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, Made, Type, frozen, may_be
 from approxcheck.core.walk import number_of
+from approxcheck.language import containers
 from approxcheck.language import operators as build
 from approxcheck.language.context import Context, Operand
 
@@ -23,16 +24,30 @@ class Site:
     name: str
     span: Span
     arguments: Mapping[str, Operand]
+    _invoke: Callable[..., Expr]
 
     def __getitem__(self, name: str) -> Expr:
+        return build.present(self.or_none(name))
+
+    def or_none(self, name: str) -> Expr:
         return self.context.value(self.arguments[name])
 
     def optional(self, name: str) -> list[Expr]:
-        return [self[name]] if name in self.arguments else []
+        return [self.or_none(name)] if name in self.arguments else []
+
+    def written(self, name: str) -> ast.expr:
+        """An argument that is not lowered as a value, such as a function."""
+        if not isinstance(node := self.arguments[name], ast.expr):
+            refuse(node.span, "this must be written out", "Name a function, or write a lambda.")
+        return node
 
     def rest(self) -> list[Expr]:
         """The arguments that `...` took."""
         return [self[name] for name in self.arguments if name.isdigit()]
+
+    def defined_as(self, function: str, *arguments: Expr) -> Expr:
+        """A call of another rule, or of the prelude."""
+        return self._invoke(self.context, function, arguments, [], self.name, self.span)
 
     def flag(self, name: str) -> bool:
         match self.optional(name):
@@ -55,24 +70,24 @@ Rule = Callable[[Site], Expr]
 RULES: dict[str, tuple[str, Rule]] = {}
 
 
-def _rule(signature: str, *names: str) -> Callable[[Rule], Rule]:
-    def register(rule: Rule) -> Rule:
-        RULES.update(dict.fromkeys(names, (signature, rule)))
-        return rule
+def rule(signature: str, *names: str) -> Callable[[Rule], Rule]:
+    def register(lower: Rule) -> Rule:
+        RULES.update(dict.fromkeys(names, (signature, lower)))
+        return lower
 
     return register
 
 
-@_rule("xs /", "len")
+@rule("xs /", "len")
 def _len(site: Site) -> Expr:
-    if not isinstance((xs := site["xs"]).type, t.TupleType):
+    if not isinstance((xs := site["xs"]).type, t.TupleType) or t.is_opaque(xs.type):
         build.item_type(xs)
     if may_be(xs.type, Made.ITERATOR):
         refuse(site.span, "a generator has no length", "Wrap it in `list(...)`.")
     return site.apply(INT, xs)
 
 
-@_rule("xs / start?", "sum")
+@rule("xs / start?", "sum")
 def _sum(site: Site) -> Expr:
     if not t.is_number(item := build.item_type(xs := site["xs"])):
         refuse(site.span, f"`sum` adds numbers, not {item}", "Write `sum(w[x] for x in xs)`.")
@@ -80,7 +95,7 @@ def _sum(site: Site) -> Expr:
     return site.apply(build.common(site.span, item, INT, *(x.type for x in start)), xs, *start)
 
 
-@_rule("xs /", "all", "any")
+@rule("xs /", "all", "any")
 def _quantifier(site: Site) -> Expr:
     if isinstance(node := site.arguments["xs"], ast.GeneratorExp):
         return site.apply(BOOL, site.context.generator(node, truth_only=True))
@@ -88,7 +103,7 @@ def _quantifier(site: Site) -> Expr:
     return site.apply(BOOL, xs)
 
 
-@_rule("xs ... / * key? default?", "min", "max")
+@rule("xs ... / * key? default?", "min", "max")
 def _best(site: Site) -> Expr:
     xs, others = site["xs"], site.rest()
     default = list(map(build.storable, site.optional("default")))
@@ -99,9 +114,62 @@ def _best(site: Site) -> Expr:
     return _ranking(site, type_, xs, *default)
 
 
-@_rule("xs / * key? reverse?", "sorted")
+@rule("xs default? /", "next")
+def _next(site: Site) -> Expr:
+    xs, default = site["xs"], list(map(build.storable, site.optional("default")))
+    if xs.type != NEVER and (isinstance(xs, Variable) or not may_be(xs.type, Made.ITERATOR)):
+        advice = "Write `next(iter(xs))` for the first item. To use items up, pop them from a list."
+        refuse(xs.span, "`next` only takes a generator that is made on the spot", advice)
+    xs = build.in_order(xs)
+    item = build.item_type(xs) if t.is_ordered(xs.type) else t.unordered(build.item_type(xs))
+    return site.apply(build.common(site.span, item, *(x.type for x in default)), xs, *default)
+
+
+@rule("xs /", "iter")
+def _iter(site: Site) -> Expr:
+    item, clause = build.bound("item", site["xs"])
+    return build.generator(item, clause, at=site.span)
+
+
+@rule("function xs ... /", "map")
+def _map(site: Site) -> Expr:
+    xs, others = site["xs"], site.rest()
+    item, clause = build.bound(
+        "item", build.zipped("zip", [xs, *others], xs.span) if others else xs
+    )
+    arguments = containers.spread(item) if others else [item]
+    result = site.context.applied(site.written("function"), *arguments)
+    return build.generator(result, clause, at=site.span)
+
+
+@rule("function xs /", "filter")
+def _filter(site: Site) -> Expr:
+    (item, clause), function = build.bound("item", site["xs"]), site.written("function")
+    is_none = isinstance(function, ast.Constant) and function.value is None
+    test = build.truth(item if is_none else site.context.applied(function, item))
+    return build.generator(item, replace(clause, tests=(test,)), at=site.span)
+
+
+@rule("base exp", "pow")
+def _pow(site: Site) -> Expr:
+    return build.binary(ast.Pow(), site["base"], site["exp"], site.span)
+
+
+@rule("x /", "float")
+def _float(site: Site) -> Expr:
+    match site.arguments["x"]:
+        case ast.Constant(str(text)) if re.fullmatch(r"[+-]?inf(inity)?", text.lower()):
+            return build.infinity(-1 if text.startswith("-") else 1, site.span)
+    return build.binary(ast.Div(), build.number(site["x"]), build.literal(1, site.span), site.span)
+
+
+@rule("xs / * key? reverse?", "sorted")
 def _sorted(site: Site) -> Expr:
-    xs, reverse = site["xs"], build.literal(site.flag("reverse"), site.span)
+    return in_sorted_order(site, site["xs"])
+
+
+def in_sorted_order(site: Site, xs: Expr) -> Expr:
+    reverse = build.literal(site.flag("reverse"), site.span)
     return _ranking(site, t.ListType(build.item_type(xs)), xs, reverse)
 
 
@@ -110,18 +178,19 @@ def _ranking(site: Site, type_: Type, xs: Expr, *rest: Expr) -> Expr:
     if isinstance(key := site.arguments.get("key"), ast.expr):
         xs = site.context.ranked(xs, key)
         rank, op, at = cast(t.TupleType, xs.item.type).items[1], f"{op}_by", xs.span
+        type_ = type_ if t.is_ordered(xs.type) else t.unordered(type_)
     if not t.is_comparable(rank):
         advice = "Rank by numbers with `key=`, or take any member with `choose(...)`."
         refuse(at, f"{rank} has no order", advice)
     return site.apply(type_, xs, *rest, op=op)
 
 
-@_rule("x /", "bool")
+@rule("x /", "bool")
 def _bool(site: Site) -> Expr:
     return site.apply(BOOL, site.context.condition(site.arguments["x"]), op="truth")
 
 
-@_rule("start stop? step? /", "range")
+@rule("start stop? step? /", "range")
 def _range(site: Site) -> Expr:
     ends = [build.integer(site[name]) for name in site.arguments]
     zero, one = (build.literal(each, site.span) for each in (0, 1))
@@ -131,13 +200,13 @@ def _range(site: Site) -> Expr:
     return site.apply(t.ListType(INT, Made.RANGE), start, stop, step)
 
 
-@_rule("xs / start?", "enumerate")
+@rule("xs / start?", "enumerate")
 def _enumerate(site: Site) -> Expr:
     xs, start = site["xs"], [*site.optional("start"), build.literal(0, site.span)][0]
     return build.enumerated(xs, build.integer(start), site.span)
 
 
-@_rule("... / * strict?", "zip")
+@rule("... / * strict?", "zip")
 def _zip(site: Site) -> Expr:
     op: Primitive = "zip_strictly" if site.flag("strict") else "zip"
     match sources := site.rest():
@@ -148,19 +217,22 @@ def _zip(site: Site) -> Expr:
     return build.zipped(op, sources, site.span)
 
 
-@_rule("xs? /", "set", "frozenset", "list", "dict")
+@rule("xs? /", "set", "frozenset", "list", "tuple", "dict")
 def _container(site: Site) -> Expr:
-    xs = [*site.optional("xs"), build.list_of(at=site.span)][0]
-    if site.name == "list":
-        return build.listed(xs, site.span)
-    if site.name != "dict":
-        return build.as_set(xs, site.span, Made.SET if site.name == "set" else Made.FROZENSET)
-    if isinstance(xs.type, t.DictType):
-        return site.apply(xs.type, xs, op="copy")
-    return build.dict_of(xs, site.span)
+    xs = site["xs"] if site.arguments else build.list_of(at=site.span)
+    match site.name:
+        case "list":
+            return build.listed(xs, site.span) if site.arguments else xs
+        case "tuple" if isinstance(xs.type, t.TupleType) and not xs.type.record:
+            return xs
+        case "tuple":
+            return build.made(build.listed(xs, site.span), Made.TUPLE)
+        case "dict":
+            return build.dict_of(xs, site.span)
+    return build.as_set(xs, site.span, Made.SET if site.name == "set" else Made.FROZENSET)
 
 
-@_rule("xs /", "reversed")
+@rule("xs /", "reversed")
 def _reversed(site: Site) -> Expr:
     item = build.item_type(xs := site["xs"])
     if may_be(xs.type, Made.SET | Made.FROZENSET | Made.ITERATOR):
@@ -169,22 +241,22 @@ def _reversed(site: Site) -> Expr:
     return site.apply(t.StreamType(item, ordered=True), build.in_some_order(xs))
 
 
-@_rule("xs", "choose")
+@rule("xs", "choose")
 def _choose(site: Site) -> Expr:
-    return site.apply(build.item_type(xs := site["xs"]), xs)
+    return site.apply(t.unordered(build.item_type(xs := site["xs"])), xs)
 
 
-@_rule("xs", "subsets", "partitions")
-@_rule("keys values", "functions")
+@rule("xs", "subsets", "partitions")
+@rule("keys values", "functions")
 def _domain(site: Site) -> Expr:
     bases = [site[name] for name in RULES[site.name][0].split()]
     items = list(map(build.item_type, bases))
-    member = t.DictType(*items) if site.name == "functions" else t.SetType(items[0])
+    member = t.DictType(items[0], items[-1]) if site.name == "functions" else t.SetType(items[0])
     member = t.SetType(member) if site.name == "partitions" else member
     return site.apply(t.StreamType(frozen(member), False, Made.COLLECTION), *bases)
 
 
-@_rule("sets", "union", "disjoint")
+@rule("sets", "union", "disjoint")
 def _of_family(site: Site) -> Expr:
     member = build.item_type(sets := site["sets"])
     if not isinstance(member, t.SetType) and member != NEVER:
@@ -193,40 +265,27 @@ def _of_family(site: Site) -> Expr:
     return site.apply(BOOL if site.name == "disjoint" else t.SetType(t.item_of(member)), sets)
 
 
-@_rule("value among within", "minimizes", "maximizes")
+@rule("value among within?", "minimizes", "maximizes")
 def _objective(site: Site) -> Expr:
-    value, within = build.number(site["value"]), build.number(site["within"])
+    value, ratio = (
+        build.finite(site["value"]),
+        [*site.optional("within"), build.literal(1, site.span)],
+    )
+    within = build.finite(ratio[0])
     if not t.is_number(rival := build.item_type(among := site["among"])):
         advice = "Give the rivals' values: `among=(len(D) for D in ...)`."
         refuse(among.span, f"`among` takes numbers, not {rival}", advice)
+    if t.is_infinite(rival):
+        hopeless = build.infinity(1 if site.name == "minimizes" else -1, among.span)
+        among = _finite_ones(among, hopeless if (number_of(within) or 0) > 0 else None)
     return site.apply(BOOL, value, among, within)
 
 
-@_rule("self ... /", "set.union", "set.intersection", "set.difference")
-def _of_many_sets(site: Site) -> Expr:
-    operator = {"set.union": ast.BitOr, "set.difference": ast.Sub}.get(site.name, ast.BitAnd)()
-    others = [build.as_set(each, each.span) for each in site.rest()]
-    first = site["self"] if others else _copy(site)
-    return reduce(lambda a, b: build.binary(operator, a, b, site.span), others, first)
-
-
-@_rule("self /", "set.copy", "list.copy", "dict.copy")
-def _copy(site: Site) -> Expr:
-    if may_be((original := site["self"]).type, Made.RANGE):
-        refuse(site.span, "a range has no `copy`", "Write `list(...)`.")
-    return site.apply(original.type, original, op="copy")
-
-
-@_rule("self /", "dict.keys", "dict.values", "dict.items")
-def _view(site: Site) -> Expr:
-    return build.view(cast(Primitive, site.name.removeprefix("dict.")), site["self"], site.span)
-
-
-@_rule("self key default? /", "dict.get")
-def _get(site: Site) -> Expr:
-    entry = build.index(site["self"], site["key"], site.span)
-    if "default" not in site.arguments:
-        refuse(site.span, "`get` needs a default, as there is no `None`", "Write `d.get(key, 0)`.")
-    default = build.storable(site["default"])
-    type_ = build.common(site.span, entry.type, default.type)
-    return site.apply(type_, entry.container, entry.index, default)
+def _finite_ones(xs: Expr, skipped: Expr | None) -> Expr:
+    """The items, of which any infinite one but `skipped` is an error."""
+    first = xs.clauses if isinstance(xs, Generator) else ()
+    item, clause = build.bound(
+        "rival", build.list_of(xs.item, at=xs.span) if isinstance(xs, Generator) else xs
+    )
+    tests = (build.compare(["!="], [item, skipped], xs.span),) if skipped else ()
+    return build.generator(build.finite(item), *first, replace(clause, tests=tests), at=xs.span)

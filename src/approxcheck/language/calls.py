@@ -3,78 +3,227 @@
 import ast
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NoReturn
 
 from approxcheck.basics.errors import nearest
+from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
+from approxcheck.core.types import Made, may_be
+from approxcheck.language import containers, methods, modules, scopes
 from approxcheck.language import operators as build
 from approxcheck.language.builtins import RULES, Site
 from approxcheck.language.context import Context, Operand
-from approxcheck.language.names import Function, Word
-from approxcheck.language.vocabulary import (
-    CONTRACT_WORDS,
-    FUNCTION_WORDS,
-    MUTATING_METHODS,
-    explain_unknown,
-)
+from approxcheck.language.flow import HOLDS, defined
+from approxcheck.language.names import Function, Namespace, RecordClass, Word
+from approxcheck.language.vocabulary import CONTRACT_WORDS, FUNCTION_WORDS, explain_unknown
 
-_KINDS = {t.SetType: "set", t.ListType: "list", t.DictType: "dict"}
+Callee = str | Function | RecordClass | Expr  # A name stands for a rule or a part of the prelude.
+_ON_THE_CLASS = ("dict.fromkeys", "set.union", "set.intersection")
 
 
 def lower(context: Context, node: ast.Call) -> Expr:
-    if isinstance(node.func, ast.Attribute) and node.func.attr in MUTATING_METHODS:
-        owner, *given = (context.span(each).text for each in (node.func.value, *node.args))
-        spelling = MUTATING_METHODS[node.func.attr].format(owner, *given, "x")
-        problem = f"`{node.func.attr}` changes a value in place, but values are immutable"
-        context.refuse(node, problem, f"Write {spelling}.")
-    return _call(context, node.func, node.args, node.keywords, context.span(node))
+    return call(context, node.func, node.args, node.keywords, context.span(node))
 
 
-def key(context: Context, function: ast.expr, item: Expr) -> Expr:
-    """What a function that is named as a `key=` gives for the item."""
-    if isinstance(function, ast.Attribute) and function.attr == "get":
-        mapping = context.value(function.value)
-        if isinstance(mapping.type, t.DictType):
-            return build.index(mapping, item, item.span)
-    return _call(context, function, [item], [], item.span)
-
-
-def _call(
+def call(
     context: Context,
     function: ast.expr,
     given: Sequence[Operand],
     keywords: list[ast.keyword],
     at: Span,
 ) -> Expr:
-    receiver: list[Expr] = []
-    match function:
-        case ast.Attribute(ast.Name("dict"), "fromkeys") if not (
-            "dict" in context.variables or context.lookup("dict")
-        ):
-            callee: str | Function = "dict.fromkeys"
-        case ast.Attribute(owner):
-            receiver.append(context.value(owner))
-            if receiver[0].type == t.NEVER:  # No run gets here.
-                return receiver[0]
-            callee = _method(context, function, receiver[0])
-        case ast.Name():
-            callee = _function(context, function)
-        case _:
-            context.refuse(
-                function, "only named functions can be called", "Define a helper with `def`."
-            )
+    callee, receiver = _callee(context, function)
     if callee == "visited":
         return _visited(context, at, bool(given or keywords))
-    callee = context.module.prelude.get(callee, callee) if isinstance(callee, str) else callee
-    signature = RULES[callee][0] if isinstance(callee, str) else _signature(callee.node.args)
-    written = context.span(function).text
-    arguments = bind_arguments(context, at, written, signature, [*receiver, *given], keywords)
+    callee, given = _unstarred(context, callee, [*receiver, *given])
+    return invoke(context, callee, given, keywords, context.span(function).text, at)
+
+
+def invoke(
+    context: Context,
+    callee: Callee,
+    given: Sequence[Operand],
+    keywords: list[ast.keyword],
+    written: str,
+    at: Span,
+) -> Expr:
+    captured, prelude = None, context.module.prelude
+    if isinstance(callee, n.Typed):
+        if may_be(callee.type, Made.FUNCTION) and not keywords:
+            parts = list(map(context.value, given))
+            key = parts[0] if len(parts) == 1 else build.tuple_of(*parts, at=at)
+            return build.index(callee, key, at, is_call=True)
+        if not (record := t.function_in(callee.type)):  # No run gets here.
+            return callee
+        captured = {x: build.part(callee, i, at) for i, x in enumerate(record.fields)}
+        callee = record.function
     if isinstance(callee, str):
-        return RULES[callee][1](Site(context, callee, at, arguments))
-    values = {name: context.value(each) for name, each in arguments.items()}
-    return _helper(callee, values, getattr(function, "id", callee.node.name), at)
+        callee = prelude.get(f"{callee}_{len(given)}") or prelude.get(callee) or callee
+    if isinstance(callee, RecordClass):
+        return _record(context, callee, given, keywords, at)
+    signature = RULES[callee][0] if isinstance(callee, str) else _signature(callee.node.args)
+    arguments = bind_arguments(context, at, written, signature, given, keywords)
+    if isinstance(callee, str):
+        return RULES[callee][1](Site(context, callee, at, arguments, invoke))
+    values = {name: _argument(context, each) for name, each in arguments.items()}
+    values |= _captured(context, callee, at) if captured is None else captured
+    result = helper_call(
+        callee, values, written if written.isidentifier() else callee.node.name, at
+    )
+    if captured and (lost := sorted(captured.keys() & set(result.helper.changes))):
+        problem = f"a function that is passed on cannot change `{lost[0]}`"
+        refuse(at, problem, "Call it by its name, or let it return the new value.")
+    if not result.helper.changes:
+        return result
+    if not any(build.is_place(result.arguments[name]) for name in result.helper.changes):
+        return build.part(result, 0, at)
+    return context.copying_back(result, callee.rebinds)
+
+
+def _callee(context: Context, node: ast.expr) -> tuple[Callee, list[Expr]]:
+    """What is called, and the receiver if it is a method."""
+    match node:
+        case ast.Lambda():
+            return context.anonymous(node), []
+        case ast.Name("visited") if context.lookup("visited") == Word("visited") and (
+            "visited()" in context.renamed
+        ):
+            return "visited", []
+        case ast.Name(name) if name not in context.variables:
+            return _named(context, node, name), []
+        case ast.Attribute(owner) if isinstance(context.meaning(owner), Namespace):
+            return _named(context, node, ast.unparse(node)), []
+        case ast.Attribute(owner, name) if isinstance(word := context.meaning(owner), Word):
+            if (qualified := f"{word.name}.{name}") in context.module.prelude:
+                return qualified, []
+        case ast.Attribute(ast.Name(owner), name) if f"{owner}.{name}" in _ON_THE_CLASS and not (
+            owner in context.variables or context.lookup(owner)
+        ):
+            return f"{owner}.{name}", []
+        case ast.Attribute(owner, name):
+            receiver = build.present(context.value(owner))
+            if receiver.type != t.NEVER and not getattr(receiver.type, "record", None):
+                return methods.find(context, node, receiver), [receiver]
+            value = containers.field(receiver, name, context.span(node))
+            return _callable(value), []
+    return _callable(build.present(context.value(node))), []
+
+
+def _callable(value: Expr) -> Expr:
+    if not (
+        value.type == t.NEVER or may_be(value.type, Made.FUNCTION) or t.function_in(value.type)
+    ):
+        advice = "Index it with `[...]`, or rename the variable."
+        refuse(value.span, f"`{value.span.text}` is a variable here, not a function", advice)
+    return value
+
+
+def _named(context: Context, node: ast.expr, name: str) -> Callee:
+    def is_known(word: str) -> bool:
+        return word in RULES or word in context.module.prelude
+
+    match meaning := context.meaning(node):
+        case Function() | RecordClass():
+            return meaning
+        case Word(word) if word in CONTRACT_WORDS:
+            advice = "Put it on a line of its own in a claim."
+            context.refuse(node, f"`{word}` has no value", advice)
+        case Word(word) if word.startswith("random."):
+            context.refuse(node, *modules.NO_CHANCE)
+        case Word(word) if word in FUNCTION_WORDS or is_known(word):
+            return word
+        case Definition():
+            context.refuse(node, f"`{name}` is a claim", "Move the shared code into a helper.")
+        case n.Constant(type=t.NEVER):  # Its definition was refused.
+            return build.nothing(context.span(node))
+        case None if isinstance(node, ast.Attribute):
+            refuse_member(context, node)
+        case None if is_known(name) and (
+            context.module.is_prelude or not (name in FUNCTION_WORDS or "_" in name)
+        ):
+            return name
+        case None if (
+            is_known(own := f"{context.module.source.name[:-3]}.{name}")
+            and context.module.is_prelude
+        ):
+            return own
+        case None:
+            context.refuse(node, *explain_unknown(name, f"Define it with `def {name}(...)`."))
+    context.refuse(node, f"`{name}` cannot be called", "Take an element with `choose(...)`.")
+
+
+def refuse_member(context: Context, node: ast.Attribute) -> NoReturn:
+    module = context.meaning(node.value)
+    assert isinstance(module, Namespace)
+    problem = f"`{module.name}.{node.attr}` is not part of the language"
+    context.refuse(node, problem, nearest(node.attr, module.members))
+
+
+def _unstarred(
+    context: Context, callee: Callee, given: Sequence[Operand]
+) -> tuple[Callee, list[Operand]]:
+    """The call without `*arguments`, whose number must be known unless the callee has a form that
+    takes them as one.
+    """
+    flat: list[Operand] = []
+    for each in given:
+        if not isinstance(each, ast.Starred):
+            flat.append(each)
+        elif containers.is_fixed(xs := build.present(context.value(each.value))):
+            flat += containers.spread(xs)
+        elif xs.type == t.NEVER:
+            return xs, []
+        elif (
+            each is given[-1]
+            and type(callee) is str
+            and (form := f"_{callee}_of_{len(flat)}".replace(".", "_")) in (context.module.prelude)
+        ):
+            return form, [*flat, xs]
+        else:
+            problem = "`*` can only spread a tuple of a fixed length here"
+            context.refuse(each, problem, "Name the parts first, as in `u, v = e`.")
+    return callee, flat
+
+
+def _argument(context: Context, node: Operand) -> Expr:
+    """A function that is passed on becomes a record of the variables that it captures."""
+    function: Callee | None = None
+    if isinstance(node, ast.Lambda):
+        function = context.anonymous(node)
+    elif isinstance(node, ast.Name | ast.Attribute):
+        meaning, name = context.meaning(node), ast.unparse(node)
+        if isinstance(meaning, Word):
+            name = meaning.name
+        elif meaning or name in context.variables or not isinstance(node, ast.Name):
+            name = ""
+        if isinstance(meaning, Function) or name in RULES or name in context.module.prelude:
+            function = _named(context, node, name)
+    if function is None:
+        return context.value(node)
+    at = context.span(node)
+    captured = _captured(context, function, at) if isinstance(function, Function) else {}
+    record = t.Record(f"the function at {at}", tuple(captured), "function", function)
+    type_ = t.TupleType(tuple(each.type for each in captured.values()), record)
+    return n.Display(tuple(captured.values()), type=type_, span=at)
+
+
+def _captured(context: Context, function: Function, at: Span) -> dict[str, Expr]:
+    for name in sorted(function.callees):
+        if context.variables.get(defined(name), HOLDS) != HOLDS:
+            problem = f"`{name}` may not be defined yet, or its cache may be out of date"
+            refuse(
+                at, problem, "Put its `def` before this, and after any change to what it caches."
+            )
+    for name in set(function.captures) - context.variables.keys():
+        refuse(
+            at, f"this function reads `{name}`, which has no value here", "Call it where it has."
+        )
+    return {x: context.variable(context.renamed.get(x, x), at) for x in function.captures}
 
 
 def _visited(context: Context, at: Span, has_arguments: bool) -> Expr:
@@ -87,50 +236,34 @@ def _visited(context: Context, at: Span, has_arguments: bool) -> Expr:
     return context.variable(context.renamed["visited()"], at)
 
 
-def _method(context: Context, node: ast.Attribute, receiver: Expr) -> str:
-    methods = [name.split(".") for name in (*RULES, *context.module.prelude) if "." in name]
-    methods.remove(["dict", "fromkeys"])
-    if not (kinds := [kind for kind, name in methods if name == node.attr]):
-        advice = nearest(node.attr, {name for _, name in methods})
-        context.refuse(node, f"there is no method `{node.attr}`", advice)
-    if (kind := _KINDS.get(type(receiver.type))) not in kinds:
-        problem = f"`{receiver.span.text}` is {receiver.type}"
-        context.refuse(receiver, problem, f"This method belongs to a {' or '.join(kinds)}.")
-    if t.may_be(receiver.type, t.Made.VIEW) and node.attr != "isdisjoint":
-        context.refuse(node, "a dict's view has no such method", "Use an operator, or `set(...)`.")
-    return f"{kind}.{node.attr}"
-
-
-def _function(context: Context, node: ast.Name) -> str | Function:
-    name = node.id
-    meaning = context.lookup(name)
-    if name in context.variables and not (
-        meaning == Word("visited") and "visited()" in context.renamed
-    ):
-        context.refuse(node, f"`{name}` is a variable here, not a function", "Rename the variable.")
-    match meaning:
-        case Function():
-            return meaning
-        case Word(word) if word in CONTRACT_WORDS:
-            context.refuse(
-                node, f"`{word}` has no value", "Put it on a line of its own in a claim."
-            )
-        case Word(word) if word in FUNCTION_WORDS:
-            return word
-        case Definition():
-            context.refuse(node, f"`{name}` is a claim", "Move the shared code into a helper.")
-        case None if (
-            name in RULES or name in context.module.prelude
-        ) and name not in FUNCTION_WORDS:
-            return name
-        case None:
-            context.refuse(node, *explain_unknown(name, f"Define it with `def {name}(...)`."))
-    context.refuse(node, f"`{name}` cannot be called", "Take an element with `choose(...)`.")
+def _record(
+    context: Context,
+    callee: RecordClass,
+    given: Sequence[Operand],
+    keywords: list[ast.keyword],
+    at: Span,
+) -> Expr:
+    assert (record := callee.type.record)
+    signature = " ".join(x + "?" * (x in callee.defaults) for x in record.fields)
+    arguments = bind_arguments(context, at, record.name, signature, given, keywords)
+    values = {**callee.defaults, **{name: context.value(x) for name, x in arguments.items()}}
+    is_reordered = list(arguments) != [name for name in record.fields if name in arguments]
+    if is_reordered and not all(map(is_definite, values.values())):
+        refuse(at, "the order of these fields matters", "Give them in the order of the class.")
+    wanted = [t.plain(each) for each in callee.type.items]
+    parts = [
+        _fitted(record.name, x, y, values[x]) for x, y in zip(record.fields, wanted, strict=True)
+    ]
+    types = (
+        t.as_given(x, build.storable(part).type) for x, part in zip(wanted, parts, strict=True)
+    )
+    return n.Display(tuple(parts), type=replace(callee.type, items=tuple(types)), span=at)
 
 
 def _signature(parameters: ast.arguments) -> str:
-    names = [each.arg for each in parameters.posonlyargs + parameters.args]
-    words = [x + "?" * (i >= len(names) - len(parameters.defaults)) for i, x in enumerate(names)]
+    optional = scopes.defaults_of(parameters)
+    words = [x.arg + "?" * (x.arg in optional) for x in scopes.parameters_of(parameters)]
+    words.insert(len(words) - len(parameters.kwonlyargs), "*")
     words.insert(len(parameters.posonlyargs), "/")
     return " ".join(words)
 
@@ -164,19 +297,25 @@ def bind_arguments(
     return arguments
 
 
-def _helper(function: Function, arguments: dict[str, Expr], spelled: str, at: Span) -> Call:
-    name, types = function.node.name, {}
-    for parameter, wanted in function.annotations.items():
-        if argument := arguments.get(parameter):
-            if wanted and not t.fits(argument.type, wanted):
-                problem = f"`{name}` takes {wanted} as `{parameter}`, but this is {argument.type}"
-                refuse(argument.span, problem, "Convert the argument, or change the annotation.")
-            types[parameter] = t.as_given(wanted, argument.type) if wanted else argument.type
+def _fitted(function: str, parameter: str, wanted: t.Type, argument: Expr) -> Expr:
+    if not t.fits((argument := build.for_slot(argument, wanted)).type, wanted):
+        problem = f"`{function}` takes {wanted} as `{parameter}`, but this is {argument.type}"
+        refuse(argument.span, problem, "Convert the argument, or change the annotation.")
+    return argument
+
+
+def helper_call(function: Function, given: dict[str, Expr], spelled: str, at: Span) -> Call:
+    name, arguments, types = spelled, dict(given), {}
+    for parameter in (x for x in (*function.annotations, *function.captures) if x in given):
+        if wanted := function.annotations.get(parameter):
+            arguments[parameter] = _fitted(name, parameter, wanted, given[parameter])
+        actual = arguments[parameter].type
+        types[parameter] = t.as_passed(wanted, actual) if wanted else actual
     try:
-        helper = function.taking(types, at)
+        helper = function.taking(function, types, at)
     except SpecError as error:
-        if not function.module.is_prelude:
-            raise
-        problem = f"`{name}` does not take {' and '.join(map(str, types.values()))}"
-        raise SpecError(at, f"{problem}: {error.problem}", error.advice) from None
+        if function.module.source.is_own and not at.source.is_own:
+            problem = f"`{name}` does not take {' and '.join(map(build.described, types.values()))}"
+            raise SpecError(at, f"{problem}: {error.problem}", error.advice) from None
+        raise
     return Call(helper, {**helper.defaults, **arguments}, spelled, type=helper.result, span=at)

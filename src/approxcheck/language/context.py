@@ -2,18 +2,22 @@
 
 import ast
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
-from approxcheck.core.nodes import Expr, Generator, Variable
+from approxcheck.core.nodes import HIDDEN, Call, Change, Expr, Generator, Variable
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import Type
 from approxcheck.language.flow import Unusable, Variables
-from approxcheck.language.names import Module
+from approxcheck.language.names import Function, Meaning, Module
 from approxcheck.language.syntax import Located
 
 Operand = ast.expr | Expr  # What the lowering has written itself needs no second pass.
+
+
+def hidden(purpose: str, at: Span) -> str:
+    return f"{HIDDEN}{purpose}{at.line}.{at.column}"
 
 
 class Context(ABC):
@@ -24,6 +28,7 @@ class Context(ABC):
         self.origin = origin  # The place of everything here, if the user did not write it.
         self.variables: Variables = dict(variables)
         self.renamed: dict[str, str] = {}  # Names, and `visited()`, that stand for other variables.
+        self.eager: set[ast.AST] = set()  # The comprehensions that could be loops.
         self.bags: Collection[ast.AST] = ()  # The list comprehensions whose order nothing sees.
 
     def span(self, node: Located | Expr) -> Span:
@@ -39,12 +44,22 @@ class Context(ABC):
             refuse(at, f"`{name}` {known.problem}", known.advice)
         return Variable(name, type=known, span=at)
 
+    def meaning(self, node: ast.expr) -> Meaning | None:
+        """What `name` or `module.name` means, unless a variable has that name."""
+        first = node
+        while isinstance(first, ast.Attribute):
+            first = first.value
+        is_variable = isinstance(first, ast.Name) and first.id in self.variables
+        return None if is_variable else self.module.resolve(node)
+
     @contextmanager
     def inner_scope(self) -> Iterator[None]:
         outer = self.variables, self.renamed
         self.variables, self.renamed = dict(self.variables), dict(self.renamed)
-        yield
-        self.variables, self.renamed = outer
+        try:
+            yield
+        finally:
+            self.variables, self.renamed = outer
 
     @abstractmethod
     def value(self, node: Operand) -> Expr: ...
@@ -59,3 +74,37 @@ class Context(ABC):
     @abstractmethod
     def ranked(self, xs: Expr, key: ast.expr) -> Generator:
         """Each item, paired with what a `key=` gives for it."""
+
+    @abstractmethod
+    def applied(self, function: ast.expr, *arguments: Expr) -> Expr:
+        """A call that is made for each item of something, and so must change nothing."""
+
+    # Only the body of a function has variables that can change, and functions of its own.
+
+    def changed(
+        self,
+        place: Expr,
+        operands: Sequence[Expr],
+        new: Callable[..., Expr],
+        at: Span,
+        kind: Change = "mutates",
+    ) -> Expr:
+        """`None`, after the place has got `new(its value, *operands)` in place."""
+        self._refuse_change(at)
+
+    def copying_back(self, call: Call, rebound: Collection[str]) -> Expr:
+        """The result of a helper that changes its parameters, after its arguments have changed."""
+        self._refuse_change(call.span)
+
+    def with_default(self, mapping: Expr, key: Expr, default: Expr, at: Span) -> Expr:
+        """`mapping[key]`, after the default has been stored there if nothing was."""
+        self._refuse_change(at)
+
+    def named(self, node: ast.NamedExpr) -> Expr:
+        self._refuse_change(self.span(node))
+
+    def anonymous(self, node: ast.Lambda) -> Function:
+        self.refuse(node, "a lambda can only be a `key=` here", "Define a helper with `def`.")
+
+    def _refuse_change(self, at: Span) -> NoReturn:
+        refuse(at, "nothing can be changed here", "Do that in a function.")

@@ -4,19 +4,16 @@ import ast
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
-from approxcheck.core.nodes import HIDDEN, Block, Expr
-from approxcheck.core.source import Span
+from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.walk import step_of
 from approxcheck.language import operators as build
-from approxcheck.language.assignments import assign, bind
+from approxcheck.language.assignments import assign
 from approxcheck.language.body import Body
+from approxcheck.language.context import hidden
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.names import Module, Word
+from approxcheck.language.places import bind
 from approxcheck.language.syntax import names_bound_inside, roots
-
-
-def hidden(purpose: str, at: Span) -> str:
-    return f"{HIDDEN}{purpose}{at.line}.{at.column}"
 
 
 class Counter:
@@ -95,10 +92,17 @@ class Counter:
         return lowering.value(ast.parse(text, mode="eval").body)
 
     def advance(self) -> Block:
-        """The start of the body: take the item and move on."""
+        """The start of the body: take the item. An index moves on at once."""
         taken = bind(self.body, self.holes["item"], self.quoted(self.take))
-        moved = bind(self.body, self.variable, self.quoted(self.step))
-        return (taken, moved, *assign(self.body, [self.target], self.quoted("item"), self.span))
+        moved = () if self.renamed["visited()"] else self._move()
+        return (taken, *moved, *assign(self.body, [self.target], self.quoted("item"), self.span))
+
+    def step_on(self) -> Block:
+        """The end of the body. Only now is a set's member done, and inner loops can tell."""
+        return self._move() if self.renamed["visited()"] else ()
+
+    def _move(self) -> Block:
+        return (bind(self.body, self.variable, self.quoted(self.step)),)
 
 
 def _is_set_like(type_: t.Type) -> bool:

@@ -4,18 +4,22 @@ import ast
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from approxcheck.basics.errors import nearest
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.nodes import HIDDEN, Expr, Relation
+from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, NEVER, Made, Type
-from approxcheck.core.walk import number_of
-from approxcheck.language import calls
+from approxcheck.core.walk import assigned_in, done_in, number_of
+from approxcheck.language import calls, containers, modules
 from approxcheck.language import operators as build
+from approxcheck.language.comprehensions import ChangesAsItGoes
 from approxcheck.language.context import Context, Operand
-from approxcheck.language.flow import Unusable
-from approxcheck.language.names import Function
+from approxcheck.language.flow import HOLDS, Unusable, Variables, merge, not_none
+from approxcheck.language.names import Function, Namespace, Word
+from approxcheck.language.scopes import Comprehension
 from approxcheck.language.syntax import roots
 from approxcheck.language.vocabulary import UNSUPPORTED_EXPRESSIONS, explain_unknown
 
@@ -30,6 +34,20 @@ _RELATIONS: dict[type[ast.cmpop], Relation] = {
     ast.NotIn: "not in",
 }
 _EARLY = Unusable("is used before its `for` clause", "Move that clause forward.")
+_INSIDE = Unusable("is assigned inside a comprehension, and only has a value there", "Use a loop.")
+
+
+class Split(NamedTuple):
+    """A condition, and the variables where it is true and where it is false."""
+
+    test: Expr
+    yes: Variables
+    no: Variables
+
+
+def _changes_in(node: Expr, but: list[str]) -> list[tuple[str, Span]]:
+    assigned = ((name, each.span) for each in done_in(node) for name in assigned_in((each,)))
+    return [(name, at) for name, at in assigned if name not in but and name[0] != HIDDEN]
 
 
 class ExpressionLowering(Context):
@@ -37,6 +55,14 @@ class ExpressionLowering(Context):
         if not isinstance(node, ast.expr):
             return node
         at = self.span(node)
+        with self.module.going_on():
+            return self._value(node, at)
+        for part in ast.iter_child_nodes(node) if isinstance(node, ast.Call) else ():
+            if isinstance(part, ast.Call) and part is not getattr(node, "func", None):
+                self.value(part)  # It may hold further refusals.
+        return build.nothing(at)
+
+    def _value(self, node: ast.expr, at: Span) -> Expr:
         match node:
             case ast.Constant(int(value)):
                 return build.literal(value, at)
@@ -45,46 +71,50 @@ class ExpressionLowering(Context):
                 build.limit(at, abs(written.adjusted()) > build.MAX_DIGITS)
                 return build.literal(Fraction(written), at)
             case ast.Constant(None):
-                self.refuse(
-                    node, "there is no `None`", "Use an empty set, a flag or a number like -1."
-                )
-            case ast.Name(name):
-                return self._name(node, self.renamed.get(name, name))
-            case ast.UnaryOp(ast.Not(), operand):
-                return build.apply("not", self.condition(operand), type=BOOL, at=at)
+                return build.none(at)
+            case ast.Name(name) if (name := self.renamed.get(name, name)) in self.variables:
+                variable, is_known = self.variable(name, at), self.variables.get(not_none(name))
+                return build.present(variable) if is_known == HOLDS else variable
+            case ast.Name():
+                return self._global(node)
+            case ast.Attribute(owner) if isinstance(self.meaning(owner), Namespace):
+                return self._global(node)
+            case ast.Attribute(owner, name):
+                return containers.field(self.value(owner), name, at)
+            case ast.NamedExpr():
+                return self.named(node)
+            case ast.UnaryOp(ast.Not()) | ast.BoolOp():
+                return self.split(node, truth_only=False).test
             case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
                 op = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
                 return build.binary(op, build.literal(0, at), build.number(self.value(operand)), at)
             case ast.BinOp(left, operator, right):
                 return build.binary(operator, self.value(left), self.value(right), at)
-            case ast.BoolOp():
-                return self._junction(node, self.value)
-            case ast.Compare(left, ops, rest):
-                sides = [self.value(each) for each in (left, *rest)]
-                if any(type(op) not in _RELATIONS for op in ops):
-                    self.refuse(node, "values have no identity", "Write `==` or `!=`.")
-                return build.compare([_RELATIONS[type(op)] for op in ops], sides, at)
-            case ast.IfExp(test, then, otherwise):
-                return build.conditional(
-                    self.condition(test), *map(self.value, (then, otherwise)), at=at
-                )
+            case ast.Compare(left, [ast.Is() | ast.IsNot() as test], [ast.Constant(None)]):
+                return build.is_none(self.value(left), isinstance(test, ast.Is), at)
+            case ast.Compare():
+                return self._comparison(node)
+            case ast.IfExp():
+                return self._conditional(node, self.value)
             case ast.Call():
                 return calls.lower(self, node)
             case ast.Subscript(container, ast.Slice() as ends):
-                return self._slice(node, self.value(container), ends)
+                return self._slice(node, build.present(self.value(container)), ends)
             case ast.Subscript(container, index):
-                return build.index(self.value(container), self.value(index), at)
-            case ast.Tuple(items):
-                return build.tuple_of(*map(self.value, items), at=at)
-            case ast.List(items):
-                return build.list_of(*map(self.value, items), at=at)
-            case ast.Set(items):
-                xs = build.list_of(*map(self.value, items), at=at)
-                return n.Display(xs.items, type=t.SetType(t.item_of(xs.type)), span=at)
-            case ast.Dict(keys, values) if None not in keys:
-                pairs = zip(filter(None, keys), values, strict=True)
-                entries = (build.tuple_of(*map(self.value, pair), at=at) for pair in pairs)
-                return build.dict_of(build.list_of(*entries, at=at), at)
+                return containers.item(self.value(container), self.value(index), at)
+            case ast.Tuple(items) | ast.List(items) | ast.Set(items):
+                parts = [
+                    (self.value(x.value), True)
+                    if type(x) is ast.Starred
+                    else (self.value(x), False)
+                    for x in items
+                ]
+                return containers.display(type(node), parts, at)
+            case ast.Dict(keys, values):
+                pairs = zip(keys, values, strict=True)
+                return containers.dict_display(
+                    [(self.value(k) if k else None, self.value(x)) for k, x in pairs], at
+                )
             case ast.GeneratorExp():
                 return self.generator(node, truth_only=False)
             case ast.ListComp(item):
@@ -105,34 +135,92 @@ class ExpressionLowering(Context):
     def condition(self, node: Operand) -> Expr:
         match node:
             case ast.BoolOp():
-                return self._junction(node, self.condition)
-            case ast.IfExp(test, then, otherwise):
-                parts = map(self.condition, (test, then, otherwise))
-                return build.conditional(*parts, at=self.span(node))
+                return self.split(node).test
+            case ast.IfExp():
+                return self._conditional(node, self.condition)
         return build.truth(self.value(node))
 
-    def _junction(self, node: ast.BoolOp, lower: Callable[[ast.expr], Expr]) -> n.Junction:
-        operands, at = tuple(map(lower, node.values)), self.span(node)
-        for each in operands:
-            build.require_truth(each.span, each.type)
+    def split(self, node: ast.expr, truth_only: bool = True) -> Split:
+        match node:
+            case ast.UnaryOp(ast.Not(), operand):
+                test, yes, no = self.split(operand)
+                return Split(build.apply("not", test, type=BOOL, at=self.span(node)), no, yes)
+            case ast.BoolOp():
+                return self._junction(node, truth_only)
+        test = self.condition(node) if truth_only else self.value(node)
+        yes, no = dict(self.variables), dict(self.variables)
+        match node:
+            case ast.Compare(tested, [ast.Is() | ast.Eq()], [ast.Constant(None)]):
+                known = no
+            case ast.Compare(tested, [ast.IsNot() | ast.NotEq()], [ast.Constant(None)]) | tested:
+                known = yes
+        match tested:
+            case ast.Name(name) | ast.NamedExpr(ast.Name(name)):
+                if isinstance(self.variables.get(name), t.OptionalType):
+                    known[not_none(name)] = HOLDS
+        return Split(test, yes, no)
+
+    def _junction(self, node: ast.BoolOp, truth_only: bool) -> Split:
+        is_and, at, operands, stops = type(node.op) is ast.And, self.span(node), [], []
+        for each in node.values:
+            operand, yes, no = self.split(each, truth_only)
+            build.require_truth(operand.span, operand.type)
+            operands.append(operand)
+            self.variables, stop = (yes, no) if is_and else (no, yes)
+            stops.append(stop)
+        through, stopped = self.variables, merge(stops)
+        self.variables = merge([through, stopped])
         type_ = build.common(at, *(each.type for each in operands))
-        return n.Junction(
-            "and" if type(node.op) is ast.And else "or", operands, type=type_, span=at
+        result: Expr = n.Junction("and" if is_and else "or", tuple(operands), type=type_, span=at)
+        if is_and:
+            return Split(result, through, stopped)
+        may_be_none = isinstance(operands[-1].type, t.OptionalType)
+        return Split(result if may_be_none else build.present(result), stopped, through)
+
+    def _conditional(self, node: ast.IfExp, lower: Callable[[ast.expr], Expr]) -> Expr:
+        (test, *starts), sides, ends = self.split(node.test), [], []
+        if (known := self.decided(node.test, test)) is not None:
+            return lower(node.body if known else node.orelse)
+        for side, self.variables in zip((node.body, node.orelse), starts, strict=True):  # noqa: B020
+            sides.append(lower(side))
+            ends.append(self.variables)
+        self.variables = merge(ends)
+        return build.conditional(test, *sides, at=self.span(node))
+
+    def decided(self, node: ast.expr, test: Expr) -> bool | None:
+        """The outcome of `x is None` if the type of x settles it. The other side may not type."""
+        return (
+            bool(test.value)
+            if type(node) is ast.Compare and type(test) is n.Value and test.type == BOOL
+            else None
         )
 
-    def _name(self, node: ast.Name, name: str) -> Expr:
-        at = self.span(node)
-        if name in self.variables:
-            return self.variable(name, at)
-        match self.lookup(name):
+    def _comparison(self, node: ast.Compare) -> Expr:
+        sides, ends = [self.value(node.left)], []
+        for each in node.comparators:
+            sides.append(self.value(each))
+            ends.append(dict(self.variables))
+        self.variables = merge(ends)
+        if any(type(op) not in _RELATIONS for op in node.ops):
+            self.refuse(
+                node, "`is` only compares with `None`", "Write `==` or `!=`, which compare values."
+            )
+        return build.compare([_RELATIONS[type(op)] for op in node.ops], sides, self.span(node))
+
+    def _global(self, node: ast.Name | ast.Attribute) -> Expr:
+        at, name = self.span(node), ast.unparse(node)
+        match self.meaning(node):
             case t.SortType() as sort:
                 return n.Elements(sort, type=t.SetType(sort, Made.FROZENSET), span=at)
             case n.Constant() as constant:
                 return n.Global(name, constant, type=constant.type, span=at)
+            case Word(word) if word in modules.CONSTANTS:
+                return modules.CONSTANTS[word](at)
             case Function():
-                self.refuse(
-                    node, f"`{name}` is a function, not a value", f"Call it: `{name}(...)`."
-                )
+                advice = f"Call it, as in `{name}(...)`, or pass it to a helper."
+                self.refuse(node, f"`{name}` is a function, not a value", advice)
+            case None if isinstance(node, ast.Attribute):
+                calls.refuse_member(self, node)
             case None:
                 visible = [each for each in self.variables if not each.startswith(HIDDEN)]
                 suggestion = nearest(name, visible) if visible else "Define it."
@@ -144,44 +232,60 @@ class ExpressionLowering(Context):
         start, stop, step = (build.integer(self.value(x)) if x else None for x in given)
         if step and not number_of(step):
             self.refuse(step, "a step must be a constant other than 0", "Write, say, -1 or 2.")
-        if not isinstance(container.type, t.ListType) and container.type != NEVER:
-            self.refuse(node, f"{container.type} cannot be sliced", "Only lists can.")
-        return n.Slice(container, start, stop, step, type=container.type, span=self.span(node))
+        return containers.sliced(container, start, stop, step, at=self.span(node))
 
     def generator(self, node: ast.GeneratorExp, truth_only: bool) -> n.Generator:
         lower = self.condition if truth_only else self.value
         return self._comprehension(node, lambda: lower(node.elt))
 
-    def _comprehension(
-        self,
-        node: ast.GeneratorExp | ast.ListComp | ast.SetComp | ast.DictComp,
-        item: Callable[[], Expr],
-    ) -> n.Generator:
+    def _comprehension(self, node: Comprehension, item: Callable[[], Expr]) -> n.Generator:
         clauses: list[n.Clause] = []
+        first = self.value(node.generators[0].iter)
+        outside = set(ast.walk(node.generators[0].iter))
+        named = [
+            x.target.id for x in ast.walk(node) if type(x) is ast.NamedExpr and x not in outside
+        ]
+        self.variables |= dict.fromkeys(named, _INSIDE)
         with self.inner_scope():
+            for name in (x for each in node.generators for x in roots(each.target)):
+                self._shadow(name, _EARLY)
             for clause in node.generators:
                 if clause.is_async:
                     self.refuse(clause.target, "`async` is not part of the language", "Remove it.")
-                source = self.value(clause.iter)
-                for name in (x for each in node.generators for x in roots(each.target)):
-                    if not clauses:
-                        self._shadow(name, _EARLY)
-                target = self.pattern(clause.target, build.item_type(source))
-                clauses.append(n.Clause(target, source, tuple(map(self.condition, clause.ifs))))
-            return build.generator(item(), *clauses, at=self.span(node))
+                source = build.present(self.value(clause.iter) if clauses else first)
+                target, tests = self.pattern(clause.target, build.item_type(source)), []
+                for each in clause.ifs:
+                    test, self.variables, _ = self.split(each)
+                    tests.append(test)
+                clauses.append(n.Clause(target, source, tuple(tests)))
+            result = build.generator(item(), *clauses, at=self.span(node))
+        later = [*(x.source for x in clauses[1:]), *(x for c in clauses for x in c.tests)]
+        for part in (*later, result.item):
+            if node in self.eager and _changes_in(part, named):
+                raise ChangesAsItGoes
+            self.forbid_changes(part, "inside a generator that runs later", but=named)
+        return result
+
+    def forbid_changes(self, node: Expr, where: str, but: list[str] | None = None) -> Expr:
+        for name, at in _changes_in(node, but or []):
+            advice = "Make the change in a statement of its own, in a loop if need be."
+            refuse(at, f"this changes `{name}` {where}", advice)
+        return node
 
     def _shadow(self, name: str, meaning: Type | Unusable) -> None:
         self.variables[name] = meaning
+        self.variables.pop(not_none(name), None)
         self.renamed.pop(name, None)
 
     def part_types(self, target: ast.Tuple | ast.List, type_: Type) -> tuple[Type, ...]:
         count = len(target.elts)
+        is_single = isinstance(type_, t.Scalar | t.SortType | t.OptionalType) and type_ != NEVER
+        if is_single or t.is_opaque(type_):
+            self.refuse(target, f"{type_} has no parts to unpack", "Use a single name.")
         if isinstance(type_, t.TupleType):
             if len(type_.items) != count:
                 self.refuse(target, f"{type_} does not have {count} parts", "Name each part once.")
             return type_.items
-        if isinstance(type_, t.Scalar | t.SortType) and type_ != NEVER:
-            self.refuse(target, f"{type_} has no parts to unpack", "Use a single name.")
         return (t.item_of(type_),) * count
 
     def pattern(self, target: ast.expr, type_: Type) -> n.Pattern:
@@ -202,8 +306,16 @@ class ExpressionLowering(Context):
         with self.inner_scope():
             self._shadow(name, type_ := build.item_type(xs))
             item = self.variable(name, at)
-            rank = (
-                self.value(key.body) if isinstance(key, ast.Lambda) else calls.key(self, key, item)
-            )
-        clause = n.Clause(n.Bind(name, type=type_, span=at), xs)
+            is_inline = isinstance(key, ast.Lambda)
+            rank = self.value(key.body) if is_inline else self.applied(key, item)  # type: ignore[attr-defined]
+        rank = build.present(self.forbid_changes(rank, "inside a key"))
+        clause = n.Clause(n.Bind(name, type=type_, span=at), build.in_order(xs))
         return build.generator(build.tuple_of(item, rank, at=at), clause, at=at)
+
+    def applied(self, function: ast.expr, *arguments: Expr) -> Expr:
+        if isinstance(function, ast.Attribute) and function.attr == "get" and len(arguments) == 1:
+            mapping = self.value(function.value)
+            if isinstance(mapping.type, t.DictType):  # A missing key would give `None` to compare.
+                return build.index(mapping, arguments[0], arguments[0].span)
+        result = calls.call(self, function, arguments, [], self.span(function))
+        return self.forbid_changes(result, "once for each item")

@@ -1,10 +1,19 @@
 """What is known of the variables where paths meet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from approxcheck.core.nodes import Apply, Conditional, Display, Expr, Generator, Variable
+from approxcheck.core.nodes import (
+    HIDDEN,
+    Apply,
+    Block,
+    Conditional,
+    Display,
+    Expr,
+    Generator,
+    Variable,
+)
 from approxcheck.core.types import NEVER, Mismatch, StreamType, Type, join
 from approxcheck.core.walk import free_names
 
@@ -20,6 +29,15 @@ class Unusable:
 Variables = dict[str, Type | Unusable]
 UNASSIGNED = Unusable("is used before it is assigned", "Assign it first.")
 _SOMETIMES = Unusable("may be unassigned here", "Give it a value before the branch or loop.")
+HOLDS = Unusable("holds", "")  # What a name from `not_none` or `defined` is, while that is so.
+
+
+def not_none(variable: str) -> str:
+    return f"{HIDDEN}not None {variable}"
+
+
+def defined(function: str) -> str:
+    return f"{HIDDEN}defined {function}"
 
 
 @dataclass
@@ -28,6 +46,8 @@ class Exits:
 
     breaks: list[Variables] = field(default_factory=list)
     continues: list[Variables] = field(default_factory=list)
+    exhausted: Variables | None = None  # Where the test of a `while` is false.
+    step: Callable[[], Block] = tuple  # Ends each iteration.
 
 
 def merge(paths: Sequence[Variables]) -> Variables:
@@ -36,6 +56,10 @@ def merge(paths: Sequence[Variables]) -> Variables:
 
 
 def _either(a: Type | Unusable, b: Type | Unusable) -> Type | Unusable:
+    if a is b:
+        return a
+    if HOLDS in (a, b):
+        return a if a == b else _SOMETIMES
     if isinstance(a, Unusable) or isinstance(b, Unusable):
         reasons = [each for each in (a, b) if isinstance(each, Unusable)]
         if a == b or reasons[0] != UNASSIGNED:
@@ -49,6 +73,13 @@ def _either(a: Type | Unusable, b: Type | Unusable) -> Type | Unusable:
 
 def usable(variables: Variables) -> dict[str, Type]:
     return {name: type_ for name, type_ in variables.items() if isinstance(type_, Type)}
+
+
+def knowledge(variables: Variables) -> str:
+    """All that lowering can depend on. Unlike `==` on types, it tells `Made` apart."""
+    return repr(
+        {x: known for x, known in variables.items() if isinstance(known, Type) or known == HOLDS}
+    )
 
 
 def read_lazily(node: Expr, captured: Mapping[str, frozenset[str]]) -> frozenset[str]:

@@ -5,7 +5,7 @@
 """
 
 import ast
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from approxcheck.core.nodes import HIDDEN, Expr
 from approxcheck.core.walk import free_names, indices_of, names_bound, within
 from approxcheck.language import operators as build
 from approxcheck.language.body import Body, Item
-from approxcheck.language.counting import hidden
+from approxcheck.language.context import hidden
 from approxcheck.language.syntax import names_bound_inside, roots, singles, stores, walk
 
 ItemAt = Callable[[Expr], Expr]  # From a key to the item that it stands for.
@@ -38,8 +38,8 @@ class Header:
     items: tuple[Item, ...] = ()
 
 
-def header(body: Body, loop: ast.For, source: Expr) -> Header:
-    changed = [name for name in roots(loop.target) if _is_changed(name, loop.body)]
+def header(body: Body, loop: ast.For, source: Expr, by_calls: Collection[str]) -> Header:
+    changed = [x for x in roots(loop.target) if x in by_calls or _is_changed(x, loop.body)]
     if not changed or not any(map(t.is_mutable, t.parts(t.item_of(source.type)))):
         return Header(loop.target, source)
     key, tracer = hidden("key", body.span(loop)), _Tracer(loop)
@@ -113,9 +113,9 @@ def _is_place(node: Expr) -> bool:
 
 
 def _depth(place: ast.expr | Expr) -> int:
-    if isinstance(place, ast.Subscript | n.Index):
-        return 1 + _depth(place.value if isinstance(place, ast.Subscript) else place.container)
-    return 0
+    if isinstance(place, ast.Subscript | ast.Attribute):
+        return 1 + _depth(place.value)
+    return len(indices_of(place)) if isinstance(place, n.Index) else 0
 
 
 def _is_changed(name: str, body: list[ast.stmt]) -> bool:
@@ -167,7 +167,11 @@ class _Tracer:
         """Something to iterate over in place of the source, and how its items give the source's."""
         at = source.span
         match source:
-            case _ if isinstance(source.type, t.ListType) and self._stays(source, 1):
+            case _ if (
+                type(source.type) is t.ListType
+                and t.is_ordered(source.type)
+                and self._stays(source, 1)
+            ):
                 return _positions(source), lambda key: _at(source, key)
             case n.Apply("values", (d,)) if self._stays(d, 1):
                 return _positions(d), lambda key: _at(d, key)

@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,26 +11,20 @@ from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import chooses
 from approxcheck.core.nodes import Constant
-from approxcheck.core.source import Source, Span, SpecError
-from approxcheck.core.types import SortType, StreamType, as_given, fits, plain
-from approxcheck.language import bounds, prelude
-from approxcheck.language.annotations import looks_like_type, read_type
+from approxcheck.core.source import LIBRARY, Source, Span, SpecError
+from approxcheck.core.types import NEVER, SortType, StreamType, as_given, fits
+from approxcheck.language import bounds, helpers, modules, prelude, scopes
+from approxcheck.language.annotations import looks_like_type, read_hint, read_type
+from approxcheck.language.claims import lower_claim
+from approxcheck.language.classes import read_class
 from approxcheck.language.expressions import ExpressionLowering
-from approxcheck.language.functions import lower_claim, read_function
-from approxcheck.language.names import Alias, Meaning, Module, Word
-from approxcheck.language.syntax import is_comment, parse
+from approxcheck.language.imports import LIBRARY_MODULES, imported
+from approxcheck.language.names import Alias, Function, Meaning, Module, Word
+from approxcheck.language.operators import nothing
+from approxcheck.language.syntax import Located, parse
 from approxcheck.language.vocabulary import WORDS, explain_unknown
 
-_TOP_LEVEL = "The top level holds imports, sorts, constants, helpers, claims and variants."
-_IMPORTS = "A spec imports with `from approxcheck import ...`, or from a spec file beside it."
-
-_INSTEAD_OF = {
-    "__future__": "Remove it: approxcheck reads annotations without evaluating them.",
-    "fractions": "Remove it: `/` is already exact.",
-    "itertools": "Use `subsets`, `functions` and `partitions` from approxcheck, with a condition.",
-    "math": "Write `a // b` for a floor, `-(-a // b)` for a ceiling and `default=` for infinity.",
-    "random": "Write `choose(S)`, which checks every choice.",
-}
+_TOP_LEVEL = "The top level holds imports, sorts, records, constants, helpers, claims and variants."
 
 
 @dataclass
@@ -39,13 +34,24 @@ class Spec:
     sources: tuple[Source, ...] = ()
 
 
-def load_spec(path: Path) -> Spec:
-    return _Files().load(path)
+def load_spec(path: Path, needed: str | None = None) -> Spec:
+    """If one claim is `needed`, the refusal of another does not stand in its way."""
+    return _tolerantly(path, None, needed)
 
 
-def load_texts(path: Path, texts: Mapping[str, str]) -> Spec:
+def load_texts(path: Path, texts: Mapping[str, str], needed: str | None = None) -> Spec:
     """Read a spec from the texts of it and the files beside it, by file name, and not from disk."""
-    return _Files(texts).load(path)
+    return _tolerantly(path, texts, needed)
+
+
+def _tolerantly(path: Path, texts: Mapping[str, str] | None, needed: str | None) -> Spec:
+    try:
+        return _Files(texts).load(path)
+    except SpecError:
+        with suppress(SpecError):
+            if needed and needed in (spec := _Files(texts).load(path, needed)).claims:
+                return spec
+        raise
 
 
 class _Files:
@@ -56,14 +62,21 @@ class _Files:
         self.specs: dict[Path, Spec | None] = {}
         self.sorts: set[str] = set()
 
-    def load(self, path: Path) -> Spec:
+    def load(self, path: Path, only: str | None = None) -> Spec:
         key = path.resolve()
         if not (spec := self.specs.get(key)):
             self.specs[key] = None
+            is_stored = self.texts and path.parent != LIBRARY
             source = (
-                Source.of(str(path), self.texts[path.name]) if self.texts else Source.read(path)
+                Source.of(str(path), self.texts[path.name])
+                if self.texts and is_stored
+                else Source.read(path)
             )
-            spec = self.specs[key] = _Reader(self, source).read()
+            try:
+                spec = self.specs[key] = _Reader(self, source).read(only)
+            except SpecError:
+                del self.specs[key]
+                raise
         return spec
 
     def exists(self, path: Path) -> bool:
@@ -78,104 +91,111 @@ class _Reader:
         self.files, self.source = files, source
         self.spec = Spec(sources=(source,))
         self.module: Module = Module(
-            source, prelude.built_ins(), self.spec.names, define=self._need
+            source, prelude.built_ins(), self.spec.names, define=self._need, refusals=[]
         )
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
+        self.starred: dict[str, Meaning] = {}  # From modules: the file's own names win over them.
 
-    def read(self) -> Spec:
-        claims: list[tuple[str, ast.stmt]] = []
-        seen: set[str] = set()
+    def read(self, only: str | None) -> Spec:
         for node in parse(self.source).body:
-            match node:
-                case ast.Expr(ast.Constant(str())):
-                    continue
-                case ast.ImportFrom():
-                    self._import(node)
-                    continue
-                case ast.Import():
-                    self.module.refuse(
-                        node,
-                        "this import is not allowed",
-                        _INSTEAD_OF.get(node.names[0].name, _IMPORTS),
-                    )
-                case (
-                    ast.ClassDef(name)
-                    | ast.FunctionDef(name)
-                    | ast.Assign([ast.Name(name)])
-                    | ast.AnnAssign(ast.Name(name), _, ast.expr())
-                ):
-                    pass
-                case _:
-                    self.module.refuse(
-                        node, "this statement is not allowed at the top level", _TOP_LEVEL
-                    )
-            if name in seen or name in self.spec.names:
-                self.module.refuse(node, f"`{name}` is defined twice", "Rename one.")
-            seen.add(name)
-            if _is_claim(node):
-                claims.append((name, node))
-            else:
-                self.pending[name] = node
+            with self.module.going_on():
+                self._collect(scopes.with_defs(node))
+        own = self.pending.keys() | self.spec.names.keys()
+        self.spec.names |= {x: each for x, each in self.starred.items() if x not in own}
+        claims = {x: node for x, node in self.pending.items() if self._is_claim(node)}
+        self.pending = {x: node for x, node in self.pending.items() if x not in claims}
+        wanted = set(claims) if only is None else {only}
+        for name in reversed(claims):
+            if name in wanted and isinstance(claims[name], ast.Assign):
+                wanted.update(x.id for x in ast.walk(claims[name]) if isinstance(x, ast.Name))
         try:
             for name in list(self.pending):
-                self.module.lookup(name)
-            for name, node in claims:
-                self.spec.names[name] = self.spec.claims[name] = self._claim(name, node)
+                if isinstance(function := self.module.lookup(name), Function):
+                    with self.module.going_on():
+                        helpers.as_annotated(function)  # One that nothing calls is checked too.
+            for name in filter(wanted.__contains__, claims):
+                with self.module.going_on():
+                    if claim := self._claim(name, claims[name]):
+                        self.spec.names[name] = self.spec.claims[name] = claim
         except RecursionError:
             start = Span(self.source, 1, 1, 1, 1)
             raise SpecError(start, "helpers are nested too deeply", "Inline some.") from None
-        self.module.define = None
+        refusals, self.module.define, self.module.refusals = self.module.refusals, None, None
+        if refusals:
+            raise _together(refusals)
         return self.spec
 
-    def _import(self, node: ast.ImportFrom) -> None:
-        module = node.module or ""
-        path = Path(self.source.path).with_name(f"{module}.py")
-        offered: dict[str, Meaning]
-        if module == "approxcheck" and not node.level:
-            offered = {word: Word(word) for word in WORDS}
-        elif node.level > 1 or not module.isidentifier() or not self.files.exists(path):
-            advice = _INSTEAD_OF.get(module, _IMPORTS)
-            self.module.refuse(
-                node, f"`{module}` is neither approxcheck nor a spec beside this one", advice
-            )
-        elif self.files.is_loading(path):
-            self.module.refuse(
-                node, "these files import each other", "Move what they share to a third."
-            )
-        else:
-            spec = self.files.load(path)
-            offered = spec.names
-            self.spec.sources = tuple(dict.fromkeys(self.spec.sources + spec.sources))
-        for alias in node.names:
-            if alias.name != "*" and alias.name not in offered:
+    def _collect(self, node: ast.stmt) -> None:
+        match node:
+            case ast.Expr(ast.Constant(str())):
+                pass
+            case ast.Import() | ast.ImportFrom():
+                for alias, name, meaning in imported(node, self.module, self._spec_names):
+                    is_new = getattr(node, "module", "") in (*modules.NAMES, *LIBRARY_MODULES)
+                    if is_new and alias.name == "*" and meaning:
+                        self.starred[name] = meaning
+                    else:
+                        self._import(alias, name, meaning or self._refused(name, node))
+            case (
+                ast.ClassDef(name)
+                | ast.FunctionDef(name)
+                | ast.Assign([ast.Name(name)])
+                | ast.AnnAssign(ast.Name(name), _, ast.expr())
+            ):
+                if name in self.pending or name in self.spec.names:
+                    self.module.refuse(node, f"`{name}` is defined twice", "Rename one.")
+                self.pending[name] = node
+            case _:
                 self.module.refuse(
-                    alias, f"`{module}` has no `{alias.name}`", nearest(alias.name, offered)
+                    node, "this statement is not allowed at the top level", _TOP_LEVEL
                 )
-            wanted = {alias.asname or alias.name: alias.name}
-            for local, name in ({n: n for n in offered} if alias.name == "*" else wanted).items():
-                taken = self.spec.names.setdefault(local, offered[name]) != offered[name]
-                if taken or local in self.pending:
-                    self.module.refuse(
-                        alias, f"`{local}` is defined twice", "Import it `as` another name."
-                    )
+
+    def _import(self, alias: ast.alias, name: str, meaning: Meaning) -> None:
+        if self.spec.names.setdefault(name, meaning) != meaning or name in self.pending:
+            self.module.refuse(alias, f"`{name}` is defined twice", "Import it `as` another name.")
+
+    def _spec_names(self, name: str, at: Located) -> Mapping[str, Meaning] | None:
+        if name in LIBRARY_MODULES:
+            names = self.files.load(LIBRARY / f"{name.partition('.')[2]}.py").names
+            return {x: each for x, each in names.items() if type(each) is Function and x[0] != "_"}
+        path = Path(self.source.path).with_name(f"{name}.py")
+        if self.source.is_own or not name.isidentifier() or not self.files.exists(path):
+            return None
+        if self.files.is_loading(path):
+            advice = "Move what they share to a third."
+            self.module.refuse(at, "these files import each other", advice)
+        spec = self.files.load(path)
+        self.spec.sources = tuple(dict.fromkeys(self.spec.sources + spec.sources))
+        return spec.names
+
+    def _refused(self, name: str, node: ast.stmt) -> Constant:
+        """A meaning that fits everywhere, so that a refusal causes no further ones."""
+        return Constant(name, nothing(self.module.span(node)), NEVER)
 
     def _need(self, name: str) -> None:
         if name in self.in_progress:
             cycle = " -> ".join([*self.in_progress[self.in_progress.index(name) :], name])
-            self.module.refuse(
-                self.pending[name], f"recursion is not allowed: {cycle}", "Write a loop."
-            )
-        if name in self.pending:
+            advice = "Only a helper can refer to itself."
+            self.module.refuse(self.pending[name], f"this is defined by itself: {cycle}", advice)
+        if node := self.pending.get(name):
             self.in_progress.append(name)
-            self.spec.names[name] = self._define(name, self.pending[name])
+            meaning: Meaning = self._refused(name, node)
+            with self.module.going_on():
+                meaning = self._define(name, node)
+            self.spec.names[name] = meaning
             del self.pending[self.in_progress.pop()]
 
     def _define(self, name: str, node: ast.stmt) -> Meaning:
         if isinstance(node, ast.FunctionDef):
-            return read_function(node, self.module)
+            return helpers.read_function(node, self.module)
         if isinstance(node, ast.ClassDef):
-            return self._sort(node)
+            if isinstance(found := read_class(node, self.module), SortType):
+                if name in self.files.sorts:
+                    problem = f"an imported file has a sort `{name}`"
+                    self.module.refuse(node, problem, "Import or rename it.")
+                self.files.sorts.add(name)
+            return found
         assert isinstance(node, ast.Assign | ast.AnnAssign) and node.value
         if isinstance(node, ast.Assign) and looks_like_type(node.value, self.module):
             return Alias(read_type(node.value, self.module))
@@ -184,8 +204,9 @@ class _Reader:
             self.module.refuse(
                 node.value, "a constant must be one definite value", "Make it a helper."
             )
-        if isinstance(node, ast.AnnAssign):
-            declared = plain(read_type(node.annotation, self.module))
+        if isinstance(node, ast.AnnAssign) and (
+            declared := read_hint(node.annotation, self.module)
+        ):
             if not fits(type_, declared):
                 self.module.refuse(
                     node.value, f"`{name}` is {declared}, not {type_}", "Change one of them."
@@ -193,35 +214,29 @@ class _Reader:
             type_ = as_given(declared, type_)
         return Constant(name, value, type_)
 
-    def _sort(self, node: ast.ClassDef) -> SortType:
+    def _is_claim(self, node: ast.stmt) -> bool:
         match node:
-            case ast.ClassDef(name, [ast.Name(base)], [], body, []) if all(map(_is_filler, body)):
-                if self.module.lookup(base) == Word("Sort"):
-                    if name in self.files.sorts:
-                        self.module.refuse(
-                            node, f"an imported file has a sort `{name}`", "Import or rename it."
-                        )
-                    self.files.sorts.add(name)
-                    return SortType(name)
-                if base == "Sort":
-                    self.module.refuse(node.bases[0], *explain_unknown(base, ""))
-        self.module.refuse(
-            node, "the only classes are sorts", f"Write `class {node.name}(Sort): ...`."
-        )
+            case ast.FunctionDef(decorator_list=[*decorators]):
+                known = replace(self.module, define=None)
+                return not all(helpers.is_cache(each, known) for each in decorators)
+            case ast.Assign(_, ast.Call(ast.Attribute(_, "without"))):
+                return True
+        return False
 
-    def _claim(self, name: str, node: ast.stmt) -> Definition:
+    def _claim(self, name: str, node: ast.stmt) -> Definition | None:
         qualified = f"{Path(self.source.path).stem}::{name}"
-        if not isinstance(node, ast.FunctionDef):
-            assert isinstance(node, ast.Assign)
+        if isinstance(node, ast.Assign):
+            if self.module.noted:
+                return None
             return replace(self._variant(node.value), name=qualified, span=self.module.span(node))
+        assert isinstance(node, ast.FunctionDef)
         decorator = node.decorator_list[-1]
         word = decorator.func if isinstance(decorator, ast.Call) else decorator
-        if isinstance(word, ast.Name) and len(node.decorator_list) == 1:
-            match self.module.lookup(word.id):
-                case Word("algorithm" | "lemma" as kind):
-                    return lower_claim(node, kind, qualified, self.module, self.spec.sources)
-                case None if word.id in WORDS:
-                    self.module.refuse(word, *explain_unknown(word.id, ""))
+        match self.module.resolve(word), word:
+            case Word("algorithm" | "lemma" as kind), _ if len(node.decorator_list) == 1:
+                return lower_claim(node, kind, qualified, self.module, self.spec.sources)
+            case None, ast.Name(unknown) if unknown in WORDS:
+                self.module.refuse(word, *explain_unknown(unknown, ""))
         self.module.refuse(
             decorator, "this decorator is not allowed", "Use one `@algorithm` or `@lemma`."
         )
@@ -256,14 +271,11 @@ class _Reader:
         )
 
 
-def _is_claim(node: ast.stmt) -> bool:
-    match node:
-        case ast.FunctionDef(decorator_list=[_, *_]):
-            return True
-        case ast.Assign(_, ast.Call(ast.Attribute(_, "without"))):
-            return True
-    return False
-
-
-def _is_filler(node: ast.stmt) -> bool:
-    return isinstance(node, ast.Pass) or is_comment(node)
+def _together(refusals: list[SpecError]) -> SpecError:
+    """One error for all, each place once and in the order of the files."""
+    files = list(dict.fromkeys(each.span.source for each in refusals))
+    first, *others = sorted(
+        {each.span: each for each in reversed(refusals)}.values(),
+        key=lambda each: (files.index(each.span.source), each.span.line, each.span.column),
+    )
+    return SpecError(first.span, first.problem, first.advice, *others)

@@ -1,7 +1,7 @@
 """Lowers loops: their contracts, and the types that their variables settle on."""
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any
@@ -10,14 +10,24 @@ from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import refuse
-from approxcheck.core.walk import assigned_in, state_of
+from approxcheck.core.walk import assigned_in, done_in, names_bound, state_of, statements
 from approxcheck.language import items, order
 from approxcheck.language import operators as build
-from approxcheck.language.assignments import assign, retyped
+from approxcheck.language.assignments import assign
 from approxcheck.language.body import Body
 from approxcheck.language.counting import Counter
-from approxcheck.language.flow import Exits, Unusable, Variables, merge, read_lazily, usable
-from approxcheck.language.syntax import is_comment, roots, singles
+from approxcheck.language.expressions import Split
+from approxcheck.language.flow import (
+    Exits,
+    Unusable,
+    Variables,
+    knowledge,
+    merge,
+    read_lazily,
+    usable,
+)
+from approxcheck.language.places import retyped
+from approxcheck.language.syntax import is_comment, roots
 
 ARBITRARY_ADVICE = (
     "Keep sets and keys to sorts, integers, and tuples or sets of those; or use a list."
@@ -40,11 +50,29 @@ def lower_loop(body: Body, node: ast.While | ast.For) -> Block:
         return (
             _while(body, node, contracts, lambda: body.test(node.test), lambda: body.block(code)),
         )
-    body.forbid_ghosts(written := body.value(node.iter))
+    body.forbid_ghosts(written := build.present(body.value(node.iter)))
     build.item_type(written)
     if set(roots(node.target)) & body.ghosts:
         body.refuse(node.target, "a ghost cannot be a loop's target", "Use another name.")
-    header, outer = items.header(body, node, written), body.items
+    before = dict(body.variables)
+    block = _through(body, node, written, contracts, code, ())
+    updates = (x for x in statements(block) if isinstance(x, n.Update) and x.kind == "copies back")
+    if by_calls := {x for each in updates for x in names_bound(each.place)} & {*roots(node.target)}:
+        body.variables = before
+        return _through(body, node, written, contracts, code, by_calls)
+    return block
+
+
+def _through(
+    body: Body,
+    node: ast.For,
+    written: Expr,
+    contracts: list[ast.stmt],
+    code: list[ast.stmt],
+    by_calls: Collection[str],
+) -> Block:
+    """A `for` loop. `by_calls` are the names in its target whose values a helper changes."""
+    header, outer = items.header(body, node, written, by_calls), body.items
 
     def iteration() -> Block:
         if not (fetch := header.fetch):
@@ -68,8 +96,8 @@ def lower_loop(body: Body, node: ast.While | ast.For) -> Block:
 
 def _for(body: Body, node: ast.For, header: items.Header, rest: Callable[[], Block]) -> n.For:
     source, before, patterns = header.source, usable(body.variables), list[n.Target]()
-    for each in singles(header.target):
-        if not isinstance(each, ast.Name):
+    for each in (x for x in ast.walk(header.target) if isinstance(x, ast.expr)):
+        if not isinstance(each, ast.Name | ast.Tuple | ast.List):
             body.refuse(each, "a loop's target must be a name", "Name each part once.")
 
     def iteration() -> Block:
@@ -79,9 +107,10 @@ def _for(body: Body, node: ast.For, header: items.Header, rest: Callable[[], Blo
         patterns.extend(binding.targets)
         return rest()
 
-    _, shared = _settle(body, node, iteration)
+    _, _, shared = _settle(body, node, iteration)
     assert isinstance(target := patterns[-1], n.Pattern)
     commutes = not t.is_ordered(source.type) and order.commutes(target, shared["body"], before)
+    source = source if commutes else build.in_order(source)
     return n.For(target=target, source=source, commutes=commutes, **shared)
 
 
@@ -93,14 +122,16 @@ def _counted(
     rest: Callable[[], Block],
 ) -> Block:
     counter = Counter(body, node, header.target, header.source)
-    loop = _while(
-        body,
-        node,
-        contracts,
-        lambda: counter.quoted(counter.test),
-        lambda: (*counter.advance(), *rest()),
-        counter,
-    )
+
+    def iteration() -> Block:
+        body.loops[-1].step, outer = counter.step_on, body.walked
+        body.walked = [*outer, *counter.renamed.get("visited()", "").split()]
+        block = (*counter.advance(), *rest())
+        body.walked = outer
+        return block if body.ended else (*block, *counter.step_on())
+
+    test = lambda: Split(counter.quoted(counter.test), body.variables, dict(body.variables))  # noqa: E731
+    loop = _while(body, node, contracts, test, iteration, counter)
     del body.variables[counter.variable]
     return (*counter.setup, loop)
 
@@ -109,17 +140,22 @@ def _while(
     body: Body,
     node: ast.While | ast.For,
     lines: list[ast.stmt],
-    test: Callable[[], Expr],
+    test: Callable[[], Split],
     rest: Callable[[], Block],
     counter: Counter | None = None,
 ) -> n.While:
     tests: list[Expr] = []
 
     def iteration() -> Block:
-        tests.append(test())
+        condition, body.variables, body.loops[-1].exhausted = test()
+        tests.append(condition)
         return rest()
 
-    head, shared = _settle(body, node, iteration)
+    def forgotten(block: Block) -> Iterable[str]:
+        """Induction knows nothing of the order in these variables' dicts."""
+        return [*assigned_in(done_in(tests[-1]) + block), *body.ghosts] if lines else ()
+
+    head, exhausted, shared = _settle(body, node, iteration, forgotten)
     targets, contracts = roots(node.target) if isinstance(node, ast.For) else [], []
     with body.inner_scope():
         body.variables = dict(head)
@@ -128,6 +164,8 @@ def _while(
             contracts.append(n.Contract("invariant", position, label, True, span=counter.span))
             body.variables |= dict.fromkeys(targets, _NO_ITEM)
             body.renamed |= counter.renamed
+        if body.walked and not body.renamed.get("visited()"):
+            body.renamed["visited()"] = body.walked[-1]
         for line in lines:
             is_measure = body.word_of(line) == "decreases"
             contracts.append(body.stated("decreases" if is_measure else "invariant", line))
@@ -141,6 +179,7 @@ def _while(
         measure=measures[0] if measures else None,
         ghosts=body.ghosts,
         inductive=any(not each.implicit for each in invariants),
+        tested=tuple(usable(exhausted)),
         targets=tuple(targets),
         **shared,
     )
@@ -152,11 +191,14 @@ def _while(
 
 
 def _settle(
-    body: Body, node: ast.While | ast.For, iteration: Callable[[], Block]
-) -> tuple[Variables, dict[str, Any]]:
+    body: Body,
+    node: ast.While | ast.For,
+    iteration: Callable[[], Block],
+    forgotten: Callable[[Block], Iterable[str]] = lambda _: (),
+) -> tuple[Variables, Variables, dict[str, Any]]:
     """Lower the body until the types at the head stop widening, as `0` does to `Real`.
 
-    Gives the variables at the head, and the fields that every `Loop` has.
+    Gives the variables at the head and where the loop runs out, and the fields of every `Loop`.
     """
     head = body.variables
     for _ in range(_MAX_ROUNDS):
@@ -166,20 +208,27 @@ def _settle(
         body.loops.pop()
         ends = exits.continues if body.ended else [*exits.continues, body.variables]
         head, before = merge([head, *ends]), head
-        if repr(usable(head)) == repr(usable(before)):  # Unlike `==`, it tells `Made` apart.
+        typed = usable(head)
+        head |= {x: t.unordered(typed[x]) for x in forgotten(block) if x in typed}
+        if knowledge(head) == knowledge(before):
             break
     else:
         body.refuse(node, "a variable's type keeps growing in this loop", "Annotate the variable.")
-    otherwise = _leave(body, node, head, exits.breaks)
+    exhausted = head | (exits.exhausted or {})
+    otherwise = _leave(body, node, exhausted, exits.breaks)
     end = body.span(node.test if isinstance(node, ast.While) else node.iter)
-    return head, {
-        "body": block,
-        "otherwise": otherwise,
-        "scope": usable(head),
-        "joined": tuple(usable(body.variables)),
-        "walk": None,
-        "span": replace(body.span(node), end_line=end.end_line, end_column=end.end_column),
-    }
+    return (
+        head,
+        exhausted,
+        {
+            "body": block,
+            "otherwise": otherwise,
+            "scope": usable(head),
+            "joined": tuple(usable(body.variables)),
+            "walk": None,
+            "span": replace(body.span(node), end_line=end.end_line, end_column=end.end_column),
+        },
+    )
 
 
 def _leave(

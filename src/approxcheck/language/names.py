@@ -1,20 +1,21 @@
-"""What a name at the top level of a file can mean."""
+"""What a name outside a function's variables can mean."""
 
 import ast
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NoReturn
 
 from approxcheck.core.claims import Definition
-from approxcheck.core.nodes import Constant, Helper
-from approxcheck.core.source import Source, Span, refuse
-from approxcheck.core.types import SortType, Type
+from approxcheck.core.nodes import Constant, Expr, Helper
+from approxcheck.core.source import Source, Span, SpecError, refuse
+from approxcheck.core.types import SortType, TupleType, Type
 from approxcheck.language.syntax import Located, span_in
 
 
 @dataclass(frozen=True)
 class Word:
-    """A name imported from approxcheck."""
+    """A name that approxcheck defines: its own, or one such as `math.floor`."""
 
     name: str
 
@@ -25,39 +26,48 @@ class Alias:
 
 
 @dataclass(frozen=True, eq=False)
+class RecordClass:
+    type: TupleType
+    defaults: Mapping[str, Expr]
+
+
+@dataclass(frozen=True, eq=False)
+class Namespace:
+    """An imported module."""
+
+    name: str
+    members: Mapping[str, "Meaning"]
+
+
+@dataclass(frozen=True, eq=False)
 class Function:
     """A helper as it was written. It is lowered anew for each choice of argument types."""
 
     node: ast.FunctionDef
     module: "Module"
     annotations: Mapping[str, Type | None]  # Of the parameters.
-    lower: Callable[["Function", Mapping[str, Type], Span | None], Helper]
-    _lowered: dict[str, Helper] = field(default_factory=dict)
-
-    def taking(self, types: Mapping[str, Type], call: Span | None = None) -> Helper:
-        """A function of the prelude is lowered for each call, whose place its errors take."""
-        if self.module.is_prelude:
-            return self.lower(self, types, call)
-        if (key := repr(types)) not in self._lowered:
-            self._lowered[key] = self.lower(self, types, None)
-        return self._lowered[key]
-
-    def as_annotated(self) -> Helper | None:
-        types = {name: type_ for name, type_ in self.annotations.items() if type_}
-        return self.taking(types) if len(types) == len(self.annotations) else None
+    taking: Callable[["Function", Mapping[str, Type], Span | None], Helper]
+    captures: tuple[str, ...] = ()  # The variables around it that it uses, or its callees do.
+    callees: frozenset[str] = frozenset()  # The functions beside it that it can get to.
+    rebinds: frozenset[str] = frozenset()  # The captured variables that are `nonlocal` in them.
+    lowered: dict[str, Helper] = field(default_factory=dict)
 
 
-Meaning = Word | SortType | Alias | Constant | Function | Definition
+Meaning = Word | SortType | Alias | RecordClass | Namespace | Constant | Function | Definition
 
 
 @dataclass(eq=False)
 class Module:
+    """A file's names, or those of a function's nested functions."""
+
     source: Source
     prelude: Mapping[str, Function]
     names: dict[str, Meaning] = field(default_factory=dict)
     is_prelude: bool = False
+    outer: "Module | None" = None
     # While the file is being read: defines a name on its first use, so that order is free.
     define: Callable[[str], None] | None = None
+    refusals: list[SpecError] | None = None  # While the file is being read: those so far.
 
     def span(self, node: Located) -> Span:
         return span_in(self.source, node)
@@ -68,4 +78,38 @@ class Module:
     def lookup(self, name: str) -> Meaning | None:
         if self.define:
             self.define(name)
-        return self.names.get(name)
+        return self.names.get(name) or (self.outer.lookup(name) if self.outer else None)
+
+    def resolve(self, node: ast.expr) -> Meaning | None:
+        """The meaning of `name` or `module.name`."""
+        match node:
+            case ast.Name(name):
+                return self.lookup(name)
+            case ast.Attribute(owner, name) if isinstance(inside := self.resolve(owner), Namespace):
+                return inside.members.get(name)
+        return None
+
+    @property
+    def visible(self) -> dict[str, Meaning]:
+        return (self.outer.visible if self.outer else {}) | self.names
+
+    def nested(self, name: str) -> Meaning | None:
+        """A function that is nested in one around this point."""
+        return (self.names.get(name) or self.outer.nested(name)) if self.outer else None
+
+    def inner(self) -> "Module":
+        return Module(self.source, self.prelude, {}, self.is_prelude, self)
+
+    @property
+    def noted(self) -> list[SpecError] | None:
+        return self.outer.noted if self.refusals is None and self.outer else self.refusals
+
+    @contextmanager
+    def going_on(self) -> Iterator[None]:
+        """Notes a refusal instead of stopping at it, so that one run reports them all."""
+        try:
+            yield
+        except SpecError as error:
+            if self.noted is None:
+                raise
+            self.noted.extend(error.all)

@@ -1,7 +1,9 @@
 """Builds core expressions for Python's operators, and refuses operands of the wrong type."""
 
 import ast
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from approxcheck.core import nodes as n
@@ -13,6 +15,13 @@ from approxcheck.core.walk import is_op, number_of
 
 MAX_DIGITS = 1000
 _LIST_IT = "Write `list(range(...))`."
+_CLASSES = {
+    Made.HEAP: "heap",
+    Made.DEQUE: "deque",
+    Made.TUPLE: "tuple",
+    Made.RANGE: "range",
+    Made.COUNTER: "Counter",
+}
 _ON_NUMBERS: dict[type[ast.operator], Primitive] = {
     ast.Add: "add",
     ast.Sub: "subtract",
@@ -41,6 +50,57 @@ def literal(value: bool | int | Fraction, at: Span) -> n.Value:
     return n.Value(int(value) if is_whole else value, type=type_, span=at)
 
 
+def none(at: Span) -> n.Value:
+    return n.Value(None, type=t.NONE, span=at)
+
+
+def nothing(at: Span) -> n.Apply:
+    """Stands for what no run gets to, or for what was refused."""
+    return apply("present", none(at), type=NEVER, at=at)
+
+
+def infinity(sign: int, at: Span) -> n.Value:
+    return n.Value(sign * math.inf, type=t.EXTENDED, span=at)
+
+
+def present(x: Expr) -> Expr:
+    """The value, in a place where `None` is an error."""
+    if isinstance(x.type, t.OptionalType):
+        return apply("present", x, type=x.type.inner, at=x.span)
+    return x
+
+
+def for_slot(x: Expr, slot: Type) -> Expr:
+    return x if isinstance(slot, t.OptionalType) or x.type == t.NONE else present(x)
+
+
+def finite(x: Expr) -> Expr:
+    return apply("finite", x, type=REAL, at=x.span) if t.is_infinite((x := number(x)).type) else x
+
+
+def is_none(x: Expr, wanted: bool, at: Span) -> Expr:
+    is_open = x.type == NEVER or (isinstance(x.type, t.OptionalType) and x.type != t.NONE)
+    if isinstance(x, n.Variable) and not is_open:
+        return literal((x.type == t.NONE) == wanted, at)
+    return n.Compare(("==" if wanted else "!=",), (storable(x), none(at)), type=BOOL, span=at)
+
+
+def described(type_: Type) -> str:
+    """The type, by the name of its class if that is a rare one."""
+    rare = [name for flag, name in _CLASSES.items() if may_be(type_, flag)]
+    return f"a {rare[0]}" if rare else "a function" if t.function_in(type_) else str(type_)
+
+
+def is_place(x: Expr) -> bool:
+    """Whether a variable holds the value, so that a change to it in place can be seen."""
+    match x:
+        case n.Index(inner) | n.Do(_, inner) | n.Apply("present", (inner,)):
+            return is_place(inner)
+        case n.Apply("get", (inner, _, default)):
+            return is_place(inner) and default in (getattr(inner.type, "default", None) or ())
+    return isinstance(x, n.Variable)
+
+
 def limit(at: Span, exceeded: bool) -> None:
     if exceeded:
         advice = "Write a smaller one. Parameters already range over all numbers."
@@ -64,22 +124,23 @@ def common(at: Span, *types: Type) -> Type:
 
 
 def item_type(xs: Expr) -> Type:
-    if isinstance(xs.type, t.TupleType):
+    if isinstance(xs.type, t.TupleType) and not t.is_opaque(xs.type):
         return common(xs.span, *xs.type.items)
-    if isinstance(xs.type, t.Scalar | t.SortType) and xs.type != NEVER:
+    is_single = isinstance(xs.type, t.Scalar | t.SortType | t.TupleType | t.OptionalType)
+    if (is_single and xs.type != NEVER) or may_be(xs.type, Made.FUNCTION):
         advice = f"Write `range({xs.span.text})`." if xs.type == INT else "Use a set or a list."
         refuse(xs.span, f"`{xs.span.text}` is {xs.type}, which has no members", advice)
     return t.item_of(xs.type)
 
 
 def number(x: Expr) -> Expr:
-    if not is_number(x.type):
+    if not is_number((x := present(x)).type):
         refuse(x.span, f"`{x.span.text}` is {x.type}, but must be a number", "Use `len(...)`?")
     return x
 
 
 def integer(x: Expr) -> Expr:
-    if not is_integer(x.type):
+    if not is_integer((x := present(x)).type):
         advice = "Divide with `//`." if x.type == REAL else "Use a dict for other keys."
         refuse(x.span, f"`{x.span.text}` is {x.type}, but must be an integer", advice)
     return x
@@ -89,14 +150,19 @@ def storable(x: Expr) -> Expr:
     if isinstance(x.type, t.StreamType):
         advice = "Wrap it in `set(...)` or `list(...)`."
         refuse(x.span, "a generator cannot be stored here", advice)
+    if t.function_in(x.type):
+        refuse(x.span, "a function cannot be stored here", "Call it, or pass it to a helper.")
     return x
 
 
 def require_truth(at: Span, type_: Type) -> None:
     if isinstance(type_, t.StreamType):
         refuse(at, "a generator is always true", "Wrap it in `all(...)` or `any(...)`.")
-    if isinstance(type_, t.SortType):
-        refuse(at, f"a {type_} is neither true nor false", "Compare it with `==` or `in`.")
+    if isinstance(type_, t.OptionalType):
+        require_truth(at, type_.inner)
+    if isinstance(type_, t.SortType) or t.is_opaque(type_) or may_be(type_, Made.FUNCTION):
+        advice = "Compare it with `==`, `in` or `is None`."
+        refuse(at, f"a {type_} is neither true nor false", advice)
 
 
 def truth(x: Expr) -> Expr:
@@ -110,7 +176,7 @@ def tuple_of(*items: Expr, at: Span) -> n.Display:
 
 def list_of(*items: Expr, at: Span) -> n.Display:
     item = common(at, *(storable(each).type for each in items))
-    return n.Display(items, type=t.ListType(item), span=at)
+    return n.Display(items, type=t.ListType(item, Made.LIST if items[1:] else Made.SHORT), span=at)
 
 
 def conditional(test: Expr, then: Expr, otherwise: Expr, *, at: Span) -> n.Conditional:
@@ -122,13 +188,69 @@ def generator(item: Expr, *clauses: n.Clause, at: Span) -> n.Generator:
     return n.Generator(item, clauses, type=t.StreamType(storable(item).type, ordered), span=at)
 
 
+def bound(name: str, source: Expr, *tests: Expr) -> tuple[n.Variable, n.Clause]:
+    """`for name in source`, with a name of our own."""
+    name, type_, at = n.HIDDEN + name, item_type(source), source.span
+    clause = n.Clause(n.Bind(name, type=type_, span=at), source, tests)
+    return n.Variable(name, type=type_, span=at), clause
+
+
+def in_order(xs: Expr) -> Expr:
+    """The same items, in the order of the dicts that they come from if those have one.
+
+    That order costs more than none, so it is asked for only where it can be seen.
+    """
+    at = xs.span
+    match xs:
+        case _ if isinstance(xs.type, t.DictType) and not may_be(xs.type, Made.UNORDERED):
+            keys = t.StreamType(t.item_of(xs.type), True, Made.COLLECTION)
+            return apply("keys_in_order", xs, type=keys, at=at)
+        case Apply("keys" | "positions", (d,)) if (ordered := in_order(d)) is not d:
+            return ordered
+        case Apply("values" | "items" as op, (d,)) if in_order(d) is not d:
+            whole, once = bound("dict", list_of(d, at=at))
+            key, each = bound("key", in_order(whole))
+            value = index(whole, key, at)
+            return generator(
+                value if op == "values" else tuple_of(key, value, at=at), once, each, at=at
+            )
+        case n.Generator(item, clauses) if not t.is_ordered(xs.type):
+            again = generator(
+                item, *(replace(c, source=in_order(c.source)) for c in clauses), at=at
+            )
+            return again if t.is_ordered(again.type) else xs
+    return xs
+
+
 def listed(xs: Expr, at: Span) -> Apply:
-    op: Primitive = "list" if t.is_ordered(xs.type) else "arrange"
-    return apply(op, xs, type=t.ListType(item_type(xs)), at=at)
+    if t.is_ordered((xs := in_order(xs)).type):
+        return apply("list", xs, type=t.ListType(item_type(xs)), at=at)
+    return apply("arrange", xs, type=t.ListType(t.unordered(item_type(xs))), at=at)
 
 
 def in_some_order(xs: Expr) -> Expr:
-    return xs if t.is_ordered(xs.type) else listed(xs, xs.span)
+    return xs if t.is_ordered((xs := in_order(xs)).type) else listed(xs, xs.span)
+
+
+def made(xs: Expr, class_: Made) -> Expr:
+    """A copy of a list or a dict, as one of another class."""
+    if not isinstance(type_ := xs.type, t.ListType | t.DictType):
+        return xs
+    class_ |= type_.made & Made.UNORDERED
+    return apply("copy", xs, type=replace(type_, made=class_), at=xs.span)
+
+
+def forbid_heap(xs: Expr) -> None:
+    if may_be(xs.type, Made.HEAP):
+        advice = "Read `heap[0]`, `len(heap)` or `sorted(heap)`, and change it with `heapq`."
+        refuse(xs.span, "where a heap keeps its other items is left open", advice)
+
+
+def require_heap(xs: Expr) -> None:
+    if xs.type == NEVER:
+        return
+    if not isinstance(xs.type, t.ListType) or xs.type.made & ~(Made.HEAP | Made.SHORT):
+        refuse(xs.span, "this may not be a heap", "Call `heapq.heapify` on the list first.")
 
 
 def as_set(xs: Expr, at: Span, made: Made = Made.SET) -> Apply:
@@ -136,11 +258,19 @@ def as_set(xs: Expr, at: Span, made: Made = Made.SET) -> Apply:
 
 
 def dict_of(pairs: Expr, at: Span) -> Apply:
+    """`dict(pairs)`, which also copies a dict."""
+    if isinstance(whole := pairs.type, t.DictType):
+        item_type(pairs)
+        class_ = Made.DICT | (whole.made & Made.UNORDERED)
+        return apply("copy", pairs, type=t.DictType(whole.key, whole.value, class_), at=at)
+    pairs = in_order(pairs)
+    class_ = Made.DICT if t.is_ordered(pairs.type) else Made.DICT | Made.UNORDERED
     match item_type(pairs):
         case t.TupleType((key, value)):
-            return apply("dict", pairs, type=t.DictType(key, value), at=at)
+            value = value if t.is_ordered(pairs.type) else t.unordered(value)
+            return apply("dict", pairs, type=t.DictType(key, value, class_), at=at)
         case item if item == NEVER:
-            return apply("dict", pairs, type=t.DictType(NEVER, NEVER), at=at)
+            return apply("dict", pairs, type=t.DictType(NEVER, NEVER, class_), at=at)
     refuse(at, "`dict` takes a dict or pairs", "Write `{key: value for ...}`.")
 
 
@@ -162,14 +292,24 @@ def zipped(op: Primitive, sources: Sequence[Expr], at: Span) -> Apply:
     return apply(op, *map(in_some_order, sources), type=rows, at=at)
 
 
-def index(container: Expr, key: Expr, at: Span) -> n.Index:
+def part(whole: Expr, position: int, at: Span) -> n.Index:
+    """Of a tuple or a record."""
+    type_ = whole.type.items[position] if isinstance(whole.type, t.TupleType) else NEVER
+    return n.Index(whole, literal(position, at), type=type_, span=at)
+
+
+def index(container: Expr, key: Expr, at: Span, is_call: bool = False) -> n.Index:
+    if may_be(container.type, Made.FUNCTION) and not is_call:
+        refuse(at, "a function cannot be indexed", "Call it with `(...)`.")
     match container.type:
         case t.ListType(item):
-            integer(key)
+            forbid_heap(container)
+            key = integer(key)
         case t.DictType(keys, item):
+            key = key if keys == NEVER else for_slot(key, keys)
             common(at, keys, storable(key).type)
-        case t.TupleType(items):
-            position = number_of(integer(key))
+        case t.TupleType(items) if not t.is_opaque(container.type):
+            position = number_of(key := integer(key))
             if position is not None and not -len(items) <= position < len(items):
                 refuse(at, f"{container.type} has no part {position}", "Parts count from 0.")
             item = common(at, *items) if position is None else items[int(position)]
@@ -180,7 +320,13 @@ def index(container: Expr, key: Expr, at: Span) -> n.Index:
 
 
 def binary(operator: ast.operator, left: Expr, right: Expr, at: Span) -> Expr:
-    a, b, kind = left.type, right.type, type(operator)
+    left, right, kind = present(left), present(right), type(operator)
+    if kind in (ast.FloorDiv, ast.Mod, ast.Pow) and is_number(left.type) and is_number(right.type):
+        left, right = finite(left), finite(right)
+        if kind is ast.Pow and number_of(right) == Fraction(1, 2):
+            return apply("sqrt", left, type=REAL, at=at)
+    left, right = (_like(x, y.type) for x, y in ((left, right), (right, left)))
+    a, b = left.type, right.type
 
     def applied(op: Primitive, type_: Type) -> Apply:
         return apply(op, left, right, type=type_, at=at)
@@ -189,6 +335,10 @@ def binary(operator: ast.operator, left: Expr, right: Expr, at: Span) -> Expr:
         return applied(_ON_NUMBERS.get(kind, "add"), NEVER)
     if may_be(a, Made.RANGE) or may_be(b, Made.RANGE):
         refuse(at, "a range has no such operator", _LIST_IT)
+    if may_be(a, Made.COUNTER) or may_be(b, Made.COUNTER):
+        refuse(at, "a Counter has no operators here", "Change its counts one by one.")
+    for each in (left, right):
+        forbid_heap(each)
     if is_number(a) and is_number(b) and kind in _ON_NUMBERS:
         result = applied(op := _ON_NUMBERS[kind], _numeric_type(op, left, right, at))
         _limit_digits(number_of(result), at)
@@ -203,26 +353,52 @@ def binary(operator: ast.operator, left: Expr, right: Expr, at: Span) -> Expr:
             made = first.made & ~Made.VIEW  # Python gives it the class of the first.
             made |= Made.SET if may_be(a, Made.VIEW) or may_be(b, Made.VIEW) else made
             return applied(_ON_SETS[kind], t.SetType(t.item_of(common(at, a, b)), made))
-        case ast.BitOr(), t.DictType(), t.DictType():
+        case ast.BitOr(), t.DictType(), t.DictType() if not may_be(common(at, a, b), Made.FUNCTION):
             return applied("merge", common(at, a, b))
-        case ast.Add(), t.ListType(), t.ListType():
-            return applied("concatenate", common(at, a, b))
-        case ast.Add(), t.TupleType(front), t.TupleType(back):
+        case ast.Add(), t.ListType(), t.ListType() if not _mixes_classes(common(at, a, b)):
+            return applied("concatenate", longer(common(at, a, b)))
+        case ast.Add(), t.TupleType(front), t.TupleType(back) if not (
+            t.is_opaque(a) or t.is_opaque(b)
+        ):
             return applied("concatenate", t.TupleType(front + back))
         case (ast.Mult(), t.ListType() as xs, times) | (ast.Mult(), times, t.ListType() as xs) if (
             is_integer(times)
         ):
-            return applied("repeat", xs)
-    refuse(at, f"this operator does not take {a} and {b}", _advice(a, right))
+            return applied("repeat", longer(xs))
+    refuse(at, f"this operator does not take {described(a)} and {described(b)}", _advice(a, right))
+
+
+def merged(mapping: Expr, other: Expr) -> Expr:
+    """The first dict with the entries of the other too. It keeps its class."""
+    assert isinstance(added := other.type, t.DictType)
+    type_ = common(other.span, mapping.type, replace(added, made=added.made & Made.UNORDERED))
+    return apply("merge", mapping, other, type=type_, at=other.span)
+
+
+def longer(xs: Type) -> Type:
+    """The type of a list after it has grown."""
+    if isinstance(xs, t.ListType) and may_be(xs, Made.SHORT):
+        return t.ListType(xs.item, xs.made & ~Made.SHORT | Made.LIST)
+    return xs
+
+
+def _like(x: Expr, other: Type) -> Expr:
+    """A tuple of a fixed length as one of any length, if the other operand is such."""
+    if isinstance(x.type, t.TupleType) and may_be(other, Made.TUPLE):
+        return made(listed(x, x.span), Made.TUPLE)
+    return x
+
+
+def _mixes_classes(type_: Type) -> bool:
+    return sum(may_be(type_, x) for x in (t.LISTS, Made.TUPLE, Made.DEQUE, Made.RANGE)) > 1
 
 
 def _numeric_type(op: Primitive, left: Expr, right: Expr, at: Span) -> Type:
     if op != "power":
-        return {"divide": REAL, "floor_divide": INT}.get(op) or common(
-            at, left.type, right.type, INT
-        )
+        least = REAL if op == "divide" else INT
+        return INT if op == "floor_divide" else common(at, left.type, right.type, least)
     if not is_integer(right.type):
-        refuse(at, "an exponent must be an integer", "Square both sides to avoid roots.")
+        refuse(at, "an exponent must be an integer", "For a square root, write `math.sqrt(x)`.")
     exponent = number_of(right)
     limit(at, not -4 * MAX_DIGITS <= (exponent or 0) <= 4 * MAX_DIGITS)
     is_natural = is_op(right, "len") if exponent is None else exponent >= 0
@@ -244,17 +420,27 @@ def _advice(left: Type, operand: Expr) -> str:
         is_single = not isinstance(right, t.ListType | t.StreamType | t.DictType)
         return f"Write `{{{text}}}`." if is_single else f"Write `set({text})`."
     if isinstance(left, t.SortType) or isinstance(right, t.SortType):
-        return "Elements of a sort have only `==` and `!=`."
+        return "Elements of a sort can only be compared."
     if is_number(left) and is_number(right):
         return "Numbers take `+ - * / // % **`; there is no bit arithmetic."
     return "Convert one side, for example with `len(...)`, `set(...)` or `list(...)`."
 
 
 def compare(relations: Sequence[Relation], sides: Sequence[Expr], at: Span) -> n.Compare:
+    sides = list(sides)
+    for i, relation in enumerate(relations):
+        if relation[0] in "<>":
+            sides[i : i + 2] = map(present, sides[i : i + 2])
+        elif "in" in relation:
+            sides[i + 1] = present(sides[i + 1])
     for relation, left, right in zip(relations, sides, sides[1:], strict=False):
         both = common(at, left.type, item_type(right) if "in" in relation else right.type)
-        if any(may_be(part, Made.RANGE) and may_be(part, Made.LIST) for part in t.parts(both)):
-            refuse(at, "a range never equals a list", _LIST_IT)
+        for inner in t.parts(both):
+            if _mixes_classes(inner):
+                refuse(at, f"{described(inner)} never equals a list", "Wrap it in `list(...)`.")
+            if may_be(inner, Made.HEAP | Made.COUNTER | Made.FUNCTION) or t.function_in(inner):
+                advice = "Compare what `sorted(...)` or `dict(...)` makes of it."
+                refuse(at, f"{described(inner)} cannot be compared", advice)
         if isinstance(both, t.StreamType):
             refuse(at, "generators cannot be compared", "Wrap each in `set(...)` or `list(...)`.")
         if relation[0] in "<>" and not (t.is_comparable(both) or isinstance(both, t.SetType)):

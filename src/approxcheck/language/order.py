@@ -5,13 +5,17 @@ from collections.abc import Collection
 
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import chooses
-from approxcheck.core.types import ListType
+from approxcheck.core.types import ListType, Made, may_be
 from approxcheck.core.walk import Piece, free_names, names_bound, parts_of, statements, targets_of
-from approxcheck.language.names import Function, Module
+from approxcheck.language.names import Module, Word
+from approxcheck.language.syntax import names_bound_inside
 
 _COMMUTATIVE = {
     **dict.fromkeys(("add", "subtract"), "add"),
-    **{op: op for op in ("set_union", "intersection", "difference", "symmetric_difference")},
+    **{
+        op: op
+        for op in ("multiply", "set_union", "intersection", "difference", "symmetric_difference")
+    },
 }
 _IGNORE_ORDER = (
     *("sum", "len", "min", "max", "all", "any", "set", "frozenset"),
@@ -34,13 +38,16 @@ def unused_orders(function: ast.AST, module: Module) -> set[ast.AST]:
 
 def _unordered(nodes: list[ast.AST], module: Module, ties: bool) -> set[ast.AST]:
     """The nodes whose order nothing sees, other than to break one tie if `ties` allows that."""
-    unordered: set[ast.AST] = set()
+    unordered, bound = set[ast.AST](), set(names_bound_inside(nodes[:1]))
+    bound |= {node.name for node in nodes[1:] if isinstance(node, ast.FunctionDef)}
     for node in nodes:  # Parents come first.
         match node:
             case ast.Call(ast.Name(name), given, keywords) if name in _IGNORE_ORDER:
                 options = {each.arg: each.value for each in keywords}
-                is_own = type(module.lookup(name)) is not Function and (
-                    ties or "key" not in options
+                is_own = (
+                    module.lookup(name) in (None, Word(name))
+                    and name not in bound
+                    and (ties or "key" not in options)
                 )
                 if is_own and (len(given) == 1 or "izes" in name):
                     unordered.update(given, filter(None, [options.get("among")]))
@@ -95,6 +102,8 @@ def _accumulation(statement: n.Statement) -> tuple[str, str, tuple[Piece, ...]] 
             return name, f"= {constant!r}", ()
         case n.Apply(op, (n.Variable(first), operand)) if first == own and op in _COMMUTATIVE:
             return name, _COMMUTATIVE[op], (operand,)
+        case n.Apply("concatenate", (n.Variable(first), operand)) if may_be(value.type, Made.HEAP):
+            return (name, "push", (operand,)) if first == own else None
         case n.Apply("min" | "max" as op, (n.Display((n.Variable(first), operand)) as both,)):
             is_pair = first == own and isinstance(both.type, ListType)
             return (name, op, (operand,)) if is_pair else None

@@ -2,15 +2,13 @@
 
 import ast
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-from approxcheck.core.source import Source
-from approxcheck.language.functions import read_function
-from approxcheck.language.names import Function, Module
+from approxcheck.core.source import PRELUDE, Source
+from approxcheck.language import modules
+from approxcheck.language.helpers import read_function
+from approxcheck.language.names import Function, Module, Word
 from approxcheck.language.syntax import parse
-
-FOLDER = Path(__file__).parents[1] / "prelude"
 
 
 class _Functions(dict[str, Function]):
@@ -20,14 +18,19 @@ class _Functions(dict[str, Function]):
 
 @cache
 def built_ins() -> dict[str, Function]:
-    """By name, or as `list.index` for a method."""
+    """By name, or as `list.index` for a method and `math.floor` for a module's function."""
     functions = _Functions()
-    module = Module(Source.read(FOLDER / "builtins.py"), functions, is_prelude=True)
-    for outer in parse(module.source).body:
-        prefix, nodes = (
-            (f"{outer.name}.", outer.body) if type(outer) is ast.ClassDef else ("", [outer])
-        )
-        for node in nodes:
-            if isinstance(node, ast.FunctionDef):
-                functions[prefix + node.name] = read_function(node, module)
+    for path in sorted(PRELUDE.glob("*.py")):
+        module = Module(Source.read(path), functions, is_prelude=True)
+        owner = "" if path.stem == "builtins" else f"{path.stem}."
+        for outer in parse(module.source).body:
+            is_class = type(outer) is ast.ClassDef
+            for node in getattr(outer, "body", ()) if is_class else [outer]:
+                if isinstance(node, ast.FunctionDef):
+                    prefix = f"{owner}{getattr(outer, 'name', '')}." if is_class else owner
+                    functions[prefix + node.name] = read_function(node, module)
+        if owner:
+            module.names |= {
+                x: Word(word) for x, word in modules.members(path.stem, functions).items()
+            }
     return functions

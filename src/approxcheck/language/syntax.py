@@ -7,6 +7,22 @@ from collections.abc import Iterable, Iterator
 from approxcheck.core.source import Source, Span, SpecError, refuse
 
 MAX_NESTING = 100
+IN_PLACE = (
+    *("add", "remove", "discard", "update", "clear", "pop", "popitem", "setdefault", "subtract"),
+    *("difference_update", "intersection_update", "symmetric_difference_update"),
+    *(
+        "append",
+        "extend",
+        "insert",
+        "sort",
+        "reverse",
+        "appendleft",
+        "extendleft",
+        "popleft",
+        "rotate",
+    ),
+)
+_ON_HEAPS = ("heapify", "heappush", "heappop", "heapreplace", "heappushpop")
 Located = ast.expr | ast.stmt | ast.arg | ast.keyword | ast.alias
 
 
@@ -74,46 +90,60 @@ def singles(target: ast.expr) -> list[ast.expr]:
     """The names and subscripts in a target."""
     if isinstance(target, ast.Tuple | ast.List):
         return [each for part in target.elts for each in singles(part)]
-    return [target]
+    return singles(target.value) if isinstance(target, ast.Starred) else [target]
 
 
 def roots(target: ast.expr) -> list[str]:
     """The variables that assigning to the target changes."""
-    if isinstance(target, ast.Subscript):
+    if isinstance(target, ast.Subscript | ast.Attribute | ast.Starred):
         return roots(target.value)
     if isinstance(target, ast.Tuple | ast.List):
         return [name for part in target.elts for name in roots(part)]
     return [target.id] if isinstance(target, ast.Name) else []
 
 
-def walk(body: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    return (node for each in body for node in ast.walk(each))
+def walk(body: Iterable[ast.AST], into_functions: bool = False) -> list[ast.AST]:
+    found = list(body)
+    for node in found:
+        if into_functions or not isinstance(node, ast.FunctionDef):
+            found += ast.iter_child_nodes(node)
+    return found
 
 
 def stores(body: list[ast.stmt]) -> Iterator[tuple[ast.expr, ast.operator | None]]:
-    """Each place that the statements assign, with the operator if they do so in place."""
+    """Each place that the statements visibly assign. A change in place comes with an operator,
+    which is `+` if it leaves the items where they are.
+    """
     for node in walk(body):
         match node:
             case ast.AugAssign(target, op):
                 yield target, op
-            case ast.Expr(ast.Call(ast.Attribute(target, "append" | "extend"))):
-                yield target, ast.Add()
-            case ast.Assign(targets):
-                yield from ((each, None) for target in targets for each in singles(target))
-            case ast.AnnAssign(target) | ast.For(target):
+            case ast.Call(ast.Attribute(_, name) | ast.Name(name), [heap, *_]) if name in _ON_HEAPS:
+                yield heap, ast.Sub()
+            case ast.Call(ast.Attribute(target, name)) if name in IN_PLACE:
+                yield target, ast.Add() if name in ("append", "extend") else ast.Sub()
+            case ast.Assign(targets) | ast.Delete(targets):
+                for each in (each for target in targets for each in singles(target)):
+                    is_slice = isinstance(getattr(each, "slice", None), ast.Slice)
+                    is_whole = is_slice or (
+                        type(node) is ast.Delete and type(each) is ast.Subscript
+                    )
+                    yield (each.value, ast.Sub()) if is_whole else (each, None)  # type: ignore[attr-defined]
+            case ast.AnnAssign(target) | ast.For(target) | ast.NamedExpr(target):
                 yield from ((each, None) for each in singles(target))
 
 
 def local_names(body: list[ast.stmt]) -> set[str]:
-    """The names that the statements assign, other than by a method."""
-    grown = {id(node.value) for node in walk(body) if isinstance(node, ast.Attribute)}
-    return {name for x, _ in stores(body) if id(x) not in grown for name in roots(x)}
+    """The names that the statements assign, other than by a call."""
+    calls = (node for node in walk(body) if isinstance(node, ast.Call))
+    given = {id(x) for call in calls for x in (getattr(call.func, "value", None), *call.args)}
+    return {name for x, _ in stores(body) if id(x) not in given for name in roots(x)}
 
 
 def names_bound_inside(nodes: Iterable[ast.AST]) -> list[str]:
     """Each name as often as something binds it, comprehensions and lambdas included."""
     return [
         node.arg if isinstance(node, ast.arg) else node.id
-        for node in walk(nodes)
+        for node in walk(nodes, into_functions=True)
         if isinstance(node, ast.arg) or (isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
     ]

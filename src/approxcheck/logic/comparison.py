@@ -4,6 +4,7 @@ import math
 
 from approxcheck.logic.arithmetic import (
     ONE,
+    ZERO,
     content,
     explicit_cases,
     from_linear,
@@ -12,10 +13,23 @@ from approxcheck.logic.arithmetic import (
     linear,
     number,
     ratio,
+    scale,
 )
-from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_, truth
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, either, not_, truth
 from approxcheck.logic.conditional import guarded_args, is_guarded, when
-from approxcheck.logic.terms import AND, AT_MOST, CASES, ITE, MAX, NOT, Number, Term, make, table
+from approxcheck.logic.terms import (
+    AND,
+    AT_MOST,
+    CASES,
+    ITE,
+    MAX,
+    NOT,
+    QUOTIENT,
+    Number,
+    Term,
+    make,
+    table,
+)
 
 MAX_VALUES = 4100
 
@@ -64,6 +78,11 @@ def bounded(term: Term, bound: Number, strict: bool) -> Term:
             return all_([not_(c) for x, c in pairs if (x >= bound if strict else x > bound)])
         if is_guarded(term) and term.args[1] is ONE:
             return not_(term.args[0])
+    if term.op == QUOTIENT:  # Against a constant it is linear, by the sign of the divisor.
+        a, b = term.args
+        limit, at_zero = scale(bound, b), truth(bound > 0 if strict else bound >= 0)
+        below = either(less(b, ZERO), _compare(limit, a, strict), at_zero)
+        return either(less(ZERO, b), _compare(a, limit, strict), below)
     key = (AT_MOST, term, bound, strict)
     return table.get(key) or make(key, AT_MOST, (term,), (bound, strict))
 

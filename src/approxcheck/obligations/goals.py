@@ -84,6 +84,8 @@ def _at(node: n.Statement | Piece, real_runs: bool) -> Iterator[Obligation]:
                     yield Obligation(Key("range", node.span, name), f"{name} stays in range")
         case n.While():
             yield Obligation(Key("ends", node.span), node.span.text)
+        case n.Call(helper) if helper.is_recursive:
+            yield Obligation(Key("ends", helper.span), f"the recursion of {helper.name}")
         case _:
             span = node.span
             if can_raise_here(node):

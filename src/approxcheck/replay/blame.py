@@ -101,7 +101,7 @@ class _Drill:
                 for result, inner_env, bindings in self._instances(self.value(xs, env)):
                     if bool(self.value(result, inner_env)) == truth:
                         return self.into(result, inner_env, truth, bindings)
-            case n.Call(helper, arguments) if not helper.in_prelude:
+            case n.Call(helper, arguments) if not (helper.in_prelude or helper.changes):
                 given = {name: self.value(each, env) for name, each in arguments.items()}
                 result, inner_env = self.machine.up_to_return(helper, given)
                 renamed = {
@@ -148,7 +148,7 @@ class _Drill:
         env = {**lazy.start.__globals__, **getclosurevars(lazy.start).nonlocals}
         names = [name for clause in node.clauses for name in names_bound(clause.target)]
         for inner in self._bindings(node.clauses, env, lazy.source):
-            yield node.item, inner, {name: inner[name] for name in names}
+            yield node.item, inner, {name: inner[name] for name in names if name[0] != n.HIDDEN}
 
     def _bindings(self, clauses: tuple[n.Clause, ...], env: Env, source: Concrete) -> Iterator[Env]:
         if not clauses:

@@ -8,8 +8,9 @@ from typing import Any, assert_never
 
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import can_fail, chooses
-from approxcheck.core.types import ListType, SetType, StreamType, TupleType, is_ordered
-from approxcheck.data.values import Concrete, Seq
+from approxcheck.core.types import ListType, SetType, StreamType, TupleType, is_infinite, is_ordered
+from approxcheck.core.walk import free_names, names_bound
+from approxcheck.data.values import Concrete, Row, Seq
 from approxcheck.replay.primitives import function_for
 from approxcheck.replay.runtime import Lazy, Runtime
 
@@ -41,8 +42,10 @@ class Compiler:
         runtime: Runtime,
         call_helper: Callable[..., Concrete],
         read_global: Callable[[Any], Concrete],
+        do: Callable[..., Concrete],
     ) -> None:
         self.runtime, self.call_helper, self.read_global = runtime, call_helper, read_global
+        self.do, self._bound = do, frozenset[str]()  # The variables of the generators around.
         self.namespace: dict[str, object] = {}  # All that compiled code can reach.
         self._compiled: dict[n.Expr, CodeType] = {}
 
@@ -75,7 +78,7 @@ class Compiler:
             case n.Elements(meaning) | n.Global(_, meaning):
                 return self._call(self.read_global, meaning)
             case n.Apply(op, arguments):
-                if op in _OPERATORS:
+                if op in _OPERATORS and not is_infinite(node.type):
                     return ast.BinOp(inner(arguments[0]), _OPERATORS[op], inner(arguments[1]))
                 return self._call(function_for(self.runtime, node), *self._each(arguments))
             case n.Junction(word, operands):
@@ -86,6 +89,8 @@ class Compiler:
                 return self._compare(node)
             case n.Display(items):
                 parts = ast.Tuple(self._each(items), ast.Load())
+                if isinstance(node.type, TupleType) and node.type.record:
+                    return self._call(Row.of, node.type.record, parts)
                 kind = {ListType: Seq, SetType: frozenset}.get(type(node.type))
                 return self._call(kind, parts) if kind else parts
             case n.Index(container, index):
@@ -100,6 +105,10 @@ class Compiler:
             case n.Call(helper, arguments):
                 keywords = [ast.keyword(name, inner(each)) for name, each in arguments.items()]
                 return ast.Call(self._embed(partial(self.call_helper, helper)), [], keywords)
+            case n.Do():
+                names = sorted(free_names(node) & self._bound)
+                local = ast.Dict(list(map(ast.Constant, names)), list(map(_load, names)))
+                return self._call(self.do, node, self._call(globals), local)
         assert_never(node)
 
     def _compare(self, node: n.Compare) -> ast.expr:
@@ -116,12 +125,15 @@ class Compiler:
     def _generator(self, node: n.Generator) -> ast.expr:
         order_shows = not is_ordered(node.type) and (can_fail(node) or chooses(node))
         clauses: list[ast.comprehension] = []
+        outer = self._bound
         for clause in node.clauses:
             source = self._expression(clause.source) if clauses else _load(_SOURCE)
             source = self._call(self.runtime.walk, source) if order_shows else source
             clauses += self._binding(clause.target, source)
+            self._bound |= set(names_bound(clause.target))
             clauses[-1].ifs = self._each(clause.tests)
-        return ast.GeneratorExp(self._expression(node.item), clauses)
+        item, self._bound = self._expression(node.item), outer
+        return ast.GeneratorExp(item, clauses)
 
     def _binding(self, target: n.Target, source: ast.expr) -> list[ast.comprehension]:
         """Clauses that bind the target to each item. The runtime unpacks sets and lists."""

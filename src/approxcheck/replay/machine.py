@@ -19,8 +19,8 @@ from approxcheck.core.nodes import (
 )
 from approxcheck.core.source import Span
 from approxcheck.core.types import SortType, is_ordered
-from approxcheck.core.walk import state_of
-from approxcheck.data.values import Concrete, Map, show
+from approxcheck.core.walk import assigned_in, state_of
+from approxcheck.data.values import Concrete, Map, Row, show
 from approxcheck.replay.compiler import Compiler
 from approxcheck.replay.runtime import Fault, Runtime
 
@@ -40,7 +40,7 @@ class Machine:
         self.runtime = Runtime()
         self.fuel = float("inf")  # How many more iterations of `while` loops may run.
         self.watched_loop: Span | None = None  # Raises `Endless` when a state repeats there.
-        self._compiler = Compiler(self.runtime, self._call, self._global)
+        self._compiler = Compiler(self.runtime, self._call, self._global, self._do)
         self.resize(sorts)
 
     def resize(self, sorts: Mapping[str, Iterable[Concrete]]) -> None:
@@ -64,7 +64,16 @@ class Machine:
         return self._constants[meaning]
 
     def _call(self, helper: Helper, /, **arguments: Concrete) -> Concrete:
-        return self.evaluate(*self.up_to_return(helper, arguments))
+        try:
+            return self.evaluate(*self.up_to_return(helper, arguments))
+        except RecursionError:
+            raise TooLarge(f"{helper.span}: the recursion is too deep") from None
+
+    def _do(self, node: n.Do, env: Env, of_generators: Env) -> Concrete:
+        inner = {**env, **of_generators} if of_generators else env
+        Machine.block(self, node.block, inner)
+        env.update({name: inner[name] for name in assigned_in(node.block) if name in inner})
+        return self.evaluate(node.value, inner)
 
     def up_to_return(self, helper: Helper, arguments: Env) -> tuple[n.Expr, Env]:
         """The expression that a helper returns, and its variables at that point."""
@@ -84,7 +93,12 @@ class Machine:
             case Return() | Jump():
                 return statement
             case n.Update(place, value):
-                self._change(place, lambda old: self.evaluate(value, {**env, n.OLD: old}), env)
+
+                def new(old: Concrete) -> Concrete:
+                    env[n.OLD] = old
+                    return self.evaluate(value, env)
+
+                self._change(place, new, env)
             case n.Fail(message):
                 parts = (x if isinstance(x, str) else show(self.evaluate(x, env)) for x in message)
                 raise Fault(statement.span, "".join(parts))
@@ -134,6 +148,8 @@ class Machine:
             part = new(None if may_be_new else self.runtime.item(place.span, whole, index))
             copy = list(whole) if isinstance(whole, tuple) else Map(whole)
             copy[index] = part
+            if isinstance(whole, Row):
+                return Row.of(whole._record, copy)
             return type(whole)(copy) if isinstance(whole, tuple) else copy
 
         self._change(place.container, changed, env)

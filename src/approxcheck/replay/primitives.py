@@ -7,8 +7,9 @@ from typing import assert_never
 
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply
-from approxcheck.core.types import is_ordered
+from approxcheck.core.types import is_infinite, is_ordered
 from approxcheck.data.values import Concrete, Map, Seq, in_order
+from approxcheck.replay import numbers
 from approxcheck.replay.runtime import Eager, Lazy, Runtime
 
 
@@ -20,6 +21,12 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return bool
         case "not":
             return operator.not_
+        case "present" | "finite":
+            return partial(numbers.ordinary, at, op)
+        case "log" | "sqrt" | "exp":
+            return partial(numbers.irrational, at, op)
+        case "add" | "subtract" | "multiply" | "sum" if is_infinite(node.type):
+            return partial(numbers.extended, at, op)
         case "add" | "concatenate":
             return operator.add
         case "subtract" | "difference":
@@ -33,10 +40,12 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
         case "symmetric_difference":
             return operator.xor
         case "divide" | "floor_divide" | "modulo":
-            return partial(runtime.divide, at, op)
-        case "power" | "repeat" | "range" | "arrange" | "choose":
+            return partial(numbers.divide, at, op)
+        case "power":
+            return partial(numbers.power, at)
+        case "repeat" | "range" | "arrange" | "choose":
             return partial(getattr(runtime, op), at)
-        case "subsets" | "partitions" | "functions":
+        case "subsets" | "partitions" | "functions" | "permutations":
             return partial(getattr(runtime, op), at)
         case "union":
             return runtime.union
@@ -44,7 +53,7 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return runtime.disjoint
         case "set" | "keys":
             return frozenset
-        case "list":
+        case "list" | "keys_in_order":
             return Seq
         case "dict":
             return partial(runtime.dict_in_any_order, at) if chooses_here(node) else Map
@@ -66,6 +75,14 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return lambda mapping: frozenset(mapping.items())
         case "get":
             return dict.get
+        case "without":
+            return _without
+        case "without_least":
+            return lambda xs: _without(xs, min(xs, default=None))
+        case "next":
+            return lambda xs, *rest: runtime.best(
+                at, op, chooses_here(node), ((x, 0) for x in xs), *rest
+            )
         case "len":
             return lambda xs: len(list(xs) if isinstance(xs, Lazy) else xs)
         case "sum":
@@ -89,3 +106,10 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
 
 def _sorted_by(pairs: Lazy, reverse: bool) -> Seq:
     return Seq(item for item, _ in sorted(pairs, key=operator.itemgetter(1), reverse=reverse))
+
+
+def _without(whole: Concrete, gone: Concrete) -> Concrete:
+    if isinstance(whole, Map):
+        return Map({key: x for key, x in whole.items() if key != gone})
+    first = whole.index(gone) if gone in whole else len(whole)
+    return Seq([*whole[:first], *whole[first + 1 :]])

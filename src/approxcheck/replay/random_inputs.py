@@ -13,15 +13,18 @@ from approxcheck.core.types import (
     SIZE,
     DictType,
     ListType,
+    Made,
+    OptionalType,
     SetType,
     SortType,
     TupleType,
     Type,
 )
 from approxcheck.data.scenario import State
-from approxcheck.data.values import Concrete, Map, Seq, element_names
+from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.runtime import exact, subsets_of
+from approxcheck.replay.numbers import exact
+from approxcheck.replay.runtime import subsets_of
 
 _NUMBERS = [range(-3, 6), range(4), range(1, 7), range(2, 5), range(2, 5)]
 _MOST_MEMBERS = 300
@@ -65,10 +68,14 @@ class _Draw:
                 return frozenset(x for x in members if self.chance.random() < self.density)
             case ListType(item):
                 return self.list_of(item, self.chance.randint(0, self.largest))
-            case TupleType(items):
-                return tuple(map(self.value, items))
-            case DictType(key, inner):
-                return self._table(key, inner)
+            case OptionalType(inner):
+                return self.value(inner) if self.chance.random() < self.density else None
+            case TupleType(items, record):
+                return Row.of(record, map(self.value, items))
+            case DictType(key, inner, made):
+                table = self._table(key, inner)
+                keys = self.value(SetType(key)) if made & Made.PARTIAL else table
+                return Map({each: table[each] for each in table if each in keys})
         if type_ == BOOL:
             return self.chance.random() < 0.5
         number = self.chance.choice(self.numbers)

@@ -19,7 +19,15 @@ from approxcheck.core.nodes import (
     While,
 )
 from approxcheck.core.types import TupleType, has_range
-from approxcheck.core.walk import assigned_in, existential, ghosts_in, state_of, statements
+from approxcheck.core.walk import (
+    assigned_in,
+    done_in,
+    existential,
+    ghosts_in,
+    parts_of,
+    state_of,
+    statements,
+)
 from approxcheck.data.results import Blame, Step
 from approxcheck.data.scenario import State
 from approxcheck.data.values import Concrete
@@ -90,7 +98,8 @@ class Run(Machine):
         self.skipped: dict[Contract, str] = {}
         self.moments: list[Moment] = []
         self.variables: Env = {}
-        self._own = set(statements(claim.body))
+        inner = (done_in(part) for each in statements(claim.body) for part in parts_of(each))
+        self._own = set(statements(claim.body)).difference(*map(statements, inner))
         self._last_ties: list[Concrete] = []  # The choices inside the contract evaluated last.
         self._measures: dict[While, Concrete] = {}
         self.jumps: list[Moment] = []
@@ -242,7 +251,7 @@ class Run(Machine):
         if len(self.jumps) == len(self.heads):
             raise OffPath
         state = self.heads[len(self.jumps)]
-        if set(state) != set(state_of(loop)) or None in state.values():
+        if set(state) != set(state_of(loop)):
             raise OffPath
         env.update(state)
         self.mark(loop.span.line, "any state that meets the invariants", env, loop)

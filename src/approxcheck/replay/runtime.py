@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -18,7 +18,6 @@ Items = Iterable[Concrete]
 
 MISSING = object()
 _MAX_LENGTH = 10_000_000
-_MAX_POWER_BITS = 1_000_000
 
 
 class Fault(Exception):
@@ -61,10 +60,6 @@ class Objective(NamedTuple):
 @lru_cache(maxsize=4096)
 def _sorted_members(members: frozenset[Concrete]) -> Sequence[Concrete]:
     return in_order(members)
-
-
-def exact(value: Concrete) -> Concrete:
-    return value.numerator if value.denominator == 1 else value
 
 
 class Runtime:
@@ -128,22 +123,6 @@ class Runtime:
         return items if ordered else self.arrange(at, items)
 
     @staticmethod
-    def divide(at: Span, operator: str, a: Concrete, b: Concrete) -> Concrete:
-        if not b:
-            raise Fault(at, "division by zero")
-        return exact(
-            Fraction(a, b) if operator == "divide" else a % b if operator == "modulo" else a // b
-        )
-
-    @staticmethod
-    def power(at: Span, base: Concrete, exponent: Concrete) -> Concrete:
-        if not base and exponent < 0:
-            raise Fault(at, "division by zero")
-        if ((base.numerator * base.denominator).bit_length() - 1) * abs(exponent) > _MAX_POWER_BITS:
-            raise TooLarge(f"{at}: this power is too large")
-        return exact(Fraction(base) ** int(exponent))
-
-    @staticmethod
     def item(at: Span, xs: Concrete, index: Concrete) -> Concrete:
         try:
             return xs[index]
@@ -174,7 +153,9 @@ class Runtime:
 
     @staticmethod
     def in_range(value: Concrete, *arguments: int) -> bool:
-        return value.denominator == 1 and int(value) in range(*arguments)
+        return (
+            isinstance(value, int | Fraction) and value % 1 == 0 and int(value) in range(*arguments)
+        )
 
     @staticmethod
     def union(sets: Items) -> frozenset[Concrete]:
@@ -215,6 +196,10 @@ class Runtime:
                 yield Map(zip(domain, picks, strict=True))
 
         return self._domain(at, len(targets) ** len(domain), members)
+
+    def permutations(self, at: Span, xs: Items) -> Lazy:
+        base = list(self.walk(xs))
+        return self._domain(at, math.factorial(len(base)), lambda: map(Seq, permutations(base)))
 
     def partitions(self, at: Span, xs: Items) -> Lazy:
         base = in_order(frozenset(xs))

@@ -1,5 +1,7 @@
 """The sentences that every kind of report shares."""
 
+from fractions import Fraction
+
 from approxcheck.data.results import ClaimResult, Counterexample, ObligationResult, Rival
 from approxcheck.data.values import show
 from approxcheck.obligations.sizes import Sizes, show_sizes
@@ -71,7 +73,15 @@ def rival(best: Rival) -> list[str]:
         f"the algorithm's value is {show(best.own_value)}",
         f"the best rival's is {show(best.value)}" + (f", with {solution}" if solution else ""),
         f"{ratio}, and the claim allows {show(best.claimed)}",
+        *_inverse_hint(best),
     ]
+
+
+def _inverse_hint(best: Rival) -> list[str]:
+    if best.minimizing or not (isinstance(best.claimed, Fraction) and 0 < best.claimed < 1):
+        return []
+    mend = f"for {best.claimed} of the optimum, write `within={1 / best.claimed}`"
+    return [f"ratios are at least 1: {mend}"]
 
 
 def shown_failures(result: ClaimResult) -> list[ObligationResult]:

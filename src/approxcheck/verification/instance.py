@@ -8,8 +8,8 @@ from approxcheck.data.results import Counterexample
 from approxcheck.encode import decode
 from approxcheck.encode.claims import Encoding, encode
 from approxcheck.encode.heads import Plan
-from approxcheck.logic.boolean import FALSE, and_, any_, not_
-from approxcheck.logic.rewrite import either_of
+from approxcheck.logic.boolean import FALSE, all_, and_, any_, not_
+from approxcheck.logic.rewrite import Substitution, either_of
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.goals import Key
 from approxcheck.obligations.sizes import Sizes, show_sizes
@@ -22,11 +22,15 @@ from approxcheck.verification.protocol import Outcome, Problem
 MAX_DEPTH = 64
 _SHARED_QUERY_EFFORT = 1_000_000
 _PROBE_EFFORT = 2_000_000
+_TOO_CLOSE = "the claim is too close to an irrational number to decide"
 _GHOST_BEYOND_LIMITS = (
     "the ghost's written value fails, and so does every other within the limits on lists and "
     "integer sets, but one beyond them may work. Mend the value, or pin the ghost down with a "
     "conjunct such as `len(G) == n` or `G <= set(range(n))`."
 )
+
+_LOOP = "the loop can run longer", "Give it an `invariant`"
+_RECURSION = "the recursion can go deeper", "Make sure that it ends"
 
 
 class Instance:
@@ -74,9 +78,10 @@ class Instance:
             try:
                 if not self.model(self.formula(key)):
                     continue
+                what, advice = _LOOP if key.span.text.startswith(("while", "for ")) else _RECURSION
                 self.too_deep[key.span] = (
-                    f"{key.span}: the loop can run longer than it was unrolled, to depth {depth}. "
-                    "Give it an `invariant`, or limit it with `requires`."
+                    f"{key.span}: {what} than it was unrolled, to depth {depth}. "
+                    f"{advice}, or limit it with `requires`."
                 )
                 if depth < deepest and not self.model(self.formula(key._replace(role="ends"))):
                     self.plan.depths[key.span] = min(depth + 1 + depth // 3, deepest)
@@ -145,8 +150,18 @@ class Instance:
             return Outcome("broken")
         if key.role == "range":
             return Outcome("unknown", reason=self._out_of_range(key), cut_short=True)
+        model = self._despite_enclosures(formula, model)
         cut = self.too_deep.get(key.span, "") if key.role == "ends" else ""
         return Outcome("broken", self.replay(key, model), cut, cut_short=bool(cut))
+
+    def _despite_enclosures(self, formula: Term, model: Model) -> Model:
+        """A model that stays one wherever in their enclosures the irrational numbers lie."""
+        if not (known := self.encoding.irrationals.values()):
+            return model
+        ends = (Substitution({each[0]: each[end] for each in known})(formula) for end in (1, 2))
+        if not (robust := self.model(all_([formula, *ends]))):
+            raise Undecided(_TOO_CLOSE)
+        return robust
 
     def describe(self, key: Key) -> str:
         return f"{key.span} ({key.role}) at {show_sizes(self.sizes) or 'its only size'}"
@@ -166,6 +181,8 @@ class Instance:
     def replay(self, key: Key, model: Model) -> Counterexample:
         scenario = decode.scenario(self.encoding, model)
         replayed = confirm(self.problem.claim, key, scenario)
+        if replayed is None and self.encoding.irrationals:
+            raise Undecided(_TOO_CLOSE)
         if replayed is None:
             raise InternalError(
                 f"{self.problem.claim.name}: the solver's counterexample to {self.describe(key)} "

@@ -6,8 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from approxcheck.core.claims import Definition
+from approxcheck.core.types import DictType, Made
 from approxcheck.data.results import ClaimResult, Interrupted, ObligationResult, Verdict
 from approxcheck.differences.aliasing import differences
+from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.differences.early_stops import errors_python_may_skip
 from approxcheck.obligations.goals import Key, Obligation, blocks_of, is_partial, obligations_of
 from approxcheck.obligations.sizes import Sizes, ranges_of, sizes_within
@@ -53,6 +55,8 @@ class Verifier:
             for goal, place in enumerate(places, len(obligations))
         }
         verdict, reason = _verdict(results, reaches[places[0]], reaches[places[1]])
+        if verdict == "vacuous" and reaches[places[0]] is False:
+            reason += _about_dicts(claim)
         if verdict == "vacuous" and any(bounds[name] < claim.bounds[name] for name in bounds):
             verdict, reason = "unknown", "the budget ran out before any input met `requires`"
         if verdict == "unknown" and reason.startswith(sweep.why_unfinished):
@@ -144,7 +148,18 @@ class Verifier:
 def _unlike_python(claim: Definition, results: Sequence[ObligationResult]) -> list[str]:
     errors = [each.span for each in results if each.counterexample and each.key.role == "error"]
     skippable = errors_python_may_skip(claim) if errors else {}
-    return [*map(str, differences(claim)), *(skippable[x] for x in errors if x in skippable)]
+    skipped = (skippable[x] for x in errors if x in skippable)
+    return [*map(str, differences(claim)), *keys_added_by_reading(claim), *skipped]
+
+
+def _about_dicts(claim: Definition) -> str:
+    for name, type_ in claim.parameters.items():
+        if isinstance(type_, DictType) and not type_.made & (Made.PARTIAL | Made.FUNCTION):
+            partial = replace(type_, made=Made.PARTIAL)
+            return (
+                f". A `dict` parameter has every key; for some of them, write `{name}: {partial}`"
+            )
+    return ""
 
 
 def _reason(results: Sequence[ObligationResult]) -> str:

@@ -24,6 +24,7 @@ from approxcheck.core.types import (
     fits,
 )
 from approxcheck.core.walk import children, free_names, parts_of, state_of, statements
+from approxcheck.language.helpers import as_annotated
 from approxcheck.language.names import Function, Word
 from approxcheck.language.snippets import read_expression, read_invariant
 
@@ -79,7 +80,7 @@ class _Guesser:
             name: self.variables[name] for name in state_of(loop) if name in self.variables
         }
         self.a, self.b = islice(
-            (x for x in "abxyzuvpqrs" if x not in loop.scope and x not in claim.module.names), 2
+            (x for x in "abxyzuvpqrs" if x not in loop.scope and x not in claim.module.visible), 2
         )
         self.basic = self.variables | dict(self._derived())
         self.terms = self.basic | dict(self._subexpressions())
@@ -215,8 +216,8 @@ class _Guesser:
                 yield old, f"{old}[:{new}]"
 
     def helpers(self) -> Iterator[str]:
-        for name, function in self.claim.module.names.items():
-            helper = function.as_annotated() if isinstance(function, Function) else None
+        for name, function in self.claim.module.visible.items():
+            helper = as_annotated(function) if isinstance(function, Function) else None
             if helper and helper.result == BOOL:
                 options = [
                     [each for each, type_ in self.variables.items() if fits(type_, wanted)]

@@ -1,0 +1,35 @@
+"""Finds where reading a `defaultdict` adds a key that Python would later show."""
+
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import Definition
+from approxcheck.core.types import Made, may_be
+from approxcheck.core.walk import reachable
+
+_SHOW_KEYS = ("keys", "values", "items", "keys_in_order", "len", "truth", "set", "arrange", "copy")
+
+
+def keys_added_by_reading(claim: Definition) -> list[str]:
+    """One warning, if the claim both reads such a dict by key and looks at its keys."""
+    reads, looks = [], []
+    for node in reachable(*claim.body):
+        sources: list[n.Expr] = []
+        match node:
+            case n.Apply("get", (mapping, _, default)) if may_be(mapping.type, Made.DEFAULTDICT):
+                reads += [node] if default in getattr(mapping.type, "default", ()) else []
+            case n.For(source=source) | n.Return(source) if (
+                node in claim.body or type(node) is n.For
+            ):
+                sources = [source]
+            case n.Generator(_, clauses):
+                sources = [clause.source for clause in clauses]
+            case n.Compare(_, inside) | n.Apply(_, inside) if (
+                getattr(node, "op", "len") in _SHOW_KEYS
+            ):
+                sources = list(inside)
+        looks += [each for each in sources if may_be(each.type, Made.DEFAULTDICT)]
+    return [
+        f"{read.span}: in Python `{read.span.text}` adds a missing key, which line "
+        f"{look.span.line} may see; in a spec it does not. "
+        "With `.get(key, default)` both agree"
+        for read, look in zip(reads[:1], looks, strict=False)
+    ]

@@ -1,0 +1,115 @@
+"""Lowers a function that is a claim."""
+
+import ast
+from collections.abc import Iterable
+from typing import Literal
+
+from approxcheck.core import nodes as n
+from approxcheck.core import types as t
+from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import choice_in
+from approxcheck.core.source import Source, refuse
+from approxcheck.core.walk import assigned_in, reachable, statements, targets_of
+from approxcheck.differences.aliasing import differences
+from approxcheck.language import bounds, helpers, scopes
+from approxcheck.language.annotations import read_hint, read_type
+from approxcheck.language.flow import usable
+from approxcheck.language.loops import ARBITRARY_ADVICE
+from approxcheck.language.names import Module
+
+_COPY_IT = (
+    "If the other name should not see the change, copy where it gets its value, as in `set(S)`. "
+    "If it should, make the change through that name."
+)
+_ENSURES_LAST = "Put `ensures` last, just before `return`."
+
+
+def _parameter_types(node: ast.FunctionDef, module: Module) -> dict[str, t.Type]:
+    types: dict[str, t.Type] = {}
+    for each in helpers.parameters(node, module):
+        types[each.arg] = t.NEVER
+        with module.going_on():
+            if each.annotation is None:
+                advice = f"Write, say, `{each.arg}: int`."
+                module.refuse(each, f"the parameter `{each.arg}` has no type", advice)
+            types[each.arg] = read_type(each.annotation, module)
+    return types
+
+
+def lower_claim(
+    node: ast.FunctionDef,
+    kind: Literal["algorithm", "lemma"],
+    name: str,
+    module: Module,
+    sources: tuple[Source, ...],
+) -> Definition | None:
+    """None if something in the file has been refused."""
+    parameters = _parameter_types(node, module)
+    for default in scopes.defaults_of(node.args).values():
+        problem = "a claim is checked for every value of a parameter"
+        module.refuse(default, problem, "Remove the default.")
+    for each, type_ in zip(helpers.parameters(node, module), parameters.values(), strict=True):
+        if not t.can_be_arbitrary(type_):
+            module.refuse(each, f"no bound limits the values of {type_}", ARBITRARY_ADVICE)
+        if type_ != t.SIZE and t.SIZE in t.parts(type_):
+            module.refuse(each, "only a whole parameter can be a `Size`", "Write `Nat` inside.")
+    if node.returns and not isinstance(node.returns, ast.Constant):
+        read_hint(node.returns, module)
+    lowering = helpers.FunctionLowering(module, node, parameters, is_claim=True)
+    body = lowering.block(node.body)
+    if module.noted:
+        return None
+    _check_layout(kind, body, parameters)
+    if not any(isinstance(x, n.Contract) and x.word != "requires" for x in statements(body)):
+        advice = "Say what holds at the end with `ensures(...)`."
+        module.refuse(node.decorator_list[0], f"`{node.name}` claims nothing", advice)
+    limits, sized_by, expected = bounds.read(node.decorator_list[0], parameters, body, module)
+    claim = Definition(
+        name=name,
+        kind=kind,
+        doc=ast.get_docstring(node) or "",
+        parameters=parameters,
+        bounds=limits,
+        sized_by=sized_by,
+        expected=expected,
+        body=body,
+        scope=usable(lowering.variables),
+        span=module.span(node),
+        module=lowering.module,
+        sources=sources,
+    )
+    if any(isinstance(each, n.Update) and each.kind == "mutates" for each in reachable(*body)):
+        for difference in differences(claim):
+            with module.going_on():
+                if difference.is_refused:
+                    refuse(difference.change, difference.problem, _COPY_IT)
+    return claim
+
+
+def _check_layout(kind: str, body: n.Block, parameters: Iterable[str]) -> None:
+    """`requires` comes before the work and `ensures` after it."""
+    working = concluded = False
+    defined = set(parameters)
+    for statement in body:
+        assigned = assigned_in((statement,))
+        match statement:
+            case n.Contract("requires") if working or concluded:
+                advice = "Move it to the top, or state a fact with `assert`."
+                refuse(
+                    statement.span, "`requires` comes after the claim has started its work", advice
+                )
+            case n.Contract("ensures"):
+                concluded = True
+            case n.Loop() if kind == "lemma":
+                refuse(statement.span, "a lemma has no loops", "Use `@algorithm`.")
+            case n.Loop() | n.If():
+                if concluded:
+                    at = statement.test.span if isinstance(statement, n.If) else statement.span
+                    refuse(at, "this comes after `ensures`", _ENSURES_LAST)
+                working = True
+            case n.Assign(value=value) | n.Update(value=value):
+                if concluded and assigned & defined:
+                    at = targets_of(statement)[0].span
+                    refuse(at, "this changes a variable after `ensures`", _ENSURES_LAST)
+                working |= bool(choice_in(value))
+        defined |= assigned

@@ -1,0 +1,127 @@
+"""Lowers the expressions that change a variable: `:=`, methods, and helpers that change theirs."""
+
+import ast
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from approxcheck.core import nodes as n
+from approxcheck.core import types as t
+from approxcheck.core.hazards import is_definite
+from approxcheck.core.nodes import Expr
+from approxcheck.core.source import Span, refuse
+from approxcheck.core.walk import (
+    assigned_in,
+    done_in,
+    free_names,
+    names_bound,
+    parts_of,
+    statements,
+    within,
+)
+from approxcheck.language import operators as build
+from approxcheck.language import places
+from approxcheck.language.assignments import assign
+from approxcheck.language.body import Body
+from approxcheck.language.comprehensions import EAGER, ChangesAsItGoes, as_loop
+from approxcheck.language.context import hidden
+from approxcheck.language.places import held
+
+
+class EffectLowering(Body):
+    def _do(self, block: Sequence[n.Statement], value: Expr, *fresh: str) -> n.Do:
+        inside = (x for each in statements(tuple(block)) for y in parts_of(each) for x in within(y))
+        own = (name for name in assigned_in(tuple(block)) if name.startswith(n.HIDDEN))
+        names = frozenset(fresh).union(own, *(x.fresh for x in inside if isinstance(x, n.Do)))
+        return n.Do(tuple(block), value, names, type=value.type, span=value.span)
+
+    def _value(self, node: ast.expr, at: Span) -> Expr:
+        match node:
+            case ast.ListComp() | ast.SetComp() | ast.DictComp():
+                inner: ast.expr = node
+            case ast.Call(ast.Name(name) as function, [ast.GeneratorExp() as inner], keywords) if (
+                name in EAGER
+                and not (name in self.variables or self.meaning(function))
+                and all(each.arg != "key" for each in keywords)
+            ):
+                pass
+            case _:
+                return super()._value(node, at)
+        self.eager.add(inner)
+        before = dict(self.variables)
+        with suppress(ChangesAsItGoes):
+            return super()._value(node, at)
+        self.variables, own = before, f"{hidden('made', at)}."
+        names = (f"{own}{i}" for i in count())
+        code, result = as_loop(node, lambda: next(names))
+        block, value = self.block(code), self.value(result)
+        if isinstance(node, ast.SetComp | ast.DictComp):
+            value = (build.as_set if type(node) is ast.SetComp else build.dict_of)(value, at)
+        self.variables = {x: known for x, known in self.variables.items() if own not in x}
+        return self._do(block, value)
+
+    def named(self, node: ast.NamedExpr) -> Expr:
+        value, name, at = self.value(node.value), node.target.id, self.span(node)
+        if isinstance(old := self.variables.get(name), t.Type):
+            build.common(at, old, value.type)
+        block = assign(self, [node.target], build.storable(value), at)
+        return self._do(block, self.variable(name, at), *[name] * (not isinstance(old, t.Type)))
+
+    def changed(
+        self,
+        place: Expr,
+        operands: Sequence[Expr],
+        new: Callable[..., Expr],
+        at: Span,
+        kind: n.Change = "mutates",
+    ) -> Expr:
+        return self._do(places.update(self, place, list(operands), new, at, kind), build.none(at))
+
+    def with_default(self, mapping: Expr, key: Expr, default: Expr, at: Span) -> Expr:
+        setup: list[n.Statement] = []
+        entry = places.filled(self, mapping, key, default, setup, "mutates", at)
+        return self._do(setup, entry)
+
+    def copying_back(self, call: n.Call, rebound: Collection[str]) -> Expr:
+        at, block, given = call.span, list[n.Statement](), list(call.arguments.values())
+        changed = [name for name in call.helper.changes if build.is_place(call.arguments[name])]
+        has_effects, arguments = any(map(done_in, given)), dict(call.arguments)
+        for name, argument in call.arguments.items():
+            if name in changed:
+                others = (call.arguments[x] for x in changed if x != name)
+                is_moved = any(free_names(argument) & set(names_bound(x)) for x in others)
+                hold = (
+                    has_effects or is_moved or not is_definite(argument) or _reads_itself(argument)
+                )
+                arguments[name] = places.settled(self, argument, block, hold)
+                places.forbid_rebinding(self, names_bound(arguments[name])[0], given)
+            elif has_effects and argument is not call.helper.defaults.get(name):
+                arguments[name] = held(self, argument, block)
+        for name in changed:
+            now = places.place_now(self, arguments[name]).type
+            if repr(t.join(call.helper.parameters[name], now)) != repr(
+                call.helper.parameters[name]
+            ):
+                refuse(at, "one argument changes the type of another", "Use two statements.")
+        passed = {
+            x: places.behind_items(self, places.place_now(self, arguments[x])) for x in changed
+        }
+        result = held(self, replace(call, arguments=arguments | passed), block)
+        for name in changed:
+            place, new = (
+                arguments[name],
+                build.part(result, 1 + call.helper.changes.index(name), at),
+            )
+            if name in rebound and isinstance(place, n.Variable):
+                places.forbid_moving_items(self, place, at, rebinds=True)
+                block.append(places.bind(self, place.name, new))
+            else:
+                block += places.update(self, place, [new], lambda _, x: x, at, "copies back")
+        return self._do(block, build.part(result, 0, at))
+
+
+def _reads_itself(place: Expr) -> bool:
+    """Whether an index depends on the container, as in `xs[len(xs) - 1]`."""
+    indices = (x.index for x in within(place) if isinstance(x, n.Index))
+    return any(set(names_bound(place)) & free_names(each) for each in indices)

@@ -1,0 +1,260 @@
+"""Lowers a helper for one choice of its arguments' types, with the functions nested in it."""
+
+import ast
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from approxcheck.core import nodes as n
+from approxcheck.core import types as t
+from approxcheck.core.hazards import is_definite
+from approxcheck.core.source import Span, refuse
+from approxcheck.core.walk import (
+    Piece,
+    names_bound,
+    parts_of,
+    reachable,
+    statements,
+    targets_of,
+    within,
+)
+from approxcheck.language import modules, scopes
+from approxcheck.language import operators as build
+from approxcheck.language.annotations import read_hint
+from approxcheck.language.expressions import ExpressionLowering
+from approxcheck.language.names import Function, Module, Word
+from approxcheck.language.statements import BodyLowering
+
+MAX_CALL_DEPTH = 30
+_MAX_ROUNDS = 12
+_GROWING = (
+    "the types of this recursion keep growing",
+    "Let each call take and return the same types.",
+)
+
+
+class FunctionLowering(BodyLowering):
+    def __init__(
+        self,
+        module: Module,
+        node: ast.FunctionDef,
+        parameters: Mapping[str, t.Type],
+        *,
+        is_claim: bool,
+        origin: Span | None = None,
+    ) -> None:
+        scope = _scope(node, module, {*parameters, *scopes.variables_of(node)})
+        super().__init__(scope, node, parameters, is_claim=is_claim, origin=origin)
+
+    def anonymous(self, node: ast.Lambda) -> Function:
+        function = scopes.as_function("lambda", node)
+        return _nested(function, self.module, self.variables.keys(), {})
+
+
+def read_function(node: ast.FunctionDef, module: Module) -> Function:
+    for decorator in node.decorator_list:
+        if not is_cache(decorator, module):
+            advice = "Use one `@algorithm` or `@lemma`, or `@functools.cache` on a helper."
+            module.refuse(decorator, "this decorator is not allowed", advice)
+    hints = {
+        x.arg: read_hint(x.annotation, module) if x.annotation else None
+        for x in parameters(node, module)
+    }
+    return Function(node, module, hints, _taking)
+
+
+def as_annotated(function: Function) -> n.Helper | None:
+    types = {name: type_ for name, type_ in function.annotations.items() if type_}
+    is_typed = len(types) == len(function.annotations) and not function.captures
+    return _taking(function, types, None) if is_typed else None
+
+
+def is_cache(decorator: ast.expr, module: Module) -> bool:
+    meaning = module.resolve(decorator.func if isinstance(decorator, ast.Call) else decorator)
+    return isinstance(meaning, Word) and meaning.name in modules.CACHES
+
+
+def parameters(node: ast.FunctionDef, module: Module) -> list[ast.arg]:
+    for odd in filter(None, [node.args.vararg, node.args.kwarg]):
+        module.refuse(odd, "a function takes a fixed number of arguments", "Pass a list.")
+    found = scopes.parameters_of(node.args)
+    for i, each in enumerate(found):
+        if any(each.arg == earlier.arg for earlier in found[:i]):
+            module.refuse(each, f"`{each.arg}` is a parameter twice", "Rename one.")
+    return found
+
+
+def _scope(node: ast.FunctionDef, module: Module, variables: Collection[str]) -> Module:
+    """The module with the functions that are nested in the node."""
+    if not (inside := scopes.nested_functions(node)):
+        return module
+    scope, beside = module.inner(), {each.name: each for each in inside}
+    for each in inside:
+        if each is not beside[each.name] or each.name in variables:
+            advice = "Define it once, and put any choice inside it."
+            module.refuse(each, f"`{each.name}` has two meanings in this function", advice)
+        scope.names[each.name] = _nested(each, scope, variables, beside)
+    return scope
+
+
+def _nested(
+    node: ast.FunctionDef,
+    scope: Module,
+    variables: Collection[str],
+    beside: Mapping[str, ast.FunctionDef],
+) -> Function:
+    for default in scopes.defaults_of(node.args).values():
+        if any(isinstance(x, ast.Name) and x.id in variables for x in ast.walk(default)):
+            scope.refuse(default, "a default cannot read a variable", "Pass it at each call.")
+    if unbound := sorted(scopes.nonlocals(node) - set(variables)):
+        scope.refuse(
+            node, f"there is no variable `{unbound[0]}` around this function", "Assign it there."
+        )
+    reached, captures, rebinds = [node], set[str](), set[str]()
+    for each in reached:
+        rebinds.update(x for y in ast.walk(each) if type(y) is ast.Nonlocal for x in y.names)
+        for name in sorted(scopes.free_in(each)):
+            if name in variables:
+                captures.add(name)
+            elif name in beside:
+                reached += [beside[name]] * (beside[name] not in reached)
+            elif isinstance(outer := scope.nested(name), Function):
+                captures.update(outer.captures)
+                rebinds.update(outer.rebinds)
+    return replace(
+        read_function(node, scope),
+        captures=tuple(sorted(captures)),
+        callees=frozenset(each.name for each in reached),
+        rebinds=frozenset(rebinds & captures),
+    )
+
+
+def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) -> n.Helper:
+    """A recursive call meets a draft without a body, and lowering repeats until that was right."""
+    origin = call if function.module.is_prelude else None  # Its errors show at each call.
+    drafts, key = {} if origin else function.lowered, repr(given)
+    if known := drafts.get(key):
+        vars(known)["is_recursive"] |= not known.body
+        return known
+    draft = _draft(function, given, origin)
+    if sum(not each.body for each in drafts.values()) > _MAX_ROUNDS:
+        refuse(draft.span, *_GROWING)
+    try:
+        for _ in range(_MAX_ROUNDS):
+            drafts[key] = draft
+            body, result, changes = _lower(function, draft, origin)
+            if changes != draft.changes:
+                nothing = t.TupleType((t.NEVER, *(draft.parameters[name] for name in changes)))
+                draft = replace(draft, changes=changes, result=nothing)
+            elif draft.is_recursive and repr(
+                wider := build.common(draft.span, draft.result, result)
+            ) != repr(draft.result):
+                draft = replace(draft, result=wider)
+            else:
+                break
+        else:
+            refuse(draft.span, *_GROWING)
+    finally:
+        del drafts[key]
+    result = draft.result if draft.is_recursive else result
+    vars(draft).update(body=body, result=result, depth=_depth(body, draft.span) + (not origin))
+    _check_cache(function, draft)
+    if not origin and all(x.helper.body for x in reachable(*body) if isinstance(x, n.Call)):
+        drafts[key] = draft
+    return draft
+
+
+def _draft(function: Function, given: Mapping[str, t.Type], origin: Span | None) -> n.Helper:
+    node, types, defaults = function.node, dict(given), {}
+    for name, written in scopes.defaults_of(node.args).items():
+        default = defaults[name] = ExpressionLowering(function.module, {}, origin).value(written)
+        wanted = function.annotations[name] or default.type
+        if not t.fits(default.type, wanted):
+            refuse(default.span, f"`{name}` is {wanted}, not {default.type}", "Change the default.")
+        if not is_definite(default):
+            refuse(default.span, "a default must be one definite value", "Pass it at each call.")
+        types.setdefault(name, t.as_passed(wanted, default.type))
+    types = {name: types[name] for name in (*function.annotations, *function.captures)}
+    at = origin or function.module.span(node)
+    return n.Helper(node.name, types, defaults, t.NEVER, (), 0, bool(origin), (), False, span=at)
+
+
+def _lower(
+    function: Function, draft: n.Helper, origin: Span | None
+) -> tuple[n.Block, t.Type, tuple[str, ...]]:
+    """The body, the type that it returns and the parameters that it changes."""
+    node, module = function.node, function.module
+    lowering = FunctionLowering(module, node, draft.parameters, is_claim=False, origin=origin)
+    lowering.changes, refusals = draft.changes, len(module.noted or ())
+    body = lowering.block(node.body)
+    declared = (
+        node.returns
+        and not isinstance(node.returns, ast.Constant)
+        and read_hint(node.returns, module)
+    )
+    if len(module.noted or ()) > refusals:
+        return (n.Return(build.nothing(draft.span), span=draft.span),), t.NEVER, draft.changes
+    if not lowering.ended:
+        if declared and not isinstance(declared, t.OptionalType):
+            advice = "End it with `return`."
+            lowering.refuse(node.body[-1], f"`{node.name}` can end without a value", advice)
+        body += lowering.returning(build.none(end := lowering.span(node.body[-1])), end)
+    result = t.as_given(declared, t.NEVER) if declared else t.NEVER
+    result = t.TupleType((result, *[t.NEVER] * len(draft.changes))) if draft.changes else result
+    for value in (each.value for each in statements(body) if isinstance(each, n.Return)):
+        result = build.common(value.span, result, value.type)
+    if (
+        isinstance(result, t.StreamType)
+        and not origin
+        and any(map(t.function_in, draft.parameters.values()))
+    ):
+        lowering.refuse(
+            node, "a helper that takes a function cannot return a generator", "Return a list."
+        )
+    changed = {*draft.changes, *_changed(function, body)}
+    return (
+        body or (n.Fail((), span=draft.span),),
+        result,
+        tuple(x for x in draft.parameters if x in changed),
+    )
+
+
+def _changed(function: Function, body: n.Block) -> set[str]:
+    """The parameters whose changes reach the caller. `|=`, `append` and their like keep theirs
+    inside a helper that annotates the parameter and returns a value.
+    """
+    mutated, augmented, rebound = set[str](), set[str](), set[str]()
+    for statement in statements(body):
+        for target in (x for each in targets_of(statement) for x in _singles(each)):
+            kind = getattr(statement, "kind", "rebinds")
+            is_name = isinstance(target, n.Bind | n.Variable)
+            group = mutated if kind in ("mutates", "copies back") else augmented
+            (rebound if is_name and kind == "rebinds" else group).update(names_bound(target))
+    has_value = any(type(x) is ast.Return and x.value for x in scopes.own_nodes(function.node))
+    by_value = {name for name, hint in function.annotations.items() if hint and has_value}
+    own = (mutated | (augmented - by_value)) - rebound
+    return own.union((mutated | augmented | rebound) & set(function.captures))
+
+
+def _singles(target: Piece) -> list[Piece]:
+    parts = target.parts if isinstance(target, n.Unpack) else None
+    return [target] if parts is None else [x for each in parts for x in _singles(each)]
+
+
+def _depth(body: n.Block, at: Span) -> int:
+    inside = (x for each in statements(body) for part in parts_of(each) for x in within(part))
+    depth = max((x.helper.depth for x in inside if isinstance(x, n.Call)), default=0)
+    if depth >= MAX_CALL_DEPTH:
+        refuse(at, f"helpers call each other more than {MAX_CALL_DEPTH} deep", "Inline some.")
+    return depth
+
+
+def _check_cache(function: Function, helper: n.Helper) -> None:
+    """A cache is left out, so it must make no difference."""
+    is_shared = any(map(t.is_mutable, t.parts(helper.result)))
+    for decorator in function.node.decorator_list if helper.changes or is_shared else ():
+        problem = "a cached helper must change nothing, and return nothing that can change"
+        function.module.refuse(decorator, problem, "Return a tuple or a `frozenset`.")
+    for other in map(function.module.nested, function.callees):
+        is_cached = isinstance(other, Function) and other.node.decorator_list
+        if is_cached and set(helper.changes) & set(getattr(other, "captures", ())):
+            refuse(helper.span, "this changes what a cached helper reads", "Remove the cache.")

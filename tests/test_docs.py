@@ -68,6 +68,21 @@ def test_the_reference_pages_commands_succeed(page, tmp_path):
     assert scripts
 
 
+@pytest.mark.parametrize(
+    "recipe",
+    [text for _, text in blocks("docs/library.md")],
+    ids=lambda text: re.search(r"def (\w+)", text)[1],
+)
+def test_a_recipe_verifies_and_a_stronger_claim_fails(recipe, tmp_path):
+    stronger = re.sub(r"within=.*\)\)", "within=1))", recipe).replace(
+        "theirs - max", "theirs + 0 * max"
+    )
+    for text, verdict in ((recipe, "verified"), (stronger, "failed")):
+        (tmp_path / "recipe.py").write_text(text, encoding="utf-8")
+        done = shell("approxcheck verify recipe.py --jobs 1", tmp_path)
+        assert done.stdout.split()[1] == verdict and "warning" not in done.stdout, done
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from approxcheck.data.results import ClaimResult, Counterexample, ObligationResult
 
 __version__ = "0.1.0"
+# The library is in the spec language, and editors and Python find it as `approxcheck.graphs`.
+__path__.append(f"{__path__[0]}/library")
 
 __all__ = [
     "ApproxcheckError",

@@ -8,12 +8,18 @@ from approxcheck.core.source import SpecError
 from tests.support.specs import definitions
 
 LOOP = "while S:\n    "
+LAZY = "from itertools import *\ndef f(xs: list[int]):\n    "
 HEAP = "from heapq import *\n"
 RECORD = "from dataclasses import dataclass\nfrom typing import Callable, NamedTuple\n"
 BODIES = [
     ("T = S\nT.add(v)\ny = len(S)", "T.add(v)", "may also change `S`, which line 9 reads"),
     ("rows = [xs] * 2\nrows[0].pop()\ny = rows[1]", "rows[0].pop()", "may also change `rows`"),
     ("for u in S:\n    S.remove(u)", "S.remove(u)", "may also change"),
+    ("S.update(u for u in V if len(S) < 2)", None, "may also change `S`"),
+    ("T = S\nS.update(u for u in V if len(T) < 2)", None, "may also change `T`"),
+    ("g = (u for u in V if u not in S)\nS.difference_update(g)", None, "may also change `S`"),
+    ("d = {}\nd.update((x, len(d)) for x in xs)", None, "may also change `d`"),
+    ("xs.sort(key=lambda x: x * len(xs))", None, "empties while it sorts"),
     ("g = (xs.pop() for _ in S)", None, "generator that runs later"),
     ("y = min(S, key=lambda u: xs.pop())", None, "inside a key"),
     ("ensures(xs.pop() > 0)", None, "in a contract"),
@@ -118,6 +124,11 @@ FILES = [
     ("from math import pi", "has no `pi` that approxcheck knows"),
     ("import math\nK = math.flor(1)", "Did you mean `floor`"),
     ("import random\nK = random.random()", "another algorithm"),
+    (LAZY + "g = pairwise(xs)\n    xs[0] = 1\n    return list(g)", "has changed since"),
+    (LAZY + "for x in chain(xs, [1]):\n        xs[0] = x", "which the loop changes"),
+    (LAZY + "for i, x in enumerate(accumulate(xs)):\n        xs[i] = x", "which the loop changes"),
+    ("from functools import cache\n@cache\ndef f(xs: list[int]): return 1", "cannot take list"),
+    ("from collections import deque\nK = deque([1]).pop(0)", "too many arguments"),
     (HEAP + "def f(xs: list[int]): heappush(xs, 1)", "may not be a heap"),
     (HEAP + "def f(xs: list[int]):\n    heapify(xs)\n    return xs[1]", "left open"),
     (HEAP + "def f(xs: list[int]):\n    heapify(xs)\n    xs.append(0)", "left open"),

@@ -105,8 +105,10 @@ def judge(seed):
     except cpython.TooMuch:
         return "beyond a limit"
     except SpecError as error:
-        is_shared = all(re.search("may (also )?change|frozen", each.problem) for each in error.all)
-        assert is_shared and not script.is_tidy, f"seed {seed}\n{error.span.source.text}\n{error}"
+        reasons = "frozen" if script.is_tidy else "frozen|may (also )?change"
+        assert all(re.search(reasons, each.problem) for each in error.all), (
+            f"seed {seed}\n{error.span.source.text}\n{error}"
+        )
         return "refused"
     if wrong is None:
         return "beyond a limit"

@@ -89,7 +89,8 @@ VALUE_STEPS = r"""
     @int, @int = divmod(<int>, 2) ; @int = pow(<int>, 2) ; if <bool>:\n    raise ValueError("no")
     @int = math.floor(<real>) + math.ceil(<real>) ; @int = math.prod(<list>) ; @int = math.e < 2 + r
     @int = math.log(len(<list>) + 1) < r ; @int = math.sqrt(len(<list>)) > r
-    @int = math.log2(len(<set>) + 1) == 1
+    @int = math.log2(len(<set>) + 1) == 1 ; @int = len(Box(1).items)
+    tmp_x = ()\nfor y in <list>:\n    tmp_x = (y,) + tmp_x\n@list = [*tmp_x]
     tmp_d = {y: 0 for y in <list>}\ntmp_d.pop(a, 0)\ntmp_d[<int>] = 1\n@list = [*tmp_d]
     tmp_d = dict.fromkeys(<list>, 1) | {0: 2}\n@list = [*tmp_d.values(), *tmp_d.keys()]
 """
@@ -105,13 +106,16 @@ MODULE_STEPS = r"""
     @int = functools.reduce(lambda y, z: 2 * y - z, <list>) ; @int = functools.reduce(max, <list>, a)
     tmp_h = list(<list>)\nheapq.heapify(tmp_h)\nheapq.heappush(tmp_h, <int>)\n@int = heapq.heappop(tmp_h)\n@list = sorted(tmp_h)
     tmp_h = []\nfor y in <list>:\n    heapq.heappush(tmp_h, (-y, a))\n@int = heapq.heapreplace(tmp_h, (0, 0))[0] + tmp_h[0][0]
-    @list = heapq.nlargest(2, <list>, key=abs)
+    @list = heapq.nlargest(2, <list>, key=abs) ; @int = next(y for y in itertools.count() if y not in t)
+    tmp_c = itertools.count(a, 2)\n@list = [next(tmp_c), next(tmp_c)]
+    for tmp_y in itertools.count(1):\n    if tmp_y > a:\n        break\n    @int += tmp_y
     tmp_q = deque(<list>)\ntmp_q.appendleft(a)\ntmp_q.rotate(<index>)\n@int = tmp_q.popleft()\ntmp_q.append(3)\n@list = [*tmp_q]
     tmp_d = defaultdict(list)\nfor y in <list>:\n    tmp_d[y > 0].append(y)\n@list = list(tmp_d[p])
     tmp_d = defaultdict(int)\nfor y in <list>:\n    tmp_d[y] += 1\n@list = [*tmp_d.values()]
     tmp_d = Counter(<list>)\ntmp_d[a] -= 1\ntmp_d.update([1])\n@list = [tmp_d[7], *tmp_d.most_common(1)[0]]
 """
 UNTIDY_STEPS = r"""
+    @list.extend(len(@list') for y in (0, 1)) ; @set.update(y for y in (u, v) if not @set')
     put_both(@list, @list) ; @list.insert(0, len(@list.pop() * [0])) ; @int = taken(same(@list))
     @set = @set ; @list = @list ; @set = @set = <set> ; @list = @rows[<index>] ; @list = BASE
     @rows = [@list] * 2 ; @rows = @rows[:] ; @rows = [@list for _ in range(2)] ; @list = same(@list)
@@ -154,7 +158,7 @@ ITEM_LOOPS = [
 HELPERS = """
 import functools, heapq, itertools, math
 from collections import Counter, defaultdict, deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -165,7 +169,7 @@ class Pair(NamedTuple):
 @dataclass
 class Box:
     size: int
-    items: list[int]
+    items: list[int] = field(default_factory=list)
 
 def put(xs, x):
     xs.append(x)

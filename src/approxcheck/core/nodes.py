@@ -193,6 +193,7 @@ class Update(Placed):
     # like, which leave other names alone in a spec, or by a method that no other name may see; or
     # has changed it already, in a helper.
     kind: Change
+    lazy: tuple[Variable, ...] = ()  # What Python reads while the change is under way.
 
 
 class If(Placed):

@@ -55,6 +55,14 @@ class _Summary:
     changes: frozenset[tuple[Part, Span]]
     result: frozenset[tuple[Part, Part]]
 
+    def implies(self, a: Part, b: Part) -> bool:
+        """Whether the two are the same parts of what is one object already."""
+        return any(
+            a.path[-i:] == b.path[-i:]
+            and (Part(a.name, a.path[:-i]), Part(b.name, b.path[:-i])) in self.result
+            for i in range(1, len(b.path) + 1)
+        )
+
 
 def differences(claim: Definition) -> list[Difference]:
     """One for each place that makes a change."""
@@ -149,6 +157,10 @@ class _Follower(ObjectFollower):
                     if update.kind != "copies back":
                         self._change(each.into(KEYS), self._at, printed(place))
                     self.now.refill(each, result)
+                for read in update.lazy:
+                    self.check(read.name, read.span, read.name)
+                    if read.name in names_bound(place):
+                        self.found.setdefault(self._at, Difference(self._at, read.span, read.name))
             elif isinstance(place, n.Index):
                 self._store(place, [result], may_add=False)
             else:
@@ -242,7 +254,9 @@ class _Follower(ObjectFollower):
         is_method = helper.in_prelude and helper.changes
         is_moved = is_method and "pop" in helper.name
         is_gone = is_moved and not self.now.repeats_inside(given[helper.changes[0]])
-        for own, other in summary.result:
+        for own, other in sorted(summary.result, key=repr):
+            if other.name != _RESULT.name and summary.implies(own, other):
+                continue  # Linking it again would look like a repeat.
             if other.name == _RESULT.name:
                 is_kept = not is_method or (own.path[:1] != other.path[:1] and not is_gone)
                 self.now.pairs |= {(here(own), here(other))} if is_kept else set()

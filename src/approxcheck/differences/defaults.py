@@ -5,7 +5,32 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import reachable
 
-_SHOW_KEYS = ("keys", "values", "items", "keys_in_order", "len", "truth", "set", "arrange", "copy")
+_SHOW_KEYS = (
+    "merge",
+    "without",
+    "list",
+    "choose",
+    "min",
+    "max",
+    "sorted",
+    "sum",
+    "any",
+    "all",
+    "positions",
+    "subsets",
+    "functions",
+    "partitions",
+    "permutations",
+    "keys",
+    "values",
+    "items",
+    "keys_in_order",
+    "len",
+    "truth",
+    "set",
+    "arrange",
+    "copy",
+)
 
 
 def keys_added_by_reading(claim: Definition) -> list[str]:
@@ -15,7 +40,9 @@ def keys_added_by_reading(claim: Definition) -> list[str]:
         sources: list[n.Expr] = []
         match node:
             case n.Apply("get", (mapping, _, default)) if may_be(mapping.type, Made.DEFAULTDICT):
-                reads += [node] if default in getattr(mapping.type, "default", ()) else []
+                is_read = default in (getattr(mapping.type, "default", None) or ())
+                reads += [node] * is_read
+                sources = [mapping] * (not is_read)
             case n.For(source=source) | n.Return(source) if (
                 node in claim.body or type(node) is n.For
             ):

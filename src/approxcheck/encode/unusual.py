@@ -47,7 +47,8 @@ def _signs(x: Value) -> tuple[Term, Term]:
 def extended_sum(evaluator: Evaluator, node: Apply, terms: Members) -> Value:
     parts = [(guard, *_parts(each)) for guard, each in terms]
     plus, minus = (any_(and_(each[0], each[i]) for each in parts) for i in (1, 2))
-    evaluator.fail(node, and_(plus, minus))
+    if can_raise_here(node):
+        evaluator.fail(node, and_(plus, minus))
     return Special.of({PLUS: plus, MINUS: minus}, total(when(each[0], each[3]) for each in parts))
 
 

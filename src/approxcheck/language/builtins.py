@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from approxcheck.core import types as t
-from approxcheck.core.nodes import Apply, Expr, Generator, Primitive, Value, Variable
+from approxcheck.core.nodes import HIDDEN, Apply, Expr, Generator, Primitive, Value, Variable
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, Made, Type, frozen, may_be
 from approxcheck.core.walk import number_of
@@ -64,6 +64,7 @@ class Site:
 
 
 Rule = Callable[[Site], Expr]
+COUNT = t.Record("itertools.count", ("upcoming", "step"), "dataclass", is_frozen=False)
 
 # A signature lists parameter names as Python does: those before `/` go by position only, and those
 # after `*` by keyword only. `?` marks an optional one, and `...` stands for any number.
@@ -114,9 +115,11 @@ def _best(site: Site) -> Expr:
     return _ranking(site, type_, xs, *default)
 
 
-@rule("xs default? /", "next")
+@rule("xs default? /", "next", HIDDEN + "next")  # No spec can shadow the second name.
 def _next(site: Site) -> Expr:
     xs, default = site["xs"], list(map(build.storable, site.optional("default")))
+    if getattr(xs.type, "record", None) == COUNT:
+        return site.defined_as("itertools._advance", xs)
     if xs.type != NEVER and (isinstance(xs, Variable) or not may_be(xs.type, Made.ITERATOR)):
         advice = "Write `next(iter(xs))` for the first item. To use items up, pop them from a list."
         refuse(xs.span, "`next` only takes a generator that is made on the spot", advice)

@@ -14,6 +14,7 @@ from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
+from approxcheck.core.walk import done_in
 from approxcheck.language import containers, methods, modules, scopes
 from approxcheck.language import operators as build
 from approxcheck.language.builtins import RULES, Site
@@ -71,6 +72,8 @@ def invoke(
     if isinstance(callee, str):
         return RULES[callee][1](Site(context, callee, at, arguments, invoke))
     values = {name: _argument(context, each) for name, each in arguments.items()}
+    if any(map(done_in, values.values())):  # One may have widened the type of another.
+        values = {name: context.refreshed(each) for name, each in values.items()}
     values |= _captured(context, callee, at) if captured is None else captured
     result = helper_call(
         callee, values, written if written.isidentifier() else callee.node.name, at

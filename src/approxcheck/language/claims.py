@@ -19,7 +19,7 @@ from approxcheck.language.names import Module
 
 _COPY_IT = (
     "If the other name should not see the change, copy where it gets its value, as in `set(S)`. "
-    "If it should, make the change through that name."
+    "If it should, make the change through that name, or item by item in a loop."
 )
 _ENSURES_LAST = "Put `ensures` last, just before `return`."
 

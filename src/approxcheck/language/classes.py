@@ -4,6 +4,7 @@ import ast
 
 from approxcheck.core import types as t
 from approxcheck.core.hazards import is_definite
+from approxcheck.core.nodes import Expr
 from approxcheck.language.annotations import read_type
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.names import Module, RecordClass, Word
@@ -36,12 +37,7 @@ def _record(node: ast.ClassDef, body: list[ast.stmt], module: Module) -> RecordC
             module.refuse(each, "a record has only fields", advice)
         fields[each.target.id] = read_type(each.annotation, module)
         if each.value:
-            default = defaults[each.target.id] = ExpressionLowering(module, {}).value(each.value)
-            if not is_definite(default) or any(map(t.is_mutable, t.parts(default.type))):
-                advice = "Pass it each time that you make the record."
-                module.refuse(
-                    each.value, "a field's default must be a value that cannot change", advice
-                )
+            defaults[each.target.id] = _default(each.value, module)
     is_frozen = bool(node.bases)
     for option in (x for each in node.decorator_list for x in getattr(each, "keywords", ())):
         if option.arg not in ("frozen", "slots") or not isinstance(option.value, ast.Constant):
@@ -52,3 +48,19 @@ def _record(node: ast.ClassDef, body: list[ast.stmt], module: Module) -> RecordC
         node.name, tuple(fields), "NamedTuple" if node.bases else "dataclass", None, is_frozen
     )
     return RecordClass(t.TupleType(tuple(fields.values()), record), defaults)
+
+
+def _default(node: ast.expr, module: Module) -> Expr:
+    lowering = ExpressionLowering(module, {})
+    match node:
+        case ast.Call(function, [], [ast.keyword("default_factory", factory)]) if module.resolve(
+            function
+        ) == Word("dataclasses.field"):
+            default, is_shared = lowering.applied(factory), False
+        case _:
+            default = lowering.value(node)
+            is_shared = any(map(t.is_mutable, t.parts(default.type)))
+    if is_shared or not is_definite(default):
+        advice = "For a new container each time, write `field(default_factory=list)`."
+        module.refuse(node, "a field's default must be one value that cannot change", advice)
+    return default

@@ -4,6 +4,9 @@ import ast
 import copy
 from collections.abc import Callable
 
+from approxcheck.core.nodes import HIDDEN
+from approxcheck.language.context import Context
+from approxcheck.language.names import Word
 from approxcheck.language.scopes import Comprehension, rename_bound
 
 # The functions that use a generator up at once, or up to the item that decides.
@@ -12,6 +15,19 @@ EAGER = ("sum", "min", "max", "sorted", "list", "tuple", "set", "frozenset", "di
 
 class ChangesAsItGoes(Exception):
     """A comprehension turned out to need a loop."""
+
+
+def counts_on(node: ast.expr, context: Context) -> bool:
+    """Whether it is a call of `itertools.count`, which only a `while` loop can go through."""
+    return isinstance(node, ast.Call) and context.meaning(node.func) == Word("itertools.count")
+
+
+def as_while(loop: ast.For, counter: str) -> list[ast.stmt]:
+    take = ast.Call(ast.Name(HIDDEN + "next"), [ast.Name(counter)], [])
+    endless = ast.While(ast.Constant(True), [ast.Assign([loop.target], take), *loop.body], [])
+    whole = ast.If(loop.iter, [ast.Assign([ast.Name(counter)], loop.iter), endless], [])
+    ast.copy_location(endless.test, loop.iter)
+    return ast.fix_missing_locations(ast.copy_location(whole, loop)).body
 
 
 def as_loop(node: ast.expr, fresh: Callable[[], str]) -> tuple[list[ast.stmt], ast.expr]:
@@ -27,15 +43,17 @@ def as_loop(node: ast.expr, fresh: Callable[[], str]) -> tuple[list[ast.stmt], a
         return ast.Assign([ast.Name(results, ast.Store())], value)
 
     def is_decided(x: ast.expr) -> ast.expr:
-        return x if consumer == "any" else ast.UnaryOp(ast.Not(), x)
+        return ast.UnaryOp(ast.Not(), x) if consumer == "all" else x
 
     item = ast.Tuple([inner.key, inner.value]) if isinstance(inner, ast.DictComp) else inner.elt
-    stops = consumer in ("any", "all")
-    if stops:
-        first: ast.expr = ast.Constant(consumer == "all")
-        body: list[ast.stmt] = [
-            ast.If(is_decided(item), [set_to(ast.Constant(consumer == "any"))], [])
-        ]
+    stops = consumer in ("any", "all", "next")
+    body: list[ast.stmt]
+    if consumer == "next":  # Of an endless generator, so there is an item.
+        first: ast.expr = ast.List([])
+        body = [set_to(ast.List([item]))]
+    elif stops:
+        first = ast.Constant(consumer == "all")
+        body = [ast.If(is_decided(item), [set_to(ast.Constant(consumer == "any"))], [])]
     else:
         first = ast.List([])
         body = [ast.Expr(ast.Call(ast.Attribute(so_far, "append"), [item], []))]
@@ -44,7 +62,7 @@ def as_loop(node: ast.expr, fresh: Callable[[], str]) -> tuple[list[ast.stmt], a
             body = [ast.If(test, body, [])]
         body += [ast.If(is_decided(so_far), [ast.Break()], [])] * stops
         body = [ast.For(clause.target, clause.iter, body, [])]
-    result: ast.expr = so_far
+    result: ast.expr = ast.Subscript(so_far, ast.Constant(0)) if consumer == "next" else so_far
     if isinstance(node, ast.Call) and not stops:
         result = ast.Call(node.func, [so_far, *node.args[1:]], node.keywords)
     whole = ast.copy_location(ast.If(result, [set_to(first), *body], []), node)

@@ -26,10 +26,11 @@ def display(kind: type[ast.expr], parts: Sequence[tuple[Expr, bool]], at: Span) 
             [(y, False) for y in spread(x)] if has_star and is_fixed(x) else [(x, has_star)]
         )
     ]
-    if kind is ast.Tuple and not any(has_star for _, has_star in parts):
+    # The empty tuple starts one that grows.
+    if kind is ast.Tuple and parts and not any(has_star for _, has_star in parts):
         return build.tuple_of(*(x for x, _ in parts), at=at)
     pieces: list[Expr] = []
-    for has_star, run in groupby(parts or [], key=lambda part: part[1]):
+    for has_star, run in groupby(parts, key=lambda part: part[1]):
         items = [x for x, _ in run]
         if has_star:
             convert = build.as_set if kind is ast.Set else build.listed

@@ -88,6 +88,7 @@ class Context(ABC):
         new: Callable[..., Expr],
         at: Span,
         kind: Change = "mutates",
+        sources: Sequence[Expr] = (),
     ) -> Expr:
         """`None`, after the place has got `new(its value, *operands)` in place."""
         self._refuse_change(at)
@@ -99,6 +100,10 @@ class Context(ABC):
     def with_default(self, mapping: Expr, key: Expr, default: Expr, at: Span) -> Expr:
         """`mapping[key]`, after the default has been stored there if nothing was."""
         self._refuse_change(at)
+
+    def refreshed(self, node: Expr) -> Expr:
+        """The node, with a type that allows for what its variable holds now, if it is a place."""
+        return node
 
     def named(self, node: ast.NamedExpr) -> Expr:
         self._refuse_change(self.span(node))

@@ -24,9 +24,10 @@ from approxcheck.language import operators as build
 from approxcheck.language import places
 from approxcheck.language.assignments import assign
 from approxcheck.language.body import Body
-from approxcheck.language.comprehensions import EAGER, ChangesAsItGoes, as_loop
+from approxcheck.language.comprehensions import EAGER, ChangesAsItGoes, as_loop, counts_on
 from approxcheck.language.context import hidden
 from approxcheck.language.places import held
+from approxcheck.language.scopes import Comprehension
 
 
 class EffectLowering(Body):
@@ -39,11 +40,13 @@ class EffectLowering(Body):
     def _value(self, node: ast.expr, at: Span) -> Expr:
         match node:
             case ast.ListComp() | ast.SetComp() | ast.DictComp():
-                inner: ast.expr = node
+                inner: Comprehension = node
             case ast.Call(ast.Name(name) as function, [ast.GeneratorExp() as inner], keywords) if (
-                name in EAGER
-                and not (name in self.variables or self.meaning(function))
+                not (name in self.variables or self.meaning(function))
                 and all(each.arg != "key" for each in keywords)
+                and (
+                    name in EAGER or (name == "next" and counts_on(inner.generators[0].iter, self))
+                )
             ):
                 pass
             case _:
@@ -51,7 +54,8 @@ class EffectLowering(Body):
         self.eager.add(inner)
         before = dict(self.variables)
         with suppress(ChangesAsItGoes):
-            return super()._value(node, at)
+            if not counts_on(inner.generators[0].iter, self):
+                return super()._value(node, at)
         self.variables, own = before, f"{hidden('made', at)}."
         names = (f"{own}{i}" for i in count())
         code, result = as_loop(node, lambda: next(names))
@@ -60,6 +64,10 @@ class EffectLowering(Body):
             value = (build.as_set if type(node) is ast.SetComp else build.dict_of)(value, at)
         self.variables = {x: known for x, known in self.variables.items() if own not in x}
         return self._do(block, value)
+
+    def refreshed(self, node: Expr) -> Expr:
+        now = places.retyped(self, node, {}) if names_bound(node) else node
+        return replace(now, type=build.common(node.span, node.type, now.type))
 
     def named(self, node: ast.NamedExpr) -> Expr:
         value, name, at = self.value(node.value), node.target.id, self.span(node)
@@ -75,8 +83,12 @@ class EffectLowering(Body):
         new: Callable[..., Expr],
         at: Span,
         kind: n.Change = "mutates",
+        sources: Sequence[Expr] = (),
     ) -> Expr:
-        return self._do(places.update(self, place, list(operands), new, at, kind), build.none(at))
+        return self._do(
+            places.update(self, place, list(operands), new, at, kind, sources=sources),
+            build.none(at),
+        )
 
     def with_default(self, mapping: Expr, key: Expr, default: Expr, at: Span) -> Expr:
         setup: list[n.Statement] = []

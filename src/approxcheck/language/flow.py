@@ -8,6 +8,7 @@ from approxcheck.core.nodes import (
     HIDDEN,
     Apply,
     Block,
+    Call,
     Conditional,
     Display,
     Expr,
@@ -93,6 +94,9 @@ def read_lazily(node: Expr, captured: Mapping[str, frozenset[str]]) -> frozenset
             reads = free_names(replace(node, clauses=(started, *rest)))
             through = (captured.get(name, ()) for name in reads)
             return reads.union(read_lazily(first.source, captured), *through)
+        case Call(helper) if helper.in_prelude and isinstance(node.type, StreamType):
+            reads = free_names(node)  # It may list what Python's version goes through lazily.
+            return reads.union(*(captured.get(name, ()) for name in reads))
         case Conditional(_, then, otherwise):
             inner = then, otherwise
         case Apply("enumerate" | "zip" | "zip_strictly", arguments):

@@ -254,6 +254,10 @@ def _check_cache(function: Function, helper: n.Helper) -> None:
     for decorator in function.node.decorator_list if helper.changes or is_shared else ():
         problem = "a cached helper must change nothing, and return nothing that can change"
         function.module.refuse(decorator, problem, "Return a tuple or a `frozenset`.")
+    for name in function.annotations if function.node.decorator_list else ():
+        if t.may_be(type_ := helper.parameters[name], t.LISTS | t.Made.DEQUE | t.Made.DICT):
+            problem = f"a cache cannot take {type_}, as `{name}` is"
+            function.module.refuse(function.node.decorator_list[0], problem, "Pass a tuple.")
     for other in map(function.module.nested, function.callees):
         is_cached = isinstance(other, Function) and other.node.decorator_list
         if is_cached and set(helper.changes) & set(getattr(other, "captures", ())):

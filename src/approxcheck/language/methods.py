@@ -8,9 +8,10 @@ from typing import cast
 
 from approxcheck.basics.errors import nearest
 from approxcheck.core import types as t
-from approxcheck.core.nodes import Expr, Primitive
+from approxcheck.core.nodes import Expr, Primitive, Variable
 from approxcheck.core.source import refuse
 from approxcheck.core.types import Made, may_be
+from approxcheck.core.walk import free_names
 from approxcheck.language import operators as build
 from approxcheck.language.builtins import RULES, Site, in_sorted_order, rule
 from approxcheck.language.context import Context
@@ -71,13 +72,9 @@ def _set_operator(site: Site) -> Callable[[Expr, Expr], Expr]:
     return lambda a, b: build.binary(operator, a, b, site.span)
 
 
-def _sets(site: Site) -> list[Expr]:
-    return [
-        x
-        if type(x.type) is t.SetType and not may_be(x.type, Made.VIEW)
-        else build.as_set(x, x.span)
-        for x in site.rest()
-    ]
+def _as_set(x: Expr) -> Expr:
+    is_set = type(x.type) is t.SetType and not may_be(x.type, Made.VIEW)
+    return x if is_set else build.as_set(x, x.span)
 
 
 @rule("self ... /", "set.union", "set.intersection", "set.difference")
@@ -94,7 +91,8 @@ def _of_many_sets(site: Site) -> Expr:
 @rule("self 0 /", "set.symmetric_difference_update")
 def _update_set(site: Site) -> Expr:
     new = lambda old, *others: reduce(_set_operator(site), others, old)  # noqa: E731
-    return site.context.changed(site["self"], _sets(site), new, site.span)
+    whole, others = site["self"], site.rest()
+    return site.context.changed(whole, list(map(_as_set, others)), new, site.span, sources=others)
 
 
 @rule("self x /", "set.add", "set.discard")
@@ -107,21 +105,28 @@ def _update_member(site: Site) -> Expr:
 @rule("self x /", "list.append", "list.extend")
 def _grow(site: Site) -> Expr:
     xs, at = site["self"], site.span
-    is_one = site.name == "list.append"
-    more: Expr = build.list_of(site.or_none("x"), at=at) if is_one else build.listed(site["x"], at)
-    if may_be(xs.type, Made.DEQUE):
-        more = build.made(more, Made.DEQUE)
+    is_one, is_deque = site.name == "list.append", may_be(xs.type, Made.DEQUE)
+    given = site.or_none("x") if is_one else site["x"]
+    more: Expr = build.list_of(given, at=at) if is_one else build.listed(given, at)
+    more = build.made(more, Made.DEQUE) if is_deque else more
     new = lambda old, x: build.binary(ast.Add(), old, x, at)  # noqa: E731
-    return site.context.changed(
-        xs, [more], new, at, "mutates" if may_be(xs.type, Made.DEQUE) else "augments"
-    )
+    return site.context.changed(xs, [more], new, at, "mutates" if is_deque else "augments", [given])
 
 
 @rule("self / * key? reverse?", "list.sort")
 def _sort(site: Site) -> Expr:
     if may_be((xs := site["self"]).type, Made.DEQUE):
         refuse(site.span, "a deque has no `sort`", "Write `deque(sorted(...))`.")
-    new = lambda old: in_sorted_order(replace(site, name="sorted"), old)  # noqa: E731
+
+    def new(old: Expr) -> Expr:
+        result = in_sorted_order(replace(site, name="sorted"), old)
+        if isinstance(xs, Variable) and xs.name in free_names(result):
+            problem = f"the key reads `{xs.name}`, which Python empties while it sorts"
+            refuse(
+                site.span, problem, f"Write `{xs.name}[:] = sorted(...)` to let it see the items."
+            )
+        return result
+
     return site.context.changed(xs, [], new, site.span)
 
 
@@ -167,12 +172,13 @@ def _setdefault(site: Site) -> Expr:
 
 @rule("self other /", "dict.update")
 def _update_dict(site: Site) -> Expr:
-    mapping, other = site["self"], build.dict_of(site["other"], site.span)
+    mapping, given = site["self"], site["other"]
     if may_be(mapping.type, Made.COUNTER):
         refuse(
             site.span, "this is a Counter on one path and a dict on another", "Use two variables."
         )
-    return site.context.changed(mapping, [other], build.merged, site.span)
+    entries = build.dict_of(given, site.span)
+    return site.context.changed(mapping, [entries], build.merged, site.span, sources=[given])
 
 
 @rule("self key /", "_without")

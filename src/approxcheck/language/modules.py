@@ -14,7 +14,7 @@ from approxcheck.core.types import NEVER, REAL, Made
 from approxcheck.core.walk import free_names, number_of
 from approxcheck.language import containers
 from approxcheck.language import operators as build
-from approxcheck.language.builtins import RULES, Site, rule
+from approxcheck.language.builtins import COUNT, RULES, Site, rule
 
 CONSTANTS: dict[str, Callable[[Span], Expr]] = {
     "math.inf": lambda at: build.infinity(1, at),
@@ -31,7 +31,7 @@ _TYPING = (
 )
 _RANDOM = ("choice", "randint", "random", "randrange", "sample", "shuffle", "uniform")
 _OTHERS = (
-    *(*CONSTANTS, *CACHES, "dataclasses.dataclass", "__future__.annotations"),
+    *(*CONSTANTS, *CACHES, "dataclasses.dataclass", "dataclasses.field", "__future__.annotations"),
     *(f"typing.{name}" for name in _TYPING),
     *(f"random.{name}" for name in _RANDOM),
 )
@@ -133,6 +133,16 @@ def _selections(site: Site) -> Expr:
         tests = (build.compare([relation], [x[0], picks[-1][0]], at) for x in picks[:-1])
         clauses.append(replace(clause, tests=tuple(tests)))
     return _tuples([item for _, item in picks], clauses, at)
+
+
+@rule("start? step?", "itertools.count")
+def _count_up(site: Site) -> Expr:
+    start, step = (
+        [*site.optional(x), build.literal(usual, site.span)][0]
+        for x, usual in (("start", 0), ("step", 1))
+    )
+    parts = build.number(start), build.number(step)
+    return n.Display(parts, type=t.TupleType((parts[0].type, parts[1].type), COUNT), span=site.span)
 
 
 @rule("... /", "itertools.chain")

@@ -1,6 +1,6 @@
 """The places that can be changed: variables, and parts of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from approxcheck.core import nodes as n
@@ -19,6 +19,7 @@ from approxcheck.core.walk import (
 )
 from approxcheck.language import operators as build
 from approxcheck.language.body import Body, Item
+from approxcheck.language.flow import read_lazily
 
 Moved = Mapping[str, Expr]  # For a loop's item, the place where a change to it goes.
 
@@ -99,8 +100,9 @@ def update(
     at: Span,
     kind: n.Change,
     by_operator: bool = False,
+    sources: Sequence[Expr] = (),
 ) -> Block:
-    """The target gets `new(its value, *operands)`."""
+    """The target gets `new(its value, *operands)`. Python takes from `sources` as it goes."""
     setup: list[n.Statement] = []
     has_effects = any(map(done_in, operands))
     target = settled(body, target, setup, hold=has_effects)
@@ -122,7 +124,7 @@ def update(
         if kind in ("mutates", "copies back"):
             forbid_moving_items(body, place, at)
         widen(body, place, value.type, is_same_object=not by_operator or type(target) is n.Variable)
-        return n.Update(place, value, kind, span=at)
+        return n.Update(place, value, kind, _read_meanwhile(body, sources), span=at)
 
     changed = {name}
     if by_operator and isinstance(target, n.Variable):
@@ -131,6 +133,15 @@ def update(
             set() if is_rebound or any(may_be(x.type, Made.VIEW) for x in operands) else changed
         )
     return (*setup, *through_items(body, changed, lowered, at))
+
+
+def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ...]:
+    return tuple(
+        n.Variable(name, type=t.NEVER, span=source.span)
+        for source in sources
+        if may_be(source.type, Made.ITERATOR)
+        for name in sorted(free_names(source) | read_lazily(source, body.captured))
+    )
 
 
 def forbid_rebinding(body: Body, name: str, values: list[Expr]) -> None:

@@ -11,6 +11,8 @@ from approxcheck.language import operators as build
 from approxcheck.language import places
 from approxcheck.language.annotations import ghost_inside, read_hint
 from approxcheck.language.assignments import assign, set_field, splice
+from approxcheck.language.comprehensions import as_while, counts_on
+from approxcheck.language.context import hidden
 from approxcheck.language.effects import EffectLowering
 from approxcheck.language.flow import HOLDS, UNASSIGNED, defined
 from approxcheck.language.loops import lower_loop
@@ -59,6 +61,8 @@ class BodyLowering(EffectLowering):
                 return tuple(x for target in targets for x in self._delete(target, at))
             case ast.If():
                 return self._if(node, at)
+            case ast.For(_, source) if counts_on(source, self):
+                return self.block(as_while(node, hidden("count", at)))
             case ast.While() | ast.For():
                 return lower_loop(self, node)
             case ast.Break() | ast.Continue():
@@ -112,6 +116,7 @@ class BodyLowering(EffectLowering):
 
     def _augmented(self, node: ast.AugAssign, at: Span) -> Block:
         target, operand = build.present(self.value(node.target)), self.value(node.value)
+        sources = [operand]
         if (
             isinstance(node.op, ast.Add)
             and t.may_be(target.type, t.LISTS)
@@ -134,7 +139,7 @@ class BodyLowering(EffectLowering):
             owner = getattr(target, "container", target)
             if not (t.is_mutable(target.type) and t.is_mutable(owner.type)):
                 return set_field(self, target, [operand], new, at)
-        return places.update(self, target, [operand], new, at, "augments", by_operator=True)
+        return places.update(self, target, [operand], new, at, "augments", True, sources)
 
     def _delete(self, target: ast.expr, at: Span) -> Block:
         match target:

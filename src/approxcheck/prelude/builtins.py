@@ -122,6 +122,11 @@ class list:
 
 
 class deque:
+    def pop(self, /):
+        x = self[-1]
+        self = list(self)[:-1]
+        return x
+
     def popleft(self, /):
         x = self[0]
         self = list(self)[1:]

@@ -23,6 +23,12 @@ class chain:
         return (x for part in parts for x in part)
 
 
+def _advance(self):
+    number = self.upcoming
+    self.upcoming += self.step
+    return number
+
+
 def _power(iterable, repeat):
     if repeat < 0:
         raise ValueError(f"{repeat} is negative")

@@ -14,11 +14,11 @@ def trunc(x, /):
 
 
 def fabs(x, /):
-    return abs(x)
+    return float(abs(x))
 
 
 def fsum(xs, /):
-    return sum(xs)
+    return float(sum(xs))
 
 
 def isinf(x, /):
@@ -50,7 +50,7 @@ def factorial(n, /):
     return prod(range(1, n + 1))
 
 
-def comb(n, k, /):
+def comb(n: int, k: int, /):
     if n < 0 or k < 0:
         raise ValueError(f"{n} and {k} must not be negative")
     result = 1

@@ -36,6 +36,11 @@ FORMS = [
     ("xs: list[V]", "d = {}\nfor x in xs:\n    invariant(True)\n    d[x] = 0", "set(d) == set(list(d))", "list(d) == list(d)"),
     ("u: V, v: V", "pass", "u < v or v < u or u == v", "u <= v"),
     ("w: dict[V, int]", "v = min(((w[v], v) for v in V), default=None)", "v is None or all(v <= (w[u], u) for u in V)", "v is None or v[1] == min(V)"),
+    ("xs: list[int]", "pass", "xs < xs + [0] and not xs < xs and xs[:1] <= xs", "xs[1:] <= xs"),
+    ("E: set[set[V]]", "e = min(E, key=sorted, default=set())", "all(sorted(e) <= sorted(f) for f in E)", "all(len(e) <= len(f) for f in E)"),
+    ("u: V, v: V", "pass", "([u] < [v]) == (u < v)", "[u] <= [v]"),
+    ("xs: list[int]", "y: int = math.inf\nfor i in range(len(xs)):\n    y = min(y, i)", "not xs or xs[y] == xs[0]", "[0][y] == 0"),
+    ("S: set[V], v: V", "T = V - S\nT.add(v)", "v in T", "not T & S"),
     ("w: Mapping[V, int]", "pass", "set(w) <= V", "set(w) == V"),
     ("f: Callable[[V, bool], int], v: V", "pass", "f(v, True) == f(v, 1 == 1)", "f(v, True) == f(v, False)"),
     ("x: int | None", "pass", "x is None or x + 1 > x", "x + 1 > x"),
@@ -108,7 +113,7 @@ def test_a_difference_from_python_is_warned_of(code, goal, warning):
 # What is refused, a part of its hint, the code with the hint applied, and what Python gives for y.
 HINTS = [
     ("T = S\nT.add(v)\ny = len(S)", "set(S)", "T = set(S)\nT.add(v)\ny = len(S)", "len(S)"),
-    ("T = V - S\nT.add(v)\ny = T", "set(...)", "T = set(V - S)\nT.add(v)\ny = T", "V - S | {v}"),
+    ("T = V\nT.remove(v)\ny = T", "set(...)", "T = set(V)\nT.remove(v)\ny = T", "V - {v}"),
     ("y = S | v", "{v}", "y = S | {v}", "{v, *S}"),
     ("y = S | [v]", "set([v])", "y = S | set([v])", "{v, *S}"),
     ("y = {} | S", "set()", "y = set() | S", "S"),

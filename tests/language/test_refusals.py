@@ -78,7 +78,7 @@ BODIES = [
     ("import os", "import os", "import inside a function"),
     ("y = xss", "xss", "Did you mean `xs`?"),
     ("y = S | v", "S | v", "Write `{v}`"),
-    ("y = xs < xs", "xs < xs", "has no order"),
+    ("y = [S] < [S]", "[S] < [S]", "has no order"),
     ("y = S == n", "S == n", "mixes set[V] with int"),
     ("y = xs[n / 2]", "n / 2", "Divide with `//`"),
     ("y = range(2) == xs", "range(2) == xs", "never equals a list"),

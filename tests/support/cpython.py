@@ -118,10 +118,18 @@ class _Choices:
         return bool(self.taken)
 
 
+class _Sort(frozenset):
+    """What an operator makes of a sort is an ordinary set."""
+
+
+for _name in ("__sub__", "__or__", "__and__", "__xor__"):
+    setattr(_Sort, _name, lambda self, other, name=_name: getattr(set(self), name)(other))
+
+
 def _words(size, choices, unordered):
     class SortClass(type):
         def __new__(cls, name, bases, body):
-            return frozenset(range(size)) if bases else super().__new__(cls, name, bases, body)
+            return _Sort(range(size)) if bases else super().__new__(cls, name, bases, body)
 
     def subsets(xs):
         members = list(set(xs))

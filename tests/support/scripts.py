@@ -102,7 +102,10 @@ MODULE_STEPS = r"""
     @int = max(sum(y) for y in itertools.combinations([a, 1, 2], len(<set>)))
     @int = sum(y[0] * y[-1] for y in itertools.product([a, 1], repeat=len(<set>) + 1))
     @int = min(y[0] - y[1] + 2 * y[2] for y in itertools.permutations([a, <int>, 1]))
-    @list = [y - z for y, z in itertools.permutations(t, 2)]
+    @list = [y - z for y, z in itertools.permutations(t, 2)] ; @list = sum(@rows, [a])
+    @list = [sum(y) for y in zip(*@rows)] ; @list = [sum(y) for y in itertools.product(*[t, [a]])]
+    @list = [y[0] - y[1] for y in itertools.combinations_with_replacement(t, 2)]
+    @list = list(max([*<list>], [*<list>])) ; @int = ([*<list>] <= t) ; @list = list(sorted([t, [*<list>]])[0])
     @int = functools.reduce(lambda y, z: 2 * y - z, <list>) ; @int = functools.reduce(max, <list>, a)
     tmp_h = list(<list>)\nheapq.heapify(tmp_h)\nheapq.heappush(tmp_h, <int>)\n@int = heapq.heappop(tmp_h)\n@list = sorted(tmp_h)
     tmp_h = []\nfor y in <list>:\n    heapq.heappush(tmp_h, (-y, a))\n@int = heapq.heapreplace(tmp_h, (0, 0))[0] + tmp_h[0][0]

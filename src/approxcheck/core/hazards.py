@@ -121,6 +121,7 @@ def ordered_sorts(*roots: Statement) -> set[str]:
                 ranks += getattr(item_of(pairs.type), "items", ())[1:]
     for rank in ranks:
         ranks += rank.items if isinstance(rank, TupleType) else ()
+        ranks += [rank.item] if isinstance(rank, ListType) else []
     return {rank.name for rank in ranks if isinstance(rank, SortType)}
 
 

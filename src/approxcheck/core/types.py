@@ -18,6 +18,7 @@ class Made(Flag):
 
     SET = auto()
     FROZENSET = auto()
+    OF_SORT = auto()  # Such as `V - S`, which may pass for either of those.
     VIEW = auto()  # Of a dict's keys or items.
     LIST = auto()
     SHORT = auto()  # A list of at most one item, which is a heap too.
@@ -50,7 +51,7 @@ class Scalar(Type):
 NEVER = Scalar("nothing")  # The members of `set()`: it joins with every type.
 BOOL, INT, REAL = Scalar("bool"), Scalar("int"), Scalar("Real")
 NAT, SIZE = Scalar("Nat"), Scalar("Size")  # Only a claim's parameters keep these.
-EXTENDED = Scalar("Real", infinite=True)
+INFINITY = Scalar("int", infinite=True)  # Among integers it leaves them integers.
 _NUMBERS = (NEVER, BOOL, INT, REAL)
 
 
@@ -148,6 +149,8 @@ def is_comparable(type_: Type) -> bool:
     """Whether `<` is a total order on the type."""
     if isinstance(type_, TupleType):
         return not is_opaque(type_) and all(map(is_comparable, type_.items))
+    if isinstance(type_, ListType):
+        return not may_be(type_, Made.HEAP | Made.RANGE) and is_comparable(type_.item)
     return is_number(type_) or isinstance(type_, SortType)
 
 
@@ -188,7 +191,9 @@ def item_of(type_: Type) -> Type:
 def is_enumerable(type_: Type) -> bool:
     """Whether the bounds leave finitely many values, as members of an arbitrary set need."""
     return not any(
-        part == REAL or isinstance(part, ListType | DictType | StreamType | OptionalType)
+        part == REAL
+        or is_infinite(part)
+        or isinstance(part, ListType | DictType | StreamType | OptionalType)
         for part in parts(type_)
     )
 
@@ -309,10 +314,11 @@ def join(a: Type, b: Type) -> Type:
     if a == NEVER:
         return b
     match a, b:
-        case (Scalar(), Scalar()) | (SortType(), SortType()) if a == b:
-            return b if is_infinite(b) else a
-        case Scalar(), Scalar():
-            return max(a, b, key=_NUMBERS.index)
+        case SortType(), SortType() if a == b:
+            return a
+        case Scalar(_, is_a_infinite), Scalar(_, is_b_infinite):
+            widest = a if a == b else max(a, b, key=_NUMBERS.index)
+            return replace(widest, infinite=True) if is_a_infinite or is_b_infinite else widest
         case (OptionalType(x), y) | (y, OptionalType(x)):
             return OptionalType(join(x, y.inner if isinstance(y, OptionalType) else y))
         case SetType(x, first), SetType(y, second):

@@ -67,8 +67,12 @@ class Reader:
                     data = [named[name] for name in record.fields]
                 if len(parts := self._items(data, type_, where)) != len(types):
                     self._mismatch(where, data, f"an array of {len(types)}")
-                items = enumerate(types)
-                return Row.of(record, (self.read(parts[i], t, f"{where}[{i}]") for i, t in items))
+                steps = (
+                    [f".{x}" for x in record.fields]
+                    if record
+                    else [f"[{i}]" for i in range(len(types))]
+                )
+                return Row.of(record, map(self.read, parts, types, (where + x for x in steps)))
             case DictType():
                 return self._dict(data, type_, where)
         if type_ == BOOL:

@@ -1,7 +1,7 @@
 """Operations on symbolic sets, lists and dicts."""
 
 from collections.abc import Callable, Iterable
-from itertools import combinations
+from itertools import combinations, zip_longest
 
 from approxcheck.encode.values import (
     DictValue,
@@ -28,6 +28,7 @@ from approxcheck.logic.boolean import (
     and_,
     any_,
     at_most_one,
+    either,
     implies,
     not_,
     or_,
@@ -79,11 +80,19 @@ def disjoint(sets: Members) -> Term:
 
 
 def precedes(a: Value, b: Value, strict: bool) -> Term:
-    """`a < b` or `a <= b`: inclusion for sets, and lexicographic order for tuples."""
+    """`a < b` or `a <= b`: inclusion for sets, and lexicographic order for tuples and lists."""
     if type(a) is Special or type(b) is Special:
         a, b = as_rank(a), as_rank(b)
     if type(a) is SetValue:
         return and_(a.within(b), not_(b.within(a))) if strict else a.within(b)
+    if type(a) is ListValue:
+        rest = truth(not strict)
+        pairs = zip_longest(a.compact.members, b.compact.members, fillvalue=(FALSE, None))
+        for (in_a, x), (in_b, y) in reversed(list(pairs)):
+            if x is not None and y is not None:
+                rest = and_(precedes(x, y, strict=False), or_(precedes(x, y, strict=True), rest))
+            rest = either(in_a, and_(in_b, rest), or_(in_b, truth(not strict)))
+        return rest
     if type(a) is tuple:
         rest = truth(not strict)
         for x, y in reversed(list(zip(a, b, strict=True))):

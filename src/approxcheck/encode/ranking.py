@@ -1,17 +1,19 @@
 """`min`, `max`, `next` and `sorted` on symbolic values."""
 
+from itertools import zip_longest
+
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply
-from approxcheck.core.types import TupleType, Type, is_infinite, is_number, item_of
+from approxcheck.core.types import ListType, TupleType, Type, is_infinite, is_number, item_of
 from approxcheck.encode import choosing, containers
 from approxcheck.encode.context import Evaluator
 from approxcheck.encode.effects import NoValue
 from approxcheck.encode.iteration import members
 from approxcheck.encode.values import ListValue, Members, Value, as_number, as_rank, merge, select
-from approxcheck.logic.arithmetic import scale
+from approxcheck.logic.arithmetic import ZERO, scale
 from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, not_, or_
 from approxcheck.logic.comparison import at_most
-from approxcheck.logic.conditional import maximum, minimum
+from approxcheck.logic.conditional import maximum, minimum, when
 from approxcheck.logic.terms import Term
 
 
@@ -40,7 +42,8 @@ def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) ->
         item, rank = (
             item.items if isinstance(item, TupleType) and "_by" in node.op else (item, item)
         )
-        if not (winners := _winners(items, [_components(x, rank) for x in keys], largest)):
+        rank = TupleType(()) if node.op == "next" else rank
+        if not (winners := _winners(items, _columns(keys, rank), largest)):
             raise NoValue
         if not chooses_here(node):
             return select(_first(winners))
@@ -54,29 +57,46 @@ def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) ->
 
 
 def without_least(_: Evaluator, node: Apply, xs: ListValue) -> ListValue:
-    keys = [_components(item, item_of(node.type)) for _, item in xs.members]
-    if not keys:
+    if not xs.members:
         return xs
+    columns = _columns([item for _, item in xs.members], item_of(node.type))
     numbered = [(guard, i) for i, guard in enumerate(xs.guards)]
-    wins = {i: guard for guard, i in _winners(numbered, keys, largest=False)}
-    return containers.without_first(xs, (wins.get(i, FALSE) for i in range(len(keys))))
+    wins = {i: guard for guard, i in _winners(numbered, columns, largest=False)}
+    return containers.without_first(xs, (wins.get(i, FALSE) for i in range(len(numbered))))
 
 
-def _winners(items: Members, keys: list[list[Term]], largest: bool) -> Members:
+def _winners(items: Members, columns: list[list[Term]], largest: bool) -> Members:
     """The items, each guarded by its key being the best."""
     guards = [guard for guard, _ in items]
-    for column in zip(*keys, strict=True):
+    for column in columns:
         ranks = [scale(1 if largest else -1, as_number(each)) for each in column]
         top = maximum(zip(guards, ranks, strict=True))
         guards = [and_(g, at_most(top, rank)) for g, rank in zip(guards, ranks, strict=True)]
     return [(g, item) for g, (_, item) in zip(guards, items, strict=True) if g is not FALSE]
 
 
-def _components(key: Value, type_: Type) -> list[Term]:
-    if type(key) is not tuple:
-        return list(as_rank(key)) if is_infinite(type_) else [key]
-    types = type_.items if isinstance(type_, TupleType) else ()
-    return [each for part in zip(key, types, strict=False) for each in _components(*part)]
+def _columns(keys: list[Value], type_: Type) -> list[list[Term]]:
+    """The keys as rows of numbers in the same lexicographic order. An absent key is None."""
+    if isinstance(type_, TupleType):
+        parts = ([key and key[i] for key in keys] for i in range(len(type_.items)))
+        return [x for each in zip(parts, type_.items, strict=True) for x in _columns(*each)]
+    if isinstance(type_, ListType):
+        rows: list[Members] = [key.compact.members if key else [] for key in keys]
+        columns = []
+        for slot in zip_longest(*rows, fillvalue=(FALSE, None)):
+            guards, items = map(list, zip(*slot, strict=True))
+            inner = _columns(items, type_.item)
+            columns += [
+                guards,
+                *([when(g, as_number(x)) for g, x in zip(guards, c, strict=True)] for c in inner),
+            ]
+        return columns
+    numbers = [ZERO if key is None else key for key in keys]
+    return (
+        list(map(list, zip(*map(as_rank, numbers), strict=True)))
+        if is_infinite(type_)
+        else [numbers]
+    )
 
 
 def _first(items: Members) -> Members:

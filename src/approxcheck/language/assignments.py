@@ -9,8 +9,7 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import assigned_in, done_in, names_bound, number_of
-from approxcheck.language import calls, containers, places
-from approxcheck.language import operators as build
+from approxcheck.language import build, calls, containers, places
 from approxcheck.language.body import Body
 from approxcheck.language.flow import read_lazily
 from approxcheck.language.places import Moved, held

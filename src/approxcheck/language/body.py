@@ -10,7 +10,7 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import Piece, free_names, is_op, reachable, within
-from approxcheck.language import operators as build
+from approxcheck.language import build
 from approxcheck.language.annotations import ghost_inside
 from approxcheck.language.calls import bind_arguments
 from approxcheck.language.expressions import ExpressionLowering, Split

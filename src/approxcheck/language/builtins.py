@@ -11,8 +11,7 @@ from approxcheck.core.nodes import HIDDEN, Apply, Expr, Generator, Primitive, Va
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, Made, Type, frozen, may_be
 from approxcheck.core.walk import number_of
-from approxcheck.language import containers
-from approxcheck.language import operators as build
+from approxcheck.language import build, containers, operators
 from approxcheck.language.context import Context, Operand
 
 
@@ -90,7 +89,12 @@ def _len(site: Site) -> Expr:
 
 @rule("xs / start?", "sum")
 def _sum(site: Site) -> Expr:
-    if not t.is_number(item := build.item_type(xs := site["xs"])):
+    if (
+        isinstance(item := build.item_type(xs := site["xs"]), t.ListType)
+        and "start" in site.arguments
+    ):
+        return site.defined_as("_joined", xs, site["start"])
+    if not t.is_number(item):
         refuse(site.span, f"`sum` adds numbers, not {item}", "Write `sum(w[x] for x in xs)`.")
     start = list(map(build.number, site.optional("start")))
     return site.apply(build.common(site.span, item, INT, *(x.type for x in start)), xs, *start)
@@ -155,7 +159,7 @@ def _filter(site: Site) -> Expr:
 
 @rule("base exp", "pow")
 def _pow(site: Site) -> Expr:
-    return build.binary(ast.Pow(), site["base"], site["exp"], site.span)
+    return operators.binary(ast.Pow(), site["base"], site["exp"], site.span)
 
 
 @rule("x /", "float")
@@ -163,7 +167,9 @@ def _float(site: Site) -> Expr:
     match site.arguments["x"]:
         case ast.Constant(str(text)) if re.fullmatch(r"[+-]?inf(inity)?", text.lower()):
             return build.infinity(-1 if text.startswith("-") else 1, site.span)
-    return build.binary(ast.Div(), build.number(site["x"]), build.literal(1, site.span), site.span)
+    return operators.binary(
+        ast.Div(), build.number(site["x"]), build.literal(1, site.span), site.span
+    )
 
 
 @rule("xs / * key? reverse?", "sorted")
@@ -290,5 +296,5 @@ def _finite_ones(xs: Expr, skipped: Expr | None) -> Expr:
     item, clause = build.bound(
         "rival", build.list_of(xs.item, at=xs.span) if isinstance(xs, Generator) else xs
     )
-    tests = (build.compare(["!="], [item, skipped], xs.span),) if skipped else ()
+    tests = (operators.compare(["!="], [item, skipped], xs.span),) if skipped else ()
     return build.generator(build.finite(item), *first, replace(clause, tests=tests), at=xs.span)

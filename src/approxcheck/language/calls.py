@@ -15,8 +15,7 @@ from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import done_in
-from approxcheck.language import containers, methods, modules, scopes
-from approxcheck.language import operators as build
+from approxcheck.language import build, containers, methods, modules, scopes
 from approxcheck.language.builtins import RULES, Site
 from approxcheck.language.context import Context, Operand
 from approxcheck.language.flow import HOLDS, defined

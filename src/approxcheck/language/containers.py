@@ -14,7 +14,7 @@ from approxcheck.core.nodes import Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import NEVER, Made, may_be
 from approxcheck.core.walk import number_of
-from approxcheck.language import operators as build
+from approxcheck.language import build, operators
 
 
 def display(kind: type[ast.expr], parts: Sequence[tuple[Expr, bool]], at: Span) -> Expr:
@@ -39,7 +39,7 @@ def display(kind: type[ast.expr], parts: Sequence[tuple[Expr, bool]], at: Span) 
         xs = build.list_of(*items, at=at)
         pieces.append(replace(xs, type=t.SetType(t.item_of(xs.type))) if kind is ast.Set else xs)
     joint = ast.BitOr() if kind is ast.Set else ast.Add()
-    whole = reduce(lambda a, b: build.binary(joint, a, b, at), pieces or [build.list_of(at=at)])
+    whole = reduce(lambda a, b: operators.binary(joint, a, b, at), pieces or [build.list_of(at=at)])
     return build.made(whole, Made.TUPLE) if kind is ast.Tuple else whole
 
 
@@ -63,7 +63,7 @@ def dict_display(entries: Sequence[tuple[Expr | None, Expr]], at: Span) -> Expr:
             pairs = (build.tuple_of(key, x, at=at) for key, x in run if key)
             pieces.append(build.dict_of(build.list_of(*pairs, at=at), at))
     pieces = pieces or [build.dict_of(build.list_of(at=at), at)]
-    return reduce(lambda a, b: build.binary(ast.BitOr(), a, b, at), pieces)
+    return reduce(lambda a, b: operators.binary(ast.BitOr(), a, b, at), pieces)
 
 
 def item(container: Expr, key: Expr, at: Span) -> Expr:

@@ -6,7 +6,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.walk import step_of
-from approxcheck.language import operators as build
+from approxcheck.language import build
 from approxcheck.language.assignments import assign
 from approxcheck.language.body import Body
 from approxcheck.language.context import hidden

@@ -20,8 +20,7 @@ from approxcheck.core.walk import (
     statements,
     within,
 )
-from approxcheck.language import operators as build
-from approxcheck.language import places
+from approxcheck.language import build, places
 from approxcheck.language.assignments import assign
 from approxcheck.language.body import Body
 from approxcheck.language.comprehensions import EAGER, ChangesAsItGoes, as_loop, counts_on

@@ -13,8 +13,7 @@ from approxcheck.core.nodes import HIDDEN, Expr, Relation
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, NEVER, Made, Type
 from approxcheck.core.walk import assigned_in, done_in, number_of
-from approxcheck.language import calls, containers, modules
-from approxcheck.language import operators as build
+from approxcheck.language import build, calls, containers, modules, operators
 from approxcheck.language.comprehensions import ChangesAsItGoes
 from approxcheck.language.context import Context, Operand
 from approxcheck.language.flow import HOLDS, Unusable, Variables, merge, not_none
@@ -87,9 +86,11 @@ class ExpressionLowering(Context):
                 return self.split(node, truth_only=False).test
             case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
                 op = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
-                return build.binary(op, build.literal(0, at), build.number(self.value(operand)), at)
+                return operators.binary(
+                    op, build.literal(0, at), build.number(self.value(operand)), at
+                )
             case ast.BinOp(left, operator, right):
-                return build.binary(operator, self.value(left), self.value(right), at)
+                return operators.binary(operator, self.value(left), self.value(right), at)
             case ast.Compare(left, [ast.Is() | ast.IsNot() as test], [ast.Constant(None)]):
                 return build.is_none(self.value(left), isinstance(test, ast.Is), at)
             case ast.Compare():
@@ -205,7 +206,7 @@ class ExpressionLowering(Context):
             self.refuse(
                 node, "`is` only compares with `None`", "Write `==` or `!=`, which compare values."
             )
-        return build.compare([_RELATIONS[type(op)] for op in node.ops], sides, self.span(node))
+        return operators.compare([_RELATIONS[type(op)] for op in node.ops], sides, self.span(node))
 
     def _global(self, node: ast.Name | ast.Attribute) -> Expr:
         at, name = self.span(node), ast.unparse(node)

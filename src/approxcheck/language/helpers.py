@@ -17,8 +17,7 @@ from approxcheck.core.walk import (
     targets_of,
     within,
 )
-from approxcheck.language import modules, scopes
-from approxcheck.language import operators as build
+from approxcheck.language import build, modules, scopes
 from approxcheck.language.annotations import read_hint
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.names import Function, Module, Word

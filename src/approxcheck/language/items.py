@@ -14,7 +14,7 @@ from approxcheck.core import types as t
 from approxcheck.core.hazards import chooses
 from approxcheck.core.nodes import HIDDEN, Expr
 from approxcheck.core.walk import free_names, indices_of, names_bound, within
-from approxcheck.language import operators as build
+from approxcheck.language import build, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.context import hidden
 from approxcheck.language.syntax import names_bound_inside, roots, singles, stores, walk
@@ -139,7 +139,7 @@ def _positions(xs: Expr) -> Expr:
 def _one_of(places: tuple[Expr, ...], key: Expr) -> Expr:
     result = places[-1]
     for i in reversed(range(len(places) - 1)):
-        is_this = build.compare(["=="], [key, build.literal(i, key.span)], key.span)
+        is_this = operators.compare(["=="], [key, build.literal(i, key.span)], key.span)
         result = build.conditional(is_this, places[i], result, at=key.span)
     return result
 

@@ -15,12 +15,12 @@ from approxcheck.core.source import LIBRARY, Source, Span, SpecError
 from approxcheck.core.types import NEVER, SortType, StreamType, as_given, fits
 from approxcheck.language import bounds, helpers, modules, prelude, scopes
 from approxcheck.language.annotations import looks_like_type, read_hint, read_type
+from approxcheck.language.build import nothing
 from approxcheck.language.claims import lower_claim
 from approxcheck.language.classes import read_class
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.imports import LIBRARY_MODULES, imported
 from approxcheck.language.names import Alias, Function, Meaning, Module, Word
-from approxcheck.language.operators import nothing
 from approxcheck.language.syntax import Located, parse
 from approxcheck.language.vocabulary import WORDS, explain_unknown
 

@@ -11,8 +11,7 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import refuse
 from approxcheck.core.walk import assigned_in, done_in, names_bound, state_of, statements
-from approxcheck.language import items, order
-from approxcheck.language import operators as build
+from approxcheck.language import build, items, order
 from approxcheck.language.assignments import assign
 from approxcheck.language.body import Body
 from approxcheck.language.counting import Counter

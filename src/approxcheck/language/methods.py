@@ -12,7 +12,7 @@ from approxcheck.core.nodes import Expr, Primitive, Variable
 from approxcheck.core.source import refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import free_names
-from approxcheck.language import operators as build
+from approxcheck.language import build, operators
 from approxcheck.language.builtins import RULES, Site, in_sorted_order, rule
 from approxcheck.language.context import Context
 from approxcheck.language.syntax import IN_PLACE
@@ -54,7 +54,11 @@ def find(context: Context, node: ast.Attribute, receiver: Expr) -> str:
     if may_be(type_, Made.VIEW) and name != "isdisjoint":
         context.refuse(node, "a dict's view has no such method", "Use an operator, or `set(...)`.")
     is_fixed = may_be(type_, Made.FROZENSET | Made.TUPLE | Made.RANGE) or type(type_) is t.TupleType
-    if is_fixed and (name in IN_PLACE or (name == "copy" and kind == "list")):
+    if (
+        is_fixed
+        and not may_be(type_, Made.OF_SORT)
+        and (name in IN_PLACE or (name == "copy" and kind == "list"))
+    ):
         what = (
             "frozen, as a sort and each member of a set are"
             if kind == "set"
@@ -69,7 +73,7 @@ def find(context: Context, node: ast.Attribute, receiver: Expr) -> str:
 
 def _set_operator(site: Site) -> Callable[[Expr, Expr], Expr]:
     operator = _SET_OPERATORS[site.name.removeprefix("set.").removesuffix("_update")]()
-    return lambda a, b: build.binary(operator, a, b, site.span)
+    return lambda a, b: operators.binary(operator, a, b, site.span)
 
 
 def _as_set(x: Expr) -> Expr:
@@ -109,7 +113,7 @@ def _grow(site: Site) -> Expr:
     given = site.or_none("x") if is_one else site["x"]
     more: Expr = build.list_of(given, at=at) if is_one else build.listed(given, at)
     more = build.made(more, Made.DEQUE) if is_deque else more
-    new = lambda old, x: build.binary(ast.Add(), old, x, at)  # noqa: E731
+    new = lambda old, x: operators.binary(ast.Add(), old, x, at)  # noqa: E731
     return site.context.changed(xs, [more], new, at, "mutates" if is_deque else "augments", [given])
 
 

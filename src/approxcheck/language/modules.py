@@ -12,8 +12,7 @@ from approxcheck.core.nodes import Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import NEVER, REAL, Made
 from approxcheck.core.walk import free_names, number_of
-from approxcheck.language import containers
-from approxcheck.language import operators as build
+from approxcheck.language import build, containers, operators
 from approxcheck.language.builtins import COUNT, RULES, Site, rule
 
 CONSTANTS: dict[str, Callable[[Span], Expr]] = {
@@ -73,7 +72,9 @@ def _fraction(site: Site) -> Expr:
         advice = "Write `Fraction(1, 3)` or `Fraction(0.1)`: decimals are exact here."
         refuse(site.span, f"`{text}` is a string", advice)
     below = [*site.optional("denominator"), build.literal(Fraction(1), site.span)][0]
-    return build.binary(ast.Div(), build.finite(site["numerator"]), build.finite(below), site.span)
+    return operators.binary(
+        ast.Div(), build.finite(site["numerator"]), build.finite(below), site.span
+    )
 
 
 def _count(x: Expr) -> int | None:
@@ -130,7 +131,7 @@ def _selections(site: Site) -> Expr:
         pick, clause = build.bound(f"pick{i}", build.enumerated(xs, build.literal(0, at), at))
         picks.append(containers.spread(pick))
         relation: n.Relation = "<" if is_sorted else "!="
-        tests = (build.compare([relation], [x[0], picks[-1][0]], at) for x in picks[:-1])
+        tests = (operators.compare([relation], [x[0], picks[-1][0]], at) for x in picks[:-1])
         clauses.append(replace(clause, tests=tuple(tests)))
     return _tuples([item for _, item in picks], clauses, at)
 

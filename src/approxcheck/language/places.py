@@ -17,7 +17,7 @@ from approxcheck.core.walk import (
     number_of,
     statements,
 )
-from approxcheck.language import operators as build
+from approxcheck.language import build, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.flow import read_lazily
 
@@ -86,7 +86,7 @@ def filled(
     )
     entry = build.dict_of(build.list_of(build.tuple_of(key, default, at=at), at=at), at)
     whole = place_now(body, whole)
-    is_missing = build.compare(["not in"], [key, whole], at)
+    is_missing = operators.compare(["not in"], [key, whole], at)
     sides = lambda: update(body, whole, [entry], build.merged, at, kind), tuple
     setup.append(body.branch(is_missing, sides, (at, None), at))
     return build.index(place_now(body, whole), key, at)

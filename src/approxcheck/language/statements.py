@@ -7,8 +7,7 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import done_in
-from approxcheck.language import operators as build
-from approxcheck.language import places
+from approxcheck.language import build, operators, places
 from approxcheck.language.annotations import ghost_inside, read_hint
 from approxcheck.language.assignments import assign, set_field, splice
 from approxcheck.language.comprehensions import as_while, counts_on
@@ -125,7 +124,7 @@ class BodyLowering(EffectLowering):
             operand = build.listed(operand, operand.span)  # `+=` takes what `+` does not.
 
         def new(old: Expr, x: Expr) -> Expr:
-            return build.binary(node.op, old, x, at)
+            return operators.binary(node.op, old, x, at)
 
         if target.type == t.NEVER and not build.is_place(target):
             return self.discarded(target)

@@ -78,6 +78,7 @@ def _check_limits(module: ast.Module, source: Source) -> None:
             for name in (getattr(node, key, None) for key in ("id", "attr", "name", "arg")):
                 if isinstance(name, str) and name.startswith("__"):
                     advice = "No name may start with `__`."
+                    advice += " Write `lambda i: xs[i]`." * (name == "__getitem__")
                     refuse(span_in(source, node), f"`{name}` is not allowed", advice)
         pending.extend((child, depth + 1) for child in ast.iter_child_nodes(node))
 

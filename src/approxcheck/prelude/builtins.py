@@ -36,6 +36,23 @@ def _max_of_0(xs):
     return max(xs)
 
 
+def _zip_of_0(rows):
+    table = [list(row) for row in rows]
+    return (tuple(row[i] for row in table) for i in range(min(map(len, table), default=0)))
+
+
+def _itertools_product_of_0(rows):
+    picks = [()]
+    for row in list(rows):
+        options = list(row)
+        picks = [(*pick, x) for pick in picks for x in options]
+    return iter(picks)
+
+
+def _joined(rows, start):
+    return start + [x for row in rows for x in [] + row]
+
+
 def _set_union_of_0(sets):
     return _set_intersection_of_0(sets) | union(sets)
 

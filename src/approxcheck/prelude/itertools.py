@@ -18,6 +18,15 @@ def pairwise(iterable, /):
     return zip(xs, xs[1:])
 
 
+def combinations_with_replacement(iterable, r):
+    if r < 0:
+        raise ValueError(f"{r} is negative")
+    xs, picks = list(iterable), [()]
+    for _ in range(r):
+        picks = [(*pick, i) for pick in picks for i in range(len(xs)) if not pick or pick[-1] <= i]
+    return (tuple(xs[i] for i in pick) for pick in picks)
+
+
 class chain:
     def from_iterable(parts, /):
         return (x for part in parts for x in part)

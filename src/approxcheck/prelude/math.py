@@ -29,6 +29,10 @@ def isfinite(x, /):
     return -inf < x < inf
 
 
+def pow(x, y, /):
+    return float(x**y)
+
+
 def log2(x, /):
     return log(x, 2)
 

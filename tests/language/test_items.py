@@ -4,6 +4,7 @@ import textwrap
 
 import pytest
 
+from approxcheck.core.source import SpecError
 from approxcheck.differences.aliasing import differences
 from tests.support import cpython
 from tests.support.specs import definition, holds, source
@@ -50,3 +51,20 @@ def test_the_result_is_pythons(body):
     assert not differences(definition(spec(body, True)))
     assert not holds(spec(body, f"rows != {result}"))
     assert "invariant" in body or holds(spec(body, f"rows == {result}"))
+
+
+@pytest.mark.parametrize("loop", ["for b in (A, B):", "for b in [A, B]:"])
+def test_a_method_or_a_helper_changes_the_variable_behind_an_item(loop):
+    text = f"""
+        def put(xs, x):
+            xs.append(x)
+        @algorithm()
+        def claim(a: int):
+            A, B = [1, 2], [3]
+            {loop}
+                put(b, b.pop() + a)
+            ensures((A, B) == ([1, 2 + a], [3 + a]))
+    """
+    assert holds(text) and not holds(text.replace("[3 + a]", "[3]"))
+    with pytest.raises(SpecError, match="may also change"):
+        holds(text.replace("A, B = [1, 2], [3]", "A = B = [1, 2]"))

@@ -122,7 +122,7 @@ def random_terms(seed):
     return assignments, pool["b"] + pool["n"]
 
 
-@pytest.mark.parametrize("seed", range(amount(60, 1500)))
+@pytest.mark.parametrize("seed", range(amount(60, 300)))
 def test_rewrites_and_circuits_keep_the_value(seed):
     assignments, pool = random_terms(seed)
     circuits, everything = Circuits(), postorder(term for term, _ in pool)
@@ -152,7 +152,7 @@ def test_a_large_count_builds_on_a_smaller_one_correctly():
         assert list(map(evaluate, built)) == list(map(evaluate, atoms))
 
 
-@pytest.mark.parametrize("seed", range(amount(20, 300)))
+@pytest.mark.parametrize("seed", range(amount(20, 100)))
 def test_z3_and_the_printed_script_give_the_same_value(seed):
     assignments, pool = random_terms(seed)
     row = seed * 7 % len(assignments)

@@ -115,10 +115,18 @@ class EffectLowering(Body):
                 call.helper.parameters[name]
             ):
                 refuse(at, "one argument changes the type of another", "Use two statements.")
-        passed = {
-            x: places.behind_items(self, places.place_now(self, arguments[x])) for x in changed
-        }
-        result = held(self, replace(call, arguments=arguments | passed), block)
+        outcome = self.temporary()
+        self.ghosts |= (
+            {outcome} if self.ghosts & free_names(replace(call, arguments=arguments)) else set()
+        )
+
+        def calling(moved: places.Moved) -> n.Statement:
+            passed = {x: places.place_now(self, arguments[x], moved) for x in changed}
+            return places.bind(self, outcome, replace(call, arguments=arguments | passed))
+
+        roots = {root for name in changed for root in names_bound(arguments[name])}
+        block += places.through_items(self, roots, calling, at)
+        result = self.variable(outcome, at)
         for name in changed:
             place, new = (
                 arguments[name],

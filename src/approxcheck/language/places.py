@@ -190,12 +190,6 @@ def through_items(
     return (*to(item.place), bind(body, item.name, retyped(body, item.place, {}), item.key))
 
 
-def behind_items(body: Body, place: n.Place) -> n.Place:
-    """The place, by way of the container if it starts at a loop's item."""
-    found = retyped(body, place, {item.name: item.place for item in _live_items(body)})
-    return found if isinstance(found, n.Place) and names_bound(found) else place
-
-
 def _live_items(body: Body) -> list[Item]:
     return [each for each in body.items if isinstance(body.variables.get(each.key), t.Type)]
 

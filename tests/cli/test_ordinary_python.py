@@ -77,11 +77,13 @@ def test_ratio_repair_and_export(target, tmp_path):
     assert list((tmp_path / "smt").rglob("*.smt2"))
 
 
-def test_a_record_notices_a_weaker_ratio(target, tmp_path):
+def test_a_record_notices_a_weaker_ratio_or_a_narrower_field(target, tmp_path):
     record = tmp_path / "record.json"
     assert approxcheck("verify", target(), "--save", record).returncode == 0
     assert approxcheck("verify", target(), "--check", record).returncode == 0
     assert approxcheck("verify", target("3"), "--check", record).returncode == 1
+    narrower = spec_file(tmp_path, SPEC.replace("RATIO", "2").replace("V | None", "V"))
+    assert approxcheck("verify", f"{narrower}::matching", "--check", record).returncode == 1
 
 
 def test_a_ratio_below_one_gets_its_inverse(target):

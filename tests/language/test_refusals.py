@@ -39,6 +39,7 @@ BODIES = [
     ("y = len(*xs)", "*xs", "fixed length"),
     ("y = math.inf", "math", "Add `import math`"),
     ("g: Ghost[list[int]] = [1]\nn = g.pop()", None, "is a ghost"),
+    ("g: Ghost[int] = 0\ndef f():\n    nonlocal n\n    n = g\nf()", None, "is a ghost"),
     ("g: Ghost[int] = 0\nxs.insert(0, g)", None, "is a ghost"),
     ("g: Ghost[int] = 0\ng = xs.pop() if g else 0", "g", "is a ghost"),
     ("g: Ghost[int] = 0\ndef f(): return g\nn = f()", None, "is a ghost"),

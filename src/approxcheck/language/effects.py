@@ -110,15 +110,12 @@ class EffectLowering(Body):
             elif has_effects and argument is not call.helper.defaults.get(name):
                 arguments[name] = held(self, argument, block)
         for name in changed:
-            now = places.place_now(self, arguments[name]).type
-            if repr(t.join(call.helper.parameters[name], now)) != repr(
-                call.helper.parameters[name]
-            ):
+            taken, now = call.helper.parameters[name], places.place_now(self, arguments[name]).type
+            if repr(t.join(taken, now)) != repr(taken):
                 refuse(at, "one argument changes the type of another", "Use two statements.")
         outcome = self.temporary()
-        self.ghosts |= (
-            {outcome} if self.ghosts & free_names(replace(call, arguments=arguments)) else set()
-        )
+        if self.ghosts & free_names(replace(call, arguments=arguments)):
+            self.ghosts |= {outcome}
 
         def calling(moved: places.Moved) -> n.Statement:
             passed = {x: places.place_now(self, arguments[x], moved) for x in changed}
@@ -128,12 +125,12 @@ class EffectLowering(Body):
         block += places.through_items(self, roots, calling, at)
         result = self.variable(outcome, at)
         for name in changed:
-            place, new = (
-                arguments[name],
-                build.part(result, 1 + call.helper.changes.index(name), at),
-            )
+            place = arguments[name]
+            new = build.part(result, 1 + call.helper.changes.index(name), at)
             if name in rebound and isinstance(place, n.Variable):
                 places.forbid_moving_items(self, place, at, rebinds=True)
+                if place.name not in self.ghosts:
+                    self.forbid_ghosts(new)
                 block.append(places.bind(self, place.name, new))
             else:
                 block += places.update(self, place, [new], lambda _, x: x, at, "copies back")

@@ -144,17 +144,17 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
             if changes != draft.changes:
                 nothing = t.TupleType((t.NEVER, *(draft.parameters[name] for name in changes)))
                 draft = replace(draft, changes=changes, result=nothing)
-            elif draft.is_recursive and repr(
-                wider := build.common(draft.span, draft.result, result)
-            ) != repr(draft.result):
-                draft = replace(draft, result=wider)
-            else:
+                continue
+            result = (
+                build.common(draft.span, draft.result, result) if draft.is_recursive else result
+            )
+            if not draft.is_recursive or repr(result) == repr(draft.result):
                 break
+            draft = replace(draft, result=result)
         else:
             refuse(draft.span, *_GROWING)
     finally:
         del drafts[key]
-    result = draft.result if draft.is_recursive else result
     vars(draft).update(body=body, result=result, depth=_depth(body, draft.span) + (not origin))
     _check_cache(function, draft)
     if not origin and all(x.helper.body for x in reachable(*body) if isinstance(x, n.Call)):

@@ -13,6 +13,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Contract, Loop, Statement
 from approxcheck.core.source import Source, Span
+from approxcheck.core.types import TupleType, parts
 from approxcheck.core.walk import assigned_in, free_names, parts_of, reachable, statements
 from approxcheck.language.syntax import parse, span_in
 from approxcheck.language.vocabulary import FUNCTION_WORDS
@@ -36,6 +37,7 @@ def wording_of(claim: Definition) -> Wording:
     definitions: dict[str, list[str]] = {}
     for name, text in [
         *_local_texts(claim, local),
+        *dict.fromkeys(_record_texts(claim)),
         *dict.fromkeys(_global_texts([*stated, *local])),
     ]:
         definitions.setdefault(name, []).append(text)
@@ -107,6 +109,13 @@ def _local_texts(claim: Definition, local: list[Statement]) -> Iterator[tuple[st
             place = f", before {waiting} of the requires" if waiting and name in defined else ""
             yield name + place, _text(statement.span, ast.stmt)
             defined.add(name)
+
+
+def _record_texts(claim: Definition) -> Iterator[tuple[str, str]]:
+    for part in (part for type_ in claim.parameters.values() for part in parts(type_)):
+        if isinstance(part, TupleType) and part.record:
+            fields = zip(part.record.fields, part.items, strict=True)
+            yield part.record.name, ", ".join(f"{name}: {type_}" for name, type_ in fields)
 
 
 def _global_texts(roots: list[Statement]) -> Iterator[tuple[str, str]]:

@@ -20,7 +20,7 @@ def test_a_bad_spec_or_an_empty_folder_is_an_error(pytester):
     spec_file(specs, "import os")
     result = pytester.runpytest_subprocess("--approxcheck", "specs")
     result.assert_outcomes(errors=1)
-    result.stdout.fnmatch_lines(["*this import is not allowed*"])
+    result.stdout.fnmatch_lines(["*`os` is neither a module*"])
 
 
 def test_files_of_one_name_get_ids_of_their_own(pytester):

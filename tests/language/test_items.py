@@ -68,3 +68,17 @@ def test_a_method_or_a_helper_changes_the_variable_behind_an_item(loop):
     assert holds(text) and not holds(text.replace("[3 + a]", "[3]"))
     with pytest.raises(SpecError, match="may also change"):
         holds(text.replace("A, B = [1, 2], [3]", "A = B = [1, 2]"))
+
+
+def test_a_list_made_from_a_set_is_complete_before_the_loop_starts():
+    text = """
+        @algorithm(V=2)
+        def claim(n: int):
+            k = n
+            for _, x in enumerate([k for v in V]):
+                k = x + 1
+            ensures(k <= n + 1)
+    """
+    assert holds(text)
+    with pytest.raises(SpecError, match="which the loop changes"):
+        holds(text.replace("[k for v in V]", "k for v in V"))

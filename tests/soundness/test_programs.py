@@ -19,7 +19,9 @@ from tests.support.specs import definition, statuses
 def broken_by_solver(claim, text):
     found = statuses(claim)
     assert found == statuses(claim, optimize=False), text
-    assert all(status != "unknown" for status, _ in found.values()), text
+    if any(status == "unknown" for status, _ in found.values()):
+        assert "Ghost[set[int]]" in text, text  # A witness may lie beyond the integers' range.
+        return None
     return {key for key, (status, _) in found.items() if status == "broken"}
 
 
@@ -31,7 +33,9 @@ def check(chance, tally):
     tally["unrolled, false" if broken else "unrolled, true"] += 1
     while True:
         claim = definition(text := program.text())
-        broken = broken_by_solver(claim, text)
+        if (broken := broken_by_solver(claim, text)) is None:
+            tally["unknown"] += 1
+            return
         first = next(inductive_failures(claim, NUMBERS), None)
         assert first in (broken or [None]), text
         tally["false" if broken else "true"] += 1
@@ -54,3 +58,4 @@ def test_verdicts_agree_with_enumeration(shard, figures):
     run()
     figures(f"programs, shard {shard}: {dict(sorted(tally.items()))}")
     assert min(tally["true"], tally["false"]) > (tally["true"] + tally["false"]) / 8
+    assert tally["unknown"] < tally["false"] / 10

@@ -8,9 +8,9 @@ import ast
 import copy
 import sys
 from fractions import Fraction
-from itertools import combinations, permutations, product
+from itertools import combinations, count, permutations, product
 
-MAX_WAYS, MAX_LENGTH = 150, 30
+MAX_WAYS, MAX_LENGTH, MAX_STEPS = 150, 30, 50_000
 _SETS = (set, frozenset)
 _DICTS = (dict, type({}.keys()), type({}.values()), type({}.items()))
 
@@ -55,10 +55,13 @@ class _Exact(ast.NodeTransformer):
         return _call("__power", node.left, node.right) if isinstance(node.op, ast.Pow) else node
 
 
-def _with_short_lists(function, arguments):
-    """A list that grows while it is walked would fill the memory."""
+def _within_limits(function, arguments):
+    """A list that grows while it is walked would fill the memory, and a loop may never end."""
+    steps = count()
 
     def watch(frame, event, argument):
+        if next(steps) > MAX_STEPS:
+            raise TooMuch
         if any(type(each) is list and len(each) > MAX_LENGTH for each in frame.f_locals.values()):
             raise TooMuch
         return watch if frame.f_code.co_filename == "<spec>" else None
@@ -193,7 +196,7 @@ class Program:
                 names = _words(size, choices, _SETS + _DICTS * dicts_in_any_order)
                 exec(code, names)
                 try:
-                    outcome = _with_short_lists(names[name], copy.deepcopy(inputs))
+                    outcome = _within_limits(names[name], copy.deepcopy(inputs))
                 except TooMuch:
                     raise
                 except Exception as error:

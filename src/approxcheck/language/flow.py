@@ -100,10 +100,16 @@ def read_lazily(node: Expr, captured: Mapping[str, frozenset[str]]) -> frozenset
         case Conditional(_, then, otherwise):
             inner = then, otherwise
         case Apply("enumerate" | "zip" | "zip_strictly", arguments):
-            inner = [
-                x.arguments[0] if type(x) is Apply and x.op == "arrange" else x for x in arguments
-            ]
+            inner = list(map(_before_arranging, arguments))
     return frozenset[str]().union(*(read_lazily(each, captured) for each in inner))
+
+
+def _before_arranging(node: Expr) -> Expr:
+    """The source that the lowering put in some order. A list comprehension is a list already."""
+    match node:
+        case Apply("arrange", (source,)) if not node.span.text.startswith("["):
+            return source
+    return node
 
 
 def stale_generators(

@@ -95,7 +95,9 @@ class _AnyOrder(ast.NodeTransformer):
             return _call("__pop", node.func.value)
         is_ranked = name in ("min", "max", "sorted") and len(node.args) == 1 and node.keywords
         if is_ranked or name in ("list", "enumerate", "zip", "reversed"):
-            node.args = [_call("__any_order", each) for each in node.args]
+            node.args = [
+                x if isinstance(x, ast.Starred) else _call("__any_order", x) for x in node.args
+            ]
         return node
 
 

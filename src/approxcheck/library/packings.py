@@ -1,6 +1,6 @@
 """Packing and covering, in the spec language. Items, and the sets of a family, count from 0."""
 
-from approxcheck import functions, subsets
+from approxcheck import partitions, subsets
 
 
 def total(numbers, items):
@@ -18,12 +18,8 @@ def is_packing(sizes, capacity, bins):
 
 def bin_counts(sizes, capacity):
     """How many bins each packing uses."""
-    items = range(len(sizes))
-    return (
-        len({bin_of[i] for i in items})
-        for bin_of in functions(items, items)
-        if all(sum(sizes[i] for i in items if bin_of[i] == b) <= capacity for b in items)
-    )
+    packings = partitions(range(len(sizes)))
+    return (len(bins) for bins in packings if all(total(sizes, b) <= capacity for b in bins))
 
 
 def knapsack_values(values, sizes, capacity):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from approxcheck.verification.instance import Instance
+from approxcheck.verification.jobs import instance_of
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
 from tests.support.specs import definition, holds, lemma
@@ -24,7 +24,7 @@ def claim(A: set[V], go: bool):
 
 def candidates(invariant):
     claim = definition(SPEC.format(invariant, True))
-    (head,) = Instance(Problem(claim, (), Settings()), {"V": 4}).encoding.heads
+    (head,) = instance_of(Problem(claim, (), Settings()), {"V": 4}).encoding.heads
     return len(head.state["M"].guards)
 
 
@@ -75,7 +75,7 @@ def test_a_disjoint_input_takes_blocks_and_loses_no_value():
         "len(M) < 5",
         V=4,
     )
-    inputs = Instance(Problem(definition(text), (), Settings()), {"V": 4}).encoding.inputs
+    inputs = instance_of(Problem(definition(text), (), Settings()), {"V": 4}).encoding.inputs
     assert len(inputs["M"].guards) == 5
     assert not holds(text)
 

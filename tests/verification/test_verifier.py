@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from approxcheck.basics.errors import InternalError
+from approxcheck.encode.claims import Encoding
 from approxcheck.solve import second_opinion
 from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, instance
@@ -118,7 +119,7 @@ def test_a_time_out_hides_no_failure(monkeypatch, jobs):
 
 @needs_fork
 def test_an_encoder_that_never_stops_is_unknown(monkeypatch):
-    monkeypatch.setattr(instance, "encode", lambda *_, **__: time.sleep(3600))
+    monkeypatch.setattr(Encoding, "start", lambda *_, **__: time.sleep(3600))
     result = verify(lemma("", "True"), timeout=1)
     assert (result.verdict, result.finished) == ("unknown", None)
 

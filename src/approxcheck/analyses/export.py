@@ -12,8 +12,8 @@ from approxcheck.core.claims import Definition
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.obligations.sizes import Sizes, every_size, show_sizes
 from approxcheck.solve import Undecided
-from approxcheck.verification.jobs import instance_for
-from approxcheck.verification.protocol import Problem
+from approxcheck.verification.jobs import instance_of
+from approxcheck.verification.protocol import Problem, unpack
 from approxcheck.verification.verifier import Verifier
 
 
@@ -37,7 +37,7 @@ def _write(packed: bytes, sizes: Sizes, folder: Path) -> Iterator[str]:
     from approxcheck.logic.boolean import or_
 
     with suppress(TooLarge):
-        instance = instance_for(packed, sizes, fresh=True)
+        instance = instance_of(unpack(packed), sizes)
         claim = instance.problem.claim
         for number, obligation in enumerate(obligations_of(claim), 1):
             key = obligation.key

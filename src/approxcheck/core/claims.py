@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from approxcheck.core.hazards import ordered_sorts
-from approxcheck.core.nodes import Bind, Block, Loop, While
+from approxcheck.core.hazards import chooses_here, ordered_sorts
+from approxcheck.core.nodes import Bind, Block, Contract, If, Loop, While
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
-from approxcheck.core.walk import parts_of, statements, within
+from approxcheck.core.walk import assigned_in, is_op, parts_of, reachable, statements, within
 
 MAX_BOUND = 1000
 VERDICTS = ("verified", "failed", "vacuous", "unknown")
@@ -39,6 +39,28 @@ class Definition:
     @cached_property
     def ordered(self) -> set[str]:
         return ordered_sorts(*self.body)
+
+    @cached_property
+    def premises(self) -> Block:
+        """The start of the body, up to its last `requires`."""
+        ends = (i for i, x in enumerate(self.body, 1) if getattr(x, "word", "") == "requires")
+        return self.body[: max(ends, default=0)]
+
+    @cached_property
+    def unassigned_inputs(self) -> list[str]:
+        """Those that the premises leave as they were given."""
+        return [name for name in self.parameters if name not in assigned_in(self.premises)]
+
+    @cached_property
+    def has_paths(self) -> bool:
+        """Whether its runs can be followed one path at a time, and may differ in their paths."""
+        if any(loop.invariants or loop.measure for loop in self.loops):
+            return False
+        work = (each for each in self.body[len(self.premises) :] if not isinstance(each, Contract))
+        return any(
+            isinstance(each, Loop | If) or chooses_here(each) or is_op(each, "sorted", "sorted_by")
+            for each in reachable(*work)
+        )
 
     @property
     def loops(self) -> list[While]:

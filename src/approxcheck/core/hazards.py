@@ -97,11 +97,11 @@ def chooses_here(node: Statement | Piece) -> bool:
         case n.Apply("min_by" | "max_by" | "sorted_by" | "next", (pairs, *_)):
             return not is_ordered(pairs.type)
         case n.Apply("dict", (pairs,)):
-            return not (is_ordered(pairs.type) or _has_distinct_keys(pairs))
+            return not (is_ordered(pairs.type) or has_distinct_keys(pairs))
     return is_op(node, "choose", "arrange")
 
 
-def _has_distinct_keys(pairs: Expr) -> bool:
+def has_distinct_keys(pairs: Expr) -> bool:
     match pairs:
         case n.Generator(n.Display((n.Variable(key), _)), (n.Clause(n.Bind(name), source),)):
             return key == name and not isinstance(source.type, StreamType)

@@ -41,6 +41,7 @@ Primitive = Literal[
     "subsets", "partitions", "functions", "permutations",
     "minimizes", "maximizes",  # (value, rivals, ratio)
 ]  # fmt: skip
+DOMAINS: tuple[Primitive, ...] = ("subsets", "partitions", "functions", "permutations")
 Relation = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in"]
 Change = Literal["rebinds", "augments", "mutates", "copies back"]
 ContractWord = Literal["requires", "invariant", "decreases", "ensures", "assert"]

@@ -41,6 +41,8 @@ from approxcheck.logic.comparison import at_most
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.sizes import Sizes
 
+_MAX_DEPTH = 64
+
 
 class Universe:
     """The ground values of each enumerable type at one size."""
@@ -48,6 +50,7 @@ class Universe:
     def __init__(self, sizes: Sizes) -> None:
         self.sizes = sizes
         self.largest = max(sizes.values(), default=0)
+        self.deepest = max(_MAX_DEPTH, 2 * self.largest)  # How far a loop may be unrolled.
         self._known: dict[Type, list[Value]] = {}
 
     def values(self, type_: Type) -> list[Value]:

@@ -37,6 +37,7 @@ from approxcheck.logic.boolean import (
     TRUE,
     all_,
     and_,
+    any_,
     exactly_one,
     implies,
     not_,
@@ -62,7 +63,9 @@ def _observe(evaluator: Evaluator, type_: Type, value: Value, made: Arbitrary) -
 
 def pick(evaluator: Evaluator, node: Placed, type_: Type, members: Members) -> Value:
     """Any one of the members. The caller has made sure that one is present."""
-    if len(members) == 1:
+    if evaluator.forks:
+        value = members[evaluator.take(type_, members)][1]
+    elif len(members) == 1:
         value = members[0][1]
     else:
         made = Arbitrary(evaluator.universe)
@@ -96,6 +99,8 @@ def arrange(
     reverse: bool = False,
 ) -> ListValue:
     """The members in any order, or in any order that sorts their keys."""
+    if evaluator.forks:
+        return _one_by_one(evaluator, node, type_, members, keys or [()] * len(members), reverse)
     if len(members) > _MAX_ARRANGED:
         raise TooLarge(f"{node.span}: there are too many orders of {len(members)} members")
     if len(members) < 2:
@@ -117,6 +122,29 @@ def arrange(
     for guard, item in zip(filled, items, strict=True):
         _record(evaluator, node, type_, guard, item)
     return ListValue(zip(filled, items, strict=True), packed=True)
+
+
+def _one_by_one(
+    evaluator: Evaluator,
+    node: Placed,
+    type_: Type,
+    members: Members,
+    keys: list[Value],
+    reverse: bool,
+) -> ListValue:
+    left, items = list(zip(members, keys, strict=True)), []
+    while evaluator.settled(any_(guard for (guard, _), _ in left)) is TRUE:
+        options = []
+        for (guard, item), key in left:
+            pairs = ((g, (other, key) if reverse else (key, other)) for (g, _), other in left)
+            is_first = all_(
+                implies(g, containers.precedes(*both, strict=False)) for g, both in pairs
+            )
+            options.append((and_(guard, is_first), item))
+        (_, item), _ = left.pop(evaluator.take(type_, options))
+        _record(evaluator, node, type_, TRUE, item)
+        items.append(item)
+    return ListValue.of(items)
 
 
 def as_list(evaluator: Evaluator, node: Expr, value: Value) -> ListValue:
@@ -150,7 +178,8 @@ def dict_of(evaluator: Evaluator, node: Apply, pairs: Members) -> DictValue:
     if may_collide and chooses_here(node):
         type_ = node.type
         assert isinstance(type_, DictType)
-        pairs = arrange(evaluator, node, TupleType((type_.key, type_.value)), pairs).members
+        with evaluator.nested():  # It depends on how the keys are spelled, so it must name nothing.
+            pairs = arrange(evaluator, node, TupleType((type_.key, type_.value)), pairs).members
     return containers.with_entries(
         DictValue({}, {} if is_ordered(node.arguments[0].type) else None), pairs
     )

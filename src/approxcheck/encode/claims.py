@@ -6,14 +6,14 @@ The invariant: an obligation holds at this size exactly if none of its formulas 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 from approxcheck.core.claims import Definition
-from approxcheck.core.nodes import Contract
-from approxcheck.core.source import Span
+from approxcheck.core.nodes import Block, Contract
 from approxcheck.encode.context import Env
-from approxcheck.encode.effects import Effects, Objective
+from approxcheck.encode.effects import Objective
 from approxcheck.encode.features import features_of
-from approxcheck.encode.heads import Plan, Replan
+from approxcheck.encode.heads import Plan
 from approxcheck.encode.induction import Induction
 from approxcheck.encode.iteration import Quantifier
 from approxcheck.encode.parameters import any_inputs
@@ -24,22 +24,6 @@ from approxcheck.logic.query import Structure
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.goals import Key
 from approxcheck.obligations.sizes import Sizes
-
-
-def encode(
-    claim: Definition,
-    sizes: Sizes,
-    plan: Plan,
-    is_impossible: Callable[[Term], bool],
-    *,
-    optimize: bool = True,
-    real_runs: bool = False,
-) -> "Encoding":
-    while True:
-        try:
-            return Encoding(claim, sizes, plan, is_impossible, optimize, real_runs)
-        except Replan:
-            continue
 
 
 class Encoding(Induction):
@@ -54,24 +38,55 @@ class Encoding(Induction):
     ) -> None:
         super().__init__(sizes, plan, is_impossible, optimize, real_runs)
         self.claim = claim
-        self.reaches: dict[Span, list[Term]] = {}
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
         self._conclusions: list[tuple[Contract, Term, Env]] = []
-        self._own_effects = self.effects
         self._given = Refinement(self.universe.largest)
-        self.admissible, self._may_prune = TRUE, False
-        self.inputs = any_inputs(self, claim, is_impossible)
+        self.unseen, self._may_prune = plan.unseen, False
+        self.inputs: Env = {}
+        self.admissible = TRUE  # The inputs meet `requires`.
+        self.premised: Path | None = None  # The runs after the last `requires`.
+        self.concludes = FALSE  # Some state gets past `ensures`.
+
+    def start(self) -> Self:
+        """Makes the inputs and runs the premises."""
+        claim = self.claim
+        self.inputs = any_inputs(self, claim, self.is_impossible)
         self.features += [features_of(t, self.inputs[name]) for name, t in claim.parameters.items()]
-        self.admissible = self.effects.alive  # The inputs meet `requires`.
+        self.admissible = self.effects.alive
         self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
-        # Induction and the analyses use a formula under other assumptions than it was made under.
-        self._may_prune = optimize and not any(loop.invariants for loop in claim.loops)
-        end = self.block(claim.body, Path(env))
-        self._may_prune = False
+        self.premised = self._run(claim.premises, Path(env))
+        return self
+
+    def take_over(self, started: "Encoding") -> None:
+        """Stands where the other does after `start`, and shares what it remembers."""
+        self.universe, self.calls, self.irrationals = (
+            started.universe,
+            started.calls,
+            started.irrationals,
+        )
+        self.inputs, self.admissible, self.unrolled = (
+            started.inputs,
+            started.admissible,
+            started.unrolled,
+        )
+        self.sorted_by, self.has_more_runs = dict(started.sorted_by), started.has_more_runs
+        self.effects.entries += started.effects.entries
+        self.effects.absorb(started.effects)
+
+    def finish(self, path: Path | None) -> Self:
+        end = self._run(self.claim.body[len(self.claim.premises) :], path)
+        self.may_fork = False
         ends = [taken for taken, _ in self.returns] + ([end.taken] if end else [])
-        self.concludes = self.effects.reached(any_(ends))  # Some state gets past `ensures`.
+        self.concludes = self.effects.reached(any_(ends))
         for key, formula in self.effects.faults:
             self.add(key, formula)
+        return self
+
+    def _run(self, block: Block, path: Path | None) -> Path | None:
+        # Induction and the analyses use a formula under other assumptions than it was made under.
+        self._may_prune = self.optimize and not any(loop.invariants for loop in self.claim.loops)
+        end, self._may_prune = self.block(block, path), False
+        return end
 
     @property
     def structure(self) -> Structure:
@@ -99,7 +114,7 @@ class Encoding(Induction):
         """Some state gets to the place; at a call of `minimizes`, it meets a rival there."""
         if key.variable:
             return self.admissible if key.variable == "requires" else self.concludes
-        ways = list(self.reaches.get(key.span, ()))
+        ways = [way for span, way in self.effects.entries if span == key.span]
         for context, goal in self.objectives:
             if goal.call.span == key.span:
                 with self.apart():
@@ -111,17 +126,11 @@ class Encoding(Induction):
         return self.is_impossible(and_(self.admissible, fact))
 
     def cannot_happen(self, condition: Term) -> bool:
-        effects: Effects | None = self.effects
-        while effects and self._may_prune:
-            condition, effects = effects.reached(condition), effects.outer
-        is_pruned = self._may_prune and self.is_impossible(condition)
-        self.prunings += is_pruned
+        is_pruned = self._may_prune and self.is_impossible(
+            self.effects.reached_from_start(condition)
+        )
+        self.borrowed += is_pruned
         return is_pruned
-
-    def enter(self, span: Span, path: Path | None) -> Path | None:
-        if path and self.effects is self._own_effects:
-            self.reaches.setdefault(span, []).append(self.effects.reached(path.taken))
-        return path
 
     def contract(self, contract: Contract, path: Path) -> Path | None:
         if contract.word == "assert":

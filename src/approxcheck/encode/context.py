@@ -1,15 +1,17 @@
 """What the encoding of any expression may use: the sizes, the effects so far, and its parts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from approxcheck.core.nodes import Expr, Placed, Target
+from approxcheck.core.hazards import chooses_here
+from approxcheck.core.nodes import Apply, Expr, Placed, Target
 from approxcheck.core.source import Span
-from approxcheck.core.types import BOOL
+from approxcheck.core.types import BOOL, Type
+from approxcheck.core.unseen import Unseen
 from approxcheck.encode.arbitrary import Universe
 from approxcheck.encode.effects import Effects, NoValue
-from approxcheck.encode.values import Value, as_number, truthy
+from approxcheck.encode.values import Members, Value, as_number, truthy
 from approxcheck.logic.boolean import FALSE, TRUE, all_
 from approxcheck.logic.terms import Features, Term
 from approxcheck.obligations.goals import Key
@@ -18,6 +20,8 @@ Env = dict[str, Value]
 
 
 class Evaluator(ABC):
+    listed_up_to = 8  # A smaller domain is cheaper to list than to quantify over.
+
     def __init__(self, universe: Universe, optimize: bool) -> None:
         self.universe, self.optimize = universe, optimize
         self.effects = Effects()
@@ -27,7 +31,13 @@ class Evaluator(ABC):
         self.choice_variables: list[Term] = []
         self.irrationals: dict[object, tuple[Term, Term, Term]] = {}  # An unknown, and its ends.
         self.measuring = False  # Objectives are recorded and count as met, whatever they claim.
-        self.prunings = 0  # How often `cannot_happen` has said yes.
+        self.borrowed = 0  # How often a value has relied on the run so far. It is right only here.
+        self.may_fork = False  # See `paths`.
+        self.forks_taken = 0  # How often the run so far had several ways to go.
+        self.attacked: Expr | None = None  # A contract of which this path follows one instance.
+        self.unseen = Unseen()
+        self.sorted_by: dict[str, object] = {}  # For a bound, the keys that name its positions.
+        self.has_more_runs = False  # Than the real ones, so a failure may not replay.
         self.nesting = 0  # How many iterations over members enclose this point.
 
     @abstractmethod
@@ -41,11 +51,29 @@ class Evaluator(ABC):
         return False
 
     def cannot_happen(self, condition: Term) -> bool:
-        """Whether the solver soon finds that no run gets here with the condition true.
-
-        What is computed after a yes is right only here, and must not be reused.
-        """
+        """Whether the solver soon finds that no run gets here with the condition true."""
         return False
+
+    @property
+    def forks(self) -> bool:
+        return self.may_fork and not self.nesting
+
+    def settled(self, condition: Term) -> Term:
+        """The condition, or where runs fork, its value on this path."""
+        return condition
+
+    def fork(self, options: Sequence[Term], one_holds: bool = False) -> int:
+        """Where runs fork, assumes one of the options. Each run must be able to take one."""
+        raise NotImplementedError
+
+    def take(self, type_: Type, members: Members) -> int:
+        """Where runs fork, the position of the member that this path chooses."""
+        raise NotImplementedError
+
+    def has_open_ties(self, node: Apply) -> bool:
+        is_relaxed = node in self.unseen.ties and not chooses_here(node)
+        self.has_more_runs |= is_relaxed
+        return is_relaxed or chooses_here(node)
 
     def number(self, node: Expr, env: Env) -> Term:
         return as_number(self.value(node, env))
@@ -55,8 +83,10 @@ class Evaluator(ABC):
 
     def judged(self, node: Expr, env: Env) -> tuple[Term, Effects]:
         """A contract's value and its effects, which do not touch the run."""
+        may_fork, self.may_fork = self.may_fork, node is self.attacked
         with self.apart() as effects:
             value = effects.under(TRUE, self.value, node, env)
+        self.may_fork = may_fork
         return (FALSE if value is None else truthy(value) if node.type == BOOL else value), effects
 
     def in_turn(self, conditions: Iterator[Term]) -> Term:

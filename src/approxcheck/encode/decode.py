@@ -12,9 +12,10 @@ from approxcheck.core.types import (
     TupleType,
     Type,
 )
-from approxcheck.data.scenario import Scenario, State
+from approxcheck.data.scenario import Place, Scenario, State
 from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.encode.claims import Encoding
+from approxcheck.encode.effects import Choice, Walk
 from approxcheck.encode.values import DictValue, ListValue, SetValue, Special, Value
 from approxcheck.logic.boolean import TRUE, and_
 from approxcheck.logic.terms import Number, Term, is_boolean
@@ -72,13 +73,29 @@ def scenario(encoding: Encoding, model: Model) -> Scenario:
             for head in encoding.heads
             if model(head.guard)
         ),
-        choices=tuple(
-            ((choice.span.line, choice.span.column), decode(choice.type, choice.value))
-            for choice in encoding.effects.choices
-            if model(choice.guard)
-        ),
+        choices=tuple(_hints(decode, encoding.effects.choices)),
         real_run=encoding.real_runs,
     )
+
+
+def _hints(decode: Decoder, choices: Iterable[Choice | Walk]) -> Iterator[tuple[Place, Concrete]]:
+    for each in choices:
+        if not decode.model(each.guard):
+            continue
+        place = each.span.line, each.span.column
+        if isinstance(each, Choice):
+            yield place, decode(each.type, each.value)
+            continue
+        taken = [
+            (turn, decode(each.key_type, key), decode(each.type, item))
+            for item, key, turns in each.items
+            if (turn := next((turn for turn in turns if decode.model(turn.guard)), None))
+        ]
+        taken.sort(key=lambda x: x[1], reverse=each.reverse)
+        taken.sort(key=lambda x: x[0].time)
+        yield from ((place, item) for _, _, item in taken)  # The replay fixes the order first.
+        for turn, _, _ in taken:
+            yield from _hints(decode, turn.choices)
 
 
 def ingredients(values: Iterable[Value]) -> tuple[list[Term], list[Term]]:

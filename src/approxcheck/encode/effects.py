@@ -1,8 +1,8 @@
 """What evaluating does besides giving a value: it can fail, choose and assume."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from approxcheck.core.nodes import Apply
 from approxcheck.core.source import Span
@@ -27,6 +27,28 @@ class Choice:
     value: Value
 
 
+class Turn(NamedTuple):
+    """A place that an item of a `Walk` may have, and what its iteration then chooses."""
+
+    guard: Term
+    time: int
+    choices: Sequence["Choice | Walk"]
+
+
+@dataclass(frozen=True)
+class Walk:
+    """The order of a loop. Each item has the first of its turns whose guard holds, and those of
+    one time go by their keys.
+    """
+
+    guard: Term
+    span: Span
+    type: Type
+    key_type: Type
+    reverse: bool
+    items: Sequence[tuple[Value, Value, Sequence[Turn]]]  # With their keys.
+
+
 @dataclass(frozen=True)
 class Objective:
     """A call of `minimizes` or `maximizes`."""
@@ -43,8 +65,9 @@ class Effects:
         self.outer = outer  # Those in progress around these.
         self.alive = TRUE  # Nothing has failed so far, and all that was assumed holds.
         self.faults: list[tuple[Key, Term]] = []
-        self.choices: list[Choice] = []
+        self.choices: list[Choice | Walk] = []
         self.objectives: list[Objective] = []
+        self.entries: list[tuple[Span, Term]] = []  # Into branches and loops. Not absorbed.
         self.guards: list[Term] = []  # Conjoined only when something happens under them.
 
     @property
@@ -53,6 +76,15 @@ class Effects:
 
     def reached(self, condition: Term = TRUE) -> Term:
         return and_(self.alive, and_(self.guard, condition))
+
+    def reached_from_start(self, condition: Term = TRUE) -> Term:
+        """`reached`, with what is in progress around these effects."""
+        here = self.reached(condition)
+        return self.outer.reached_from_start(here) if self.outer else here
+
+    @property
+    def is_unguarded(self) -> bool:
+        return self.guard is TRUE and (not self.outer or self.outer.is_unguarded)
 
     def assume(self, fact: Term) -> None:
         if fact is not TRUE:

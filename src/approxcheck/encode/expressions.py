@@ -90,7 +90,7 @@ class ExpressionEvaluator(Evaluator):
         return to_the_end if node.word == "and" else not_(to_the_end)
 
     def _conditional(self, node: n.Conditional, env: Env) -> Value:
-        test = self.truth(node.test, env)
+        test = self.settled(self.truth(node.test, env))
         then = self.effects.under(test, self.value, node.then, env)
         otherwise = self.effects.under(not_(test), self.value, node.otherwise, env)
         if then is None and otherwise is None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from approxcheck.core.nodes import While
 from approxcheck.core.source import Span
 from approxcheck.core.types import NAT, DictType, ListType, SetType, TupleType, has_range, parts
+from approxcheck.core.unseen import Unseen
 from approxcheck.core.walk import existential, state_of
 from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary, Resized, representable
@@ -26,6 +27,8 @@ class Plan:
 
     depths: dict[Span, int] = field(default_factory=dict)  # How far to unroll each.
     resizable: dict[tuple[Span, str], set[int]] = field(default_factory=dict)
+    unseen: Unseen = field(default_factory=Unseen)  # The orders to ignore.
+    is_exact: bool = False  # No shortcut may add a run.
 
 
 class Replan(Exception):

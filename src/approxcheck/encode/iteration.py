@@ -7,13 +7,11 @@ from approxcheck.core import nodes as n
 from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.domains import Domain
 from approxcheck.encode.values import DictValue, Either, ListValue, Members, SetValue, Stream, Value
-from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, forall, implies
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, forall, implies, not_
 from approxcheck.logic.terms import Binder, Term
 
 T = TypeVar("T")
 Predicate = Callable[[Value], Term]
-
-_LISTED_UP_TO = 8  # A smaller domain is cheaper to list than to quantify over.
 
 
 class Generator(Stream):
@@ -105,10 +103,11 @@ def _run_clause(
 
 
 class Quantifier:
-    """`all(predicate(x) for x in iterable)`."""
+    """`all(predicate(x) for x in iterable)`, which is the node."""
 
-    def __init__(self, evaluator: Evaluator, stops_early: bool) -> None:
+    def __init__(self, evaluator: Evaluator, stops_early: bool, node: n.Expr | None = None) -> None:
         self.evaluator, self.stops_early = evaluator, stops_early
+        self.forks = node is not None and node is evaluator.attacked
 
     def over(self, iterable: Value, predicate: Predicate) -> Term:
         if type(iterable) is Generator:
@@ -123,6 +122,10 @@ class Quantifier:
 
     def _listed(self, listed: Members, ordered: bool, predicate: Predicate) -> Term:
         evaluator = self.evaluator
+        if self.forks and evaluator.forks:
+            guards = [guard for guard, _ in listed]
+            taken = evaluator.fork([*guards, not_(any_(guards))], one_holds=True)
+            return predicate(listed[taken][1]) if taken < len(listed) else TRUE
         if not self.stops_early:
             return all_([implies(g, x) for g, x in visit(evaluator, listed, ordered, predicate)])
 
@@ -138,13 +141,14 @@ class Quantifier:
 
     def _unlisted(self, domain: Domain, predicate: Predicate) -> Term | None:
         evaluator = self.evaluator
-        if not evaluator.optimize or domain.size() <= _LISTED_UP_TO:
+        if not evaluator.optimize or domain.size() <= evaluator.listed_up_to:
             return None
         member, variables, is_member = domain.symbolic()
         features = {} if evaluator.nesting else domain.observe(member)
         binder = Binder(tuple(variables), features)
         with evaluator.apart() as inner:
-            body = self._listed([(is_member, member)], False, predicate)
+            whole = Quantifier(evaluator, self.stops_early)
+            body = whole._listed([(is_member, member)], False, predicate)
         if inner.choices or inner.objectives:  # Each member has its own; one binder cannot say so.
             return None
         evaluator.effects.absorb(inner, binder)

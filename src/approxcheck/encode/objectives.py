@@ -33,4 +33,4 @@ def is_within(
             return holds(goal.value, multiply(ratio, as_number(rival)))
         return holds(as_number(rival), multiply(ratio, goal.value))
 
-    return Quantifier(evaluator, stops_early=False).over(goal.rivals, against)
+    return Quantifier(evaluator, False, goal.call).over(goal.rivals, against)

@@ -86,7 +86,7 @@ def rule_for(op: Primitive) -> Rule:
         case "copy":
             return _plain(lambda x: x)
         case "arrange":
-            return lambda e, node, xs: choosing.arrange(e, node, item_of(node.type), members(e, xs))
+            return _arrange
         case "bag":
             return lambda evaluator, _, xs: Bag(members(evaluator, xs))
         case "positions":
@@ -161,7 +161,8 @@ def _quotient(evaluator: Evaluator, node: Apply, a: Value, b: Value) -> Value:
 
 def _floor(evaluator: Evaluator, x: Term) -> Term:
     """Z3 gives up on integers among products, so where it has few values they are spelled out."""
-    if x.mask & NONLINEAR and not x.integral and evaluator.rules_out(less(x, ZERO)):
+    is_hard = evaluator.optimize and x.mask & NONLINEAR and not x.integral
+    if is_hard and evaluator.rules_out(less(x, ZERO)):
         for limit in _FLOOR_LIMITS:
             if evaluator.rules_out(at_most(number(limit), x)):
                 while evaluator.rules_out(at_most(number(limit - 1), x)) and limit > 1:
@@ -231,6 +232,13 @@ def _as_list(evaluator: Evaluator, xs: Value) -> ListValue:
     return ListValue(members(evaluator, xs), keeps_places)
 
 
+def _arrange(evaluator: Evaluator, node: Apply, xs: Value) -> ListValue:
+    if node in evaluator.unseen.bags:
+        evaluator.has_more_runs = True
+        return ListValue(members(evaluator, xs))
+    return choosing.arrange(evaluator, node, item_of(node.type), members(evaluator, xs))
+
+
 def _positions(evaluator: Evaluator, _: Apply, xs: Value) -> Value:
     if type(xs) is DictValue:
         return Bag(members(evaluator, xs))
@@ -269,7 +277,8 @@ def _sum(evaluator: Evaluator, node: Apply, xs: Value, start: Value = ZERO) -> V
 
 
 def _all_any(evaluator: Evaluator, node: Apply, xs: Value) -> Term:
-    quantifier = Quantifier(evaluator, stops_early=is_ordered(node.arguments[0].type))
+    stops_early = is_ordered(node.arguments[0].type) and node not in evaluator.unseen.ties
+    quantifier = Quantifier(evaluator, stops_early, node if node.op == "all" else None)
     if node.op == "all":
         return quantifier.over(xs, truthy)
     return not_(quantifier.over(xs, lambda x: not_(truthy(x))))

@@ -1,8 +1,7 @@
 """`min`, `max`, `next` and `sorted` on symbolic values."""
 
-from itertools import zip_longest
+from itertools import combinations, starmap, zip_longest
 
-from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply
 from approxcheck.core.types import ListType, TupleType, Type, is_infinite, is_number, item_of
 from approxcheck.encode import choosing, containers
@@ -11,13 +10,13 @@ from approxcheck.encode.effects import NoValue
 from approxcheck.encode.iteration import members
 from approxcheck.encode.values import ListValue, Members, Value, as_number, as_rank, merge, select
 from approxcheck.logic.arithmetic import ZERO, scale
-from approxcheck.logic.boolean import FALSE, TRUE, and_, any_, not_, or_
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_, or_
 from approxcheck.logic.comparison import at_most
 from approxcheck.logic.conditional import maximum, minimum, when
 from approxcheck.logic.terms import Term
 
 
-def _keyed(evaluator: Evaluator, node: Apply, xs: Value) -> tuple[Members, list[Value]]:
+def keyed(evaluator: Evaluator, node: Apply, xs: Value) -> tuple[Members, list[Value]]:
     found = members(evaluator, xs)
     if not node.op.endswith("_by"):
         return found, [() if node.op == "next" else item for _, item in found]
@@ -25,15 +24,41 @@ def _keyed(evaluator: Evaluator, node: Apply, xs: Value) -> tuple[Members, list[
 
 
 def in_order(evaluator: Evaluator, node: Apply, xs: Value, reverse: Term) -> Value:
-    items, keys = _keyed(evaluator, node, xs)
-    if chooses_here(node):
-        return choosing.arrange(evaluator, node, item_of(node.type), items, keys, reverse is TRUE)
-    return containers.stable_sort(items, keys, reverse is TRUE)
+    items, keys = keyed(evaluator, node, xs)
+    descends = reverse is TRUE
+
+    def precedes(a: Value, b: Value) -> Term:
+        return containers.precedes(*((b, a) if descends else (a, b)), strict=False)
+
+    if _names_positions(evaluator, node, (keys, descends)):
+        evaluator.effects.assume(all_(starmap(precedes, combinations(keys, 2))))
+        return ListValue(items)
+    if evaluator.has_open_ties(node):
+        return choosing.arrange(evaluator, node, item_of(node.type), items, keys, descends)
+    if not evaluator.forks:
+        return containers.stable_sort(items, keys, descends)
+    done: list[tuple[Value, Value]] = []
+    for (guard, item), key in zip(items, keys, strict=True):
+        if evaluator.settled(guard) is TRUE:
+            place = len(done)
+            while place and evaluator.settled(precedes(done[place - 1][1], key)) is FALSE:
+                place -= 1
+            done.insert(place, (item, key))
+    return ListValue.of(item for item, _ in done)
+
+
+def _names_positions(evaluator: Evaluator, node: Apply, order: object) -> bool:
+    """Whether the inputs may as well come in this order. They can in one only."""
+    if node not in evaluator.unseen.columns or evaluator.nesting:
+        return False
+    evaluator.borrowed += 1
+    return evaluator.sorted_by.setdefault(evaluator.unseen.columns[node], order) == order
 
 
 def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) -> Value:
-    (items, keys), largest = _keyed(evaluator, node, xs), node.op.startswith("max")
+    (items, keys), largest = keyed(evaluator, node, xs), node.op.startswith("max")
     has_items = any_(guard for guard, _ in items)
+    has_items = has_items if default is None else evaluator.settled(has_items)
 
     def winner() -> Value:
         item = item_of(node.arguments[0].type)
@@ -45,9 +70,11 @@ def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) ->
         rank = TupleType(()) if node.op == "next" else rank
         if not (winners := _winners(items, _columns(keys, rank), largest)):
             raise NoValue
-        if not chooses_here(node):
-            return select(_first(winners))
-        return choosing.pick(evaluator, node, item, winners)
+        if evaluator.has_open_ties(node):
+            return choosing.pick(evaluator, node, item, winners)
+        if evaluator.forks and node.op not in ("min", "max"):
+            return next((x for g, x in winners if evaluator.settled(g) is TRUE), winners[-1][1])
+        return select(_first(winners))
 
     if default is None:
         evaluator.fail(node, not_(has_items))

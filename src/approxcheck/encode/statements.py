@@ -25,7 +25,7 @@ from approxcheck.encode.values import (
 )
 from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
-from approxcheck.logic.terms import CASES, Term
+from approxcheck.logic.terms import CASES, Term, variables_made
 from approxcheck.obligations.goals import Key
 
 _MAX_CERTAIN_ITERATIONS = 2000
@@ -77,12 +77,13 @@ class Runner(ExpressionEvaluator):
     def __init__(self, universe: Universe, optimize: bool, depths: Mapping[Span, int]) -> None:
         super().__init__(universe, optimize)
         self.depths = depths
+        self.unrolled: dict[Span, int] = {}  # The lowest limit that each loop or recursion has had.
         self.loops: list[Jumps] = []
         self.returns: list[tuple[Term, Value]] = []
         self._guards_at_start = 0
-        self._depth = 0  # Of calls.
+        self.depth = 0  # Of calls.
         self._open_calls: Counter[Span] = Counter()  # Of each recursive helper.
-        self._calls: dict[tuple[object, ...], tuple[Value, Effects]] = {}
+        self.calls: dict[tuple[object, ...], tuple[Value, Effects]] = {}
 
     def on(self, path: Path, action: Callable[..., T], *arguments: object) -> T | None:
         """Evaluate a statement's expressions, for the runs that take the path."""
@@ -110,7 +111,7 @@ class Runner(ExpressionEvaluator):
             options = []
             for value, condition in zip(argument.data, argument.args, strict=True):
                 case = [*arguments[:position], number(value), *arguments[position + 1 :]]
-                known = self._calls.get((helper, True, self.measuring, 0, *case))
+                known = self.calls.get((helper, True, False, self.measuring, 0, *case))
                 if not known or known[0] is None:
                     break
                 options.append((condition, known))
@@ -120,14 +121,20 @@ class Runner(ExpressionEvaluator):
                 return select([(condition, result) for condition, (result, _) in options])
         return None
 
+    def _limit(self, span: Span) -> int:
+        """How far to unroll. Where runs fork, depth costs nothing until some run needs it."""
+        planned = self.depths.get(span, max(1, self.universe.largest))
+        limit = self.universe.deepest if self.forks else planned
+        self.unrolled[span] = min(limit, self.unrolled.get(span, limit))
+        return limit
+
     def call(self, helper: Helper, arguments: Env) -> Value:
         if not helper.is_recursive:
             return self._call(helper, arguments)
-        if self._open_calls[helper.span] and self.effects.guards and self.cannot_happen(TRUE):
+        is_sure = self.forks and self.effects.is_unguarded
+        if self._open_calls[helper.span] and not is_sure and self.cannot_happen(TRUE):
             raise NoValue
-        if self._open_calls[helper.span] > self.depths.get(
-            helper.span, max(1, self.universe.largest)
-        ):
+        if self._open_calls[helper.span] > self._limit(helper.span):
             self.effects.fail(Key("depth", helper.span), TRUE)
             raise NoValue
         self._open_calls[helper.span] += 1
@@ -144,30 +151,44 @@ class Runner(ExpressionEvaluator):
         key = (
             helper,
             self.nesting > 0,
+            self.forks,
             self.measuring,
             self._open_calls.total(),
             *(arguments[name] for name in helper.parameters),
         )
-        if not (known := self._calls.get(key)):
-            outer, self.returns, prunings = self.returns, [], self.prunings
-            self._depth += 1
+
+        def result() -> Value:
+            outer, self.returns = self.returns, []
+            self.depth += 1
             try:
-                with self.apart() as inner:
-                    self.block(helper.body, Path(dict(arguments)))
+                self.block(helper.body, Path(dict(arguments)))
                 results = self.returns
             finally:
                 self.returns = outer
-                self._depth -= 1
+                self.depth -= 1
             value = results[-1][1] if results else None
             for taken, each in reversed(results[:-1]):
                 value = merge(taken, each, value)
-            known = value, inner
-            if not inner.choices and prunings == self.prunings:  # Two calls may choose differently.
-                self._calls[key] = known
-        self.effects.absorb(known[1])
-        if known[0] is None:
+            return value
+
+        value, effects = self.remembered(key, result)
+        self.effects.absorb(effects)
+        if value is None:
             raise NoValue
-        return known[0]
+        return value
+
+    def remembered(
+        self, key: tuple[object, ...], work: Callable[[], T]
+    ) -> tuple[T | None, Effects]:
+        """The work's result and its effects apart. The key must have all that it depends on."""
+        if not (known := self.calls.get(key)):
+            before = self.borrowed, variables_made()
+            with self.apart() as inner:
+                known = inner.under(TRUE, work), inner
+            # Two calls may choose differently, and a path must make its variables every time.
+            if not inner.choices and before == (self.borrowed, variables_made()):
+                self.calls[key] = known
+        return known
 
     def block(self, block: Block, path: Path | None) -> Path | None:
         for statement in block:
@@ -178,11 +199,13 @@ class Runner(ExpressionEvaluator):
 
     def enter(self, span: Span, path: Path | None) -> Path | None:
         """Called where a branch or a loop's body starts."""
+        if path and not self.depth:
+            self.effects.entries.append((span, self.effects.reached(path.taken)))
         return path
 
     def test(self, node: n.Expr, path: Path) -> tuple[Path | None, Path | None]:
         """The paths on which the condition is true, and false."""
-        holds = self.on(path, self.truth, node, path.env)
+        holds = self.on(path, lambda: self.settled(self.truth(node, path.env)))
         return (path.fork(holds), path.fork(not_(holds))) if holds else (None, None)
 
     def statement(self, statement: Statement, path: Path) -> Path | None:
@@ -202,7 +225,7 @@ class Runner(ExpressionEvaluator):
             case While():
                 return self.while_loop(statement, path)
             case For():
-                return self._for(statement, path)
+                return self.for_loop(statement, path)
             case n.Jump(word):
                 (self.loops[-1].breaks if word == "break" else self.loops[-1].continues).append(
                     path
@@ -261,7 +284,7 @@ class Runner(ExpressionEvaluator):
     def leave(self, loop: n.Loop, jumps: Jumps, finished: Path | None) -> Path | None:
         return join([*jumps.breaks, self.block(loop.otherwise, finished)], loop.joined)
 
-    def _for(self, loop: For, path: Path) -> Path | None:
+    def for_loop(self, loop: For, path: Path) -> Path | None:
         commutes = loop.commutes and self.optimize
 
         def listed() -> Value:
@@ -278,9 +301,10 @@ class Runner(ExpressionEvaluator):
         jumps = Jumps()
 
         def step(current: Path, guard: Term, item: Value) -> Path | None:
+            guard = self.on(current, self.settled, guard) or FALSE
             inside = current.fork(guard)
             if inside:
-                bound = self.on(inside, self._bound, loop.target, item, inside)
+                bound = self.on(inside, self.bound, loop.target, item, inside)
                 inside = self.one_round(loop, bound, jumps)
             return join([inside, current.fork(not_(guard))], loop.scope)
 
@@ -291,7 +315,7 @@ class Runner(ExpressionEvaluator):
             current = current and step(current, guard, item)
         return self.leave(loop, jumps, current)
 
-    def _bound(self, target: n.Target, item: Value, path: Path) -> Path:
+    def bound(self, target: n.Target, item: Value, path: Path) -> Path:
         self.bind(target, item, path.env)
         return path
 
@@ -316,17 +340,17 @@ class Runner(ExpressionEvaluator):
 
     def while_loop(self, loop: While, path: Path) -> Path | None:
         jumps, exits = Jumps(), list[Path | None]()
-        depth = self.depths.get(loop.span, max(1, self.universe.largest))
+        depth, taken = self._limit(loop.span), (path.route, self.forks_taken)
         heads: list[Path] = []
         current: Path | None = path
         while current:
             self.at_head(loop, current, heads[-1] if heads else None)
             inside, outside = self.test(loop.test, current)
             exits.append(outside)
-            if not inside or (outside and not self._depth and self.cannot_happen(inside.taken)):
+            if not inside or (outside and not self.depth and self.cannot_happen(inside.taken)):
                 break
             # An iteration that every run takes costs nothing, so it does not count.
-            depth -= inside.route != (heads[-1] if heads else path).route
+            depth -= taken != (taken := (inside.route, self.forks_taken))
             if depth < 0 or len(heads) > _MAX_CERTAIN_ITERATIONS:
                 self._cut_off(loop, inside, heads)
                 break

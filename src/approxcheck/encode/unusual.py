@@ -26,7 +26,7 @@ from approxcheck.logic.boolean import TRUE, and_, any_, not_, or_
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.conditional import when
 from approxcheck.logic.products import divide, multiply
-from approxcheck.logic.terms import Term
+from approxcheck.logic.terms import Term, reusing
 
 _DIGITS = 15
 
@@ -109,7 +109,8 @@ def _enclosed(evaluator: Evaluator, op: str, given: list[Fraction]) -> Term:
     if len(ends) == 1:
         return ends[0]
     if (key := (op, *given)) not in evaluator.irrationals:
-        evaluator.irrationals[key] = unknown(op, integral=False), ends[0], ends[1]
+        with reusing([]):  # All paths share it, so only the first makes it.
+            evaluator.irrationals[key] = unknown(op, integral=False), ends[0], ends[1]
     value, low, high = evaluator.irrationals[key]
     evaluator.effects.assume(and_(at_most(low, value), at_most(value, high)))
     return value

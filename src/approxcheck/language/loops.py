@@ -94,7 +94,7 @@ def _through(
 
 
 def _for(body: Body, node: ast.For, header: items.Header, rest: Callable[[], Block]) -> n.For:
-    source, before, patterns = header.source, usable(body.variables), list[n.Target]()
+    source, patterns = header.source, list[n.Target]()
     for each in (x for x in ast.walk(header.target) if isinstance(x, ast.expr)):
         if not isinstance(each, ast.Name | ast.Tuple | ast.List):
             body.refuse(each, "a loop's target must be a name", "Name each part once.")
@@ -108,7 +108,9 @@ def _for(body: Body, node: ast.For, header: items.Header, rest: Callable[[], Blo
 
     _, _, shared = _settle(body, node, iteration)
     assert isinstance(target := patterns[-1], n.Pattern)
-    commutes = not t.is_ordered(source.type) and order.commutes(target, shared["body"], before)
+    commutes = not t.is_ordered(source.type) and order.commutes(
+        target, source, shared["body"], shared["scope"]
+    )
     source = source if commutes else build.in_order(source)
     return n.For(target=target, source=source, commutes=commutes, **shared)
 

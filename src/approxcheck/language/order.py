@@ -1,12 +1,21 @@
 """Finds code whose result cannot depend on the order of a set, so one order stands for all."""
 
 import ast
-from collections.abc import Collection
+from collections.abc import Mapping
 
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import chooses
-from approxcheck.core.types import ListType, Made, may_be
-from approxcheck.core.walk import Piece, free_names, names_bound, parts_of, statements, targets_of
+from approxcheck.core.types import DictType, ListType, Made, SetType, Type, may_be
+from approxcheck.core.walk import (
+    Piece,
+    assigned_in,
+    free_names,
+    names_bound,
+    parts_of,
+    statements,
+    targets_of,
+    within,
+)
 from approxcheck.language.names import Module, Word
 from approxcheck.language.syntax import names_bound_inside
 
@@ -60,12 +69,14 @@ def _unordered(nodes: list[ast.AST], module: Module, ties: bool) -> set[ast.AST]
     return unordered
 
 
-def commutes(target: n.Pattern, body: n.Block, defined: Collection[str]) -> bool:
+def commutes(target: n.Pattern, source: n.Expr, body: n.Block, scope: Mapping[str, Type]) -> bool:
     """Whether a loop's iterations can be swapped.
 
-    They can if each only adds to accumulators that none reads, or only returns one constant.
-    `defined` are the variables that exist before the loop; the others end with the iteration.
+    They can if each only adds to accumulators that none reads, or works on its own entry of a dict,
+    or only returns one constant. `scope` has the variables that exist before the loop; the others
+    end with the iteration.
     """
+    defined = scope.keys() - _by_own_entry(target, source, body, scope)
     operations: dict[str, set[str]] = {}
     read: set[str] = set()
     returned: set[object] = set()
@@ -88,6 +99,26 @@ def commutes(target: n.Pattern, body: n.Block, defined: Collection[str]) -> bool
     return is_uniform and not read & set(operations)
 
 
+def _by_own_entry(
+    target: n.Pattern, source: n.Expr, body: n.Block, scope: Mapping[str, Type]
+) -> set[str]:
+    """The dicts without an order of which an iteration touches only the entry for its item."""
+    has_repeats = not isinstance(source.type, SetType | DictType)
+    if has_repeats or not isinstance(target, n.Bind) or target.name in assigned_in(body):
+        return set()
+    nodes = [x for each in statements(body) for part in parts_of(each) for x in within(part)]
+    if any(isinstance(each, n.Bind) and each.name == target.name for each in nodes):
+        return set()
+    places = (each for each in nodes if isinstance(each, n.Index | n.Store))
+    own = {
+        x.container
+        for x in places
+        if isinstance(x.index, n.Variable) and x.index.name == target.name
+    }
+    others = {x.name for x in nodes if isinstance(x, n.Variable | n.Bind) and x not in own}
+    return {name for name, type_ in scope.items() if may_be(type_, Made.UNORDERED)} - others
+
+
 def _accumulation(statement: n.Statement) -> tuple[str, str, tuple[Piece, ...]] | None:
     """For `x = x op operand`: x, the commutative operation, and the operand."""
     match statement:
@@ -95,6 +126,12 @@ def _accumulation(statement: n.Statement) -> tuple[str, str, tuple[Piece, ...]] 
             own = name
         case n.Update(n.Variable(name), value):
             own = n.OLD
+        case n.Update(n.Index(n.Variable(name), index), n.Apply(op, (n.Variable(n.OLD), operand))):
+            return (
+                (name, f"{_COMMUTATIVE[op]} to an item", (index, operand))
+                if op in _COMMUTATIVE
+                else None
+            )
         case _:
             return None
     match value:

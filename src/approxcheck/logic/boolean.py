@@ -153,7 +153,7 @@ def exactly_one(terms: Sequence[Term]) -> Term:
 def forall(binder: Binder, body: Term) -> Term:
     if not any(body.mask & each.mask for each in binder.variables):
         return body
-    key = (binder, body)
+    key = (FORALL, binder.variables, body)
     if not (term := table.get(key)):
         term = make(key, FORALL, (body,), binder)
         term.mask |= QUANTIFIED

@@ -4,7 +4,8 @@ Every term has one value under every assignment to its variables, and every rewr
 includes the terms of a branch that is not taken: `x + [c](y - x)` is y only if x cancels.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
@@ -80,7 +81,14 @@ class Binder:
     features: Features = field(default_factory=dict)
 
 
+@dataclass
+class _Log:
+    made: list[Term]
+    position: int = 0
+
+
 table: dict[Hashable, Term] = {}
+_log: list[_Log] = []
 _permanent: dict[Hashable, Term] = {}
 _ids = count()
 _variables: list[Term] = []
@@ -101,10 +109,34 @@ def make(key: Hashable, op: int, args: tuple[Term, ...], data: Any = None) -> Te
 
 
 def variable(op: int, about: Variable) -> Term:
-    term = make(about, op, (), about)
-    term.mask = (KINDS + 1) << (len(_variables) % _MASK_BITS)
-    _variables.append(term)
+    if _log and _log[-1].position < len(_log[-1].made):
+        term = _log[-1].made[_log[-1].position]
+    else:
+        term = make(about, op, (), about)
+        term.mask = (KINDS + 1) << (len(_variables) % _MASK_BITS)
+        _variables.append(term)
+        if _log:
+            _log[-1].made.append(term)
+    if _log:
+        _log[-1].position += 1
     return term
+
+
+@contextmanager
+def reusing(made: list[Term]) -> Iterator[None]:
+    """Gives out these variables again before any new one, and adds the new ones to them. Code
+    that runs as it did before then builds the very same terms.
+    """
+    _log.append(_Log(made))
+    try:
+        yield
+    finally:
+        _log.pop()
+
+
+def variables_made() -> int:
+    """Since `reusing` began."""
+    return _log[-1].position if _log else 0
 
 
 def keep(term: Term) -> Term:

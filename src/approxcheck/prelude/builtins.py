@@ -113,7 +113,7 @@ class list:
     def index(self, x, /):
         if x not in self:
             raise ValueError(f"{x} is not in the list")
-        return min((i for i, item in enumerate(self) if item == x), default=0)
+        return next(i for i, item in enumerate(self) if item == x)
 
     def remove(self, x, /):
         if x not in self:

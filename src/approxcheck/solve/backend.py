@@ -35,6 +35,7 @@ from approxcheck.solve import Undecided
 
 Ast = Any
 Options = Mapping[str, bool | int]
+LINEAR: Options = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False}
 
 
 def _direct(wrapped: Any) -> Any:
@@ -196,6 +197,34 @@ class Translation:
         return [*above, self._many(z3.Z3_mk_or, ways)]
 
 
+class Linear(Translation):
+    """A product or a quotient stands as a variable, of which only the sign is known. A floor is
+    any real less than 1 below its argument, so that Z3 has no integer to branch on for ever.
+    """
+
+    def _numeric(self, term: Term) -> Ast:
+        if term.op not in (PRODUCT, QUOTIENT, FLOOR):
+            return super()._numeric(term)
+        context, zero = self.z3, self._numeral(0, False)
+        name = self._constant(self.context.sorts[False])
+        if term.op == FLOOR:
+            x = self._as(term.args[0], False)
+            above = self._many(z3.Z3_mk_add, [name, self._numeral(1, False)])
+            ends = [z3.Z3_mk_le(context, name, x), z3.Z3_mk_lt(context, x, above)]
+            self.definitions[term] = self.conjunction(ends)
+            return name
+        a, b, both = (
+            (z3.Z3_mk_gt(context, each, zero), z3.Z3_mk_lt(context, each, zero))
+            for each in (*(self._as(arg, False) for arg in term.args), name)
+        )
+        facts = []
+        for is_negative in (0, 1):
+            ways = [self.conjunction([a[i], b[i ^ is_negative]]) for i in (0, 1)]
+            facts.append(z3.Z3_mk_eq(context, both[is_negative], self._many(z3.Z3_mk_or, ways)))
+        self.definitions[term] = self.conjunction(facts)
+        return name
+
+
 class Skeleton(Translation):
     """A comparison that has no circuit stands as a Boolean variable."""
 
@@ -225,12 +254,16 @@ class Solver:
             z3.Z3_solver_inc_ref(self.z3, self.solver)
         self.model: Any = None
         self.seen: set[Term] = set()
+        self._scopes: list[list[Term]] = [[]]  # What has been seen since each `push`.
         self.configure({"ctrl_c": False, **options})
 
     def __enter__(self) -> "Solver":
         return self
 
     def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._drop_model()
         z3.Z3_solver_dec_ref(self.z3, self.solver)
 
@@ -248,9 +281,18 @@ class Solver:
         z3.Z3_solver_set_params(self.z3, self.solver, params)
         z3.Z3_params_dec_ref(self.z3, params)
 
+    def push(self) -> None:
+        z3.Z3_solver_push(self.z3, self.solver)
+        self._scopes.append([])
+
+    def pop(self) -> None:
+        z3.Z3_solver_pop(self.z3, self.solver, 1)
+        self.seen.difference_update(self._scopes.pop())
+
     def add(self, translation: Translation, formulas: Sequence[Term]) -> None:
         asts, definitions, facts = translation.asts, translation.definitions, []
-        for term in postorder(formulas, translation.children, self.seen):
+        self._scopes[-1] += (new := postorder(formulas, translation.children, self.seen))
+        for term in new:
             if term not in asts:
                 translation.add(term)
             if term in definitions:

@@ -28,13 +28,13 @@ from approxcheck.logic.terms import (
     postorder,
 )
 from approxcheck.solve import Undecided, lemmas, projection, splitting, symmetry
-from approxcheck.solve.backend import Context, Options, Skeleton, Solver, Translation
+from approxcheck.solve.backend import LINEAR, Context, Linear, Skeleton, Solver, Translation
+from approxcheck.solve.polynomials import Expansion
 from approxcheck.solve.quantifiers import Quantifiers
 from approxcheck.solve.splitting import Case
 
 Values = dict[Term, bool | Number]
 
-_LINEAR: Options = {"arith.solver": 2, "relevancy": 0, "arith.propagate_eqs": False}
 _NUMERIC_INSTANCES = 40  # Beyond this, single numbers are unlikely to exhaust a quantifier.
 _SKELETON_EFFORT = 100_000
 _BEFORE_SPLITTING = 20_000  # Effort. Most queries end sooner than their parts could start.
@@ -82,6 +82,7 @@ class Search:
         self.context, self._lemmas = context or Context(), lemmas.Lemmas()
         circuits = Circuits() if optimize else None
         self._translations = [Translation(self.context, ints, circuits) for ints in (False, True)]
+        self.linear, self.expanded = Linear(self.context, False, circuits), Expansion()
         self._skeleton = Skeleton(self.context, False, circuits)
         # How often a try without arithmetic has helped with queries like the next, and not.
         self.skeleton_record: Counter[bool] | None = None
@@ -127,13 +128,19 @@ class Search:
 
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
         quantifiers = Quantifiers(self.optimize)
+        formula = self.expanded(formula) if self.optimize else formula
         facts = [formula, *quantifiers.start(formula)]
         terms = postorder(facts, _outside_quantifiers if formula.mask & QUANTIFIED else None)
         facts += symmetry.renamings(structure.sorts, [*quantifiers.features, *structure.features])
         facts += self._lemmas.about(terms) if self.optimize else ()
         mask = all_(facts).mask
         is_simple = self.optimize and not mask & NONLINEAR
-        options = {**(_LINEAR if is_simple else {}), "rlimit": effort}
+        if self.optimize and not is_simple:
+            with Solver(self.context, {**LINEAR, "rlimit": effort}) as solver:
+                solver.add(self.linear, facts)
+                if not solver.check():
+                    return None
+        options = {**(LINEAR if is_simple else {}), "rlimit": effort}
         # Reals are much easier than integers, and having no real model settles the matter.
         for integers in [False, True] if is_simple else [bool(mask & INTEGER)]:
             with Solver(self.context, options) as solver:
@@ -151,7 +158,7 @@ class Search:
             return False
         is_settled = False
         with (
-            Solver(self.context, {**_LINEAR, "rlimit": _SKELETON_EFFORT}) as solver,
+            Solver(self.context, {**LINEAR, "rlimit": _SKELETON_EFFORT}) as solver,
             suppress(Undecided),
         ):
             solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])

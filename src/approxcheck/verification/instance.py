@@ -1,27 +1,24 @@
-"""A problem at one size, inside a worker: its encoding, and the solver that goes with it."""
+"""A problem at one size, or one path of it, inside a worker: an encoding and its solver."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 
 from approxcheck.basics.errors import InternalError, TooLarge
 from approxcheck.data.results import Counterexample
 from approxcheck.encode import decode
-from approxcheck.encode.claims import Encoding, encode
-from approxcheck.encode.heads import Plan
+from approxcheck.encode.claims import Encoding
 from approxcheck.logic.boolean import FALSE, all_, and_, any_, not_
 from approxcheck.logic.rewrite import Substitution, either_of
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.goals import Key
-from approxcheck.obligations.sizes import Sizes, show_sizes
+from approxcheck.obligations.sizes import show_sizes
 from approxcheck.replay.confirm import confirm
 from approxcheck.solve import Undecided, second_opinion
-from approxcheck.solve.backend import Context
 from approxcheck.solve.search import Model, Search
 from approxcheck.verification.protocol import Outcome, Problem
 
-MAX_DEPTH = 64
 _SHARED_QUERY_EFFORT = 1_000_000
-_PROBE_EFFORT = 2_000_000
 _TOO_CLOSE = "the claim is too close to an irrational number to decide"
 _GHOST_BEYOND_LIMITS = (
     "the ghost's written value fails, and so does every other within the limits on lists and "
@@ -33,48 +30,29 @@ _LOOP = "the loop can run longer", "Give it an `invariant`"
 _RECURSION = "the recursion can go deeper", "Make sure that it ends"
 
 
-class Instance:
-    """Terms are shared within a process, so make instances with `jobs.instance_of`."""
+class Unreal(Undecided):
+    """A failure needs a tie that no real run breaks that way."""
 
-    def __init__(self, problem: Problem, sizes: Sizes, context: Context | None = None) -> None:
-        self.problem, self.sizes = problem, sizes
-        self.search = Search(problem.settings.optimize, context)
-        self.plan = Plan()
+
+class Instance:
+    """`cases` makes these, and sees to it that each is unrolled far enough."""
+
+    def __init__(self, problem: Problem, encoding: Encoding, search: Search) -> None:
+        self.problem, self.encoding, self.search = problem, encoding, search
+        self.sizes = encoding.universe.sizes
         self.too_deep: dict[object, str] = {}  # By loop: why its unrolling stayed too shallow.
-        self.encoding = self._encode()
-        while self._deepen():
-            self.encoding = self._encode()
         # The encoder assumes that a fault does not happen, so one that nobody asks about is fatal.
-        for key in self.encoding.failures:
+        for key in encoding.failures:
             if key.role != "depth" and key not in problem.obligations:
                 raise InternalError(f"No obligation covers {self.describe(key)}.")
 
-    def _encode(self) -> Encoding:
-        problem = self.problem
-        return encode(
-            problem.claim,
-            self.sizes,
-            self.plan,
-            self._is_impossible,
-            optimize=problem.settings.optimize,
-            real_runs=problem.real_runs,
-        )
-
-    def _is_impossible(self, formula: Term) -> bool:
-        try:
-            return self.search.model(formula, effort=_PROBE_EFFORT) is None
-        except Undecided:
-            return False
-
-    def _deepen(self) -> bool:
+    def deepen(self) -> bool:
         """Plan more iterations for each unrolled loop that some run has not finished."""
-        self.too_deep, deepened = {}, False
-        largest = self.encoding.universe.largest
-        deepest = max(MAX_DEPTH, 2 * largest)
+        deepened, plan, deepest = False, self.encoding.plan, self.encoding.universe.deepest
         for key in self.encoding.failures:
             if key.role != "depth":
                 continue
-            depth = self.plan.depths.get(key.span, max(1, largest))
+            depth = self.encoding.unrolled[key.span]
             try:
                 if not self.model(self.formula(key)):
                     continue
@@ -84,11 +62,19 @@ class Instance:
                     f"{advice}, or limit it with `requires`."
                 )
                 if depth < deepest and not self.model(self.formula(key._replace(role="ends"))):
-                    self.plan.depths[key.span] = min(depth + 1 + depth // 3, deepest)
+                    plan.depths[key.span] = min(depth + 1 + depth // 3, deepest)
                     deepened = True
             except Undecided as error:
                 self.too_deep[key.span] = str(error)
         return deepened
+
+    @cached_property
+    def runs_left_out(self) -> str:
+        """Why some runs are in no goal's formula, if any are."""
+        for key in self.encoding.failures:
+            if key.role == "range" and not key.variable and self.model(self.formula(key)):
+                return self._out_of_range(key)
+        return next(iter(self.too_deep.values()), "")
 
     def model(self, formula: Term, effort: int = 0) -> Model | None:
         return self.search.model(formula, self.encoding.structure, effort)
@@ -181,6 +167,8 @@ class Instance:
     def replay(self, key: Key, model: Model) -> Counterexample:
         scenario = decode.scenario(self.encoding, model)
         replayed = confirm(self.problem.claim, key, scenario)
+        if replayed is None and self.encoding.has_more_runs:
+            raise Unreal
         if replayed is None and self.encoding.irrationals:
             raise Undecided(_TOO_CLOSE)
         if replayed is None:

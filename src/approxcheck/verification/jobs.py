@@ -15,72 +15,86 @@ from approxcheck.data.results import Counterexample
 from approxcheck.logic import terms
 from approxcheck.obligations.sizes import Sizes, widenings
 from approxcheck.solve import Undecided
-from approxcheck.verification.protocol import Outcome, Problem, unpack
+from approxcheck.verification.protocol import Outcome, Problem, Way, unpack
 
 if TYPE_CHECKING:
+    from approxcheck.verification.cases import Cases
     from approxcheck.verification.instance import Instance
 
-_current: list["Instance"] = []  # At most one: each starts a new generation of terms.
+_current: list["Cases"] = []  # At most one: each starts a new generation of terms.
 
 
-def instance_of(problem: Problem, sizes: Sizes, *, fresh: bool = True) -> "Instance":
-    """A new instance. A fresh one gives the same models whatever the worker has done before."""
-    from approxcheck.verification.instance import Instance
+def cases_of(problem: Problem, sizes: Sizes, way: Way, *, fresh: bool = True) -> "Cases":
+    """Fresh ones give the same models whatever the worker has done before."""
+    from approxcheck.verification.cases import Cases
 
-    context = _current.pop().search.context if _current else None
+    if not fresh and _current and _current[0].is_for(problem, sizes, way):
+        return _current[0]
+    context = _current.pop().close() if _current else None
     if context and (fresh or context.is_cluttered):
         context.close()
         context = None
-    # Terms live as long as their instance, so looking for garbage in between is wasted.
+    # Terms live as long as their cases, so looking for garbage in between is wasted.
     gc.disable()
     terms.forget()
     gc.collect(0)
-    _current.append(Instance(problem, sizes, context))
+    _current.append(Cases(problem, sizes, way, context))
     return _current[0]
 
 
-def instance_for(packed: bytes, sizes: Sizes, *, fresh: bool = False) -> "Instance":
-    problem = unpack(packed)
-    if not fresh and _current and _current[0].problem is problem and _current[0].sizes == sizes:
-        return _current[0]
-    return instance_of(problem, sizes, fresh=fresh)
+def instance_of(problem: Problem, sizes: Sizes) -> "Instance":
+    """One that has all the runs at this size, and no others."""
+    return cases_of(problem, sizes, "exact").merged()
 
 
-def decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
+def decide(
+    packed: bytes, sizes: Sizes, goals: Sequence[int], way: Way = "merged"
+) -> Iterator[tuple[int, Outcome]]:
     """Each goal's worst outcome over the ranges that go with the sizes."""
     *narrower, widest = widenings(unpack(packed).claim, sizes)
+    work = _by_paths if way == "paths" else _merged
     worst: dict[int, Outcome] = {}
     for each in (*narrower, widest):
         unbroken = [goal for goal in goals if goal not in worst or worst[goal].status != "broken"]
-        for goal, outcome in _decide(packed, each, unbroken) if unbroken else ():
+        for goal, outcome in work(packed, each, unbroken) if unbroken else ():
             worst[goal] = worst[goal].then(outcome) if goal in worst else outcome
             if each is widest or outcome.status == "broken":
-                yield goal, worst[goal]
+                yield goal, replace(worst[goal], way=way)
 
 
-def _decide(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
+def _by_paths(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
+    problem = unpack(packed)
+    waiting = {problem.goals[goal]: goal for goal in goals}
     try:
-        instance = instance_for(packed, sizes)
-    except TooLarge as limit:
-        yield from ((goal, Outcome("unknown", reason=str(limit), too_large=True)) for goal in goals)
+        for key, outcome in cases_of(problem, sizes, "paths", fresh=False).decide(list(waiting)):
+            yield waiting.pop(key), outcome
+    except (Undecided, TooLarge) as limit:
+        yield from ((goal, Outcome.beyond(limit)) for goal in waiting.values())
+
+
+def _merged(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple[int, Outcome]]:
+    problem = unpack(packed)
+    cases = cases_of(problem, sizes, "merged", fresh=False)
+    try:
+        instance = cases.merged()
+    except (Undecided, TooLarge) as limit:
+        yield from ((goal, Outcome.beyond(limit)) for goal in goals)
         return
     alone, records = _goals_to_try_alone(packed), _skeleton_records(packed)
     for group in _groups(instance, goals):
-        keys, started = [instance.problem.goals[goal] for goal in group], time.perf_counter()
-        instance.search.skeleton_record = records[keys[0].role]
-        if alone.isdisjoint(group) and instance.hold_together(keys):
+        keys, started = [problem.goals[goal] for goal in group], time.perf_counter()
+        cases.search.skeleton_record = records[keys[0].role]
+        if alone.isdisjoint(group) and cases.hold_together(keys):
             share = (time.perf_counter() - started) / len(group)
             yield from ((goal, Outcome("valid", seconds=share)) for goal in group)
             continue
         alone.update(group if group[1:] else ())
         for goal, key in zip(group, keys, strict=True):
-            started, instance.search.skeleton_record = time.perf_counter(), records[goal]
+            started, cases.search.skeleton_record = time.perf_counter(), records[goal]
             try:
-                outcome = instance.decide(key)
+                ((_, outcome),) = cases.decide([key])
             except (Undecided, TooLarge) as limit:
-                outcome = Outcome(
-                    "unknown", reason=str(limit), too_large=isinstance(limit, TooLarge)
-                )
+                outcome = Outcome.beyond(limit)
             yield goal, replace(outcome, seconds=time.perf_counter() - started)
 
 
@@ -109,14 +123,14 @@ def _groups(instance: "Instance", goals: Sequence[int]) -> Iterator[list[int]]:
     return (list(group) for _, group in groupby(goals, kin))
 
 
-def explain(packed: bytes, sizes: Sizes, goal: int) -> Iterator[Counterexample]:
+def explain(packed: bytes, sizes: Sizes, goal: int, way: Way) -> Iterator[Counterexample]:
     """Ever plainer counterexamples to a goal that is known to be broken at this size."""
     from approxcheck.verification.shrinking import Shrinker
 
+    problem = unpack(packed)
+    key = problem.goals[goal]
     with suppress(Undecided, TooLarge):
-        instance = instance_for(packed, sizes, fresh=True)
-        key = instance.problem.goals[goal]
-        formula, model, _ = instance.attack(key)
-        if model:
+        if found := cases_of(problem, sizes, way).failure(key):
+            instance, formula, model = found
             for plainer in Shrinker(instance, formula, model).models():
                 yield instance.replay(key, plainer)

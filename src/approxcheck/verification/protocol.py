@@ -5,10 +5,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
+from approxcheck.basics.errors import ApproxcheckError, TooLarge
 from approxcheck.core.claims import Definition
+from approxcheck.core.unseen import Unseen, unseen_orders
 from approxcheck.data.results import Counterexample
 from approxcheck.obligations.goals import Key, obligations_of
 from approxcheck.verification.settings import Settings
+
+# All branches in one formula, or a formula for each path. An exact one is merged, and has no run
+# beyond the real ones.
+Way = Literal["merged", "paths", "exact"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,15 @@ class Problem:
     def obligations(self) -> frozenset[Key]:
         """All that the claim has, whichever of them are goals."""
         return frozenset(x.key for x in obligations_of(self.claim, real_runs=self.real_runs))
+
+    @cached_property
+    def unseen(self) -> Unseen:
+        return unseen_orders(self.claim) if self.settings.optimize else Unseen()
+
+    @property
+    def has_paths(self) -> bool:
+        """Whether following one path at a time is a second way to decide the goals."""
+        return self.settings.optimize and not self.settings.cross_check and self.claim.has_paths
 
     def pack(self) -> bytes:
         """Pickled once, so that a worker can tell cheaply that it has seen it."""
@@ -47,7 +62,12 @@ class Outcome:
     poor_witness: bool = False  # The ghosts' written values fail, but others work.
     cut_short: bool = False  # Runs beyond a limit were left out of the goals that follow.
     too_large: bool = False  # No larger size stands a chance.
+    way: Way = "merged"
     seconds: float = 0
+
+    @classmethod
+    def beyond(cls, limit: ApproxcheckError) -> "Outcome":
+        return cls("unknown", reason=str(limit), too_large=isinstance(limit, TooLarge))
 
     def then(self, later: "Outcome") -> "Outcome":
         """The outcome of both checks together."""

@@ -11,7 +11,7 @@ from approxcheck.replay.confirm import run_of
 from approxcheck.replay.oracle import Oracle
 from approxcheck.replay.runs import Broken, Inadmissible, Run
 from approxcheck.solve import Undecided
-from approxcheck.verification.jobs import instance_for
+from approxcheck.verification.jobs import instance_of
 from approxcheck.verification.protocol import unpack
 
 _EFFORT = 300_000
@@ -26,7 +26,7 @@ def scenarios(packed: bytes, sizes: Sizes, count: int) -> Iterator[Scenario]:
     from approxcheck.logic.comparison import at_most
 
     with suppress(Undecided, TooLarge):
-        instance = instance_for(packed, sizes, fresh=True)
+        instance = instance_of(unpack(packed), sizes)
         encoding, chance = instance.encoding, random.Random(0)
         members, numbers = decode.ingredients(encoding.inputs.values())
         conditions = members + [at_most(number(n), x) for x in numbers for n in (1, 2, 3, 5, 8)]

@@ -1,36 +1,53 @@
 """Spreads a table's goals over the workers.
 
-The invariant: each goal that matters in a row is waiting there, in one worker's task, or decided.
+The invariant: each goal that matters in a row is waiting there, in some worker's task, or decided.
 Nothing here changes an outcome; it only decides which are known when time runs out.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from approxcheck.obligations.sizes import Sizes
 from approxcheck.solve.pool import Finished, Lost, Pool, Worker
 from approxcheck.verification import jobs
-from approxcheck.verification.protocol import Outcome, Problem
+from approxcheck.verification.protocol import Outcome, Problem, Way
 from approxcheck.verification.table import Table
 
 _BATCH_SECONDS = 0.15
 _MAX_SKIPPED_ROWS = 1000  # After so many sizes in a row that are known to be too large, give up.
 _TURN = 1 / 4  # The share of the remaining time that a goal may take while others wait.
+_OTHER: dict[Way, Way] = {"merged": "paths", "paths": "merged"}
+PATIENCE = 0.8  # Seconds for which a task runs before the other way first challenges it.
 _KEPT_FOR_EXPLAINING = 0.3  # The share of the time limit set aside once something has failed.
 
 
 @dataclass
 class _Task:
     row: int
-    goals: list[int]  # Those still to come; the first is in progress.
+    goals: list[int]  # Those still to come. The first is in progress, and by paths all are.
+    way: Way
     turn_ends: float
     since: float = field(default_factory=time.monotonic)
+    is_challenger: bool = False
+    given_until: float = math.inf  # When a challenger must give its worker back.
+
+    @property
+    def in_progress(self) -> list[int]:
+        return list(self.goals) if self.way == "paths" else self.goals[:1]
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.since
 
 
 class Sweep(Table):
     """Each goal goes up through the sizes until it breaks. One that takes long is deferred, so
     that it cannot hide the others, and gets what time is left.
+
+    Where there are two ways to decide the goals, one leads. If it is slow the other races it on the
+    same goals, and the quicker leads from then on.
     """
 
     def __init__(
@@ -51,18 +68,22 @@ class Sweep(Table):
         self._tasks: dict[Worker, _Task] = {}
         self._costs: dict[int, float] = {}
         self._deferrals: dict[int, int] = {}  # For a goal, how often it has been deferred.
+        self._lead: Way = "merged"
+        self._patience = PATIENCE
         self._failure_deadline = deadline - _KEPT_FOR_EXPLAINING * (deadline - time.monotonic())
 
     def run(self) -> "Sweep":
         try:
             while time.monotonic() < self.deadline:
                 self._assign()
-                if not self._tasks:
+                self._challenge()
+                if self._is_over():
                     break
                 now = time.monotonic()
                 turns = [task.turn_ends for task in self._tasks.values() if task.turn_ends > now]
                 for worker, message in self.pool.messages(min([self.deadline, now + 0.25, *turns])):
-                    self._receive(worker, message)
+                    if worker in self._tasks:  # An earlier message may have ended its race.
+                        self._receive(worker, message)
                 self._preempt()
                 self.on_progress(
                     self.rows[max((t.row for t in self._tasks.values()), default=-1)].sizes
@@ -77,12 +98,18 @@ class Sweep(Table):
     def why_unfinished(self) -> str:
         return "interrupted" if self.interrupted else "time ran out"
 
-    def _ready(self, number: int, max_deferrals: int) -> list[int]:
+    def _is_over(self) -> bool:
+        """A challenger with no goal left only runs to show its speed."""
+        if not all(task.is_challenger and not task.goals for task in self._tasks.values()):
+            return False
+        return not (self._tasks and (self._goes_on() or any(map(self._ready, self._open))))
+
+    def _ready(self, number: int, max_deferrals: float = math.inf) -> list[int]:
         row = self.rows[number]
         row.waiting = [goal for goal in row.waiting if self.matters(goal, number)]
         return [goal for goal in row.waiting if self._deferrals.get(goal, 0) <= max_deferrals]
 
-    def _goes_on(self, max_deferrals: int) -> set[int]:
+    def _goes_on(self, max_deferrals: float = math.inf) -> set[int]:
         """The goals that would be ready at a size that has no row yet."""
         goals = range(0 if self.exhausted else len(self.problem.goals))
         return {
@@ -115,18 +142,44 @@ class Sweep(Table):
                     not worker.busy
                     and (number := self._next_row(worker, max_deferrals)) is not None
                 ):
-                    batch = self._take_batch(number, max_deferrals)
-                    self._tasks[worker] = _Task(number, batch, self._turn_end())
-                    worker.start(jobs.decide, self.packed, self.rows[number].sizes, batch)
-                    worker.memo = (self.packed, number)
+                    self._start(worker, number, self._take_batch(number, max_deferrals), self._lead)
+
+    def _start(self, worker: Worker, number: int, goals: list[int], way: Way) -> None:
+        self._tasks[worker] = _Task(number, goals, way, self._turn_end())
+        worker.start(jobs.decide, self.packed, self.rows[number].sizes, goals, way)
+        worker.memo = (self.packed, number)
+
+    def _challenge(self) -> None:
+        """The smallest size holds up all others, so it may take the largest one's worker."""
+        tasks = {worker: task for worker, task in self._tasks.items() if task.goals}
+        is_open = all(x.way == self._lead and not x.is_challenger for x in self._tasks.values())
+        if not (self.problem.has_paths and tasks and is_open):
+            return
+        slow = min(tasks.values(), key=lambda task: (task.row, task.since))
+        if slow.seconds < self._patience:
+            return
+        self._patience = 4 * slow.seconds
+        idle = (each for each in self.pool.workers if each not in self._tasks)
+        worker = next(idle, None) or max(tasks, key=lambda x: (tasks[x].row, tasks[x].since))
+        if worker in tasks:
+            self._stop(worker)
+        row = self.rows[slow.row]
+        shared = self._ready(slow.row, 0) if self._lead == "merged" else []
+        goals = sorted({*slow.goals, *shared}, key=lambda g: (self._deferrals.get(g, 0), g))
+        row.waiting = [goal for goal in row.waiting if goal not in goals]
+        self._start(worker, slow.row, goals, _OTHER[self._lead])
+        self._tasks[worker].is_challenger = True
+        if tasks.get(worker) is slow:  # With one worker they take turns.
+            self._tasks[worker].given_until = time.monotonic() + slow.seconds
+            self._patience *= 1.5
 
     def _take_batch(self, number: int, max_deferrals: int) -> list[int]:
-        """The costliest goals first: one that is slow goes alone, quick ones go together."""
+        """The costliest goals first: one that is slow goes alone, unless all share their paths."""
         batch, cost = [], 0.0
         for goal in sorted(
             self._ready(number, max_deferrals), key=lambda g: -self._costs.get(g, 0)
         ):
-            if cost < _BATCH_SECONDS:
+            if cost < _BATCH_SECONDS or self._lead == "paths":
                 batch.append(goal)
                 self.rows[number].waiting.remove(goal)
                 cost += self._costs.get(goal, 0)
@@ -139,53 +192,80 @@ class Sweep(Table):
     def _receive(self, worker: Worker, message: Finished | Lost | tuple[int, Outcome]) -> None:
         task = self._tasks[worker]
         if isinstance(message, Finished):
-            del self._tasks[worker]
+            self._finish(self._tasks.pop(worker))
         elif isinstance(message, Lost):
             lost = Outcome("unknown", reason=message.reason, too_large=message.out_of_memory)
-            if task.goals:
-                self._record(task.row, task.goals.pop(0), lost)
-            self._give_back(worker)
-        else:
-            goal, outcome = message
+            goals = task.in_progress
+            del self._tasks[worker]
+            for goal in goals:
+                task.goals.remove(goal)
+                self._record(task, goal, lost)
+            self._give_back(task)
+        elif (goal := message[0]) in task.goals:
             task.goals.remove(goal)
             task.turn_ends = self._turn_end()
-            self._record(task.row, goal, outcome)
+            self._record(task, *message)
 
-    def _record(self, number: int, goal: int, outcome: Outcome) -> None:
-        self.record(number, goal, outcome)
+    def _record(self, task: _Task, goal: int, outcome: Outcome) -> None:
+        row = self.rows[task.row]
+        rivals = [x for x in self._tasks.values() if x.row == task.row and goal in x.goals]
+        if outcome.status == "unknown" and not outcome.cut_short and self.problem.has_paths:
+            if not (earlier := row.outcomes.get(goal)):  # The other way may yet do it.
+                row.outcomes[goal], self._lead = outcome, _OTHER[task.way]
+                task.is_challenger = False
+                self._give_back(replace(task, goals=[goal]))
+                return
+            outcome = replace(earlier, too_large=earlier.too_large and outcome.too_large)
+        self.record(task.row, goal, outcome)
         self._costs[goal] = outcome.seconds
         if outcome.counterexample:
             self.deadline = min(self.deadline, max(self._failure_deadline, time.monotonic()))
+        for rival in rivals:
+            rival.goals.remove(goal)
 
-    def _give_back(self, worker: Worker) -> None:
-        task = self._tasks.pop(worker)
-        self.rows[task.row].waiting += task.goals
+    def _finish(self, task: _Task) -> None:
+        """A challenger wins if it needs less time than the leader, who had a head start."""
+        if task.way != self._lead and task.is_challenger:
+            self._patience, self._lead = max(self._patience, 3 * task.seconds), task.way
+            for worker in [x for x, each in self._tasks.items() if each.way != task.way]:
+                self._stop(worker)
+        for rival in self._tasks.values():
+            if rival.is_challenger and rival.row == task.row:
+                self._patience = max(self._patience, 3 * task.seconds)
+                rival.given_until = min(rival.given_until, rival.since + task.seconds)
+
+    def _stop(self, worker: Worker) -> None:
+        worker.stop()
+        self._give_back(self._tasks.pop(worker))
+
+    def _give_back(self, task: _Task) -> None:
+        held = {
+            goal for each in self._tasks.values() if each.row == task.row for goal in each.goals
+        }
+        self.rows[task.row].waiting += [goal for goal in task.goals if goal not in held]
         self._open = sorted({*self._open, task.row})
 
     def _preempt(self) -> None:
         for worker, task in list(self._tasks.items()):
-            if not task.goals:
+            now = time.monotonic()
+            if not task.goals and now <= task.given_until:
                 continue
-            goal = task.goals[0]
             is_moot = not any(self.matters(each, task.row) for each in task.goals)
-            overdue = time.monotonic() - task.turn_ends
-            if is_moot and self._is_worth_killing(task):
-                worker.stop()
-                del self._tasks[worker]
-            elif overdue > 0 and self._others_wait(task):
-                worker.stop()
-                self._deferrals[goal] = self._deferrals.get(goal, 0) + 1
-                self._give_back(worker)
+            if (is_moot and self._is_worth_killing(task)) or now > task.given_until:
+                self._stop(worker)
+            elif now > task.turn_ends and self._others_wait(task):
+                self._deferrals |= {g: self._deferrals.get(g, 0) + 1 for g in task.in_progress}
+                self._stop(worker)
 
     def _is_worth_killing(self, task: _Task) -> bool:
         """A new process costs more than a short wait."""
-        return time.monotonic() - task.since > 0.1
+        return task.seconds > 0.1
 
     def _others_wait(self, task: _Task) -> bool:
-        goal, max_deferrals = task.goals[0], self._deferrals.get(task.goals[0], 0)
-        if len(task.goals) > 1:
+        max_deferrals = self._deferrals.get(task.goals[0], 0)
+        if task.goals != task.in_progress:
             return True
         if any(not worker.busy for worker in self.pool.workers):
             return False
         waiting = {each for number in self._open for each in self._ready(number, max_deferrals)}
-        return bool((waiting | self._goes_on(max_deferrals)) - {goal})
+        return bool((waiting | self._goes_on(max_deferrals)) - set(task.goals))

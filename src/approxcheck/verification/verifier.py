@@ -15,10 +15,10 @@ from approxcheck.obligations.goals import Key, Obligation, blocks_of, is_partial
 from approxcheck.obligations.sizes import Sizes, ranges_of, sizes_within
 from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, jobs, verdicts
-from approxcheck.verification.protocol import Problem
+from approxcheck.verification.protocol import Problem, Way
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.spot_check import spot_check
-from approxcheck.verification.sweep import Sweep
+from approxcheck.verification.sweep import PATIENCE, Sweep
 from approxcheck.verification.table import Row
 
 _GRACE = 0.5  # Seconds past the time limit for the spot check, or to make a counterexample plain.
@@ -133,12 +133,24 @@ class Verifier:
         goal = min(sweep.broken_at, key=lambda goal: (sweep.broken_at[goal], goal))
         return self._plainest(sweep, {goal: results[goal]}, deadline)[goal], ""
 
+    def _way_to_explain(self, sweep: Sweep, goal: int, deadline: float) -> Way:
+        """The merged one if it is quick, so that a close race does not decide what is shown."""
+        row = sweep.rows[sweep.broken_at[goal]]
+        if row.outcomes[goal].way == "merged":
+            return "merged"
+        until = min(deadline, time.monotonic() + 2 * PATIENCE)
+        (answers,) = self.pool.run(jobs.decide, [(sweep.packed, row.sizes, [goal])], until)
+        return "merged" if any(each.status == "broken" for _, each in answers) else "paths"
+
     def _plainest(
         self, sweep: Sweep, results: dict[int, ObligationResult], deadline: float
     ) -> dict[int, ObligationResult]:
         """The results by goal, each counterexample replaced by the plainest found in time."""
         found = {goal: each.counterexample for goal, each in results.items() if each.counterexample}
-        calls = [(sweep.packed, each.sizes, goal) for goal, each in found.items()]
+        calls = [
+            (sweep.packed, each.sizes, goal, self._way_to_explain(sweep, goal, deadline))
+            for goal, each in found.items()
+        ]
         now = time.monotonic()
         until = now + max((deadline - now) / 2, min(_GRACE, deadline + _GRACE - now))
         plainer = zip(found, self.pool.run(jobs.explain, calls, until), strict=True)

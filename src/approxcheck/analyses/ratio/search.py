@@ -24,7 +24,8 @@ from approxcheck.replay.runs import END, Broken, Inadmissible
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Model
 from approxcheck.verification.instance import Instance
-from approxcheck.verification.jobs import instance_for
+from approxcheck.verification.jobs import instance_of
+from approxcheck.verification.protocol import unpack
 from approxcheck.verification.shrinking import Shrinker
 
 UNBOUNDED_BEYOND = 10**12
@@ -37,8 +38,8 @@ def narrow(packed: bytes, sizes: Sizes) -> Iterator[Bracket]:
     """Ever tighter brackets. Simple fractions are tried first, as worst ratios tend to be such."""
     known = Bracket()
     try:
-        instance = instance_for(packed, sizes, fresh=True)
-        doubt = _runs_left_out(instance)
+        instance = instance_of(unpack(packed), sizes)
+        doubt = instance.runs_left_out
         known = replace(known, has_failing_runs=_some_run_fails(instance))
         for round_ in count():
             if not (worse := _run_with(instance, known.low or Fraction(0), exceeding=True)):
@@ -60,18 +61,11 @@ def narrow(packed: bytes, sizes: Sizes) -> Iterator[Bracket]:
 def plainer(packed: bytes, sizes: Sizes, bracket: Bracket) -> Iterator[WorstRun]:
     ratio = Fraction(_SHOWN_IF_UNBOUNDED) if bracket.unbounded or not bracket.low else bracket.low
     with suppress(Undecided, TooLarge):
-        instance = instance_for(packed, sizes, fresh=True)
+        instance = instance_of(unpack(packed), sizes)
         formula = _beaten(instance, ratio, exceeding=False)
         if model := instance.model(formula):
             for each in Shrinker(instance, formula, model).models():
                 yield _replay(instance, each, ratio)
-
-
-def _runs_left_out(instance: Instance) -> str:
-    for key in instance.encoding.failures:
-        if key.role == "range" and instance.model(instance.formula(key)):
-            return instance.decide(key).reason
-    return next(iter(instance.too_deep.values()), "")
 
 
 def _some_run_fails(instance: Instance) -> bool:

@@ -1,0 +1,150 @@
+"""Runs a claim one path at a time, where `claims` follows all branches at once.
+
+On one path most containers and indices are constant, so each formula is small, but there are many.
+
+The invariant: a fork assumes one of several options that between them hold every run, other than
+those that `naming` leaves to a renamed run. Iterations over members never fork, and a contract
+only if it makes choices for each of its instances, as a rival that is an algorithm does.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from approxcheck.core import nodes as n
+from approxcheck.core.hazards import chooses
+from approxcheck.core.types import ListType, SetType, SortType, TupleType, Type
+from approxcheck.core.walk import is_op
+from approxcheck.encode import skipping
+from approxcheck.encode.claims import Encoding
+from approxcheck.encode.context import Env
+from approxcheck.encode.effects import NoValue
+from approxcheck.encode.naming import Cells
+from approxcheck.encode.statements import Path
+from approxcheck.encode.trail import Trail
+from approxcheck.encode.values import ListValue, Members, SetValue, Value
+from approxcheck.logic.arithmetic import number
+from approxcheck.logic.boolean import FALSE, TRUE, not_
+from approxcheck.logic.comparison import split
+from approxcheck.logic.query import Structure
+from approxcheck.logic.terms import Term, is_boolean
+
+
+def paths(start: Encoding, is_impossible: Callable[[Term], bool]) -> Iterator[Encoding]:
+    """An encoding for each path from `start`, which has run the claim's premises."""
+    trail = Trail(is_impossible)
+    return trail.runs(lambda: OnePath(start, trail))
+
+
+class OnePath(Encoding):
+    listed_up_to = 750  # Its rivals are compared with few unknowns, and its calls are remembered.
+
+    def __init__(self, start: Encoding, trail: Trail) -> None:
+        super().__init__(
+            start.claim,
+            start.universe.sizes,
+            start.plan,
+            trail.is_impossible,
+            True,
+            start.real_runs,
+        )
+        self.take_over(start)
+        self.trail, self.cells = trail, Cells.of(start.structure.sorts)
+        self._known: dict[Term, Term] = {TRUE: TRUE, FALSE: FALSE}
+        self.may_fork = True
+        path = start.premised and self.effects.under(TRUE, self._named_inputs, start.premised)
+        self.finish(path)
+
+    @property
+    def structure(self) -> Structure:
+        return Structure()  # The symmetry has been used up.
+
+    def structure_for(self, key: object) -> Structure:
+        return self.structure
+
+    def fork(self, options: Sequence[Term], one_holds: bool = False) -> int:
+        self.borrowed += 1
+        taken, is_fork = self.trail.take(self.effects.reached_from_start(), options, one_holds)
+        self.forks_taken += is_fork
+        self.effects.assume(FALSE if taken is None else options[taken])
+        if taken is None:
+            raise NoValue
+        if self.effects.is_unguarded:
+            self._known |= {options[taken]: TRUE, not_(options[taken]): FALSE}
+        return taken
+
+    def settled(self, condition: Term) -> Term:
+        if not condition.mask or not self.forks:
+            return condition
+        self.borrowed += 1
+        if condition in self._known:
+            return self._known[condition]
+        return (TRUE, FALSE)[self.fork([condition, not_(condition)], one_holds=True)]
+
+    def take(self, type_: Type, members: Members, or_else: Term = FALSE) -> int:
+        after = [None if g is FALSE else self.cells.after(type_, item) for g, item in members]
+        guards = [
+            FALSE if cells is None else g for (g, _), cells in zip(members, after, strict=True)
+        ]
+        taken = self.fork([*guards, or_else])
+        if taken < len(members):
+            self.cells = after[taken] or Cells()
+        return taken
+
+    def _named_inputs(self, path: Path) -> Path:
+        """Elements among the inputs are the run's first choices."""
+        env = dict(path.env)
+        for name in self.claim.unassigned_inputs:
+            env[name] = self._named(self.claim.parameters[name], env[name])
+        return Path(env, path.route)
+
+    def _named(self, type_: Type, value: Value) -> Value:
+        match type_:
+            case SortType():
+                options = [(c, number(x)) for x, c in (split(value, 1000) or {}).items()]
+                return options[self.take(type_, options)][1]
+            case SetType(SortType()):
+                chosen = SetValue({})
+                for member, guard in value.guards.items():
+                    more = SetValue({**chosen.guards, member: TRUE})
+                    is_allowed = self.cells.after(type_, more) is not None
+                    chosen = more if self.fork([not_(guard), guard][: 1 + is_allowed]) else chosen
+                self.cells = self.cells.after(type_, chosen) or Cells()
+                return chosen
+            case ListType(SortType() | TupleType() as item):
+                return ListValue([(g, self._named(item, each)) for g, each in value.members])
+            case TupleType(items):
+                return tuple(map(self._named, items, value))
+        return value
+
+    def _plainer(self, value: Value) -> Value:
+        """The value with its lengths, and its numbers of few values, made constant by forks."""
+        if type(value) is Term:
+            if not value.mask or is_boolean(value) or not (options := split(value)):
+                return value
+            return number(list(options)[self.fork(list(options.values()), one_holds=True)])
+        if type(value) is ListValue and not value.ground:
+            present = (x for guard, x in value.members if self.settled(guard) is TRUE)
+            return ListValue.of(map(self._plainer, present))
+        return tuple(map(self._plainer, value)) if type(value) is tuple else value
+
+    def bind(self, target: n.Target, value: Value, env: Env) -> None:
+        is_kept = isinstance(target, n.Bind) and self.forks
+        super().bind(target, self._plainer(value) if is_kept else value, env)
+
+    def for_loop(self, loop: n.For, path: Path) -> Path | None:
+        if self.forks and skipping.chooses_order(self, loop):
+            return skipping.for_loop(self, loop, path)
+        return super().for_loop(loop, path)
+
+    def contract(self, contract: n.Contract, path: Path) -> Path | None:
+        is_general = contract.word == "ensures" and is_op(
+            contract.test, "all", "minimizes", "maximizes"
+        )
+        if self.plan.is_exact or not (is_general and chooses(contract.test)):
+            return super().contract(contract, path)
+        # One path goes past it, and one for each instance ends here. An error at another instance
+        # would hide a false one.
+        if not self.on(path, self.fork, [TRUE, TRUE]):
+            return path
+        self.attacked, self.has_more_runs = contract.test, True
+        super().contract(contract, path)
+        return None

@@ -13,8 +13,8 @@ from fractions import Fraction
 
 import pytest
 
-from approxcheck.analyses.diagnosis import without_proof
 from approxcheck.core.source import SpecError
+from approxcheck.core.variants import without_proof
 from approxcheck.differences.aliasing import differences
 from approxcheck.differences.early_stops import errors_python_may_skip
 from tests.support import cpython

@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from approxcheck.analyses import hunts
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.data.results import ClaimResult, Interrupted
@@ -22,11 +23,15 @@ def verify_and_diagnose(verifier: Verifier, claim: Definition) -> ClaimResult:
             result = diagnosed(verifier, claim, result, deadline)
         elif result.verdict == "verified" and result.partial:
             result = _unless_endless(verifier, claim, result, deadline)
+        if result.diagnosis == "undetermined" or (result.verdict == "unknown" and result.timed_out):
+            result = hunts.after_time_out(verifier, claim, result)
+        if verifier.settings.hunt and result.diagnosis != "wrong-claim":
+            result = hunts.past_the_bounds(verifier, claim, result)
     except KeyboardInterrupt as interruption:
         result = interruption.result if isinstance(interruption, Interrupted) else result
         if result is None:
             raise
-        if result.verdict == "failed":
+        if result.verdict == "failed" and not result.diagnosis:
             result = replace(result, diagnosis="undetermined", reason="interrupted")
         raise Interrupted(replace(result, seconds=time.monotonic() - started)) from None
     return replace(result, seconds=time.monotonic() - started)
@@ -40,18 +45,13 @@ def _unless_endless(
     if verifier.pool.run(sampling.some_run_ends, [(packed,)], deadline) == [[True]]:
         return result
     goal = Key("unreached", claim.span, "ensures")
-    sweep = verifier.sweep_to_failure(without_proof(claim), [goal], deadline, real_runs=True)
+    sweep = verifier.sweep_to_failure(
+        variants.without_proof(claim), [goal], deadline, real_runs=True
+    )
     if sweep.broken_at:
         return result
     reason = "no run that was tried reaches `ensures`. Show that the loops end with `decreases`"
     return replace(result, verdict="unknown", reason=reason)
-
-
-def without_proof(claim: Definition) -> Definition:
-    """The algorithm and its `ensures` alone, with every loop unrolled."""
-    return variants.rewrite_loops(
-        claim, lambda loop: replace(loop, invariants=(), measure=None, inductive=False)
-    )
 
 
 def _proves_real_runs_fine(verifier: Verifier, whole: Definition, deadline: float) -> bool:
@@ -74,7 +74,7 @@ def diagnosed(
         verifier, replace(claim.whole, bounds=claim.bounds), deadline
     ):
         return replace(result, diagnosis="weak-invariant")
-    bare = without_proof(claim)
+    bare = variants.without_proof(claim)
     now = time.monotonic()
     wrong, doubt = verifier.first_failure(
         bare, obligations_of(bare), now + (deadline - now) * 0.7, real_runs=True

@@ -3,19 +3,22 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from approxcheck.basics.errors import ApproxcheckError, TooLarge, UsageError, nearest
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import DOMAINS, Apply
 from approxcheck.core.source import SpecError, as_identifier
-from approxcheck.core.walk import free_names
+from approxcheck.core.types import item_of
+from approxcheck.core.walk import free_names, reachable
 from approxcheck.data.inputs import Reader
 from approxcheck.data.json_values import read_json, to_json
 from approxcheck.data.results import ObligationResult
 from approxcheck.data.scenario import Scenario, State
-from approxcheck.data.values import Seq, show
+from approxcheck.data.values import Concrete, Seq, show
 from approxcheck.language.loader import load_spec, load_texts
 from approxcheck.language.snippets import read_expression
 from approxcheck.obligations.goals import obligations_of
@@ -151,6 +154,7 @@ class _Inspector:
             ),
             choices=tuple((None, each) for each in data["replay"]["choices"]),
             real_run=not jumps,
+            rivals=tuple(_rivals(claim, reader, data["replay"].get("rivals", ()))),
         )
 
     def _evaluate(self, claim: Definition, replayed: Replayed, text: str) -> Evaluation:
@@ -180,6 +184,14 @@ class _Inspector:
                 return f"({limit})"
 
         return Evaluation(text, value(replayed.before), value(replayed.after))
+
+
+def _rivals(claim: Definition, reader: Reader, saved: Sequence[Any]) -> Iterator[Concrete]:
+    """Read as a member of each domain in turn. The replay checks which they belong to."""
+    domains = (x for x in reachable(*claim.body) if isinstance(x, Apply) and x.op in DOMAINS)
+    for type_, each in product(dict.fromkeys(item_of(x.type) for x in domains), saved):
+        with suppress(UsageError):
+            yield reader.read(each, type_, "rivals")
 
 
 def _less(claim: Definition, labels: Sequence[str]) -> Definition:

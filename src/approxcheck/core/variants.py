@@ -32,6 +32,13 @@ def rewrite_loops(claim: Definition, change: Callable[[While], While]) -> Defini
     return replace(claim, body=block(claim.body))
 
 
+def without_proof(claim: Definition) -> Definition:
+    """The algorithm and its `ensures` alone, with every loop unrolled."""
+    return rewrite_loops(
+        claim, lambda loop: replace(loop, invariants=(), measure=None, inductive=False)
+    )
+
+
 def drop(claim: Definition, dropped: Collection[Contract]) -> Definition:
     """The claim less some invariants. Its loops are still checked by induction."""
     return rewrite_loops(

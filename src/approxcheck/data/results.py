@@ -15,6 +15,7 @@ from approxcheck.obligations.sizes import Sizes
 Status = Literal["valid", "counterexample", "unknown"]
 Verdict = Literal["verified", "failed", "vacuous", "unknown"]
 Diagnosis = Literal["wrong-claim", "false-invariant", "weak-invariant", "undetermined"]
+TIMED_OUT = "time ran out"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Rival:
     own_value: Concrete
     claimed: Concrete  # The ratio.
     minimizing: bool
+    is_best: bool = True  # Or else there were too many to try, and the ratio may be worse.
 
     @property
     def worse(self) -> Concrete:
@@ -70,6 +72,26 @@ class Step:
 
     def changed_since(self, earlier: "Step") -> list[str]:
         return [name for name, value in self.state.items() if earlier.state.get(name) != value]
+
+
+@dataclass(frozen=True)
+class WorstRun:
+    """A run that CPython has replayed, with the best rival to its result."""
+
+    sizes: Sizes
+    inputs: State
+    steps: tuple[Step, ...]
+    rival: Rival
+
+
+@dataclass(frozen=True)
+class Hunted:
+    """What a hunt has tried. It proves nothing."""
+
+    runs: int
+    largest: Sizes  # Of each bound alone.
+    worst_ratio: Fraction | None
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -148,10 +170,16 @@ class ClaimResult:
     ranges: tuple[str, ...] = ()  # Limits on the inputs that the bounds imply.
     warnings: tuple[str, ...] = ()
     seconds: float = 0
+    hunted: Hunted | None = None
+    beyond_bounds: bool = False  # The real failure is, and the obligations tell of the bounds.
 
     @property
     def as_expected(self) -> bool:
         return self.verdict == self.expected
+
+    @property
+    def timed_out(self) -> bool:
+        return any(each.reason.startswith(TIMED_OUT) for each in self.obligations)
 
     @property
     def failures(self) -> list[ObligationResult]:

@@ -16,3 +16,4 @@ class Scenario:
     heads: tuple[State, ...] = ()  # The state to jump to at each loop that is checked by induction.
     choices: tuple[tuple[Place | None, Concrete], ...] = ()
     real_run: bool = True  # Loops run as written, and `heads` is not used.
+    rivals: tuple[Concrete, ...] = ()  # What to try of a domain that is too large to list.

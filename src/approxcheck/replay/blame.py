@@ -13,11 +13,13 @@ from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.types import BOOL
 from approxcheck.core.walk import Piece, children, free_names, is_op, names_bound, number_of, within
+from approxcheck.data.enclosures import Enclosure
 from approxcheck.data.results import Blame, Frame, Rival
 from approxcheck.data.scenario import State
 from approxcheck.data.values import Concrete
 from approxcheck.replay.machine import Env, Machine
 from approxcheck.replay.runtime import Fault, Lazy, Objective
+from approxcheck.replay.sampled import gathered
 
 Node = TypeVar("Node", bound=Piece)
 
@@ -164,14 +166,19 @@ class _Drill:
                 yield from self._bindings(clauses[1:], inner, None)
 
     def rival(self, goal: Objective) -> Rival | None:
-        rivals = [
+        rivals, rest = gathered(
             (self.value(result, inner), bindings)
             for result, inner, bindings in self._instances(goal.among)
-        ] or [(each, {}) for each in goal.among]
+        )
+        if not rivals:
+            rivals, rest = gathered((each, {}) for each in goal.among)
         if not rivals:
             return None
         value, solution = (min if goal.minimizing else max)(rivals, key=lambda each: each[0])
-        return Rival(solution, value, goal.value, goal.within, goal.minimizing)
+        if isinstance(value, Enclosure) and value.is_open:  # As in `among=[optimum]`.
+            value = value.high if goal.minimizing else value.low
+            return Rival(solution, value, goal.value, goal.within, goal.minimizing, is_best=False)
+        return Rival(solution, value, goal.value, goal.within, goal.minimizing, is_best=not rest)
 
 
 def best_rival(machine: Machine, goal: Objective) -> Rival | None:

@@ -1,10 +1,12 @@
 """Reproduces a scenario's failure in CPython, and describes it."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
+from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import While
 from approxcheck.core.walk import state_of
@@ -19,10 +21,12 @@ from approxcheck.replay.runs import END, START, Broken, Inadmissible, OffPath, R
 _MAX_WAYS = 2000
 _SHUFFLES = 30
 FUEL = 100_000
+_HUNTED_FUEL, _HUNTED_ALLOWANCE = 3000, 200_000
 
 
 @dataclass(frozen=True)
 class Replayed:
+    key: Key
     counterexample: Counterexample
     run: Run
     loop: While | None  # The loop whose head the state before belongs to.
@@ -38,6 +42,7 @@ def run_of(claim: Definition, scenario: Scenario, watch: Callable[[Key], bool]) 
         heads=None if scenario.real_run else scenario.heads,
         largest=max(scenario.sizes.values(), default=0),
     )
+    run.runtime.rivals = scenario.rivals
     run.thorough, run.trusts_solver, run.fuel = True, True, FUEL
     return run
 
@@ -68,6 +73,25 @@ def confirm(
         ways = every_way(attempt, scenario.choices, hint_form)
         if failure := next(filter(None, islice(ways, _SHUFFLES if seed else _MAX_WAYS)), None):
             return describe(run, failure, scenario)
+    return None
+
+
+def any_failure(claim: Definition, scenario: Scenario, keys: Collection[Key]) -> Replayed | None:
+    """The first of these obligations that the scenario's own run breaks, or any error in it."""
+    run = run_of(claim, scenario, keys.__contains__)
+    run.trusts_solver, run.allowance = False, _HUNTED_ALLOWANCE
+    for loop in [None, *(key.span for key in keys if key.role == "ends")]:
+        run.watched_loop, run.fuel = loop, _HUNTED_FUEL
+        try:
+            next(every_way(partial(run.start, scenario.inputs), scenario.choices))
+        except Broken as failure:
+            return describe(run, failure, scenario)
+        except Inadmissible:
+            return None
+        except TooLarge:
+            if run.fuel < 0:
+                continue
+        return None
     return None
 
 
@@ -111,5 +135,10 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         types=run.claim.variable_types,
     )
     return Replayed(
-        counterexample, run, failure.loop or loop, start.env if start else None, last.env
+        failure.key,
+        counterexample,
+        run,
+        failure.loop or loop,
+        start.env if start else None,
+        last.env,
     )

@@ -44,6 +44,8 @@ def divide(at: Span, op: str, a: Concrete, b: Concrete) -> Concrete:
 
 
 def power(at: Span, base: Concrete, exponent: Concrete) -> Concrete:
+    if isinstance(exponent, Enclosure):
+        raise TooLarge(f"{at}: the exponent is not known exactly")
     if not base and exponent < 0:
         raise Fault(at, "division by zero")
     if isinstance(base, Enclosure):

@@ -9,7 +9,7 @@ from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply
 from approxcheck.core.types import is_infinite, is_ordered
 from approxcheck.data.values import Concrete, Map, Seq, in_order
-from approxcheck.replay import numbers
+from approxcheck.replay import numbers, sampled
 from approxcheck.replay.runtime import Eager, Lazy, Runtime
 
 
@@ -90,9 +90,11 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
         case "all" | "any":
             decide = all if op == "all" else any
             # Over a set, an error at any member counts, so none may be skipped.
-            return decide if is_ordered(node.arguments[0].type) else lambda xs: decide(list(xs))
+            return (
+                decide if is_ordered(node.arguments[0].type) else partial(sampled.decided, decide)
+            )
         case "min" | "max":
-            return lambda xs, *rest: runtime.best(at, op, False, ((x, x) for x in xs), *rest)
+            return partial(runtime.extreme, at, op)
         case "min_by" | "max_by":
             return partial(runtime.best, at, op.removesuffix("_by"), chooses_here(node))
         case "sorted":

@@ -11,13 +11,16 @@ from typing import Any, NamedTuple
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.source import Span
+from approxcheck.data.enclosures import Enclosure
 from approxcheck.data.values import Concrete, Map, Seq, in_order, show
+from approxcheck.replay import sampled
 from approxcheck.replay.oracle import Oracle
 
 Items = Iterable[Concrete]
 
 MISSING = object()
 _MAX_LENGTH = 10_000_000
+_WORTH_LISTING = 5000  # Members of a domain, to find the best rival when one is known.
 
 
 class Fault(Exception):
@@ -42,10 +45,12 @@ class Eager(Lazy):
 
     def __init__(self, lazy: Lazy) -> None:
         super().__init__(lazy.start, lazy.source, lazy.node)
-        self.items = list(lazy)
+        self.items, self.rest = sampled.gathered(lazy)
 
     def __iter__(self) -> Iterator[Concrete]:
-        return iter(self.items)
+        yield from self.items
+        if self.rest:
+            raise self.rest
 
 
 class Objective(NamedTuple):
@@ -69,6 +74,7 @@ class Runtime:
         self.oracle = Oracle()
         self.shuffler: random.Random | None = None
         self.allowance = 0  # How many more members of domains may be listed.
+        self.rivals: Sequence[Concrete] = ()
         self.measuring = False  # Objectives count as met, whatever they claim.
         self.objectives: list[Objective] = []
 
@@ -113,6 +119,12 @@ class Runtime:
             self._pick(at, in_order(x for x, rank in pairs if rank == top)) if ties_open else first
         )
 
+    def extreme(self, at: Span, word: str, xs: Items, *default: Concrete) -> Concrete:
+        items, rest = sampled.gathered(xs)
+        if rest:
+            return sampled.limit_of(word, items, rest)
+        return self.best(at, word, False, ((x, x) for x in items), *default)
+
     def dict_in_any_order(self, at: Span, pairs: Items) -> Map:
         listed = list(pairs)
         return Map(listed if len(dict(listed)) == len(set(listed)) else self.arrange(at, listed))
@@ -153,6 +165,8 @@ class Runtime:
 
     @staticmethod
     def in_range(value: Concrete, *arguments: int) -> bool:
+        if isinstance(value, Enclosure):
+            value.require_closed()
         return (
             isinstance(value, int | Fraction) and value % 1 == 0 and int(value) in range(*arguments)
         )
@@ -167,16 +181,33 @@ class Runtime:
         return sum(map(len, listed)) == len(Runtime.union(listed))
 
     def objective(self, minimizing: bool, value: Concrete, among: Items, within: Concrete) -> bool:
-        rivals = list(among)
+        rivals, rest = sampled.gathered(among)
         self.objectives.append(Objective(minimizing, value, among, within))
-        return self.measuring or all(
+        holds = self.measuring or all(
             value <= within * x if minimizing else x <= within * value for x in rivals
         )
+        if holds and rest and not self.measuring:
+            raise rest
+        return holds
 
-    def _domain(self, at: Span, size: int, members: Callable[[], Iterator[Concrete]]) -> Lazy:
+    def _domain(
+        self,
+        at: Span,
+        size: int,
+        members: Callable[[], Iterator[Concrete]],
+        has: Callable[[Concrete], bool],
+    ) -> Lazy:
+        problem = f"{at}: `{at.text}` is too large to enumerate"
+
+        def only(known: list[Concrete]) -> Iterator[Concrete]:
+            yield from known
+            raise sampled.Incomplete(problem)
+
         def start(_: None) -> Iterator[Concrete]:
+            if size > _WORTH_LISTING and (known := list(filter(has, self.rivals))):
+                return only(known)
             if size > self.allowance:
-                raise TooLarge(f"{at}: `{at.text}` is too large to enumerate")
+                raise TooLarge(problem)
             self.allowance -= size
             if self.shuffler:
                 return iter(self.shuffler.sample(list(members()), size))
@@ -186,7 +217,9 @@ class Runtime:
 
     def subsets(self, at: Span, xs: Items) -> Lazy:
         base = in_order(frozenset(xs))
-        return self._domain(at, 2 ** len(base), lambda: subsets_of(base))
+        return self._domain(
+            at, 2 ** len(base), lambda: subsets_of(base), lambda x: sampled.is_subset(x, base)
+        )
 
     def functions(self, at: Span, keys: Items, values: Items) -> Lazy:
         domain, targets = in_order(frozenset(keys)), in_order(frozenset(values))
@@ -195,18 +228,30 @@ class Runtime:
             for picks in product(targets, repeat=len(domain)):
                 yield Map(zip(domain, picks, strict=True))
 
-        return self._domain(at, len(targets) ** len(domain), members)
+        return self._domain(
+            at,
+            len(targets) ** len(domain),
+            members,
+            lambda x: sampled.is_function(x, domain, targets),
+        )
 
     def permutations(self, at: Span, xs: Items) -> Lazy:
         base = list(self.walk(xs))
-        return self._domain(at, math.factorial(len(base)), lambda: map(Seq, permutations(base)))
+        return self._domain(
+            at,
+            math.factorial(len(base)),
+            lambda: map(Seq, permutations(base)),
+            lambda x: sampled.is_permutation(x, base),
+        )
 
     def partitions(self, at: Span, xs: Items) -> Lazy:
         base = in_order(frozenset(xs))
         bell = [1]
         for n in range(min(len(base), 30)):
             bell.append(sum(math.comb(n, k) * bell[k] for k in range(n + 1)))
-        return self._domain(at, bell[-1], lambda: partitions_of(base))
+        return self._domain(
+            at, bell[-1], lambda: partitions_of(base), lambda x: sampled.is_partition(x, base)
+        )
 
 
 def subsets_of(base: Sequence[Concrete]) -> Iterator[frozenset[Concrete]]:

@@ -36,11 +36,12 @@ def ratios(found: Ratios) -> Lines:
     if worst.has_failing_runs:
         yield "  warning: runs that raise an error or never end are left out; `verify` shows one"
     measured = (row for row in found.by_size if row[1].run or row[1].doubt)
-    rows = [(show_sizes(sizes), known) for sizes, known in measured if sizes]
+    rows = [(show_sizes(sizes), _bracket(known)) for sizes, known in measured if sizes]
+    rows += [(show_sizes(x.sizes), f"at least {x.rival.ratio} (hunted)") for x in found.hunted]
     width = max((len(sizes) for sizes, _ in rows), default=0)
-    yield from (f"  {sizes:{width}}  {_bracket(known)}" for sizes, known in rows)
-    if run := worst.run:
-        which = "The worst instance" + ("" if worst.exact else " found")
+    yield from (f"  {sizes:{width}}  {known}" for sizes, known in rows)
+    if run := found.hunted[-1] if found.hunted else worst.run:
+        which = "The worst instance" + ("" if worst.exact and not found.hunted else " found")
         yield ""
         yield f"  {'An instance' if worst.unbounded else which}{phrases.at(run.sizes)}:"
         yield from terminal.section("inputs", terminal.bindings(run.inputs))

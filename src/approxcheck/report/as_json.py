@@ -1,4 +1,5 @@
-"""Results as JSON data. Nothing here depends on timing, so equal runs give equal output."""
+"""Results as JSON data. Only what a hunt has tried depends on timing, so otherwise
+equal runs give equal output."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -15,6 +16,7 @@ from approxcheck.data.results import (
     ObligationResult,
     Rival,
     Step,
+    WorstRun,
 )
 from approxcheck.data.scenario import State
 
@@ -52,6 +54,10 @@ def claim(result: ClaimResult) -> Data:
     }
     if result.real_failure:
         data["run"] = obligation(result.real_failure)
+    if result.beyond_bounds:
+        data["beyond_bounds"] = True
+    if tried := result.hunted:
+        data["hunted"] = {**asdict(tried), "worst_ratio": to_json(tried.worst_ratio)}
     if result.verdict == "failed":  # So that `inspect` can replay it whatever becomes of the files.
         data["sources"] = {source.name: source.text for source in result.sources}
     return data
@@ -109,6 +115,7 @@ def _counterexample(found: Counterexample) -> Data:
             "jumps": [{"loop": loop, "state": _state(state, types)} for loop, state in jumps],
             "before_is_last_jump": found.before_is_jump,
             "choices": [to_json(value) for _, value in scenario.choices],
+            **({"rivals": list(map(to_json, scenario.rivals))} if scenario.rivals else {}),
         },
     }
 
@@ -137,6 +144,7 @@ def _rival(best: Rival) -> Data:
         "algorithm_value": to_json(best.own_value),
         "ratio": to_json(best.ratio),
         "claimed": to_json(best.claimed),
+        **({} if best.is_best else {"may_not_be_best": True}),
     }
 
 
@@ -155,13 +163,26 @@ def ratios(found: "Ratios") -> Data:
         **_bracket(found.overall),
         "has_failing_runs": found.overall.has_failing_runs,
         "by_size": [{"sizes": sizes, **_bracket(known)} for sizes, known in found.by_size],
-        "instance": run
-        and {
-            "sizes": run.sizes,
-            "inputs": _state(run.inputs, types),
-            "steps": _steps(run.steps, types),
-            "rival": _rival(run.rival),
-        },
+        "instance": run and _instance(run, types),
+        **(
+            {
+                "hunted": [
+                    {"at_least": to_json(x.rival.ratio), **_instance(x, types)}
+                    for x in found.hunted
+                ]
+            }
+            if found.hunted
+            else {}
+        ),
+    }
+
+
+def _instance(run: WorstRun, types: Types) -> Data:
+    return {
+        "sizes": run.sizes,
+        "inputs": _state(run.inputs, types),
+        "steps": _steps(run.steps, types),
+        "rival": _rival(run.rival),
     }
 
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from approxcheck.data.results import ClaimResult, Counterexample, ObligationResult, Rival
+from approxcheck.data.results import ClaimResult, Counterexample, Hunted, ObligationResult, Rival
 from approxcheck.data.values import show
 from approxcheck.obligations.sizes import Sizes, show_sizes
 
@@ -15,6 +15,9 @@ DIAGNOSES = {
     ),
     "undetermined": "the search for a real run that fails hit a limit.",
 }
+_HUNTED_INVARIANT = (
+    "no run that was tried breaks the claim, but one breaks an invariant or the measure."
+)
 
 
 def within(bounds: Sizes) -> str:
@@ -36,7 +39,14 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
     """What there is to say about a claim beside its counterexamples, each with a heading."""
     lines: list[tuple[str, str]] = []
     if result.diagnosis:
-        lines.append((result.diagnosis, DIAGNOSES[result.diagnosis]))
+        is_hunted = result.diagnosis == "false-invariant" and result.beyond_bounds
+        lines.append(
+            (result.diagnosis, _HUNTED_INVARIANT if is_hunted else DIAGNOSES[result.diagnosis])
+        )
+    if result.beyond_bounds:
+        lines.append(("hunt", "this run lies beyond the bounds."))
+    elif result.hunted and result.diagnosis != "wrong-claim":
+        lines.append(("hunt", hunted(result.hunted)))
     if result.reason:
         lines.append(("reason", result.reason))
     if any(each.status == "unknown" for each in result.obligations):
@@ -49,6 +59,15 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
     notes = [each for each in result.obligations if each.note]
     lines += [("note", f"{obligation(each)}: {each.note}") for each in notes]
     return lines + [("warning", each) for each in result.warnings]
+
+
+def hunted(tried: Hunted) -> str:
+    if not tried.runs:
+        return "it ran nothing, as it found no input that meets `requires` and is small enough."
+    worst = f" The worst ratio seen is {tried.worst_ratio}." if tried.worst_ratio else ""
+    return (
+        f"no failure in {tried.runs:,} runs {within(tried.largest)}, which proves nothing.{worst}"
+    )
 
 
 def obligation(result: ObligationResult) -> str:
@@ -68,10 +87,15 @@ def ghosts(found: Counterexample) -> str:
 
 def rival(best: Rival) -> list[str]:
     solution = ", ".join(f"{name} = {show(value)}" for name, value in best.solution.items())
-    ratio = "no finite ratio fits" if best.ratio is None else f"the ratio is {best.ratio}"
+    ratio = (
+        "no finite ratio fits"
+        if best.ratio is None
+        else f"the ratio is {'' if best.is_best else 'at least '}{best.ratio}"
+    )
     return [
         f"the algorithm's value is {show(best.own_value)}",
-        f"the best rival's is {show(best.value)}" + (f", with {solution}" if solution else ""),
+        f"{'the best' if best.is_best else 'a'} rival's is {show(best.value)}"
+        + (f", with {solution}" if solution else ""),
         f"{ratio}, and the claim allows {show(best.claimed)}",
         *_inverse_hint(best),
     ]

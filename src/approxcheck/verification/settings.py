@@ -1,4 +1,6 @@
-"""How to verify. Nothing here can change a verdict, other than to or from `unknown`."""
+"""How to verify. Nothing here can change a verdict, other than to or from `unknown`, or by
+looking past the bounds.
+"""
 
 from dataclasses import dataclass
 
@@ -12,3 +14,5 @@ class Settings:
     optimize: bool = True
     cross_check: bool = False
     budget: float | None = None  # Seconds for one claim, in which to raise its bounds.
+    hunt: float | None = None  # Seconds for one claim, in which to run it past its bounds.
+    seed: int = 0

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
+from approxcheck.data.results import TIMED_OUT
 from approxcheck.obligations.sizes import Sizes
 from approxcheck.solve.pool import Finished, Lost, Pool, Worker
 from approxcheck.verification import jobs
@@ -96,7 +97,7 @@ class Sweep(Table):
 
     @property
     def why_unfinished(self) -> str:
-        return "interrupted" if self.interrupted else "time ran out"
+        return "interrupted" if self.interrupted else TIMED_OUT
 
     def _is_over(self) -> bool:
         """A challenger with no goal left only runs to show its speed."""

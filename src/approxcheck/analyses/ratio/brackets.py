@@ -3,19 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from approxcheck.data.results import Rival, Step
-from approxcheck.data.scenario import State
-from approxcheck.obligations.sizes import Sizes
-
-
-@dataclass(frozen=True)
-class WorstRun:
-    """A run that CPython has replayed, with the best rival to its result."""
-
-    sizes: Sizes
-    inputs: State
-    steps: tuple[Step, ...]
-    rival: Rival
+from approxcheck.data.results import WorstRun
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count, islice
+from itertools import count
 
-from approxcheck.analyses.ratio.brackets import Bracket, WorstRun
+from approxcheck.analyses.ratio.brackets import Bracket
 from approxcheck.basics.errors import InternalError, TooLarge
-from approxcheck.core.nodes import Contract
+from approxcheck.data.results import WorstRun
 from approxcheck.encode import decode
 from approxcheck.encode.objectives import is_within
 from approxcheck.logic.arithmetic import ZERO, number
@@ -17,10 +17,7 @@ from approxcheck.logic.boolean import TRUE, all_, any_, not_, or_
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.blame import best_rival
-from approxcheck.replay.confirm import run_of
-from approxcheck.replay.oracle import Oracle, every_way
-from approxcheck.replay.runs import END, Broken, Inadmissible
+from approxcheck.replay.measuring import measured
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Model
 from approxcheck.verification.instance import Instance
@@ -133,28 +130,8 @@ def _run_with(instance: Instance, ratio: Fraction, exceeding: bool) -> WorstRun 
 
 def _replay(instance: Instance, model: Model, ratio: Fraction, exceeding: bool = False) -> WorstRun:
     claim, scenario = instance.problem.claim, decode.scenario(instance.encoding, model)
-    run = run_of(claim, scenario, lambda _: False)
-    goals = [each for each in claim.body if isinstance(each, Contract) and each.word == "ensures"]
-
-    def attempt(oracle: Oracle) -> WorstRun | None:
-        with suppress(Broken, Inadmissible):
-            run.runtime.measuring = False
-            run.start(scenario.inputs, oracle)
-            run.mark(goals[0].span.line, END, run.variables)
-            run.runtime.objectives, run.runtime.measuring = [], True
-            for goal in goals:
-                run.can_hold(goal, run.variables)
-            for rival in filter(
-                None, [best_rival(run, each) for each in list(run.runtime.objectives)]
-            ):
-                found = rival.ratio
-                if rival.worse > 0 and (
-                    found is None or found > ratio or (found == ratio and not exceeding)
-                ):
-                    steps = tuple(each.step for each in run.moments)
-                    return WorstRun(scenario.sizes, scenario.inputs, steps, rival)
-        return None
-
-    if worst := next(filter(None, islice(every_way(attempt, scenario.choices), 2000)), None):
-        return worst
+    for run in measured(claim, scenario, ways=2000):
+        found = run.rival.ratio
+        if found is None or found > ratio or (found == ratio and not exceeding):
+            return run
     raise InternalError(f"{claim.name}: a run of ratio {ratio} does not replay: {scenario}")

@@ -3,13 +3,15 @@
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
-from approxcheck.analyses.diagnosis import without_proof
-from approxcheck.analyses.ratio.brackets import Bracket, WorstRun
+from approxcheck.analyses.ratio.brackets import Bracket
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Contract, Return
 from approxcheck.core.source import refuse
+from approxcheck.core.variants import without_proof
 from approxcheck.core.walk import objective_calls, parts_of, statements
+from approxcheck.data.results import WorstRun
 from approxcheck.obligations.sizes import Sizes, every_size
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier
@@ -20,6 +22,7 @@ class Ratios:
     claim: Definition
     by_size: tuple[tuple[Sizes, Bracket], ...]
     overall: Bracket
+    hunted: tuple[WorstRun, ...] = ()  # Larger runs, each worse than all before it.
 
     @property
     def exit_status(self) -> int:
@@ -49,7 +52,22 @@ def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:
     if overall.run:
         (plainer,) = pool.run(_plainer, [(packed, overall.run.sizes, overall)], deadline)
         overall = replace(overall, run=plainer[-1]) if plainer else overall
-    return Ratios(claim, tuple(zip(rows, brackets, strict=True)), overall)
+    return Ratios(
+        claim, tuple(zip(rows, brackets, strict=True)), overall, _hunted(verifier, claim, overall)
+    )
+
+
+def _hunted(verifier: Verifier, claim: Definition, known: Bracket) -> tuple[WorstRun, ...]:
+    if not verifier.settings.hunt or known.unbounded:
+        return ()
+    from approxcheck.verification.hunting import Hunt
+
+    hunt = Hunt(verifier.pool, without_proof(claim), verifier.settings, measuring=True)
+    found, worst = list[WorstRun](), known.low or Fraction(0)
+    for run in hunt.run(verifier.settings.hunt).worst_runs(every_size=True):
+        if run.rival.ratio and run.rival.ratio > worst:
+            found, worst = [*found, run], run.rival.ratio
+    return tuple(found)
 
 
 def _overall(brackets: list[Bracket]) -> Bracket:

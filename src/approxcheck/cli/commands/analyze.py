@@ -38,6 +38,7 @@ def _report(
 @click.command()
 @options.solving
 @options.as_json
+@options.hunting
 def ratio(as_json: bool, **given: Any) -> None:
     """Find the worst ratio over all real runs within the bounds."""
     from approxcheck.analyses.ratio.worst import find_ratios, has_objective

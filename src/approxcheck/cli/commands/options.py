@@ -75,6 +75,17 @@ _SOLVING = [
 ]
 
 
+def hunting(command: Command) -> Command:
+    seed = click.option("--seed", type=int, default=0, metavar="N", help="Pick another hunt.")
+    return click.option(
+        "--hunt",
+        type=float,
+        callback=seconds,
+        metavar="SECONDS",
+        help="Then run each claim on larger inputs for this long.",
+    )(seed(command))
+
+
 def solving(command: Command) -> Command:
     """The options that `approxcheck.cli.session.Session` takes."""
     for option in reversed(_SOLVING):

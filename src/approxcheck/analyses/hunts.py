@@ -1,0 +1,84 @@
+"""What a hunt adds to a result: where the solver ran out of time, and past the bounds."""
+
+import time
+from dataclasses import replace
+
+from approxcheck.basics.errors import InternalError
+from approxcheck.core import variants
+from approxcheck.core.claims import Definition
+from approxcheck.data.results import ClaimResult, Diagnosis, ObligationResult
+from approxcheck.obligations.goals import obligations_of
+from approxcheck.obligations.sizes import Sizes, ranges_of, show_sizes
+from approxcheck.verification.verifier import Verifier
+
+_EPISODES_WITHIN = 200
+_SHARE_OF_LIMIT, _MOST_SECONDS = 0.2, 20.0
+
+
+def after_time_out(verifier: Verifier, claim: Definition, result: ClaimResult) -> ClaimResult:
+    """A fixed number of episodes within the bounds, unless a fifth of the limit is over first."""
+    limit = verifier.settings.budget or verifier.settings.timeout
+    seconds = min(_SHARE_OF_LIMIT * limit, _MOST_SECONDS)
+    found = _hunted(verifier, claim, result, seconds, within=claim.bounds)
+    return replace(found, hunted=None)  # It would make the report depend on the machine's speed.
+
+
+def past_the_bounds(verifier: Verifier, claim: Definition, result: ClaimResult) -> ClaimResult:
+    assert verifier.settings.hunt
+    return _hunted(verifier, claim, result, verifier.settings.hunt, within=None)
+
+
+def _hunted(
+    verifier: Verifier, claim: Definition, result: ClaimResult, seconds: float, within: Sizes | None
+) -> ClaimResult:
+    from approxcheck.verification.hunting import Hunt
+
+    deadline, most = (
+        time.monotonic() + seconds,
+        _EPISODES_WITHIN if within is not None else float("inf"),
+    )
+    # An invariant that is known to be false would only get in the way.
+    aims = [variants.without_proof(claim)] if result.real_failure else [claim]
+    if aims == [claim] and any(loop.invariants or loop.measure for loop in claim.loops):
+        aims.append(variants.without_proof(claim))
+    for each in aims:
+        hunt = Hunt(verifier.pool, each, verifier.settings, within)
+        hunt.run(deadline - time.monotonic(), most)
+        if hunt.obstacle:
+            return replace(result, warnings=(*result.warnings, f"no hunt: {hunt.obstacle}"))
+        if not hunt.hit:
+            return replace(result, hunted=result.hunted or hunt.summary())
+        result = replace(_with_hit(claim, result, hunt.hit), hunted=result.hunted or hunt.summary())
+        if result.diagnosis == "wrong-claim":
+            break
+    return result
+
+
+def _with_hit(claim: Definition, result: ClaimResult, hit: ObligationResult) -> ClaimResult:
+    assert hit.counterexample
+    sizes = hit.counterexample.sizes
+    is_beyond = any(sizes[name] > bound for name, bound in result.bounds.items())
+    if result.verdict == "verified" and not is_beyond:
+        if not ranges_of(claim, result.bounds):
+            raise InternalError(
+                f"{claim.name}: the solver found no failure, but the hunt finds one at "
+                f"{hit.span} for {hit.counterexample.inputs}; {show_sizes(sizes)}"
+            )
+        is_beyond = True
+    obligations = result.obligations
+    if not (is_beyond or any(loop.inductive for loop in claim.loops)):
+        found = replace(hit, note="the hunt found it, so a smaller size may fail too")
+        obligations = tuple(
+            found if x.key == hit.key and x.status == "unknown" else x for x in obligations
+        )
+    is_of_proof = hit.key not in {x.key for x in obligations_of(variants.without_proof(claim))}
+    diagnosis: Diagnosis = "false-invariant" if is_of_proof else "wrong-claim"
+    return replace(
+        result,
+        verdict="failed",
+        diagnosis=diagnosis,
+        real_failure=hit,
+        beyond_bounds=is_beyond,
+        obligations=obligations,
+        reason="",
+    )

@@ -1,0 +1,221 @@
+"""One episode of the search. It depends on the claim and its own seed, and on nothing else."""
+
+import math
+import random
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import Definition
+from approxcheck.core.types import REAL, parts
+from approxcheck.core.walk import is_op, objective_calls
+from approxcheck.data.scenario import Scenario
+from approxcheck.hunt.aims import aim_at, targets_of
+from approxcheck.hunt.drawing import Draw, Grid
+from approxcheck.hunt.exact import specimen_of
+from approxcheck.hunt.habits import Habits
+from approxcheck.hunt.labelling import LabelMoves
+from approxcheck.hunt.mixtures import Mixture, Move
+from approxcheck.hunt.programs import FAILURES, Ending, Program
+from approxcheck.hunt.resizing import SizeMoves
+from approxcheck.hunt.runtime import Unfit
+from approxcheck.hunt.specimens import Specimen
+from approxcheck.hunt.varying import ValueMoves
+from approxcheck.obligations.sizes import Sizes
+
+_MOVE_COST = 150  # In units of fuel.
+_MOST_WORK = 7_000_000
+_LARGEST_COPY = 48
+_STRETCHES = 3
+_TICK = 500
+
+_targets_of = lru_cache(maxsize=2)(targets_of)
+
+
+@lru_cache(maxsize=64)
+def _program(claim: Definition, goal: n.Contract | None, sampling: bool, is_exact: bool) -> Program:
+    return Program(claim, aim_at(claim, goal, sampling), is_exact)
+
+
+class Episode:
+    def __init__(
+        self,
+        claim: Definition,
+        seed: str,
+        within: Sizes | None,
+        sampling: bool = True,
+        measuring: bool = False,
+    ) -> None:
+        self.claim, self.within, self.chance = claim, within, (chance := random.Random(seed))
+        shares = {
+            x: share
+            for x, share in _targets_of(claim).items()
+            if not measuring or (x and objective_calls(x))
+        }
+        (goal,) = chance.choices(list(shares), list(shares.values()))
+        has_reals = any(REAL in parts(each) for each in claim.parameters.values())
+        is_exact = has_reals and chance.random() < 0.05
+        self.program = program = _program(claim, goal, sampling, is_exact)
+        self.draw = Draw(claim, Grid.drawn(claim, chance, is_exact), chance)
+        self.values, self.labels = ValueMoves(self.draw), LabelMoves(program, self.draw)
+        self.habits = habits = Habits.drawn(
+            claim,
+            chance,
+            within,
+            len(program.visits),
+            program.has_partitions and self.values.has_amounts,
+        )
+        self.sizes = SizeMoves(program, self.draw, habits.least, habits.most)
+        self._copier = SizeMoves(
+            program, self.draw, habits.least, within or dict.fromkeys(claim.bounds, _LARGEST_COPY)
+        )
+        self.copies, self.fuel = habits.copies, habits.fuel * (1 + habits.copies)
+        quick = program.quick
+        quick.chance, quick.density, quick.measuring = chance, habits.density, measuring
+        quick.cushion, quick.is_absolute = habits.cushion, habits.is_absolute
+        subsets = (x for x in program.rivals if is_op(x, "subsets") and program.ties)
+        quick.shunned = next(subsets, None) if habits.shuns_rival else None
+        self.runs = self.work = self._wasted = 0
+        self.largest = dict.fromkeys(claim.bounds, 0)
+        self.worst_ratio, self.worst = 0.0, Specimen({}, ())
+        self.last = self.worst  # What ran last, with its copies.
+        self._temperature = 0.003
+        # Without a ratio, slack often leads to inputs that are tight and dull.
+        self._wanders = (
+            not (program.rivals or objective_calls(*program.aim.body)) and chance.random() < 0.6
+        )
+
+    def run(self, specimen: Specimen) -> Ending:
+        quick, ending = self.program.quick, self._once(specimen)
+        if ending == "holds" and self.copies:
+            try:
+                ending = self._once(self._copier.copied(specimen, self.copies))
+            except Unfit:
+                return "unfit"
+        if ending == "holds" or ending in FAILURES:
+            self.runs += 1
+            for name, size in self.last.sizes.items():
+                self.largest[name] = max(size, self.largest[name])
+            if quick.ratio > self.worst_ratio:
+                self.worst_ratio, self.worst = quick.ratio, self.last
+        return ending
+
+    def _once(self, specimen: Specimen) -> Ending:
+        ending, self.last = self.program.run(specimen, self.fuel), specimen
+        self._wasted += self.fuel * (ending == "too long")
+        self.work += self.fuel - self.program.quick.fuel + _MOVE_COST
+        return ending
+
+    @property
+    def _is_too_large(self) -> bool:
+        return self._wasted > 5 * self.fuel + self.work / 3
+
+    def _energy(self) -> float:
+        slack, taste = self.program.quick.slack, self.habits.taste
+        return slack if taste is None else slack - 0.01 * math.log1p(self.program.visits[taste])
+
+    def start(self, admissible: Callable[[], Sequence[Scenario]]) -> Specimen | None:
+        """`admissible` is asked only if no random input meets `requires`."""
+        chance, habits = self.chance, self.habits
+        for attempt in range(150):
+            if self._is_too_large and attempt > 20:
+                break
+            with suppress(Unfit):
+                if attempt >= 100:
+                    specimen = specimen_of(self.program, self.draw.one_of(admissible()))
+                else:
+                    self.draw.zeros = chance.choice((0, 0.5)) if attempt > 5 else 0
+                    small = {
+                        x: min(chance.randint(1, 2 + attempt // 30), most)
+                        for x, most in habits.most.items()
+                    }
+                    specimen = self.draw.specimen(
+                        habits.start
+                        if habits.starts_large and attempt < 20 and not self._wasted
+                        else small
+                    )
+                self.draw.zeros = 0
+                if self.run(specimen) not in ("unfit", "too long"):
+                    return self._grown(specimen, habits.start, self.values.weights())
+        return None
+
+    def _grown(self, specimen: Specimen, sizes: Sizes, others: dict[Move, float]) -> Specimen:
+        growth = SizeMoves(self.program, self.draw, sizes, sizes)
+        mixture = Mixture({growth.add: 2, growth.clone: 4, **others}, self.chance)
+        for _ in range(10 * sum(sizes.values())):
+            if self._is_too_large or all(
+                specimen.sizes[name] >= size for name, size in sizes.items()
+            ):
+                break
+            if (other := mixture.changed(specimen)) and self.run(other) == "holds":
+                mixture.passes()
+                specimen = other
+        return specimen
+
+    def weights(self) -> dict[Move, float]:
+        every = self.labels.weights() | self.values.weights() | self.sizes.weights()
+        every |= {self.sizes.afresh: 2 * sum(every.values()) + 1} if self._wanders else {}
+        return {move: each * self.chance.lognormvariate(0, 0.6) for move, each in every.items()}
+
+    def failures(self, specimen: Specimen) -> Iterator[Specimen | None]:
+        """None is a sign of life. Where a search has come near, it goes on at a larger size."""
+        weights, best, patience = (
+            self.weights(),
+            math.inf,
+            self.habits.patience // (5 if self.copies else 1),
+        )
+        for _ in range(1 + _STRETCHES * (not self.within)):
+            specimen = yield from self.annealed(specimen, weights, patience)
+            if self.run(specimen) != "holds" or self._energy() >= best:
+                return
+            best, progress = self._energy(), self.program.quick.progress
+            if self.copies:
+                self.copies, best, patience = 2 * self.copies + 1, math.inf, patience // 8
+            elif progress is None or progress < 0.6:
+                return
+            else:
+                least = {name: x + 1 + x // 5 for name, x in specimen.sizes.items()}
+                most = {name: max(x, least[name] + 1) for name, x in self.sizes.most.items()}
+                self.sizes.least, self.sizes.most = least, most
+                specimen = self._grown(specimen, least, {})
+
+    def annealed(
+        self, specimen: Specimen, weights: dict[Move, float], patience: int
+    ) -> Generator[Specimen | None, None, Specimen]:
+        """Yields the failures on the way, and returns the nearest miss."""
+        mixture, nearest = Mixture(weights, self.chance), specimen
+        if (ending := self.run(specimen)) in FAILURES:
+            yield self.last
+        energy = lowest = self._energy() if ending == "holds" else math.inf
+        limit = self.work + _MOST_WORK // (1 if self.program.quick.progress is not None else 10)
+        tried, until = 0, self._allowed(specimen, patience)
+        while tried < until and self.work < limit and not self._is_too_large:
+            tried += 1
+            if not tried % _TICK:
+                yield None
+            other = mixture.changed(specimen)
+            if not other or (ending := self.run(other)) in ("unfit", "too long"):
+                continue
+            mixture.passes()
+            if ending in FAILURES:
+                yield self.last
+            elif self._accepts((new := self._energy()) - energy):
+                specimen, energy = other, new
+                if energy < lowest - 1e-4:
+                    nearest, lowest = specimen, energy
+                    until = max(until, tried + self._allowed(specimen, patience))
+        return nearest
+
+    def _accepts(self, rise: float) -> bool:
+        """The temperature follows the share of rises that are taken, so no scale need be known."""
+        if rise <= 0 or self._wanders:
+            return True
+        is_taken = self.chance.random() < math.exp(-rise / self._temperature)
+        self._temperature *= 0.8 if is_taken else 1 + 0.25 * self.habits.uphill
+        return is_taken
+
+    def _allowed(self, specimen: Specimen, patience: int) -> float:
+        progress = self.program.quick.progress
+        share = 0.4 if progress is None else 0.15 + 2 * min(progress, 1) ** 2
+        return patience * share * (4 + sum(specimen.sizes.values()))

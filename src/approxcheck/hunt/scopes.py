@@ -1,0 +1,65 @@
+"""The places that change together with one, so that an input keeps the form that it must have."""
+
+from collections.abc import Callable, Iterable
+
+from approxcheck.data.values import Concrete
+from approxcheck.hunt.runtime import Unfit
+from approxcheck.hunt.specimens import Column, Path, Specimen
+
+Scope = Callable[[Specimen, Column, Path], Iterable[Path]]
+
+
+def alone(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+    return (path,)
+
+
+def mirrored(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+    """With d[u, v] goes d[v, u], and with d[u][v] goes d[v][u]."""
+    other = (*path[:-1], path[-1][::-1]) if type(path[-1]) is tuple else (*path[:-2], *path[:-3:-1])
+    if other == path or other not in column.paths:
+        raise Unfit
+    return path, other
+
+
+def equals(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+    value = specimen.at(path)
+    return [each for each in column.paths if specimen.at(each) == value]
+
+
+def related(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+    """Those whose key shares an element with this one's. A metric or a coverage stays one."""
+    key = path[-1]
+    if type(key) is frozenset:
+        return [each for each in column.paths if each[-1] & key]
+    if type(key) is tuple and key:
+        return [each for each in column.paths if each[-1].count(key[0]) == 1]
+    return [each for each in column.paths if each[:-1] == path[:-1]]
+
+
+def toggled(specimen: Specimen, path: Path, members: list[Concrete], mirrors: bool) -> Specimen:
+    """With `mirrors`, (v, u) follows (u, v), and u in adj[v] follows v in adj[u]."""
+    changes = {path: specimen.at(path) ^ frozenset(members)}
+    if mirrors and members and type(members[0]) is tuple:
+        changes[path] = specimen.at(path) ^ frozenset(both_ways(members))
+    elif mirrors:
+        for each in members:
+            if len(path) < 2 or each == path[-1] or not _has(specimen, other := (*path[:-1], each)):
+                raise Unfit
+            if type(specimen.at(other)) is not frozenset or type(each) is not type(path[-1]):
+                raise Unfit
+            changes[other] = specimen.at(other) ^ {path[-1]}
+    return specimen.with_values(changes)
+
+
+def both_ways(members: list[Concrete]) -> list[Concrete]:
+    if any(type(each) is not tuple for each in members):
+        raise Unfit
+    return [*members, *(each[::-1] for each in members)]
+
+
+def _has(specimen: Specimen, path: Path) -> bool:
+    try:
+        specimen.at(path)
+    except (LookupError, TypeError):
+        return False
+    return True

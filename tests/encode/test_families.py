@@ -88,3 +88,52 @@ def test_an_error_that_only_an_overlapping_input_raises_is_found():
         "requires(len(V) < 3 or 1 / x != 7)",
     )
     assert not holds(lemma("M: set[set[V]], x: int", *coupled, "requires(disjoint(M))", "True"))
+
+
+def members(text, optimize=True, name="E"):
+    problem = Problem(definition(text), (), Settings(optimize=optimize))
+    value = instance_of(problem, {"V": 6}).encoding.inputs[name]
+    return len(getattr(value, "entries", None) or value.guards)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "given"),
+    [
+        ("E: set[set[V]]", "all(len(e) == 2 for e in E)"),
+        ("E: set[set[V]]", "all(len(e) <= 2 for e in E)"),
+        ("E: Mapping[set[V], int]", "all(len(e) == 2 and E[e] > 0 for e in E)"),
+        ("E: Mapping[set[V], int]", "is_weighted(E)"),
+    ],
+)
+def test_a_graph_costs_its_pairs_and_loses_none(parameters, given):
+    head = "from typing import Mapping\nfrom approxcheck.graphs import is_weighted\n"
+    false = head + lemma(parameters, f"requires({given})", "len(E) < 10", V=5)
+    assert members(false) <= 1 + 6 + 15 and members(false, optimize=False) == 64
+    assert not holds(false)
+    assert holds(head + lemma(parameters, f"requires({given})", "len(E) <= 18 * 19", V=17))
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "all(len(e) == 2 or len(e) == 5 for e in E)",
+        "all(len(e) == 2 for e in E) or len(E) == 1",
+        "all(len(e) == 2 for e in E if len(e) < 5)",
+    ],
+)
+def test_a_large_member_that_is_allowed_is_kept(given):
+    assert not holds(
+        lemma("E: set[set[V]]", f"requires({given})", "set(V) not in E or len(V) < 5", V=5)
+    )
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "all(1 / (len(e) - 5) != 0 and len(e) == 2 for e in E)",
+        "all(len(e) == 2 and 1 / (1 - (len(V) == 5 and set(V) in E)) != 7 for e in E)",
+        "len(V) == 5 and set(V) in E and all(len(e) == 2 and 1 / x != 7 for e in E)",
+    ],
+)
+def test_an_error_that_needs_a_large_member_is_found(given):
+    assert not holds(lemma("E: set[set[V]], x: int", f"requires({given})", "True", V=5))

@@ -44,14 +44,28 @@ def failed_labels(result):
 
 
 def statuses(claim, optimize=True, sizes=None):
-    """For each obligation, its status and the first size with it. Runs in this process."""
-    keys = [each.key for each in obligations_of(claim)]
-    packed = Problem(claim, tuple(keys), Settings(optimize=optimize)).pack()
+    """For each obligation, its status and the first size with it. Runs in this process.
+
+    Where its paths can be followed one by one, that must give the same wherever both decide.
+    """
+    problem = Problem(
+        claim, tuple(x.key for x in obligations_of(claim)), Settings(optimize=optimize)
+    )
+    found = statuses_by(problem, "merged", sizes)
+    if problem.has_paths:
+        by_paths = statuses_by(problem, "paths", sizes)
+        if all(status != "unknown" for status, _ in (*found.values(), *by_paths.values())):
+            assert by_paths == found, claim.span.source.text
+    return found
+
+
+def statuses_by(problem, way, sizes=None):
+    keys, packed = problem.goals, problem.pack()
     found = dict.fromkeys(keys, ("valid", None))
     try:
-        for size in sizes or sizes_within(claim.bounds):
+        for size in sizes or sizes_within(problem.claim.bounds):
             goals = [goal for goal, key in enumerate(keys) if found[key][0] != "broken"]
-            for goal, outcome in jobs.decide(packed, size, goals):
+            for goal, outcome in jobs.decide(packed, size, goals, way):
                 if outcome.status == "broken" or found[keys[goal]][0] == "valid" != outcome.status:
                     found[keys[goal]] = outcome.status, size
     finally:
@@ -64,3 +78,10 @@ def holds(text, optimize=True):
     found = {status for status, _ in statuses(definition(text), optimize).values()}
     assert "broken" in found or found == {"valid"}, found
     return found == {"valid"}
+
+
+def algorithm(parameters, code, goal, **bounds):
+    """The text of an algorithm, with a `;` between lines."""
+    keywords = ", ".join(f"{name}={bound}" for name, bound in {"V": 3, **bounds}.items())
+    body = "".join(f"    {line}\n" for line in [*code.split("; "), f"ensures({goal})"])
+    return f"@algorithm({keywords})\ndef claim({parameters}):\n{body}"

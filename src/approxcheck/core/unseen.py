@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple, assert_never
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.hazards import has_distinct_keys
+from approxcheck.core.hazards import chooses_here, has_distinct_keys
 from approxcheck.core.types import BOOL, SIZE, DictType, ListType, SetType, TupleType, Type
 from approxcheck.core.walk import assigned_in, done_in, is_op, number_of, reachable
 
@@ -319,7 +319,13 @@ class _Analysis:
     def call(self, helper: n.Helper, arguments: Env) -> Shape:
         if helper.is_recursive:  # It is left alone, so it must have no part in this.
             _require(all(map(_is_plain, arguments.values())))
-            _require(all(each is not self.arrangement for each in reachable(*helper.body)))
+            inside = list(reachable(*helper.body))
+            _require(self.arrangement not in inside)
+            self.sorts |= {
+                x: False
+                for x in inside
+                if isinstance(x, n.Apply) and is_op(x, "sorted", "sorted_by")
+            }
             return PLAIN
         if (key := (helper, *sorted(arguments.items()))) not in self._results:
             outer, self._returns = self._returns, []
@@ -336,7 +342,9 @@ class _Analysis:
         if op in ("all", "any", "next", "min_by", "max_by", "sorted_by") and not _is_steady(first):
             self.ties.add(node)
         if op in ("sorted", "sorted_by"):
-            self.sorts[node] = self.sorts.get(node, True) and first.kind == "column"
+            self.sorts[node] = (
+                self.sorts.get(node, not chooses_here(node)) and first.kind == "column"
+            )
         match op:
             case "present" | "copy":
                 return first

@@ -42,6 +42,10 @@ from approxcheck.logic.terms import Term
 from approxcheck.obligations.sizes import Sizes
 
 _MAX_DEPTH = 64
+_FEWER_SETS = (
+    ". For a graph, start with `requires(all(len(e) == 2 for e in E))`, and give weights as a "
+    "`Mapping`, since a `dict` has every key"
+)
 
 
 class Universe:
@@ -57,7 +61,8 @@ class Universe:
         type_ = plain(type_)
         if type_ not in self._known:
             if self.count(type_) > MAX_MEMBERS:
-                raise TooLarge(f"{type_} has more than {MAX_MEMBERS:,} values at this size")
+                advice = _FEWER_SETS if isinstance(type_, SetType) else ""
+                raise TooLarge(f"{type_} has more than {MAX_MEMBERS:,} values at this size{advice}")
             self._known[type_] = self._list(type_)
         return self._known[type_]
 

@@ -107,6 +107,8 @@ class HeadStates:
             evaluator.effects.reached(and_(made.well_formed, outsider))
         ):
             return made.subfamily(type_, name, SetValue(dict.fromkeys(listed, TRUE)))
+        if small := prober.small_members(lambda x: self.is_impossible(and_(made.well_formed, x))):
+            return made.subfamily(type_, name, small)
         return self.any_value(made, name)
 
     def include(self, name: str, value: Value, before: Value) -> Term:

@@ -1,12 +1,15 @@
 """Any input of a claim, at one size."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeGuard
 
+from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import can_fail
-from approxcheck.core.nodes import Contract, Expr, Junction
-from approxcheck.core.types import SIZE, ListType, SetType, Type
-from approxcheck.core.walk import free_names
+from approxcheck.core.nodes import Expr
+from approxcheck.core.types import SIZE, DictType, ListType, Made, SetType, Type, may_be
+from approxcheck.core.walk import free_names, within
 from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary
 from approxcheck.encode.context import Env, Evaluator
@@ -25,10 +28,16 @@ def any_inputs(
             return number(sizes[claim.sized_by[name]])
         if isinstance(type_, ListType):
             return made.value(type_, name, ListValue.of([None] * sizes[claim.sized_by[name]]))
-        if isinstance(type_, SetType) and (member := families.worth_probing(evaluator, type_)):
-            prober = families.Prober(evaluator, _sure_conditions(claim, name), {}, name, member)
-            if is_impossible(prober.overlap()):
+        is_family = isinstance(type_, SetType) or may_be(type_, Made.PARTIAL)
+        if is_family and (member := families.worth_probing(evaluator, type_)):
+            assert isinstance(type_, SetType | DictType)
+            sure, alone = _sure_conditions(claim, name)
+            overlap = families.Prober(evaluator, sure, {}, name, member).overlap()
+            if isinstance(type_, SetType) and is_impossible(overlap):
                 return made.disjoint_family(type_, name)
+            prober = families.Prober(evaluator, [*sure, *alone], {}, name, member)
+            if small := prober.small_members(is_impossible):
+                return made.subfamily(type_, name, small)
         return made.value(type_, name)
 
     inputs = {name: any_value(name, type_) for name, type_ in claim.parameters.items()}
@@ -36,19 +45,51 @@ def any_inputs(
     return inputs
 
 
-def _sure_conditions(claim: Definition, name: str) -> list[Expr]:
-    """The first preconditions on a parameter, up to one that can raise.
-
-    An input that they rule out must not be needed to show an error in them.
+def _sure_conditions(claim: Definition, name: str) -> tuple[list[Expr], list[Expr]]:
+    """The first preconditions on a parameter, up to one that can raise; and what that one asks of
+    each member alone. An input that they rule out must not be needed to show an error in them.
     """
     conditions: list[Expr] = []
     for statement in claim.body:
-        if not (isinstance(statement, Contract) and statement.word == "requires"):
+        if not (isinstance(statement, n.Contract) and statement.word == "requires"):
             break
-        test = statement.test
-        for part in test.operands if isinstance(test, Junction) and test.word == "and" else [test]:
+        for part in _conjuncts(statement.test):
             if conditions or name in free_names(part):
                 if can_fail(part):
-                    return conditions
+                    alone = [] if conditions else _of_each_member(part, name)
+                    return conditions + _start_of_helper(part), alone
                 conditions.append(part)
-    return conditions
+    return conditions, []
+
+
+def _conjuncts(test: Expr) -> tuple[Expr, ...]:
+    return test.operands if isinstance(test, n.Junction) and test.word == "and" else (test,)
+
+
+def _start_of_helper(test: Expr) -> list[Expr]:
+    match test:
+        case n.Call(n.Helper(body=(n.Return(result) as end,)) as helper, arguments):
+            if not can_fail(first := _conjuncts(result)[0], *arguments.values()):
+                return [replace(test, helper=replace(helper, body=(replace(end, value=first),)))]
+    return []
+
+
+def _of_each_member(test: Expr, name: str) -> list[Expr]:
+    """Of `all(len(e) == 2 and w[e] > 0 for e in E)`, the first half. Without the members that
+    break it, the second half raises the same errors, as it reads no other member.
+    """
+    match test:
+        case n.Apply("all", (n.Generator(item, (n.Clause(n.Bind(x), n.Variable(of), ()),)) as xs,)):
+            first, inside = _conjuncts(item)[0], within(item)
+            reads = [each for each in inside if isinstance(each, n.Variable) and each.name == name]
+            own = [each.container for each in inside if _is_at(each, x)]
+            is_flat = not any(isinstance(each, n.Generator | n.Do) for each in inside)
+            if of == name and set(reads) <= set(own if is_flat else ()) and not can_fail(first):
+                return [replace(test, arguments=(replace(xs, item=first),))]
+    return []
+
+
+def _is_at(node: object, key: str) -> TypeGuard[n.Index]:
+    return (
+        isinstance(node, n.Index) and isinstance(node.index, n.Variable) and node.index.name == key
+    )

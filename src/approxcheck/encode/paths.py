@@ -110,7 +110,9 @@ class OnePath(Encoding):
                 self.cells = self.cells.after(type_, chosen) or Cells()
                 return chosen
             case ListType(SortType() | TupleType() as item):
-                return ListValue([(g, self._named(item, each)) for g, each in value.members])
+                return ListValue(
+                    [(g, self._named(item, x) if g is TRUE else x) for g, x in value.members]
+                )
             case TupleType(items):
                 return tuple(map(self._named, items, value))
         return value

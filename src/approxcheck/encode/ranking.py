@@ -48,11 +48,16 @@ def in_order(evaluator: Evaluator, node: Apply, xs: Value, reverse: Term) -> Val
 
 
 def _names_positions(evaluator: Evaluator, node: Apply, order: object) -> bool:
-    """Whether the inputs may as well come in this order. They can in one only."""
+    """Whether the inputs may as well come in this order, as they may for the first sort that a run
+    gets to. Once one has had other keys, no later one is known to be the first.
+    """
     if node not in evaluator.unseen.columns or evaluator.nesting:
         return False
     evaluator.borrowed += 1
-    return evaluator.sorted_by.setdefault(evaluator.unseen.columns[node], order) == order
+    bound = evaluator.unseen.columns[node]
+    if evaluator.sorted_by.setdefault(bound, order) != order:
+        evaluator.sorted_by[bound] = None
+    return evaluator.sorted_by[bound] is not None
 
 
 def best(evaluator: Evaluator, node: Apply, xs: Value, default: Value = None) -> Value:

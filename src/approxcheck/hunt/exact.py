@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from approxcheck.core.claims import Definition
 from approxcheck.core.types import (
     DictType,
     OptionalType,
@@ -17,6 +18,7 @@ from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.hunt.programs import Program
 from approxcheck.hunt.specimens import Specimen
+from approxcheck.obligations.sizes import Sizes
 from approxcheck.replay.numbers import exact
 
 _MOST_CHOICES = 3000
@@ -25,8 +27,7 @@ _MOST_CHOICES = 3000
 def scenario_of(program: Program, specimen: Specimen) -> Scenario:
     """Runs it once more, to see its choices and its rivals."""
     claim, quick = program.claim, program.quick
-    names = element_names(specimen.sizes, claim.sorts)
-    convert = _Conversion(lambda sort, x: names[sort][x], _exactly, is_exact=True)
+    convert = Conversion.to_exact(claim, specimen.sizes)
     log: list[tuple[Any, Concrete]] = []
     quick.log = log
     try:
@@ -50,7 +51,7 @@ def scenario_of(program: Program, specimen: Specimen) -> Scenario:
 def specimen_of(program: Program, scenario: Scenario) -> Specimen:
     claim = program.claim
     names = element_names(scenario.sizes, claim.sorts)
-    convert = _Conversion(
+    convert = Conversion(
         lambda sort, x: names[sort].index(x),
         lambda x: x if program.is_exact or type(x) is int else float(x),
         is_exact=False,
@@ -63,7 +64,7 @@ def _exactly(number: Any) -> Concrete:
     return exact(Fraction(number)) if abs(number) < float("inf") else number
 
 
-class _Conversion:
+class Conversion:
     def __init__(
         self,
         element: Callable[[str, Any], Concrete],
@@ -71,6 +72,11 @@ class _Conversion:
         is_exact: bool,
     ) -> None:
         self.element, self.number, self.is_exact = element, number, is_exact
+
+    @classmethod
+    def to_exact(cls, claim: Definition, sizes: Sizes) -> "Conversion":
+        names = element_names(sizes, claim.sorts)
+        return cls(lambda sort, x: names[sort][x], _exactly, is_exact=True)
 
     def __call__(self, x: Any, type_: Type) -> Concrete:
         match type_:

@@ -45,11 +45,11 @@ _TEMPLATES: dict[n.Primitive, str] = {
     "copy": "{}",
     "bag": "{}",
     "len": "len({})",
-    "sum": "sum({})",
     "enumerate": "tuple(enumerate({}, {}))",
     "sorted": "tuple(sorted({}, reverse={}))",
 }
 _FUNCTIONS: dict[n.Primitive, object] = {
+    "sum": sum,
     "log": math.log,
     "sqrt": math.sqrt,
     "exp": math.exp,

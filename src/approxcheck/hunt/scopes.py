@@ -38,28 +38,15 @@ def related(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
 
 def toggled(specimen: Specimen, path: Path, members: list[Concrete], mirrors: bool) -> Specimen:
     """With `mirrors`, (v, u) follows (u, v), and u in adj[v] follows v in adj[u]."""
-    changes = {path: specimen.at(path) ^ frozenset(members)}
-    if mirrors and members and type(members[0]) is tuple:
-        changes[path] = specimen.at(path) ^ frozenset(both_ways(members))
-    elif mirrors:
-        for each in members:
-            if len(path) < 2 or each == path[-1] or not _has(specimen, other := (*path[:-1], each)):
-                raise Unfit
-            if type(specimen.at(other)) is not frozenset or type(each) is not type(path[-1]):
-                raise Unfit
-            changes[other] = specimen.at(other) ^ {path[-1]}
+    are_pairs = mirrors and type(members[0]) is tuple
+    changes = {path: specimen.at(path) ^ frozenset(both_ways(members) if are_pairs else members)}
+    for each in members if mirrors and not are_pairs else ():
+        try:
+            changes[*path[:-1], each] = specimen.at((*path[:-1], each)) ^ {path[-1]}
+        except LookupError:
+            raise Unfit from None
     return specimen.with_values(changes)
 
 
-def both_ways(members: list[Concrete]) -> list[Concrete]:
-    if any(type(each) is not tuple for each in members):
-        raise Unfit
-    return [*members, *(each[::-1] for each in members)]
-
-
-def _has(specimen: Specimen, path: Path) -> bool:
-    try:
-        specimen.at(path)
-    except (LookupError, TypeError):
-        return False
-    return True
+def both_ways(pairs: list[Concrete]) -> list[Concrete]:
+    return [*pairs, *(each[::-1] for each in pairs)]

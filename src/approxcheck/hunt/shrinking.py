@@ -92,7 +92,9 @@ class Shrinker:
                     rests: Any = (whole[:i] + whole[i + 1 :] for i in range(len(whole)))
                     yield from (hit.with_values({path: x}, same_shape=False) for x in rests)
                     continue
-                for member, mirrors in product(in_order(whole), (False, True)):
+                for member, mirrors in product(
+                    in_order(whole), (False, True)[: 1 + column.is_square]
+                ):
                     with suppress(Unfit):
                         if isinstance(column.type, SetType):
                             less = scopes.toggled(hit, path, [member], mirrors)

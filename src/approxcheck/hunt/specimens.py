@@ -7,9 +7,11 @@ from typing import Any
 
 from approxcheck.core import nodes as n
 from approxcheck.core.types import (
+    INT,
     DictType,
     ListType,
     OptionalType,
+    SetType,
     TupleType,
     Type,
 )
@@ -26,6 +28,7 @@ class Column:
 
     type: Type
     paths: list[Path]
+    is_square: bool = False  # Its members have mirror images, as (u, v) and (v, u).
 
 
 @dataclass(slots=True)
@@ -78,13 +81,25 @@ def _changed(whole: Any, changes: list[tuple[Path, Concrete]], depth: int) -> Co
     return copy if isinstance(copy, dict) else tuple(copy)
 
 
-def _columns(type_: Type, places: list[tuple[Path, Any]]) -> Iterator[Column]:
-    yield Column(type_, [path for path, _ in places])
+def _columns(
+    type_: Type, places: list[tuple[Path, Any]], row: Type | None = None
+) -> Iterator[Column]:
+    """`row` is the type of the last step of the paths."""
+    match type_:
+        case SetType(TupleType((a, b))) | DictType(TupleType((a, b))):
+            is_square = a == b
+        case _:
+            is_square = type_ == SetType(row) if row else False
+    yield Column(type_, [path for path, _ in places], is_square)
     match type_:
         case ListType(item):
-            yield from _columns(item, [((*p, i), x) for p, xs in places for i, x in enumerate(xs)])
-        case DictType(_, inner):
-            yield from _columns(inner, [((*p, k), x) for p, xs in places for k, x in xs.items()])
+            yield from _columns(
+                item, [((*p, i), x) for p, xs in places for i, x in enumerate(xs)], INT
+            )
+        case DictType(key, inner):
+            yield from _columns(
+                inner, [((*p, k), x) for p, xs in places for k, x in xs.items()], key
+            )
         case TupleType(items):
             for i, item in enumerate(items):
                 yield from _columns(item, [((*p, i), xs[i]) for p, xs in places])

@@ -11,6 +11,7 @@ from approxcheck.core.types import (
     ListType,
     Made,
     OptionalType,
+    Scalar,
     SetType,
     SortType,
     TupleType,
@@ -61,7 +62,7 @@ def _is_square(type_: Type) -> bool:
             return a == b
         case DictType(a, SetType(b) | DictType(b)):
             return a == b
-        case ListType(ListType() | SetType()):
+        case ListType(ListType() | SetType(Scalar())):
             return True
     return False
 
@@ -158,6 +159,8 @@ class ValueMoves:
 
         def move(specimen: Specimen) -> Specimen:
             column = self._column(specimen, is_collection)
+            if mirrors and not column.is_square:
+                raise Unfit
             path = self.one_of(column.paths)
             old = specimen.at(path)
             like = self.one_of(tuple(old)) if old or kind != "+" else None

@@ -14,6 +14,7 @@ Lines = Iterator[str]
 
 _COLORS = {"valid": "green", "counterexample": "red", "unknown": "yellow"}
 _WIDTH = 88
+_MOST_UNKNOWN = 3
 
 
 def headline(result: ClaimResult, name_width: int = 0) -> str:
@@ -27,11 +28,15 @@ def details(result: ClaimResult, verbose: bool = False) -> Lines:
     """All that goes below a claim's headline. An expected failure shows one counterexample."""
     for heading, text in phrases.remarks(result):
         yield f"  {style(heading, bold=True)}: {text}"
-    for each in result.obligations:
-        if verbose or (each.status == "unknown" and result.verdict == "failed"):
-            status = style(f"{each.status:14}", fg=_COLORS[each.status])
-            reason = f": {each.reason}" if each.reason else ""
-            yield f"  {status}  {phrases.obligation(each)}, line {each.line}{reason}"
+    unknown = [
+        x for x in result.obligations if x.status == "unknown" and result.verdict == "failed"
+    ]
+    for each in result.obligations if verbose else unknown[:_MOST_UNKNOWN]:
+        status = style(f"{each.status:14}", fg=_COLORS[each.status])
+        reason = f": {each.reason}" if each.reason else ""
+        yield f"  {status}  {phrases.obligation(each)}, line {each.line}{reason}"
+    if unknown[_MOST_UNKNOWN:] and not verbose:
+        yield f"  and {len(unknown) - _MOST_UNKNOWN} more that are unknown (-v shows them)"
     failures = phrases.shown_failures(result)
     in_full = len(failures) if verbose or not (result.as_expected or result.real_failure) else 1
     for each in failures[:in_full]:

@@ -31,6 +31,8 @@ class Cases:
     Any instance may show that the plan was wrong, and then all start again.
     """
 
+    encode_with: type[Encoding] = Encoding
+
     def __init__(self, problem: Problem, sizes: Sizes, way: Way, context: Context | None) -> None:
         self.problem, self.sizes, self.way = problem, sizes, way
         self.search = Search(problem.settings.optimize, context)
@@ -156,7 +158,7 @@ class Cases:
 
     def _encodings(self) -> Iterator[Encoding]:
         claim, optimize = self.problem.claim, self.problem.settings.optimize
-        start = Encoding(
+        start = self.encode_with(
             claim, self.sizes, self._plan, self._is_impossible, optimize, self.problem.real_runs
         ).start()
         if self._stack:

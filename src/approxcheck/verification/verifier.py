@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from approxcheck.core.claims import Definition
 from approxcheck.core.types import DictType, Made
-from approxcheck.data.results import ClaimResult, Interrupted, ObligationResult, Verdict
+from approxcheck.data.results import TIMED_OUT, ClaimResult, Interrupted, ObligationResult, Verdict
 from approxcheck.differences.aliasing import differences
 from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.differences.early_stops import errors_python_may_skip
 from approxcheck.obligations.goals import Key, Obligation, blocks_of, is_partial, obligations_of
-from approxcheck.obligations.sizes import Sizes, ranges_of, sizes_within
+from approxcheck.obligations.sizes import Sizes, ranges_of, show_sizes, sizes_within
 from approxcheck.solve.pool import Pool
-from approxcheck.verification import growth, jobs, verdicts
+from approxcheck.verification import growth, jobs, time_outs, verdicts
 from approxcheck.verification.protocol import Problem, Way
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.spot_check import spot_check
@@ -64,9 +64,11 @@ class Verifier:
         unreached = [place.span for place in places[2:] if reaches[place] is False]
         warnings = [f"{span}: {blocks[span]} within the bounds" for span in unreached]
         warnings += _unlike_python(claim, results)
-        beyond = (x.reason for row in sweep.rows[len(rows) :] for x in row.outcomes.values())
-        if verdict == "verified" and (doubt := next(filter(None, beyond), None)):
-            warnings.append(f"the bounds stopped growing: {doubt}")
+        if reason == TIMED_OUT:
+            reason += self._cause(sweep, obligations, bounds)
+        if verdict == "verified" and growing and (doubt := _why_no_further(sweep, len(rows))):
+            cause = self._cause(sweep, obligations, bounds) if doubt.startswith(TIMED_OUT) else ""
+            warnings.append(f"the bounds stopped growing: {doubt}{cause}")
         result = ClaimResult(
             name=claim.name,
             verdict=verdict,
@@ -92,6 +94,10 @@ class Verifier:
         except KeyboardInterrupt:
             pass
         raise Interrupted(result)
+
+    def _cause(self, sweep: Sweep, obligations: Sequence[Obligation], bounds: Sizes) -> str:
+        cause = time_outs.cause(sweep, obligations, bounds, _GRACE)
+        return f". {cause}." if cause else ""
 
     def _spot_check(self, sweep: Sweep, bounds: Sizes, deadline: float) -> None:
         is_poor = any(x.poor_witness for row in sweep.rows for x in row.outcomes.values())
@@ -201,6 +207,15 @@ def _reached(sweep: Sweep, declared: Sizes) -> tuple[Sizes, list[Row]] | None:
             break
         best = box, sweep.rows[:count]
     return best
+
+
+def _why_no_further(sweep: Sweep, finished: int) -> str:
+    """Told by the first size that is not settled. Larger ones may have met limits sooner."""
+    for number, row in enumerate(sweep.rows[finished:], finished):
+        if not sweep.settled(number):
+            doubts = (each.reason for each in row.outcomes.values() if each.status == "unknown")
+            return next(doubts, f"{sweep.why_unfinished} at {show_sizes(row.sizes)}")
+    return ""
 
 
 def _reaches(goal: int, rows: Sequence[Row], complete: bool) -> bool | None:

@@ -24,7 +24,7 @@ check-records: $(VENV)/.installed  ## Fail if less is proved than results/ recor
 soak: $(VENV)/.installed-dev  ## Run the independent checks at length.
 	SOAK=1 $(BIN)/pytest -q -n auto --dist worksteal tests/soundness tests/logic
 
-bench: $(VENV)/.installed  ## Time approxcheck against hand-written Z3. Takes about 15 minutes.
+bench: $(VENV)/.installed-dev  ## Time approxcheck, beside hand-written Z3 and Hypothesis. About 30 minutes.
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python benchmarks/compare.py --out results/benchmark.md
 

@@ -1,4 +1,4 @@
-"""Times approxcheck against the hand-written encodings of by_hand.py, as whole processes in turn.
+"""Times approxcheck against the hand-written encodings of by_hand.py, and then the other sections.
 
 Run it with `make bench`, on an otherwise idle Linux machine.
 """
@@ -8,15 +8,14 @@ import os
 import platform
 import re
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
-ROOT = Path(__file__).parents[1]
+import hunts
+import unrolled
+from timing import ROOT, approxcheck, measure, medians, table, verify
 
 # The claim, the bounds to compare at, by_hand.py's arguments, and the bounds to reach.
 ROWS = [
@@ -41,68 +40,18 @@ OTHERS = [
 GROWTH_STEPS = (-2, -1, 1)
 
 
-class Cost(NamedTuple):
-    wall: float
-    cpu: float
-    megabytes: float
-
-    def __str__(self) -> str:
-        return f"{self.wall:.2f} | {self.cpu:.2f} | {self.megabytes:.0f}"
-
-
-def resident_megabytes(pid: int) -> float:
-    """Of the process and its workers together."""
-    try:
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
-    except OSError:
-        return 0
-    own = pages * os.sysconf("SC_PAGE_SIZE") / 2**20
-    return own + sum(resident_megabytes(int(child)) for child in children)
-
-
-def measure(command: list[str]) -> Cost:
-    started, peak = time.perf_counter(), 0.0
-    process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL)
-    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-        peak = max(peak, resident_megabytes(process.pid))
-        time.sleep(0.01)
-    wall, (_, status, usage) = time.perf_counter() - started, ended
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"{' '.join(command)} gave exit status {process.returncode}")
-    return Cost(wall, usage.ru_utime + usage.ru_stime, max(peak, usage.ru_maxrss / 1024))
-
-
-def medians(runs: int, *commands: list[str]) -> list[Cost]:
-    """The commands take turns, so that a slow spell of the machine hits them alike."""
-    rounds = [[measure(command) for command in commands] for _ in range(runs)]
-    by_command = zip(*rounds, strict=True)
-    return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in by_command]
-
-
-def approxcheck(arguments: str) -> list[str]:
-    return [str(Path(sys.executable).with_name("approxcheck")), *arguments.split()]
-
-
-def verify(claim: str, bounds: str) -> list[str]:
-    return approxcheck(f"verify {claim} " + " ".join(f"--bound {each}" for each in bounds.split()))
-
-
 def shifted(bounds: str, step: int) -> str:
     """The bounds with the first one moved."""
     return re.sub(r"\d+", lambda number: str(int(number[0]) + step), bounds, count=1)
 
 
-def table(*columns: str) -> list[str]:
-    return ["", f"| {' | '.join(columns)} |", "|" + "---|" * len(columns)]
-
-
 def report(runs: int):
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     yield "# Benchmark\n"
-    yield f"- Command: `make bench`; medians of {runs} runs of whole processes."
-    versions = ", ".join(f"{name} {version(name)}" for name in ("approxcheck", "z3-solver"))
+    yield f"- Command: `make bench`; whole processes; medians of {runs}, unless a section says otherwise."
+    versions = ", ".join(
+        f"{name} {version(name)}" for name in ("approxcheck", "z3-solver", "hypothesis")
+    )
     yield f"- Versions: {versions}, Python {platform.python_version()}."
     cores = len(os.sched_getaffinity(0))
     yield f"- Hardware: {processor[1] if processor else platform.machine()}, {cores} cores, Linux."
@@ -141,6 +90,8 @@ def report(runs: int):
         )
         (cost,) = medians(runs, verify(f"{spec}::greedy", "Vertex=9"))
     yield f"| the example at Vertex=9 again, with `is_matching` as `disjoint(M)` | {cost} |"
+    yield from unrolled.report()
+    yield from hunts.report()
 
 
 def main() -> None:

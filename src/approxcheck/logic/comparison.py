@@ -53,6 +53,12 @@ def equal(a: Term, b: Term) -> Term:
 def _compare(a: Term, b: Term, strict: bool) -> Term:
     if is_constant(a) and is_constant(b):
         return truth(a.low < b.low if strict else a.low <= b.low)
+    if not (known := table.get(key := (a, b, strict))):
+        known = table[key] = _normal_form(a, b, strict)
+    return known
+
+
+def _normal_form(a: Term, b: Term, strict: bool) -> Term:
     constant, atoms = linear(((1, a), (-1, b)))
     if len(atoms) > 1:
         constant, atoms = _cancel_nested(constant, atoms)

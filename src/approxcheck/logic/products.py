@@ -34,6 +34,12 @@ def multiply(a: Term, b: Term) -> Term:
         return scale(a.low, b)
     if is_constant(b):
         return scale(b.low, a)
+    if not (known := table.get(key := ("times", a, b))):
+        known = table[key] = _product(a, b)
+    return known
+
+
+def _product(a: Term, b: Term) -> Term:
     if (first := split(a, _FEW)) and (second := split(b, _FEW)):
         return _tabulated(operator.mul, first, second)
     if not is_finite(a) or (is_finite(b) and len(b.args) < len(a.args)):

@@ -1,0 +1,73 @@
+"""Times whole processes, on Linux."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.wall:.2f} | {self.cpu:.2f} | {self.megabytes:.0f}"
+
+
+def resident_megabytes(pid: int) -> float:
+    """Of the process and its workers together."""
+    try:
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+    except OSError:
+        return 0
+    own = pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+    return own + sum(resident_megabytes(int(child)) for child in children)
+
+
+def run(command: list[str]) -> tuple[Cost, int, str]:
+    """With its exit status and its output."""
+    started, peak = time.perf_counter(), 0.0
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
+        process = subprocess.Popen(command, cwd=ROOT, stdout=output)
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            peak = max(peak, resident_megabytes(process.pid))
+            time.sleep(0.01)
+        wall, (_, status, usage) = time.perf_counter() - started, ended
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        cost = Cost(wall, usage.ru_utime + usage.ru_stime, max(peak, usage.ru_maxrss / 1024))
+        return cost, process.returncode, output.read()
+
+
+def measure(command: list[str]) -> Cost:
+    cost, status, _ = run(command)
+    if status:
+        sys.exit(f"{' '.join(command)} gave exit status {status}")
+    return cost
+
+
+def medians(runs: int, *commands: list[str]) -> list[Cost]:
+    """The commands take turns, so that a slow spell of the machine hits them alike."""
+    rounds = [[measure(command) for command in commands] for _ in range(runs)]
+    by_command = zip(*rounds, strict=True)
+    return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in by_command]
+
+
+def approxcheck(arguments: str) -> list[str]:
+    return [str(Path(sys.executable).with_name("approxcheck")), *arguments.split()]
+
+
+def verify(claim: str, bounds: str) -> list[str]:
+    return approxcheck(f"verify {claim} " + " ".join(f"--bound {each}" for each in bounds.split()))
+
+
+def table(*columns: str) -> list[str]:
+    return ["", f"| {' | '.join(columns)} |", "|" + "---|" * len(columns)]

@@ -48,7 +48,7 @@ def shifted(bounds: str, step: int) -> str:
 def report(runs: int):
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     yield "# Benchmark\n"
-    yield f"- Command: `make bench`; whole processes; medians of {runs}, unless a section says otherwise."
+    yield f"- Command: `make bench`; whole processes; medians of {runs} unless noted."
     versions = ", ".join(
         f"{name} {version(name)}" for name in ("approxcheck", "z3-solver", "hypothesis")
     )

@@ -21,9 +21,9 @@ SECONDS, SEEDS = 30, 5
 def report():
     yield "\n## Hunting"
     yield (
-        f"\n`verify --hunt {SECONDS}` with the seeds 0 to {SEEDS - 1}. Its times include the bounded"
-        " check and shrinking. Hypothesis runs `by_hypothesis.py` once, on one core, and stops at"
-        f" its first failure or after {SECONDS} s."
+        f"\n`verify --hunt {SECONDS}` with the seeds 0 to {SEEDS - 1}. Its times include the"
+        " bounded check and shrinking. Hypothesis runs `by_hypothesis.py` once, on one core, and"
+        f" stops at its first failure or after {SECONDS} s."
     )
     yield from table("claim", "refuted", "median wall", "slowest", "sizes found", "Hypothesis")
     for name, (file, bounds) in CLAIMS.items():

@@ -1,4 +1,7 @@
-"""Next fit and first fit decreasing. A bin has room 1, and is the set of its items' indices."""
+"""Next fit (Johnson 1973) and first fit decreasing (Simchi-Levi 1994).
+
+A bin has room 1, and is the set of its items' indices.
+"""
 
 from approxcheck import Real, algorithm, ensures, invariant, minimizes, partitions, requires
 

@@ -1,4 +1,4 @@
-"""Independent set by always taking a vertex of least degree (Halldórsson and Radhakrishnan)."""
+"""Independent set by always taking a vertex of least degree (Halldórsson, Radhakrishnan 1997)."""
 
 from approxcheck import Sort, algorithm, ensures, maximizes, requires, subsets, union
 

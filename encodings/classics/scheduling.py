@@ -1,4 +1,4 @@
-"""Longest job first, with Graham's tight ratio."""
+"""Longest job first, with the tight ratio of Graham (1969)."""
 
 from approxcheck import Nat, Size, algorithm, ensures, functions, minimizes, requires
 

@@ -1,4 +1,4 @@
-"""Weighted vertex cover by pricing, a primal-dual method."""
+"""Weighted vertex cover by pricing, a primal-dual method (Bar-Yehuda and Even 1981)."""
 
 from approxcheck import (
     Ghost,

@@ -154,6 +154,7 @@ class _Inspector:
             ),
             choices=tuple((None, each) for each in data["replay"]["choices"]),
             real_run=not jumps,
+            plans=tuple(tuple((None, x) for x in each) for each in data["replay"].get("plans", ())),
             rivals=tuple(_rivals(claim, reader, data["replay"].get("rivals", ()))),
         )
 
@@ -188,7 +189,11 @@ class _Inspector:
 
 def _rivals(claim: Definition, reader: Reader, saved: Sequence[Any]) -> Iterator[Concrete]:
     """Read as a member of each domain in turn. The replay checks which they belong to."""
-    domains = (x for x in reachable(*claim.body) if isinstance(x, Apply) and x.op in DOMAINS)
+    domains = (
+        x
+        for x in reachable(*claim.body)
+        if isinstance(x, Apply) and x.op in (*DOMAINS, "real_functions")
+    )
     for type_, each in product(dict.fromkeys(item_of(x.type) for x in domains), saved):
         with suppress(UsageError):
             yield reader.read(each, type_, "rivals")

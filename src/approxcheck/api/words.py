@@ -102,6 +102,11 @@ def disjoint(sets: Iterable[Iterable[T]]) -> bool:
     return len(members) == len(set(members))
 
 
+def expected(x: Real) -> Real:
+    """In an `ensures`: the mean of x over the draws. Outside a claim there is only this run."""
+    return x
+
+
 def minimizes(value: Real, among: Iterable[Real], within: Real = 1) -> bool:
     return all(value <= within * rival for rival in among)
 

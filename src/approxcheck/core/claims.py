@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from approxcheck.core.hazards import chooses_here, ordered_sorts
+from approxcheck.core.hazards import chooses_here, is_draw, means_in, ordered_sorts
 from approxcheck.core.nodes import Bind, Block, Contract, If, Loop, While
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
@@ -52,9 +52,17 @@ class Definition:
         return [name for name in self.parameters if name not in assigned_in(self.premises)]
 
     @cached_property
+    def draws(self) -> bool:
+        return any(map(is_draw, reachable(*self.body)))
+
+    @cached_property
+    def has_means(self) -> bool:
+        return bool(means_in(*self.body))
+
+    @cached_property
     def has_paths(self) -> bool:
         """Whether its runs can be followed one path at a time, and may differ in their paths."""
-        if any(loop.invariants or loop.measure for loop in self.loops):
+        if self.has_means or any(loop.invariants or loop.measure for loop in self.loops):
             return False
         work = (each for each in self.body[len(self.premises) :] if not isinstance(each, Contract))
         return any(

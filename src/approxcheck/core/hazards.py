@@ -1,5 +1,7 @@
 """What a node can do besides giving a value: raise an error, leave the range, or make a choice."""
 
+from weakref import WeakKeyDictionary
+
 from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Expr, Statement
 from approxcheck.core.source import Span
@@ -14,7 +16,9 @@ from approxcheck.core.types import (
     is_ordered,
     item_of,
 )
-from approxcheck.core.walk import Piece, done_in, is_op, number_of, reachable
+from approxcheck.core.walk import Piece, children, done_in, is_op, number_of, reachable
+
+_draws: WeakKeyDictionary[Piece, bool] = WeakKeyDictionary()
 
 
 def can_raise_here(node: Statement | Piece) -> bool:
@@ -38,7 +42,9 @@ def can_raise_here(node: Statement | Piece) -> bool:
             return not isinstance(node.type, TupleType)
         case n.Contract("assert") | n.Fail() | n.Apply("next", (_,)):
             return True
-    return is_op(node, "choose", "zip_strictly", "present", "finite", "log", "sqrt", "exp")
+    return is_op(
+        node, "choose", "draw", "optimum", "zip_strictly", "present", "finite", "log", "sqrt", "exp"
+    )
 
 
 def _has_one_sure_operand(node: n.Apply) -> bool:
@@ -77,8 +83,32 @@ def can_fail(*roots: Statement | Piece) -> bool:
 
 
 def chooses(*roots: Statement | Piece) -> bool:
-    """Whether running the roots can depend on a choice, a tie or the order of a set."""
+    """Whether running the roots can depend on a choice, a tie, the order of a set or a draw."""
     return any(map(chooses_here, reachable(*roots)))
+
+
+def is_draw(node: object) -> bool:
+    return is_op(node, "coin", "draw")
+
+
+def draws(node: Piece) -> bool:
+    if node not in _draws:
+        inner = done_in(node) + (node.helper.body if isinstance(node, n.Call) else ())
+        _draws[node] = (
+            is_draw(node) or any(map(draws, children(node))) or any(map(is_draw, reachable(*inner)))
+        )
+    return _draws[node]
+
+
+def has_adversary(*roots: Statement | Piece) -> bool:
+    """`chooses`, other than by a draw."""
+    return any(chooses_here(each) and not is_draw(each) for each in reachable(*roots))
+
+
+def means_in(*roots: Statement | Piece) -> list[n.Apply]:
+    return [
+        each for each in reachable(*roots) if isinstance(each, n.Apply) and each.op == "expected"
+    ]
 
 
 def is_definite(node: Expr) -> bool:
@@ -98,7 +128,7 @@ def chooses_here(node: Statement | Piece) -> bool:
             return not is_ordered(pairs.type)
         case n.Apply("dict", (pairs,)):
             return not (is_ordered(pairs.type) or has_distinct_keys(pairs))
-    return is_op(node, "choose", "arrange")
+    return is_op(node, "choose", "arrange", "optimum") or is_draw(node)
 
 
 def has_distinct_keys(pairs: Expr) -> bool:
@@ -126,5 +156,5 @@ def ordered_sorts(*roots: Statement) -> set[str]:
 
 
 def choice_in(node: Expr) -> Span | None:
-    """The place of a `choose` that evaluating the node can run."""
-    return next((each.span for each in reachable(node) if is_op(each, "choose")), None)
+    """The place of a `choose` or a draw that evaluating the node can run."""
+    return next((x.span for x in reachable(node) if is_op(x, "choose") or is_draw(x)), None)

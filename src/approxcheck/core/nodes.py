@@ -39,6 +39,12 @@ Primitive = Literal[
     "min_by", "max_by", "sorted_by",  # Of (item, key) pairs. Without an order, ties are open.
     "next",  # (items, default). Without an order, it is any.
     "subsets", "partitions", "functions", "permutations",
+    "coin",  # True with this probability, which is cut to 0..1.
+    "draw",  # One of a list's items, each position with the same chance.
+    "expected",  # The mean of its argument over all outcomes of the draws.
+    "real_functions",  # From these keys. What goes through it is a linear program.
+    "optimum",  # (program of (item, key) pairs, whether the key is to be largest)
+    "conclusion",  # True. In a program for `all`, it ends the conditions.
     "minimizes", "maximizes",  # (value, rivals, ratio)
 ]  # fmt: skip
 DOMAINS: tuple[Primitive, ...] = ("subsets", "partitions", "functions", "permutations")

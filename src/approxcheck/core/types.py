@@ -28,6 +28,7 @@ class Made(Flag):
     RANGE = auto()
     ITERATOR = auto()  # It has no length, and one pass uses it up.
     COLLECTION = auto()  # Such as `d.values()` or `subsets(S)`.
+    PROGRAM = auto()  # It goes through `functions(A, Real)`, and so cannot be listed.
     DICT = auto()
     DEFAULTDICT = auto()
     COUNTER = auto()
@@ -294,6 +295,10 @@ def as_passed(declared: Type, given: Type) -> Type:
 
 def may_be(type_: Type, made: Made) -> bool:
     return isinstance(type_, SetType | ListType | StreamType | DictType) and bool(type_.made & made)
+
+
+def is_program(type_: Type) -> bool:
+    return may_be(type_, Made.PROGRAM)
 
 
 def is_mutable(type_: Type) -> bool:

@@ -49,6 +49,8 @@ class _Seen(Exception):
 
 
 def unseen_orders(claim: Definition) -> Unseen:
+    if claim.has_means:  # Each outcome might want the inputs in another order.
+        return Unseen()
     columns: dict[n.Expr, str] = {}
     bags, ties = set[n.Expr](), set[n.Expr]()
     nodes = list(reachable(*claim.body))

@@ -75,6 +75,15 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Weighed:
+    """One outcome of the draws, in a mean."""
+
+    chance: Fraction
+    choices: tuple[Concrete, ...]  # What was drawn or chosen, in turn.
+    values: State  # What the mean is taken of, and the variables in it.
+
+
+@dataclass(frozen=True)
 class WorstRun:
     """A run that CPython has replayed, with the best rival to its result."""
 
@@ -82,6 +91,7 @@ class WorstRun:
     inputs: State
     steps: tuple[Step, ...]
     rival: Rival
+    outcomes: tuple[Weighed, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -113,6 +123,7 @@ class Counterexample:
     before_is_jump: bool  # The state before is the last of those heads.
     elements: Mapping[str, list[Concrete]]  # Of each sort.
     types: Mapping[str, Type]  # Of the variables.
+    outcomes: tuple[Weighed, ...] = ()  # If the false contract takes a mean.
 
     @property
     def constants(self) -> State:

@@ -7,6 +7,7 @@ from approxcheck.data.values import Concrete
 
 State = Mapping[str, Concrete]
 Place = tuple[int, int]  # A line and a column.
+Hints = tuple[tuple[Place | None, Concrete], ...]
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Scenario:
     sizes: Mapping[str, int]
     inputs: State
     heads: tuple[State, ...] = ()  # The state to jump to at each loop that is checked by induction.
-    choices: tuple[tuple[Place | None, Concrete], ...] = ()
+    choices: Hints = ()
     real_run: bool = True  # Loops run as written, and `heads` is not used.
     rivals: tuple[Concrete, ...] = ()  # What to try of a domain that is too large to list.
+    plans: tuple[Hints, ...] = ()  # For a mean: the draws and choices of the other outcomes.

@@ -48,7 +48,7 @@ from approxcheck.logic.terms import Term
 _MAX_ARRANGED = 130
 
 
-def _record(evaluator: Evaluator, node: Placed, type_: Type, guard: Term, value: Value) -> None:
+def record(evaluator: Evaluator, node: Placed, type_: Type, guard: Term, value: Value) -> None:
     effects = evaluator.effects
     effects.choices.append(Choice(and_(effects.guard, guard), node.span, type_, value))
 
@@ -79,7 +79,7 @@ def pick(evaluator: Evaluator, node: Placed, type_: Type, members: Members) -> V
             evaluator.effects.assume(and_(exactly_one(made.variables), allowed))
             value = select([(taken, item) for taken, _, item in options])
         _observe(evaluator, type_, value, made)
-    _record(evaluator, node, type_, TRUE, value)
+    record(evaluator, node, type_, TRUE, value)
     return value
 
 
@@ -105,7 +105,7 @@ def arrange(
         raise TooLarge(f"{node.span}: there are too many orders of {len(members)} members")
     if len(members) < 2:
         for guard, item in members:
-            _record(evaluator, node, type_, guard, item)
+            record(evaluator, node, type_, guard, item)
         return ListValue(members)
     made = Arbitrary(evaluator.universe)
     rows, filled, rules = any_order(members, lambda _, __, column: made.flag("order", column))
@@ -120,7 +120,7 @@ def arrange(
     ]
     _observe(evaluator, TupleType((type_,) * len(items)), tuple(items), made)
     for guard, item in zip(filled, items, strict=True):
-        _record(evaluator, node, type_, guard, item)
+        record(evaluator, node, type_, guard, item)
     return ListValue(zip(filled, items, strict=True), packed=True)
 
 
@@ -142,7 +142,7 @@ def _one_by_one(
             )
             options.append((and_(guard, is_first), item))
         (_, item), _ = left.pop(evaluator.take(type_, options))
-        _record(evaluator, node, type_, TRUE, item)
+        record(evaluator, node, type_, TRUE, item)
         items.append(item)
     return ListValue.of(items)
 

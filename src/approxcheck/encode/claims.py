@@ -10,15 +10,19 @@ from typing import Self
 
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Block, Contract
+from approxcheck.core.types import is_program
 from approxcheck.encode.context import Env
 from approxcheck.encode.effects import Objective
 from approxcheck.encode.features import features_of
 from approxcheck.encode.heads import Plan
 from approxcheck.encode.induction import Induction
 from approxcheck.encode.iteration import Quantifier
+from approxcheck.encode.outcomes import Chance
 from approxcheck.encode.parameters import any_inputs
+from approxcheck.encode.programs import Program
 from approxcheck.encode.refinement import Refinement
 from approxcheck.encode.statements import Path
+from approxcheck.logic.arithmetic import ZERO
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
 from approxcheck.logic.query import Structure
 from approxcheck.logic.terms import Term
@@ -42,6 +46,7 @@ class Encoding(Induction):
         self._conclusions: list[tuple[Contract, Term, Env]] = []
         self._given = Refinement(self.universe.largest)
         self.unseen, self._may_prune = plan.unseen, False
+        self.chance = Chance(self.choice_variables) if claim.has_means else None
         self.inputs: Env = {}
         self.admissible = TRUE  # The inputs meet `requires`.
         self.premised: Path | None = None  # The runs after the last `requires`.
@@ -70,6 +75,7 @@ class Encoding(Induction):
             started.unrolled,
         )
         self.sorted_by, self.has_more_runs = dict(started.sorted_by), started.has_more_runs
+        self.solved |= started.solved
         self.effects.entries += started.effects.entries
         self.effects.absorb(started.effects)
 
@@ -116,7 +122,13 @@ class Encoding(Induction):
             return self.admissible if key.variable == "requires" else self.concludes
         ways = [way for span, way in self.effects.entries if span == key.span]
         for context, goal in self.objectives:
-            if goal.call.span == key.span:
+            if goal.call.span == key.span and is_program(goal.call.arguments[1].type):
+                with self.apart() as effects:
+                    is_infeasible = (
+                        Program(self, goal.call, goal.rivals).minimize(ZERO).is_infeasible
+                    )
+                ways.append(all_([context, goal.guard, effects.alive, not_(is_infeasible)]))
+            elif goal.call.span == key.span:
                 with self.apart():
                     no_rival = Quantifier(self, False).over(goal.rivals, lambda _: FALSE)
                 ways.append(all_([context, goal.guard, not_(no_rival)]))
@@ -142,6 +154,7 @@ class Encoding(Induction):
             self.admissible = self.effects.alive
             return None if self.admissible is FALSE else path
         here = self.effects.reached(path.taken)
+        self.concluded = here, len(self.choice_variables)
         holds, effects = self.judged(contract.test, path.env)
         for key, fault in effects.faults:
             self.add(key, and_(here, fault))

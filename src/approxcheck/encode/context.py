@@ -10,7 +10,9 @@ from approxcheck.core.source import Span
 from approxcheck.core.types import BOOL, Type
 from approxcheck.core.unseen import Unseen
 from approxcheck.encode.arbitrary import Universe
+from approxcheck.encode.conditions import Conditions
 from approxcheck.encode.effects import Effects, NoValue
+from approxcheck.encode.outcomes import Chance
 from approxcheck.encode.values import Members, Value, as_number, truthy
 from approxcheck.logic.boolean import FALSE, TRUE, all_
 from approxcheck.logic.terms import Features, Term
@@ -38,6 +40,10 @@ class Evaluator(ABC):
         self.unseen = Unseen()
         self.sorted_by: dict[str, object] = {}  # For a bound, the keys that name its positions.
         self.has_more_runs = False  # Than the real ones, so a failure may not replay.
+        self.chance: Chance | None = None  # If the claim takes means.
+        self.concluded = TRUE, 0  # The run gets to this `ensures`, with so many choice variables.
+        self.conditions: Conditions | None = None  # Of the program that is being evaluated.
+        self.solved: set[Span] = set()  # Where a program's solution is chosen.
         self.nesting = 0  # How many iterations over members enclose this point.
 
     @abstractmethod

@@ -1,6 +1,7 @@
 """A model back to concrete values."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from approxcheck.core.types import (
     BOOL,
@@ -65,6 +66,10 @@ def inputs(encoding: Encoding, model: Model) -> State:
 def scenario(encoding: Encoding, model: Model) -> Scenario:
     """All that a replay needs to follow the run that the model describes."""
     decode = Decoder(encoding.universe.sizes, encoding.claim.sorts, model)
+    choices = tuple(_hints(decode, encoding.effects.choices))
+    plans = tuple(_plans(encoding, model))
+    solved = {(span.line, span.column) for span in encoding.solved}
+    solutions = (x for hints in (choices, *plans) for place, x in hints if place in solved)
     return Scenario(
         sizes=dict(encoding.universe.sizes),
         inputs=inputs(encoding, model),
@@ -73,9 +78,24 @@ def scenario(encoding: Encoding, model: Model) -> Scenario:
             for head in encoding.heads
             if model(head.guard)
         ),
-        choices=tuple(_hints(decode, encoding.effects.choices)),
+        choices=choices,
         real_run=encoding.real_runs,
+        rivals=tuple(
+            dict.fromkeys(
+                x for each in solutions for x in (each if type(each) is tuple else [each])
+            )
+        ),
+        plans=plans,
     )
+
+
+def _plans(encoding: Encoding, model: Model) -> Iterator[tuple[tuple[Place, Concrete], ...]]:
+    """What is drawn and chosen in each outcome, if there is anything to choose."""
+    for outcome in encoding.chance.outcomes if encoding.chance and encoding.chance.choices else ():
+        if model(outcome.is_possible):
+            there = partial(lambda copy, term: model(copy(term)), outcome.copy)
+            decode = Decoder(encoding.universe.sizes, encoding.claim.sorts, there)
+            yield tuple(_hints(decode, encoding.effects.choices))
 
 
 def _hints(decode: Decoder, choices: Iterable[Choice | Walk]) -> Iterator[tuple[Place, Concrete]]:

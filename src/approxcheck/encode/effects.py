@@ -82,6 +82,14 @@ class Effects:
         here = self.reached(condition)
         return self.outer.reached_from_start(here) if self.outer else here
 
+    def guard_since(self, start: "Effects | None") -> Term:
+        """The guards of these effects and of those around them, but not of `start`."""
+        return (
+            and_(self.guard, self.outer.guard_since(start))
+            if self.outer and self.outer is not start
+            else self.guard
+        )
+
     @property
     def is_unguarded(self) -> bool:
         return self.guard is TRUE and (not self.outer or self.outer.is_unguarded)

@@ -7,7 +7,7 @@ from typing import assert_never
 from approxcheck.core import nodes as n
 from approxcheck.core.types import BOOL, ListType, SetType
 from approxcheck.core.walk import is_op, step_of
-from approxcheck.encode import choosing, containers, iteration, primitives
+from approxcheck.encode import chance, choosing, containers, iteration, primitives
 from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.effects import NoValue
 from approxcheck.encode.values import (
@@ -33,6 +33,8 @@ class ExpressionEvaluator(Evaluator):
             case n.Variable():
                 return env[node.name]
             case n.Apply():
+                if node.op == "expected":
+                    return chance.mean(self, node, env)
                 given = [self.value(each, env) for each in node.arguments]
                 return primitives.rule_for(node.op)(self, node, *given)
             case n.Index():
@@ -115,6 +117,9 @@ class ExpressionEvaluator(Evaluator):
             yield self._holds(relation, left, left := self.value(side, env))
 
     def _holds(self, relation: n.Relation, a: Value, b: Value) -> Term:
+        if self.conditions and self.conditions.take(self.effects, a, relation, b):
+            self.borrowed += 1
+            return TRUE
         match relation:
             case "==" | "!=":
                 return equal(a, b) if relation == "==" else not_(equal(a, b))

@@ -7,9 +7,9 @@ from typing import assert_never
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply, Primitive
-from approxcheck.core.types import is_infinite, is_ordered, item_of
+from approxcheck.core.types import is_infinite, is_ordered, is_program, item_of
 from approxcheck.core.walk import step_of
-from approxcheck.encode import choosing, containers, ranking, unusual
+from approxcheck.encode import chance, choosing, containers, programs, ranking, unusual
 from approxcheck.encode.context import Evaluator
 from approxcheck.encode.domains import MAX_MEMBERS, Functions, Partitions, Permutations, Subsets
 from approxcheck.encode.iteration import Generator, Quantifier, as_set, members
@@ -132,6 +132,16 @@ def rule_for(op: Primitive) -> Rule:
             return lambda e, node, xs: Permutations(item_of(node.type), members(e, xs))
         case "minimizes" | "maximizes":
             return objective
+        case "coin" | "draw":
+            return chance.coin if op == "coin" else chance.draw
+        case "expected":
+            raise AssertionError("its argument is evaluated for each outcome")
+        case "real_functions":
+            return programs.RealFunctions
+        case "optimum":
+            return programs.optimum
+        case "conclusion":
+            return programs.conclusion
     assert_never(op)
 
 
@@ -277,6 +287,8 @@ def _sum(evaluator: Evaluator, node: Apply, xs: Value, start: Value = ZERO) -> V
 
 
 def _all_any(evaluator: Evaluator, node: Apply, xs: Value) -> Term:
+    if is_program(node.arguments[0].type):
+        return programs.quantified(evaluator, node, xs)
     stops_early = is_ordered(node.arguments[0].type) and node not in evaluator.unseen.ties
     quantifier = Quantifier(evaluator, stops_early, node if node.op == "all" else None)
     if node.op == "all":

@@ -144,7 +144,12 @@ class Runner(ExpressionEvaluator):
             self._open_calls[helper.span] -= 1
 
     def _call(self, helper: Helper, arguments: Env) -> Value:
-        if self.optimize and helper.result == REAL and not self._open_calls.total():
+        if (
+            self.optimize
+            and not self.conditions
+            and helper.result == REAL
+            and not self._open_calls.total()
+        ):
             earlier = self._among_earlier_calls(helper, [arguments[x] for x in helper.parameters])
             if earlier is not None:
                 return earlier
@@ -181,7 +186,7 @@ class Runner(ExpressionEvaluator):
         self, key: tuple[object, ...], work: Callable[[], T]
     ) -> tuple[T | None, Effects]:
         """The work's result and its effects apart. The key must have all that it depends on."""
-        if not (known := self.calls.get(key)):
+        if self.conditions or not (known := self.calls.get(key)):
             before = self.borrowed, variables_made()
             with self.apart() as inner:
                 known = inner.under(TRUE, work), inner

@@ -74,6 +74,7 @@ class Episode:
         quick = program.quick
         quick.chance, quick.density, quick.measuring = chance, habits.density, measuring
         quick.cushion, quick.is_absolute = habits.cushion, habits.is_absolute
+        quick.salt = chance.randrange(1 << 30) if claim.draws else 0
         subsets = (x for x in program.rivals if is_op(x, "subsets") and program.ties)
         quick.shunned = next(subsets, None) if habits.shuns_rival else None
         self.runs = self.work = self._wasted = 0

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import Apply
 from approxcheck.core.types import (
     DictType,
     OptionalType,
@@ -14,7 +15,8 @@ from approxcheck.core.types import (
     Type,
     item_of,
 )
-from approxcheck.data.scenario import Scenario
+from approxcheck.core.walk import reachable
+from approxcheck.data.scenario import Place, Scenario
 from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.hunt.programs import Program
 from approxcheck.hunt.specimens import Specimen
@@ -35,16 +37,31 @@ def scenario_of(program: Program, specimen: Specimen) -> Scenario:
     finally:
         quick.log = None
     given = zip(claim.parameters.items(), specimen.inputs, strict=True)
-    rivals = ((site, x) for site, x in log if site in program.rivals)
+    domains = {
+        x.span: item_of(x.type)
+        for x in reachable(*claim.body)
+        if isinstance(x, Apply) and x.op == "real_functions"
+    }
+    runs: list[list[tuple[Place, Concrete]]] = [[]]
+    rivals = []
+    for site, x in log:
+        place = site.span.line, site.span.column
+        if site is program.aim.contract:  # An outcome of a mean has ended.
+            runs.append([])
+        elif site in program.rivals:
+            rivals.append(convert(x, item_of(site.type)))
+        elif site not in program.sites:
+            solution = [convert(function, domains[at]) for at, function in x.items()]
+            rivals += solution
+            runs[-1] += [(place, each) for each in (*solution, tuple(solution))]
+        elif len(runs[-1]) < _MOST_CHOICES:
+            runs[-1].append((place, convert(x, program.sites[site])))
     return Scenario(
         dict(specimen.sizes),
         {name: convert(value, type_) for (name, type_), value in given},
-        choices=tuple(
-            ((site.span.line, site.span.column), convert(x, program.sites[site]))
-            for site, x in log[:_MOST_CHOICES]
-            if site in program.ties
-        ),
-        rivals=tuple(dict.fromkeys(convert(x, item_of(site.type)) for site, x in rivals)),
+        choices=tuple(runs[0]),
+        rivals=tuple(dict.fromkeys(rivals)),
+        plans=tuple(map(tuple, runs[1:-1])),
     )
 
 

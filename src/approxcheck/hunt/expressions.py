@@ -21,6 +21,7 @@ from approxcheck.core.types import (
     is_integer,
     is_number,
     is_ordered,
+    is_program,
     item_of,
 )
 from approxcheck.core.walk import is_op, names_bound, number_of
@@ -28,6 +29,7 @@ from approxcheck.data.values import Map, in_order
 from approxcheck.hunt import runtime
 from approxcheck.hunt.aims import Aim
 from approxcheck.replay.primitives import function_for
+from approxcheck.replay.runtime import Lazy
 
 _TEMPLATES: dict[n.Primitive, str] = {
     "truth": "(not not {})",
@@ -78,6 +80,9 @@ class Expressions(ABC):
 
     @abstractmethod
     def do(self, node: n.Do) -> str: ...
+
+    @abstractmethod
+    def mean(self, node: n.Apply) -> str: ...
 
     def embed(self, value: object) -> str:
         self.namespace[name := f"k{len(self.namespace)}"] = value
@@ -132,6 +137,10 @@ class Expressions(ABC):
             case n.Slice(container, start, stop, step):
                 ends = (self.value(each) if each else "" for each in (start, stop, step))
                 return f"{self.value(container)}[{':'.join(ends)}]"
+            case n.Generator() if is_program(node.type):
+                return self.call(
+                    Lazy, f"lambda _: ({self._generator(node, as_slack=False)})", "None"
+                )
             case n.Generator():
                 return self._listed(node)
             case n.Call():
@@ -150,7 +159,7 @@ class Expressions(ABC):
         """For going through it. That costs fuel, so that effort is counted and not timed."""
         if isinstance(node, n.Apply) and node.op == "range":
             return f"spend({self.call(self.quick.span, *self._each(node.arguments))})"
-        return f"spend({self.value(node)})"
+        return self.value(node) if is_program(node.type) else f"spend({self.value(node)})"
 
     def _helper_call(self, node: n.Call, as_slack: bool) -> str:
         if node.helper.in_prelude and node.helper.name in ("index", "count"):
@@ -165,6 +174,19 @@ class Expressions(ABC):
 
     def _apply(self, node: n.Apply) -> str:
         op, quick = node.op, self.quick
+        if op == "expected":
+            return self.mean(node)
+        if op in ("coin", "draw"):
+            options = quick.sides if op == "coin" else quick.shares
+            return self.call(
+                quick.drawn,
+                self.site(node, node.type),
+                self.call(options, *self._each(node.arguments)),
+            )
+        if op == "optimum":
+            return self.call(quick.solve, self.embed(node), *self._each(node.arguments))
+        if op in ("all", "any") and is_program(node.arguments[0].type):
+            return self.call(function_for(quick, node), *self._each(node.arguments))
         if chooses_here(node) and op != "dict":
             return self._choice(node)
         match node:
@@ -238,7 +260,9 @@ class Expressions(ABC):
         outer, clauses = self.bound, []
         for clause in node.clauses:
             source, tests = self._narrowed(clause)
-            if not is_ordered(clause.source.type) and chooses(node):  # As the replay does.
+            if not (is_ordered(clause.source.type) or is_program(node.type)) and chooses(
+                node
+            ):  # As the replay does.
                 source = self.call(in_order, source)
             self.bound += tuple(names_bound(clause.target))
             clauses.append(self._binding(clause.target, source))
@@ -290,11 +314,19 @@ class Expressions(ABC):
                 return self.slack(operand)
             case n.Apply("not", (operand,)):
                 return f"(-{self.slack(operand)})"
+            case n.Apply("minimizes" | "maximizes" as word, arguments) if is_program(
+                arguments[1].type
+            ):
+                return self.call(
+                    self.quick.against_optimum, str(word == "minimizes"), *self._each(arguments)
+                )
             case n.Apply("minimizes" | "maximizes" as word, arguments):
                 return self.call(
                     self.quick.against, str(word == "minimizes"), *self._each(arguments)
                 )
-            case n.Apply("all" | "any", (n.Generator() as xs,)) if xs not in self.known:
+            case n.Apply("all" | "any", (n.Generator() as xs,)) if (
+                xs not in self.known and not is_program(xs.type)
+            ):
                 slacks = f"({self._generator(xs, as_slack=True)})"
                 return self._joined(is_op(node, "all"), slacks, stops=is_ordered(xs.type))
             case n.Junction(word, operands):

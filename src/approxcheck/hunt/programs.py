@@ -6,13 +6,14 @@ from typing import Any, Literal, assert_never
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.hazards import chooses_here
+from approxcheck.core.hazards import chooses_here, means_in
 from approxcheck.core.types import item_of
 from approxcheck.core.walk import assigned_in, free_names, is_op, reachable, statements
 from approxcheck.hunt import runtime
 from approxcheck.hunt.aims import Aim
 from approxcheck.hunt.expressions import Expressions, variable
 from approxcheck.hunt.specimens import Specimen
+from approxcheck.replay.oracle import next_turns
 from approxcheck.replay.runtime import Fault
 
 Lines = Iterator[str]
@@ -41,6 +42,9 @@ class Program(Expressions):
         self._top: list[str] = []
         self._nested: list[str] = []  # The functions inside the one that is being written.
         self._unrolled: list[int] = []  # Among the visits, those of loops that must end.
+        self._takes_means = bool(aim.contract and means_in(aim.contract))
+        self._outcomes: list[tuple[Any, Any]] = []  # Each probability, with the state at the end.
+        self._state: list[str] = []
         self._returns_slack = False
         self.namespace["visits"] = self.visits
         try:
@@ -63,6 +67,8 @@ class Program(Expressions):
         for sort in self.claim.sorts:
             self.sorts[sort] = frozenset(range(specimen.sizes[sort]))
         try:
+            if self._takes_means:
+                self._find_outcomes(specimen)
             self.result = self._run(*specimen.inputs, specimen)
         except runtime.Unfit:
             return "unfit"
@@ -72,6 +78,26 @@ class Program(Expressions):
             return "unfit" if quick.is_sampled else "raises"
         return "holds" if quick.slack > 0 else "breaks"
 
+    def _find_outcomes(self, specimen: Specimen) -> None:
+        quick, script = self.quick, list[int]()
+        self._outcomes.clear()
+        while True:
+            quick.script, quick.widths, quick.probability, quick.choices = script, [], 1, 0
+            specimen.ending = None
+            self._run(*specimen.inputs, specimen)
+            self._outcomes.append((quick.probability, specimen.ending))
+            if quick.log is not None:
+                quick.log.append((self.aim.contract, None))  # type: ignore[arg-type]
+            if not (script := next_turns(script, quick.widths)):
+                specimen.ending = self._outcomes[0][1]
+                return
+
+    def mean(self, node: n.Apply) -> str:
+        names = (self.fresh() if x in self.bound else variable(x) for x in self._state)
+        each = f"({''.join(f'{x}, ' for x in names)}_,)"
+        value = self.value(node.arguments[0])
+        return f"sum([p * {value} for p, {each} in {self.embed(self._outcomes)}])"
+
     def _main(self) -> Lines:
         """Most moves that fail do so at the rival, so it comes first if it can. Where only the
         rival has changed, the algorithm need not run again.
@@ -79,14 +105,18 @@ class Program(Expressions):
         body, ending = self.aim.body, f"{variable(_SPECIMEN)}.ending"
         start = len([each for each in body if each in self.claim.premises])
         judging = (i for i, x in enumerate(body) if self.aim.sampled & set(reachable(x)))
-        end = max(start, next(judging, start))
-        state = "".join(f"{variable(x)}, " for x in assigned_in(body[:end]))
+        end = (
+            body.index(self.aim.contract) if self._takes_means else max(start, next(judging, start))
+        )
+        self._state = list(assigned_in(body[:end]))
+        state = "".join(f"{variable(x)}, " for x in self._state)
         yield from [f"if not {ending}:", *_indented(self._block(body[:start]))]
         for rivals in self.aim.early:
             yield f"{(name := self.fresh())} = {self.call(self.quick.feasible, self.value(rivals))}"
             self.known[rivals] = name
         yield from [f"if {ending}:", f" {state}visits[:], = {ending}", "else:"]
         yield from _indented([*self._block(body[start:end]), f"{ending} = {state}visits[:],"])
+        yield from [" return"] * self._takes_means
         yield from self._block(body[end:])
 
     def _function(

@@ -4,6 +4,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -17,6 +18,7 @@ Labels = dict[Concrete, int]
 RANKS = 1 << 20  # How many labels there are for putting things in order.
 _ROUNDING = 1e-9
 _MOST_LISTED = 50_000
+_PROGRAM_COST = 2000
 
 
 class Unfit(Exception):
@@ -37,6 +39,10 @@ class Quick(Runtime):
         self.cushion, self.density = 1.0, 0.5
         self.is_absolute = False
         self.shunned: n.Placed | None = None  # Ties fall away from the members of this rival.
+        self.salt = 0
+        self.script: list[int] | None = None  # Which way each draw falls, in one outcome of a mean.
+        self.widths: list[int] = []
+        self.probability: Any = 1
         self._family: object = None
         self._holding: dict[Concrete, list[Concrete]] = {}
         self.progress: float | None = None  # From a ratio of 1 to the claimed one.
@@ -46,7 +52,7 @@ class Quick(Runtime):
     def start(self, labels: Mapping[n.Placed, Labels], turns: Mapping[int, int], fuel: int) -> None:
         self.labels, self.turns, self.fuel, self.choices = labels, turns, fuel, 0
         self.slack, self.ratio, self.is_sampled, self.progress = 1.0, 0.0, False, None
-        self._family = None
+        self._family, self.script, self.probability = None, None, 1
 
     def spend(self, xs: Collection[Concrete]) -> Collection[Concrete]:
         self.fuel -= len(xs) + 1
@@ -113,6 +119,38 @@ class Quick(Runtime):
         if self.log is not None:
             self.log += ((site, each) for each in items)
         return items
+
+    @staticmethod
+    def sides(p: Any) -> list[tuple[Concrete, Any]]:
+        return [(True, 1)] if p >= 1 else [(False, 1)] if p <= 0 else [(True, p), (False, 1 - p)]
+
+    def shares(self, xs: Any) -> list[tuple[Concrete, Any]]:
+        return [(x, Fraction(1, len(xs))) for x in self.walk(self.spend(xs))]
+
+    def drawn(self, site: n.Placed, options: list[tuple[Concrete, Any]]) -> Concrete:
+        """For a mean the script decides, and else it falls as it did before, but for `turns`."""
+        self.choices += 1
+        if self.script is None:
+            position = hash((self.salt, self.choices)) // 7 + self.turns.get(self.choices, 0)
+        else:
+            position = self.script[len(self.widths)] if self.script[len(self.widths) :] else 0
+            self.widths.append(len(options))
+        value, chance = options[position % len(options)]
+        self.probability *= chance
+        return self._logged(site, [value])[0]
+
+    def solve(self, site: n.Apply, pairs: Any, is_largest: bool) -> Concrete:
+        self.spend(range(_PROGRAM_COST))
+        self.oracle.made.clear()
+        item = self.optimum(site.span, pairs, is_largest)
+        self._logged(site, [dict(self.programs.found)])
+        return item
+
+    def against_optimum(self, minimizing: bool, value: Any, among: Any, within: Any) -> float:
+        self.spend(range(_PROGRAM_COST))
+        sign = 1 if minimizing else -1
+        rivals = self.programs.worst_rivals(among, lambda x: x * (sign * within) - sign * value)
+        return self.against(minimizing, value, rivals, within)
 
     def listed(self, site: n.Apply, *sources: Iterable[Concrete]) -> Collection[Concrete]:
         return self.spend(_every(site, *map(tuple, sources)))

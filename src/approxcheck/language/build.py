@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
+from approxcheck.core.hazards import draws, has_adversary
 from approxcheck.core.nodes import Apply, Expr, Primitive
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, REAL, Made, Type, is_integer, is_number, may_be
@@ -170,7 +171,19 @@ def conditional(test: Expr, then: Expr, otherwise: Expr, *, at: Span) -> n.Condi
 
 def generator(item: Expr, *clauses: n.Clause, at: Span) -> n.Generator:
     ordered = all(t.is_ordered(clause.source.type) for clause in clauses)
-    return n.Generator(item, clauses, type=t.StreamType(storable(item).type, ordered), span=at)
+    is_program = any(t.is_program(clause.source.type) for clause in clauses)
+    made = Made.ITERATOR | Made.PROGRAM if is_program else Made.ITERATOR
+    whole = n.Generator(
+        item, clauses, type=t.StreamType(storable(item).type, ordered, made), span=at
+    )
+    # A choice may see the draws for earlier items, so the order of the items shows.
+    return _arranged(whole) if not ordered and draws(whole) and has_adversary(whole) else whole
+
+
+def _arranged(xs: n.Generator) -> n.Generator:
+    """With the order of each source settled before anything is drawn for its items."""
+    clauses = (replace(each, source=in_some_order(each.source)) for each in xs.clauses)
+    return generator(xs.item, *clauses, at=xs.span)
 
 
 def bound(name: str, source: Expr, *tests: Expr) -> tuple[n.Variable, n.Clause]:
@@ -208,6 +221,8 @@ def in_order(xs: Expr) -> Expr:
 
 
 def listed(xs: Expr, at: Span) -> Apply:
+    if isinstance(xs, n.Generator) and not t.is_ordered(xs.type) and draws(xs):
+        xs = _arranged(xs)
     if t.is_ordered((xs := in_order(xs)).type):
         return apply("list", xs, type=t.ListType(item_type(xs)), at=at)
     return apply("arrange", xs, type=t.ListType(t.unordered(item_type(xs))), at=at)

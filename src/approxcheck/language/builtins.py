@@ -13,6 +13,7 @@ from approxcheck.core.types import BOOL, INT, NEVER, Made, Type, frozen, may_be
 from approxcheck.core.walk import number_of
 from approxcheck.language import build, containers, operators
 from approxcheck.language.context import Context, Operand
+from approxcheck.language.names import Word
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,12 @@ def _sum(site: Site) -> Expr:
 @rule("xs /", "all", "any")
 def _quantifier(site: Site) -> Expr:
     if isinstance(node := site.arguments["xs"], ast.GeneratorExp):
-        return site.apply(BOOL, site.context.generator(node, truth_only=True))
+        claims = site.context.generator(node, truth_only=True)
+        if t.is_program(claims.type) and site.name == "all":
+            *first, last = claims.clauses
+            end = site.apply(BOOL, build.literal(True, site.span), op="conclusion")
+            claims = replace(claims, clauses=(*first, replace(last, tests=(*last.tests, end))))
+        return site.apply(BOOL, claims)
     build.require_truth((xs := site["xs"]).span, build.item_type(xs))
     return site.apply(BOOL, xs)
 
@@ -116,7 +122,24 @@ def _best(site: Site) -> Expr:
         refuse(default[0].span, "`default` goes with a single iterable", "Remove it.")
     xs = build.list_of(xs, *others, at=site.span) if others else xs
     type_ = build.common(site.span, build.item_type(xs), *(each.type for each in default))
+    if t.is_program(xs.type):
+        return _optimum(site, type_, xs)
     return _ranking(site, type_, xs, *default)
+
+
+def _optimum(site: Site, type_: Type, program: Expr) -> Expr:
+    if "default" in site.arguments:
+        refuse(site.span, "a linear program takes no `default`", "It must have an optimum.")
+    if isinstance(key := site.arguments.get("key"), ast.expr):
+        pairs = site.context.ranked(program, key)
+    else:
+        item, clause = build.bound("item", program)
+        pairs = build.generator(build.tuple_of(item, item, at=site.span), clause, at=site.span)
+    if not t.is_number(rank := cast(t.TupleType, pairs.item.type).items[1]) or t.is_infinite(rank):
+        refuse(
+            pairs.span, f"a linear program is ranked by a number, not by {rank}", "Give a `key=`."
+        )
+    return site.apply(type_, pairs, build.literal(site.name == "max", site.span), op="optimum")
 
 
 @rule("xs default? /", "next", HIDDEN + "next")  # No spec can shadow the second name.
@@ -258,11 +281,29 @@ def _choose(site: Site) -> Expr:
 @rule("xs", "subsets", "partitions")
 @rule("keys values", "functions")
 def _domain(site: Site) -> Expr:
+    if _names_the_reals(site.context, site.arguments.get("values")):
+        member: Type = frozen(t.DictType(build.item_type(keys := site["keys"]), t.REAL))
+        type_ = t.StreamType(member, False, Made.COLLECTION | Made.PROGRAM)
+        return site.apply(type_, keys, op="real_functions")
     bases = [site[name] for name in RULES[site.name][0].split()]
     items = list(map(build.item_type, bases))
     member = t.DictType(items[0], items[-1]) if site.name == "functions" else t.SetType(items[0])
     member = t.SetType(member) if site.name == "partitions" else member
     return site.apply(t.StreamType(frozen(member), False, Made.COLLECTION), *bases)
+
+
+def _names_the_reals(context: Context, node: Operand | None) -> bool:
+    if not isinstance(node, ast.Name | ast.Attribute):
+        return False
+    is_float = getattr(node, "id", "") == "float" and "float" not in context.variables
+    return context.meaning(node) in (
+        (Word("Real"), t.REAL, None) if is_float else (Word("Real"), t.REAL)
+    )
+
+
+@rule("x /", "expected")
+def _expected(site: Site) -> Expr:
+    return site.apply(t.REAL, build.finite(site["x"]))
 
 
 @rule("sets", "union", "disjoint")

@@ -15,7 +15,7 @@ from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import done_in
-from approxcheck.language import build, containers, methods, modules, scopes
+from approxcheck.language import build, containers, methods, scopes
 from approxcheck.language.builtins import RULES, Site
 from approxcheck.language.context import Context, Operand
 from approxcheck.language.flow import HOLDS, defined
@@ -135,8 +135,6 @@ def _named(context: Context, node: ast.expr, name: str) -> Callee:
         case Word(word) if word in CONTRACT_WORDS:
             advice = "Put it on a line of its own in a claim."
             context.refuse(node, f"`{word}` has no value", advice)
-        case Word(word) if word.startswith("random."):
-            context.refuse(node, *modules.NO_CHANCE)
         case Word(word) if word in FUNCTION_WORDS or is_known(word):
             return word
         case Definition():

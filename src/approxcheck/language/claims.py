@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
 from approxcheck.core import nodes as n
@@ -9,9 +10,10 @@ from approxcheck.core import types as t
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import choice_in
 from approxcheck.core.source import Source, refuse
+from approxcheck.core.variants import rewrite_loops
 from approxcheck.core.walk import assigned_in, reachable, statements, targets_of
 from approxcheck.differences.aliasing import differences
-from approxcheck.language import bounds, helpers, scopes
+from approxcheck.language import bounds, chance, helpers, linearity, scopes
 from approxcheck.language.annotations import read_hint, read_type
 from approxcheck.language.flow import usable
 from approxcheck.language.loops import ARBITRARY_ADVICE
@@ -60,6 +62,8 @@ def lower_claim(
     if module.noted:
         return None
     _check_layout(kind, body, parameters)
+    chance.check(body)
+    linearity.check(body)
     if not any(isinstance(x, n.Contract) and x.word != "requires" for x in statements(body)):
         advice = "Say what holds at the end with `ensures(...)`."
         module.refuse(node.decorator_list[0], f"`{node.name}` claims nothing", advice)
@@ -78,6 +82,8 @@ def lower_claim(
         module=lowering.module,
         sources=sources,
     )
+    if claim.has_means:  # Induction forgets how likely each state is.
+        claim = rewrite_loops(claim, lambda loop: replace(loop, inductive=False))
     if any(isinstance(each, n.Update) and each.kind == "mutates" for each in reachable(*body)):
         for difference in differences(claim):
             with module.going_on():

@@ -4,6 +4,7 @@ import ast
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from itertools import permutations
 from typing import NamedTuple
 
 from approxcheck.basics.errors import nearest
@@ -196,7 +197,22 @@ class ExpressionLowering(Context):
             else None
         )
 
+    def _coin(self, node: ast.Compare) -> Expr | None:
+        """`random.random() < p`, whichever way round."""
+        if len(node.ops) != 1 or not isinstance(node.ops[0], ast.Lt | ast.LtE | ast.Gt | ast.GtE):
+            return None
+        for drawn, limit in permutations([node.left, *node.comparators]):
+            is_call = isinstance(drawn, ast.Call) and not (drawn.args or drawn.keywords)
+            if is_call and self.meaning(drawn.func) == Word("random.random"):  # type: ignore[attr-defined]
+                at = self.span(node)
+                coin = build.apply("coin", build.finite(self.value(limit)), type=BOOL, at=at)
+                is_below = isinstance(node.ops[0], ast.Lt | ast.LtE) == (drawn is node.left)
+                return coin if is_below else build.apply("not", coin, type=BOOL, at=at)
+        return None
+
     def _comparison(self, node: ast.Compare) -> Expr:
+        if coin := self._coin(node):
+            return coin
         sides, ends = [self.value(node.left)], []
         for each in node.comparators:
             sides.append(self.value(each))

@@ -20,19 +20,13 @@ CONSTANTS: dict[str, Callable[[Span], Expr]] = {
     "math.e": lambda at: build.apply("exp", build.literal(1, at), type=REAL, at=at),
 }
 CACHES = ("functools.cache", "functools.lru_cache")
-NO_CHANCE = (
-    "approxcheck has no random numbers",
-    "`choose(S)` is another algorithm: it checks the worst outcome, not the expected one.",
-)
 _TYPING = (
     *("Any", "Callable", "Collection", "Dict", "FrozenSet", "Iterable", "Iterator", "List"),
     *("Mapping", "NamedTuple", "Optional", "Sequence", "Set", "Tuple"),
 )
-_RANDOM = ("choice", "randint", "random", "randrange", "sample", "shuffle", "uniform")
 _OTHERS = (
     *(*CONSTANTS, *CACHES, "dataclasses.dataclass", "dataclasses.field", "__future__.annotations"),
     *(f"typing.{name}" for name in _TYPING),
-    *(f"random.{name}" for name in _RANDOM),
 )
 NAMES = (
     "collections",
@@ -235,3 +229,45 @@ def _items_of_heap(site: Site) -> Expr:
 @rule("xs /", "_without_least")
 def _without_least(site: Site) -> Expr:
     return site.apply((xs := site["xs"]).type, xs, op="without_least")
+
+
+@rule("... /", "random.random", "random.uniform", "random.gauss", "random.expovariate")
+def _continuous(site: Site) -> Expr:
+    advice = (
+        "Write `random.random() < p` for a coin, `random.shuffle` for an order, or "
+        "`random.randrange(n) / n` for a threshold."
+    )
+    refuse(site.span, "a continuous draw can only stand directly in one comparison", advice)
+
+
+@rule("... /", "random.seed")
+def _seed(site: Site) -> Expr:
+    refuse(
+        site.span, "a claim is checked for every outcome", "Remove it. `run --seed N` picks one."
+    )
+
+
+@rule("start stop? step? /", "random.randrange")
+def _randrange(site: Site) -> Expr:
+    return site.apply(
+        t.INT, site.defined_as("range", *map(site.__getitem__, site.arguments)), op="draw"
+    )
+
+
+@rule("seq", "random.choice")
+def _choice(site: Site) -> Expr:
+    xs = _sequence(site)
+    is_arranged = isinstance(xs, n.Apply) and xs.op == "arrange"  # The order changes no chance.
+    return site.apply(build.item_type(xs), *(xs.arguments if is_arranged else [xs]), op="draw")  # type: ignore[union-attr]
+
+
+@rule("seq /", "_sequence")
+def _sequence(site: Site) -> Expr:
+    if not isinstance((xs := site["seq"]).type, t.ListType | t.TupleType) and xs.type != NEVER:
+        refuse(
+            site.span,
+            f"this draws from a list, not from {build.described(xs.type)}",
+            "Wrap it in `list(...)`.",
+        )
+    build.forbid_heap(xs)
+    return xs

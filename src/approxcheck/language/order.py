@@ -4,7 +4,7 @@ import ast
 from collections.abc import Mapping
 
 from approxcheck.core import nodes as n
-from approxcheck.core.hazards import chooses
+from approxcheck.core.hazards import has_adversary
 from approxcheck.core.types import DictType, ListType, Made, SetType, Type, may_be
 from approxcheck.core.walk import (
     Piece,
@@ -80,7 +80,7 @@ def commutes(target: n.Pattern, source: n.Expr, body: n.Block, scope: Mapping[st
     operations: dict[str, set[str]] = {}
     read: set[str] = set()
     returned: set[object] = set()
-    if set(names_bound(target)) & set(defined) or chooses(*body):
+    if set(names_bound(target)) & set(defined) or has_adversary(*body):
         return False
     for statement in statements(body):
         others = parts_of(statement)

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from approxcheck.core.claims import Definition
-from approxcheck.core.hazards import choice_in
+from approxcheck.core.hazards import choice_in, means_in
 from approxcheck.core.nodes import Contract, Expr, While
 from approxcheck.core.source import Source, Span, refuse
-from approxcheck.core.types import Type
+from approxcheck.core.types import Type, is_program
+from approxcheck.language import linearity
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.order import unused_orders
 from approxcheck.language.syntax import parse
@@ -31,6 +32,11 @@ def read_expression(
     lowered = lowering.condition(node) if truth_only else lowering.value(node)
     if choice := choice_in(lowered):
         refuse(choice, "`choose` has no single value", "Quantify with `all(...)` or `any(...)`.")
+    for mean in means_in(lowered):
+        refuse(mean.span, "`expected` has no value in one state", "Leave it out.")
+    linearity.check(
+        (Contract("assert", lowered, text, span=lowered.span),) * (not is_program(lowered.type))
+    )
     return lowered
 
 

@@ -6,7 +6,7 @@ import builtins
 CONTRACT_WORDS = ("requires", "invariant", "decreases", "ensures")
 FUNCTION_WORDS = (
     *("choose", "subsets", "functions", "partitions", "union", "disjoint"),
-    *("minimizes", "maximizes", "visited"),
+    *("minimizes", "maximizes", "visited", "expected"),
 )
 WORDS = (
     *("Ghost", "Nat", "Real", "Size", "Sort", "algorithm", "lemma"),
@@ -56,7 +56,7 @@ def explain_unknown(name: str, suggestion: str) -> tuple[str, str]:
     """The problem with a name that means nothing here, and the advice."""
     if name in _HOMES:
         return f"`{name}` is not imported", f"Add `from {_HOMES[name]} import {name}`."
-    if name in ("math", "heapq", "itertools", "functools", "collections"):
+    if name in ("math", "heapq", "itertools", "functools", "collections", "random"):
         return f"`{name}` is not imported", f"Add `import {name}`."
     if name in _REPLACEMENTS:
         return f"`{name}` is not part of the language", _REPLACEMENTS[name]

@@ -43,9 +43,11 @@ class Compiler:
         call_helper: Callable[..., Concrete],
         read_global: Callable[[Any], Concrete],
         do: Callable[..., Concrete],
+        mean: Callable[..., Concrete],
     ) -> None:
         self.runtime, self.call_helper, self.read_global = runtime, call_helper, read_global
         self.do, self._bound = do, frozenset[str]()  # The variables of the generators around.
+        self.mean = mean
         self.namespace: dict[str, object] = {}  # All that compiled code can reach.
         self._compiled: dict[n.Expr, CodeType] = {}
 
@@ -77,6 +79,8 @@ class Compiler:
                 return _load(name)
             case n.Elements(meaning) | n.Global(_, meaning):
                 return self._call(self.read_global, meaning)
+            case n.Apply("expected", (inner_node,)):
+                return self._call(self.mean, node, self._locals(inner_node))
             case n.Apply(op, arguments):
                 if op in _OPERATORS and not is_infinite(node.type):
                     return ast.BinOp(inner(arguments[0]), _OPERATORS[op], inner(arguments[1]))
@@ -106,10 +110,13 @@ class Compiler:
                 keywords = [ast.keyword(name, inner(each)) for name, each in arguments.items()]
                 return ast.Call(self._embed(partial(self.call_helper, helper)), [], keywords)
             case n.Do():
-                names = sorted(free_names(node) & self._bound)
-                local = ast.Dict(list(map(ast.Constant, names)), list(map(_load, names)))
-                return self._call(self.do, node, self._call(globals), local)
+                return self._call(self.do, node, self._call(globals), self._locals(node))
         assert_never(node)
+
+    def _locals(self, node: n.Expr) -> ast.expr:
+        """The variables of the generators around it that the node reads."""
+        names = sorted(free_names(node) & self._bound)
+        return ast.Dict(list(map(ast.Constant, names)), list(map(_load, names)))
 
     def _compare(self, node: n.Compare) -> ast.expr:
         match node:

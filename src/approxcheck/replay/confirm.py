@@ -42,7 +42,7 @@ def run_of(claim: Definition, scenario: Scenario, watch: Callable[[Key], bool]) 
         heads=None if scenario.real_run else scenario.heads,
         largest=max(scenario.sizes.values(), default=0),
     )
-    run.runtime.rivals = scenario.rivals
+    run.runtime.rivals, run.plans = scenario.rivals, scenario.plans
     run.thorough, run.trusts_solver, run.fuel = True, True, FUEL
     return run
 
@@ -109,7 +109,7 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         earlier.pop()  # The last head is the end itself; the iteration before it says more.
     start = earlier[-1] if earlier else None
     loop = start.loop if start and isinstance(start.loop, While) else None
-    made = run.runtime.oracle.made
+    made, outcomes = run.runtime.oracle.made, tuple(run.weighed)
     counterexample = Counterexample(
         sizes=scenario.sizes,
         inputs=scenario.inputs,
@@ -128,11 +128,15 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
             heads=scenario.heads[: len(run.jumps)],
             choices=tuple((None, each) for each in made),
             real_run=not run.jumps,
+            plans=tuple(
+                tuple((None, x) for x in each.choices) for each in outcomes if scenario.plans
+            ),
         ),
         jump_loops=tuple(run.claim.loops.index(each.loop) for each in run.jumps),  # type: ignore[arg-type]
         before_is_jump=bool(run.jumps) and start is run.jumps[-1],
         elements={sort: in_order(elements) for sort, elements in run.sorts.items()},
         types=run.claim.variable_types,
+        outcomes=outcomes,
     )
     return Replayed(
         failure.key,

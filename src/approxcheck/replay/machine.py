@@ -40,7 +40,7 @@ class Machine:
         self.runtime = Runtime()
         self.fuel = float("inf")  # How many more iterations of `while` loops may run.
         self.watched_loop: Span | None = None  # Raises `Endless` when a state repeats there.
-        self._compiler = Compiler(self.runtime, self._call, self._global, self._do)
+        self._compiler = Compiler(self.runtime, self._call, self._global, self._do, self.mean)
         self.resize(sorts)
 
     def resize(self, sorts: Mapping[str, Iterable[Concrete]]) -> None:
@@ -74,6 +74,9 @@ class Machine:
         Machine.block(self, node.block, inner)
         env.update({name: inner[name] for name in assigned_in(node.block) if name in inner})
         return self.evaluate(node.value, inner)
+
+    def mean(self, node: n.Apply, of_generators: Env) -> Concrete:
+        raise TooLarge(f"{node.span}: only a whole run has a mean")
 
     def up_to_return(self, helper: Helper, arguments: Env) -> tuple[n.Expr, Env]:
         """The expression that a helper returns, and its variables at that point."""

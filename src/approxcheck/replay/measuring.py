@@ -31,7 +31,10 @@ def measured(claim: Definition, scenario: Scenario, ways: int) -> Iterator[Worst
             rivals = [best_rival(run, each) for each in list(run.runtime.objectives)]
             steps = tuple(each.step for each in run.moments)
             found = (each for each in rivals if each and each.worse > 0)
-            return [WorstRun(scenario.sizes, scenario.inputs, steps, each) for each in found]
+            return [
+                WorstRun(scenario.sizes, scenario.inputs, steps, each, tuple(run.weighed))
+                for each in found
+            ]
         return []
 
     return chain.from_iterable(islice(every_way(attempt, scenario.choices), ways))

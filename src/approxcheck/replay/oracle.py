@@ -1,7 +1,9 @@
 """Who decides what `choose` gives, how ties break and in which order a set is walked."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
 from typing import TypeVar
 
 from approxcheck.data.scenario import Place
@@ -12,15 +14,28 @@ Hints = Sequence[tuple[Place | None, Concrete]]
 
 
 class Oracle:
-    """Takes the first candidate, or a random one if it has a seed."""
+    """Takes the first candidate, or a random one if it has a seed. Draws are always random."""
 
     def __init__(self, seed: int | None = None) -> None:
         self.made: list[Concrete] = []
+        self.chances: dict[int, Fraction] = {}  # Of those among them that were drawn, by position.
         self._random = None if seed is None else random.Random(seed)
 
     def pick(self, place: Place, candidates: Sequence[Concrete]) -> Concrete:
         self.made.append(self._select(place, candidates))
         return self.made[-1]
+
+    def draw(self, place: Place, chances: Mapping[Concrete, Fraction]) -> Concrete:
+        self.made.append(fallen := self._roll(place, chances))
+        self.chances[len(self.made) - 1] = chances[fallen]
+        return fallen
+
+    def _roll(self, place: Place, chances: Mapping[Concrete, Fraction]) -> Concrete:
+        return self._dice.choices(list(chances), list(map(float, chances.values())))[0]
+
+    @cached_property
+    def _dice(self) -> random.Random:
+        return self._random or random.Random(0)
 
     def _select(self, place: Place, candidates: Sequence[Concrete]) -> Concrete:
         return self._random.choice(candidates) if self._random else candidates[0]
@@ -37,7 +52,7 @@ class Repeating(Oracle):
         return next((each for each in self.earlier if each in candidates), candidates[0])
 
 
-class _Guided(Oracle):
+class Guided(Oracle):
     """Prefers what the hints name, but departs from them where `turns` says."""
 
     def __init__(self, hints: Hints, turns: list[int], key: Callable[[Concrete], object]) -> None:
@@ -45,14 +60,18 @@ class _Guided(Oracle):
         self.hints, self.turns, self.key = list(hints), turns, key
         self.widths: list[int] = []
 
+    def _preferred(self, place: Place, candidates: Sequence[Concrete]) -> int:
+        keys = list(map(self.key, candidates)) if self.hints else []
+        for i, (where, value) in enumerate(self.hints):
+            if where in (None, place) and value in keys:
+                return keys.index(self.hints.pop(i)[1])
+        return 0
+
+    def _roll(self, place: Place, chances: Mapping[Concrete, Fraction]) -> Concrete:
+        return Guided._select(self, place, list(chances))
+
     def _select(self, place: Place, candidates: Sequence[Concrete]) -> Concrete:
-        preferred = 0
-        if self.hints:
-            keys = list(map(self.key, candidates))
-            for i, (where, value) in enumerate(self.hints):
-                if where in (None, place) and value in keys:
-                    preferred = keys.index(self.hints.pop(i)[1])
-                    break
+        preferred = self._preferred(place, candidates)
         step = len(self.widths)
         self.widths.append(len(candidates))
         turn = self.turns[step] if step < len(self.turns) else 0
@@ -60,16 +79,23 @@ class _Guided(Oracle):
 
 
 def every_way(
-    run: Callable[[Oracle], T], hints: Hints = (), key: Callable[[Concrete], object] = lambda x: x
+    run: Callable[[Oracle], T],
+    hints: Hints = (),
+    key: Callable[[Concrete], object] = lambda x: x,
+    kind: Callable[..., Guided] = Guided,
 ) -> Iterator[T]:
     """The result of `run` for each way to make its choices, starting with the hinted one."""
     turns: list[int] = []
     while True:
-        oracle = _Guided(hints, turns, key)
+        oracle = kind(hints, turns, key)
         yield run(oracle)
-        turns = (turns + [0] * len(oracle.widths))[: len(oracle.widths)]
-        while turns and turns[-1] + 1 >= oracle.widths[len(turns) - 1]:
-            turns.pop()
-        if not turns:
+        if not (turns := next_turns(turns, oracle.widths)):
             return
-        turns[-1] += 1
+
+
+def next_turns(turns: list[int], widths: list[int]) -> list[int]:
+    """The next way through steps of these widths, depth first, or none."""
+    turns = (turns + [0] * len(widths))[: len(widths)]
+    while turns and turns[-1] + 1 >= widths[len(turns) - 1]:
+        turns.pop()
+    return [*turns[:-1], turns[-1] + 1] if turns else []

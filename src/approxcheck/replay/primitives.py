@@ -7,7 +7,7 @@ from typing import assert_never
 
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply
-from approxcheck.core.types import is_infinite, is_ordered
+from approxcheck.core.types import is_infinite, is_ordered, is_program
 from approxcheck.data.values import Concrete, Map, Seq, in_order
 from approxcheck.replay import numbers, sampled
 from approxcheck.replay.runtime import Eager, Lazy, Runtime
@@ -43,9 +43,9 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return partial(numbers.divide, at, op)
         case "power":
             return partial(numbers.power, at)
-        case "repeat" | "range" | "arrange" | "choose":
+        case "repeat" | "range" | "arrange" | "choose" | "coin" | "draw" | "optimum":
             return partial(getattr(runtime, op), at)
-        case "subsets" | "partitions" | "functions" | "permutations":
+        case "subsets" | "partitions" | "functions" | "permutations" | "real_functions":
             return partial(getattr(runtime, op), at)
         case "union":
             return runtime.union
@@ -87,6 +87,12 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return lambda xs: len(list(xs) if isinstance(xs, Lazy) else xs)
         case "sum":
             return sum
+        case "all" | "any" if is_program(node.arguments[0].type):
+            return runtime.programs.all if op == "all" else runtime.programs.any
+        case "conclusion":
+            return runtime.programs.conclusion
+        case "expected":
+            raise AssertionError("its argument is evaluated for each outcome")
         case "all" | "any":
             decide = all if op == "all" else any
             # Over a set, an error at any member counts, so none may be skipped.
@@ -102,7 +108,10 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
         case "sorted_by":
             return partial(runtime.sorted_in_any_order, at) if chooses_here(node) else _sorted_by
         case "minimizes" | "maximizes":
-            return partial(runtime.objective, op == "minimizes")
+            judge = (
+                runtime.against_program if is_program(node.arguments[1].type) else runtime.objective
+            )
+            return partial(judge, op == "minimizes")
     assert_never(op)
 
 

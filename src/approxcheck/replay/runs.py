@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 from approxcheck.basics.errors import TooLarge
@@ -9,6 +10,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import error_sites
 from approxcheck.core.nodes import (
     HIDDEN,
+    Apply,
     Assign,
     Contract,
     For,
@@ -23,22 +25,26 @@ from approxcheck.core.walk import (
     assigned_in,
     done_in,
     existential,
+    free_names,
     ghosts_in,
     parts_of,
     state_of,
     statements,
 )
-from approxcheck.data.results import Blame, Step
+from approxcheck.data.results import Blame, Step, Weighed
 from approxcheck.data.scenario import State
 from approxcheck.data.values import Concrete
 from approxcheck.obligations.goals import Key, Role
 from approxcheck.replay import ghosts
 from approxcheck.replay.blame import blame
 from approxcheck.replay.machine import Ending, Endless, Env, Machine
-from approxcheck.replay.oracle import Oracle, Repeating, every_way
+from approxcheck.replay.numbers import exact
+from approxcheck.replay.oracle import Hints, Oracle, Repeating, every_way
+from approxcheck.replay.outcomes import Ended, every_outcome
 from approxcheck.replay.runtime import Fault, Lazy
 
 _MAX_TIES = 5000
+_MAX_OUTCOMES = 10_000
 START, END = "start", "at the end"  # Titles of steps.
 
 
@@ -105,11 +111,16 @@ class Run(Machine):
         self.jumps: list[Moment] = []
         self._watched: dict[tuple[Contract, Role], bool] = {}
         self._assigned = assigned_in(claim.body)
+        self.plans: Sequence[Hints] = ()
+        self._inputs: State = {}
+        self.weighed: list[Weighed] = []  # The outcomes, with what the last mean was taken of.
+        self._oracle, self._ends = self.runtime.oracle, list[Ended]()
 
     def start(self, inputs: State, oracle: Oracle) -> Concrete:
         """The claim's return value."""
         self.runtime.oracle, self.runtime.objectives = oracle, []
-        self.moments, self.jumps = [], []
+        self.moments, self.jumps, self._oracle, self._ends = [], [], oracle, []
+        self._inputs = inputs
         self.variables = env = self.env(inputs)
         try:
             ending = self.block(self.claim.body, env)
@@ -119,6 +130,35 @@ class Run(Machine):
         except Endless as cycle:
             problem = "the loop is back in a state that it has been in, so it may never end"
             raise Broken(Key("ends", cycle.span), problem) from None
+
+    @cached_property
+    def _twin(self) -> "Run":
+        return Run(self.claim, {}, lambda _: False, allowance=self.allowance, record=False)
+
+    def _other_run(self, oracle: Oracle) -> Env:
+        twin = self._twin
+        twin.fuel, twin.runtime.rivals = self.fuel, self.runtime.rivals
+        try:
+            twin.start(self._inputs, oracle)
+        except Broken as failure:
+            raise Fault(failure.key.span, f"in another outcome, {failure.problem}") from None
+        return twin.variables
+
+    def mean(self, node: Apply, of_generators: Env) -> Concrete:
+        twin, (argument,), most = self._twin, node.arguments, min(self.allowance, _MAX_OUTCOMES)
+        if not self._ends:
+            twin.resize(self.sorts)
+            ends = list(islice(every_outcome(self._other_run, self._oracle, self.plans), most + 1))
+            if len(ends) > most:
+                raise TooLarge(f"{node.span}: the draws have more than {most:,} outcomes")
+            self._ends = ends
+        twin.runtime.oracle, self.weighed = self.runtime.oracle, []
+        for end in self._ends:
+            twin.runtime.allowance = self.allowance
+            value = twin.evaluate(argument, end.env | of_generators)
+            state = self.visible(end.env, free_names(argument) - of_generators.keys())
+            self.weighed.append(Weighed(end.chance, end.made, {**state, argument.span.text: value}))
+        return exact(sum(x.chance * x.values[argument.span.text] for x in self.weighed))
 
     def visible(self, env: Env, names: Collection[str] | None = None) -> State:
         """The variables worth showing: not generators, and not inputs that nothing assigns."""
@@ -221,7 +261,7 @@ class Run(Machine):
     def _failure(self, contract: Contract, role: Role, env: Env) -> Broken | None:
         if not self._is_watched(contract, role):
             return None
-        key = Key(role, contract.span)
+        key, self.weighed = Key(role, contract.span), []
         try:
             for outcome in self.outcomes(contract, env):
                 if isinstance(outcome, Fault):

@@ -2,9 +2,10 @@
 
 import math
 import random
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations, permutations, product
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from approxcheck.data.enclosures import Enclosure
 from approxcheck.data.values import Concrete, Map, Seq, in_order, show
 from approxcheck.replay import sampled
 from approxcheck.replay.oracle import Oracle
+from approxcheck.replay.programs import Programs, value_at
 
 Items = Iterable[Concrete]
 
@@ -75,6 +77,7 @@ class Runtime:
         self.shuffler: random.Random | None = None
         self.allowance = 0  # How many more members of domains may be listed.
         self.rivals: Sequence[Concrete] = ()
+        self.programs = Programs()
         self.measuring = False  # Objectives count as met, whatever they claim.
         self.objectives: list[Objective] = []
 
@@ -106,6 +109,42 @@ class Runtime:
         if not (candidates := in_order(xs)):
             raise Fault(at, "there is nothing to choose")
         return self._pick(at, candidates)
+
+    def coin(self, at: Span, p: Concrete) -> Concrete:
+        if isinstance(p, Enclosure):
+            raise TooLarge(f"{at}: this probability is irrational")
+        heads = Fraction(min(max(p, 0), 1))
+        chances = {side: x for side, x in ((True, heads), (False, 1 - heads)) if x}
+        return self.oracle.draw((at.line, at.column), chances)
+
+    def draw(self, at: Span, xs: Items) -> Concrete:
+        if not (counts := Counter(self.walk(xs))):
+            raise Fault(at, "there is nothing to draw from")
+        chances = {x: Fraction(times, counts.total()) for x, times in counts.items()}
+        return self.oracle.draw((at.line, at.column), chances)
+
+    def real_functions(self, at: Span, keys: Items) -> Lazy:
+        return Lazy(partial(self.programs.members, at), list(keys))
+
+    def optimum(self, at: Span, pairs: Items, is_largest: bool) -> Concrete:
+        program = self.programs.read(pairs)
+        cost = program.items[0][1] * (-1 if is_largest else 1) if program.items else 0
+        if not (points := program.optimal_points(cost, self.rivals)):
+            is_feasible = program.lowest_point(0) is not None
+            raise Fault(at, f"the program is {'unbounded' if is_feasible else 'infeasible'}")
+        functions = tuple(member for _, member in program.functions)
+        solutions = {value_at(functions if functions[1:] else functions[0], x): x for x in points}
+        return self.programs.item_at(program, solutions[self._pick(at, list(solutions))])[0]
+
+    def against_program(
+        self, minimizing: bool, value: Concrete, among: Items, within: Concrete
+    ) -> bool:
+        def slack(rival: Concrete) -> Concrete:
+            return rival * within - value if minimizing else rival * -1 + within * value
+
+        holds = self.objective(minimizing, value, self.programs.worst_rivals(among, slack), within)
+        self.objectives[-1] = self.objectives[-1]._replace(among=among)
+        return holds
 
     def best(
         self, at: Span, word: str, ties_open: bool, ranked: Items, default: Concrete = MISSING

@@ -46,6 +46,7 @@ def ratios(found: Ratios) -> Lines:
         yield f"  {'An instance' if worst.unbounded else which}{phrases.at(run.sizes)}:"
         yield from terminal.section("inputs", terminal.bindings(run.inputs))
         yield from terminal.section("run", terminal.steps(run.steps))
+        yield from terminal.section("outcomes", terminal.outcomes(run.outcomes))
         yield from terminal.section("optimum", phrases.rival(run.rival))
     yield ""
 

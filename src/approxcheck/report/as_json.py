@@ -1,7 +1,7 @@
 """Results as JSON data. Only what a hunt has tried depends on timing, so otherwise
 equal runs give equal output."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from approxcheck.data.results import (
     ObligationResult,
     Rival,
     Step,
+    Weighed,
     WorstRun,
 )
 from approxcheck.data.scenario import State
@@ -116,8 +117,26 @@ def _counterexample(found: Counterexample) -> Data:
             "before_is_last_jump": found.before_is_jump,
             "choices": [to_json(value) for _, value in scenario.choices],
             **({"rivals": list(map(to_json, scenario.rivals))} if scenario.rivals else {}),
+            **(
+                {"plans": [[to_json(x) for _, x in each] for each in scenario.plans]}
+                if scenario.plans
+                else {}
+            ),
         },
+        **_outcomes(found.outcomes, types),
     }
+
+
+def _outcomes(outcomes: Sequence[Weighed], types: Types) -> Data:
+    rows = [
+        {
+            "probability": to_json(x.chance),
+            "choices": to_json(x.choices),
+            "values": _state(x.values, types),
+        }
+        for x in outcomes
+    ]
+    return {"outcomes": rows} if rows else {}
 
 
 def _blame(why: Blame) -> Data:
@@ -183,6 +202,7 @@ def _instance(run: WorstRun, types: Types) -> Data:
         "inputs": _state(run.inputs, types),
         "steps": _steps(run.steps, types),
         "rival": _rival(run.rival),
+        **_outcomes(run.outcomes, types),
     }
 
 

@@ -27,6 +27,7 @@ def render(results: Sequence[ClaimResult]) -> str:
         show_sizes=show_sizes,
         Painter=Painter,
         listings=_listings,
+        outcomes=lambda found: "\n".join(terminal.outcomes(found.outcomes)),
         because=lambda found: unstyle("\n".join(terminal.because(found))),
     )
     page = templates.get_template("page.html").render(results=results)

@@ -1,11 +1,19 @@
 """Verdicts and counterexamples as lines of text. Decoration is plain ASCII."""
 
 from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
 
 from click import style
 
 from approxcheck.core.source import Span
-from approxcheck.data.results import Blame, ClaimResult, Counterexample, ObligationResult, Step
+from approxcheck.data.results import (
+    Blame,
+    ClaimResult,
+    Counterexample,
+    ObligationResult,
+    Step,
+    Weighed,
+)
 from approxcheck.data.scenario import State
 from approxcheck.data.values import show
 from approxcheck.report import phrases
@@ -15,6 +23,7 @@ Lines = Iterator[str]
 _COLORS = {"valid": "green", "counterexample": "red", "unknown": "yellow"}
 _WIDTH = 88
 _MOST_UNKNOWN = 3
+_MOST_OUTCOMES = 16
 
 
 def headline(result: ClaimResult, name_width: int = 0) -> str:
@@ -72,6 +81,7 @@ def counterexample(result: ObligationResult) -> Lines:
             "choices", [", ".join(map(show, found.choices))] if found.choices else []
         )
         yield from section("after", bindings(found.varying(found.after), found.changed))
+    yield from section("outcomes", outcomes(found.outcomes))
     yield from section("because", because(found))
 
 
@@ -111,6 +121,18 @@ def steps(run: Sequence[Step]) -> list[str]:
         else:
             lines += [f"{title}:", *(f"  {each}" for each in news)]
     return lines
+
+
+def outcomes(weighed: Sequence[Weighed]) -> list[str]:
+    """Those that end alike are shown as one."""
+    chances: dict[str, Fraction] = {}
+    for each in weighed:
+        text = ", ".join(bindings(each.values))
+        chances[text] = chances.get(text, Fraction(0)) + each.chance
+    shown, rest = list(chances.items())[:_MOST_OUTCOMES], list(chances.values())[_MOST_OUTCOMES:]
+    shown += [(f"{len(rest)} more, which --json lists", sum(rest, Fraction(0)))] if rest else []
+    width = max((len(str(chance)) for _, chance in shown), default=0)
+    return [f"probability {chance!s:{width}}  {text}" for text, chance in shown]
 
 
 def because(found: Counterexample) -> list[str]:

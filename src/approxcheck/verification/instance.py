@@ -171,6 +171,8 @@ class Instance:
             raise Unreal
         if replayed is None and self.encoding.irrationals:
             raise Undecided(_TOO_CLOSE)
+        if replayed is None and scenario.plans:
+            raise Undecided(f"{key.span}: the solver's adversary could not be replayed")
         if replayed is None:
             raise InternalError(
                 f"{self.problem.claim.name}: the solver's counterexample to {self.describe(key)} "

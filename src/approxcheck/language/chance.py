@@ -1,0 +1,86 @@
+"""Refuses the uses of draws and of `expected` that would have no clear meaning."""
+
+from collections.abc import Iterator
+
+from approxcheck.core import nodes as n
+from approxcheck.core.hazards import chooses, draws, is_draw, means_in
+from approxcheck.core.source import refuse
+from approxcheck.core.walk import (
+    Piece,
+    assigned_in,
+    children,
+    free_names,
+    is_op,
+    names_bound,
+    reachable,
+    statements,
+)
+
+_KEPT = "a generator that draws must be used up on the spot"
+
+
+def check(body: n.Block) -> None:
+    for node in reachable(*body):
+        for kept in _kept(node):
+            if isinstance(kept, n.Generator) and draws(kept):
+                refuse(kept.span, _KEPT, "Make a list of it first, with `[...]`.")
+    for contract in statements(body):
+        if isinstance(contract, n.Contract) and contract.word != "assert" and draws(contract.test):
+            refuse(
+                contract.span,
+                "a contract cannot draw",
+                "Draw in the algorithm, and store the result.",
+            )
+    goals = [each for each in body if isinstance(each, n.Contract) and each.word == "ensures"]
+    drawing = [i for i, each in enumerate(body) if any(map(is_draw, reachable(each)))]
+    by_chance = frozenset(assigned_in(body[drawing[0] :] if drawing else ()))
+    allowed = [x for goal in goals for x in _means(goal.test, by_chance, frozenset())]
+    for mean in means_in(*body):
+        if mean not in allowed:
+            advice = (
+                "Write it in the `ensures` itself, and not in a helper or in another `expected`."
+            )
+            refuse(mean.span, "`expected` has no meaning here", advice)
+    if not allowed:
+        return
+    if drawing and drawing[-1] > body.index(goals[0]):
+        refuse(body[drawing[-1]].span, "this draws after `ensures`", "Put `ensures` last.")
+    for each in statements(body):
+        if isinstance(each, n.Return) and each is not body[-1]:
+            refuse(
+                each.span, "this run would have no part in `expected`", "Return once, at the end."
+            )
+
+
+def _kept(node: n.Statement | Piece) -> tuple[Piece, ...]:
+    """The values that Python would go through later, between other steps."""
+    match node:
+        case n.Assign(value=value) | n.Return(value) | n.For(source=value):
+            return (value,)
+        case n.Call(helper, arguments) if not helper.in_prelude:
+            return tuple(arguments.values())
+        case n.Display(items):
+            return items
+    return ()
+
+
+def _means(node: Piece, by_chance: frozenset[str], unsure: frozenset[str]) -> Iterator[n.Apply]:
+    """`unsure` are the variables of the generators around that differ between outcomes."""
+    if isinstance(node, n.Apply) and is_op(node, "expected"):
+        if names := sorted(free_names(node) & unsure):
+            advice = "Go through the inputs, as in `all(expected(v in C) <= p for v in V)`."
+            refuse(node.span, f"`{names[0]}` may itself depend on the draws", advice)
+        yield node
+    elif isinstance(node, n.Generator):
+        for clause in node.clauses:
+            yield from _means(clause.source, by_chance, unsure)
+            names = list(names_bound(clause.target))
+            varies = free_names(clause.source) & (by_chance | unsure) or chooses(
+                clause.source, clause.target
+            )
+            unsure = unsure | set(names) if varies else unsure - set(names)
+            by_chance -= set(names)
+            yield from (x for test in clause.tests for x in _means(test, by_chance, unsure))
+        yield from _means(node.item, by_chance, unsure)
+    else:
+        yield from (x for child in children(node) for x in _means(child, by_chance, unsure))

@@ -40,7 +40,8 @@ def report():
         twin.write_text((ROOT / NESTED).read_text(encoding="utf-8").replace("while ", "if "))
         loop, branch = medians(3, verify(NESTED, ""), verify(str(twin), ""))
     yield f"\n`{NESTED}` takes {loop.wall:.2f} s, and {branch.wall:.2f} s with `if` for `while`."
-    yield f"\nThe files of `{TEXTBOOK}`, at their declared bounds:"
+    yield f"\nThe deterministic files of `{TEXTBOOK}`, at their declared bounds:"
     yield from table(*columns)
     for path in sorted((ROOT / TEXTBOOK).glob("*.py")):
-        yield from rows(f"{path}::johnson" if path.stem == "max_sat" else str(path))
+        if path.stem not in ("lp_rounding", "random_cut"):
+            yield from rows(f"{path}::johnson" if path.stem == "max_sat" else str(path))

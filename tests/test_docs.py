@@ -70,7 +70,7 @@ def test_the_reference_pages_commands_succeed(page, tmp_path):
 
 @pytest.mark.parametrize(
     "recipe",
-    [text for _, text in blocks("docs/library.md")],
+    [text for _, text in blocks("docs/library.md") + blocks("docs/chance.md")],
     ids=lambda text: re.search(r"def (\w+)", text)[1],
 )
 def test_a_recipe_verifies_and_a_stronger_claim_fails(recipe, tmp_path):

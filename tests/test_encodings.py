@@ -1,6 +1,7 @@
 """The bundled claims: they hold, and no longer do once their code or their ratio is changed."""
 
 import re
+from fractions import Fraction
 
 import pytest
 
@@ -71,6 +72,19 @@ def test_every_loop_of_the_paper_is_shown_to_end():
     assert all(loop.measure for claim in select(["paper"]) for loop in claim.loops)
 
 
-def test_the_map_of_the_paper_names_every_claim_and_no_other():
-    named = set(re.findall(r"`(\w+::\w+)`", (ROOT / "docs/paper.md").read_text(encoding="utf-8")))
-    assert named == {claim.name for claim in select(["paper", "classics"])}
+@pytest.mark.parametrize("group", ["paper", "classics"])
+def test_the_page_of_a_group_names_every_claim_and_no_other(group):
+    page = (ROOT / "docs" / f"{group}.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`(\w+::\w+)`", page))
+    claims = {claim.name for claim in select([group])}
+    assert named == {name for name in claims if not name.endswith("_overstated")}
+
+
+def test_the_hard_instances_of_the_classics_give_what_their_page_says():
+    fitting, half = load("fitting"), Fraction(1, 2)
+    assert len(fitting["next_fit"]([half, 0.01] * 10)) == 10
+    assert len(fitting["first_fit_decreasing"]([0.4, 0.4, 0.3, 0.3, 0.3, 0.3])) == 3
+    assert max(load("scheduling")["longest_job_first"]([3, 3, 2, 2, 2], 2)) == 7
+    assert load("knapsack")["density_or_best_item"]([2, 100, 100], [1, 100, 100], 200) == {0, 1}
+    assert load("weighted_vertex_cover")["pricing"]([{0, 1}], {0: 1, 1: 1}) == {0, 1}
+    assert len(load("minimum_degree")["greedy"]([{0, 1}])) == 1

@@ -30,7 +30,7 @@ def near_optimal(needs: Needs, w: Weights, C: set[Pick], ratio: Real) -> bool:
     return minimizes(sum(w[p] for p in C), among=rivals, within=ratio)
 
 
-@algorithm(Pick=4)
+@algorithm(Pick=6)
 def vertex_cover(E: Needs, w: Weights) -> set[Pick]:
     """Take each vertex that has at least 1/2. The factor is 2."""
     requires(all(len(e) == 2 for e in E) and all(w[p] >= 0 for p in Pick))
@@ -53,7 +53,7 @@ def frequency(needs: Needs) -> int:
     return max((len(need) for need in needs), default=1)
 
 
-@algorithm(Pick=3)
+@algorithm(Pick=4)
 def set_cover(needs: Needs, w: Weights) -> set[Pick]:
     """Take each set that has at least 1/f, where no element is in more than f. The factor is f."""
     requires(all(needs) and all(w[p] >= 0 for p in Pick))

@@ -73,8 +73,8 @@ def local_search(w: Weights) -> set[Vertex]:
 
 @algorithm(Vertex=4, expect="failed")
 def local_search_overstated(w: Weights) -> set[Vertex]:
-    """It can stop at about half of a cycle of four."""
+    """It can stop short on a path or a cycle of four."""
     requires(is_graph(w))
     side = local_optimum(w)
-    ensures(maximizes(across(w, side), among=cuts(w), within=1.9), "ratio")
+    ensures(maximizes(across(w, side), among=cuts(w), within=1.4), "ratio")
     return side

@@ -49,7 +49,7 @@ def target(tmp_path):
 
 def test_a_refused_claim_stops_its_file_but_not_its_neighbour(target):
     done = approxcheck("verify", target().partition("::")[0])
-    assert done.returncode == 2 and "no random numbers" in done.stderr
+    assert done.returncode == 2 and "cannot draw" in done.stderr
     assert report("verify", target())[1][0]["verdict"] == "verified"
 
 

@@ -124,7 +124,7 @@ FILES = [
     ("A = B\nB = A", "defined by itself: A -> B -> A"),
     ("from math import pi", "has no `pi` that approxcheck knows"),
     ("import math\nK = math.flor(1)", "Did you mean `floor`"),
-    ("import random\nK = random.random()", "another algorithm"),
+    ("import random\nK = random.random()", "continuous draw"),
     (LAZY + "g = pairwise(xs)\n    xs[0] = 1\n    return list(g)", "has changed since"),
     (LAZY + "for x in chain(xs, [1]):\n        xs[0] = x", "which the loop changes"),
     (LAZY + "for i, x in enumerate(accumulate(xs)):\n        xs[i] = x", "which the loop changes"),

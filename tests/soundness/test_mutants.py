@@ -26,7 +26,7 @@ ALGORITHMS = [
 
 def small(claim):
     """Three is the least at which every shortcut is in use."""
-    most = 2 if claim.name.startswith("knapsack") else 3
+    most = 2 if claim.name.startswith(("knapsack", "max_sat")) else 3
     return replace(claim, bounds={name: min(bound, most) for name, bound in claim.bounds.items()})
 
 

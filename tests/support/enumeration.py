@@ -47,6 +47,8 @@ class Space:
                 return self.values(type_)
             case TupleType(items):
                 return self.product([self.members(item) for item in items])
+        if type_ == BOOL:
+            return [False, True]
         return list(range(max(self.sizes.values(), default=0) + 1))
 
     def values(self, type_, length=None):

@@ -142,13 +142,20 @@ def _values(term: Term) -> set[Number] | None:
     if term.integral and len(term.args) > 32:
         span = range(int(term.low), int(term.high) + 1)
         return set(span) if term.high - term.low < MAX_VALUES else None
-    sums = {term.data[0]}
+    steps = []
     for atom, coefficient in zip(term.args, term.data[1], strict=True):
-        own = values(atom)
-        if own is None or len(sums) * len(own) > 8 * MAX_VALUES:
+        if (own := values(atom)) is None:
             return None
-        sums = {so_far + coefficient * value for so_far in sums for value in own}
-    return sums if len(sums) <= MAX_VALUES else None
+        steps.append([coefficient * value for value in own])
+    # Whole numbers add and hash many times faster than fractions.
+    unit = math.lcm(term.data[0].denominator, *(x.denominator for each in steps for x in each))
+    sums = {int(term.data[0] * unit)}
+    for each in steps:
+        if len(sums) * len(each) > 8 * MAX_VALUES:
+            return None
+        scaled = [int(x * unit) for x in each]
+        sums = {so_far + x for so_far in sums for x in scaled}
+    return {ratio(each, unit) for each in sums} if len(sums) <= MAX_VALUES else None
 
 
 def split(term: Term, limit: int = 64) -> dict[Number, Term] | None:

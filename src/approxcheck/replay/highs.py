@@ -36,12 +36,14 @@ def minimize(rows: Sequence[Equation], cost: Vector, unknowns: int) -> tuple[Vec
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     basic = highspy.HighsBasisStatus.kBasic
-    tight = [i for i, status in enumerate(solver.getBasis().row_status) if status != basic]
+    basis = solver.getBasis()
+    tight = [i for i, status in enumerate(basis.row_status) if status != basic]
+    zeros = [({j: Fraction(1)}, Fraction(0)) for j, x in enumerate(basis.col_status) if x != basic]
     columns: list[dict[int, Fraction]] = [{} for _ in range(unknowns)]
     for i in tight:
         for j, x in rows[i][0].items():
             columns[j][i] = x
-    point = _solution([(rows[i][0], -rows[i][1]) for i in tight])
+    point = _solution([*zeros, *((rows[i][0], -rows[i][1]) for i in tight)])
     return point, _solution([(a, cost.get(j, Fraction(0))) for j, a in enumerate(columns)])
 
 

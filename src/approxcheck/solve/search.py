@@ -20,7 +20,9 @@ from approxcheck.logic.terms import (
     INTEGER,
     NONLINEAR,
     NUMERIC,
+    PRODUCT,
     QUANTIFIED,
+    QUOTIENT,
     UNKNOWN,
     Number,
     Term,
@@ -135,7 +137,7 @@ class Search:
         facts += self._lemmas.about(terms) if self.optimize else ()
         mask = all_(facts).mask
         is_simple = self.optimize and not mask & NONLINEAR
-        if self.optimize and not is_simple:
+        if self.optimize and any(each.op in (PRODUCT, QUOTIENT) for each in terms):
             with Solver(self.context, {**LINEAR, "rlimit": effort}) as solver:
                 solver.add(self.linear, facts)
                 if not solver.check():

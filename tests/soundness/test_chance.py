@@ -1,0 +1,134 @@
+"""The referee for draws. CPython plays a random program's text as a game against the dice. That
+gives the least and the greatest mean that an adversary can force, and the verdicts must agree.
+"""
+
+import itertools
+import random
+import textwrap
+from fractions import Fraction
+from types import SimpleNamespace
+
+import pytest
+
+from tests.support.effort import amount
+from tests.support.specs import definition, statuses
+
+STATEMENTS = [
+    "{x} = {number}",
+    "{x} += {number}",
+    "{x} = choose([{number}, {number}])",
+    "{x} = choose([0, 1]) == {y}",
+    "if {test}:\n    {x} += choose([0, {number}])\nelse:\n    {y} = {number}",
+    "for i in range(2):\n    if {test}:\n        break\n    {x} += 1",
+    "for i in {{0, 1}}:\n    {x} += i * (random.random() < p)",
+    "xs = [{x}, a, 2]\nrandom.shuffle(xs)\n{y} = xs[0] - xs[2]",
+    "{x} = sum(random.sample([{y}, 1, 1], 2))",
+    "xs = [random.randrange(2)] * 2\n{x} = xs[0] * xs[1]",
+    "{x} = len({{i for i in range(2) if {test}}})",
+    "{x} = noisy({y}) - noisy({y})",
+]
+NUMBERS = [
+    "a",
+    "1",
+    "{x}",
+    "{y}",
+    "random.randrange(2)",
+    "random.randint(0, a)",
+    "random.choice([{y}, 1, 1])",
+    "(0 < random.randrange(3) < 2)",
+]
+TESTS = [
+    "random.random() < p",
+    "p * {x} <= random.random()",
+    "{x} < {y}",
+    "{x} > 0 and random.random() > p",
+]
+HELPER = "def noisy(n):\n    return n + random.randrange(2)\n"
+
+
+class Turn(Exception):
+    pass
+
+
+def filled(template, chance):
+    class Parts(dict):
+        def __missing__(self, kind):
+            return chance.choice({"number": NUMBERS, "test": TESTS}[kind]).format_map(self)
+
+    return template.format_map(Parts(zip("xy", chance.sample("mn", 2), strict=True)))
+
+
+def mean_range(code, given, moves=()):
+    """None for the chances means that the adversary moves."""
+    script = iter(moves)
+
+    def turn(options, chances=None):
+        if (move := next(script, None)) is None:
+            raise Turn(options, chances)
+        return options[move]
+
+    def fair(options):
+        options = list(options)
+        return turn(options, [Fraction(1, len(options))] * len(options))
+
+    class Uniform:
+        def __lt__(self, p):
+            p = min(max(p, 0), 1)
+            return turn([True, False], [p, 1 - p])
+
+        def __gt__(self, p):
+            return not self < p
+
+        __ge__ = __gt__
+
+    def shuffle(xs):
+        xs[:] = fair(itertools.permutations(xs))
+
+    dice = SimpleNamespace(
+        random=Uniform,
+        choice=fair,
+        randrange=lambda n: fair(range(n)),
+        randint=lambda a, b: fair(range(a, b + 1)),
+        sample=lambda xs, k: fair(itertools.permutations(xs, k)),
+        shuffle=shuffle,
+    )
+    try:
+        exec(code, names := {**given, "random": dice, "choose": turn})
+    except Turn as needed:
+        options, chances = needed.args
+        taken = [i for i in range(len(options)) if not chances or chances[i]]
+        ends = zip(*(mean_range(code, given, (*moves, i)) for i in taken), strict=True)
+        if not chances:
+            return tuple(best(each) for best, each in zip((min, max), ends, strict=True))
+        return tuple(sum(chances[i] * x for i, x in zip(taken, each, strict=True)) for each in ends)
+    return (names["m"] + 2 * names["n"],) * 2
+
+
+@pytest.mark.parametrize("shard", range(2))
+def test_means_agree_with_cpython(shard, figures):
+    count, with_a_range = amount(20, 300), 0
+    for seed in range(shard * count, (shard + 1) * count):
+        chance = random.Random(seed)
+        body = "\n".join(
+            ["m, n = 0, 1", *(filled(x, chance) for x in chance.sample(STATEMENTS, 2))]
+        )
+        given = {"a": chance.randint(0, 2), "p": Fraction(chance.randint(0, 4), 3)}
+        low, high = mean_range(compile(HELPER + body, "game", "exec"), given)
+        goals = {
+            f"{low} <= MEAN <= {high}": "valid",
+            f"MEAN > {low}": "broken",
+            f"MEAN < {high}": "broken",
+        }
+        lines = [f"requires(a == {given['a']} and p == {given['p']} and a <= len(V))", body]
+        lines += (f"ensures({each.replace('MEAN', 'expected(m + 2 * n)')})" for each in goals)
+        head = f"import random\n{HELPER}@algorithm(V=2)\ndef claim(a: Nat, p: Real):\n"
+        claim = definition(text := head + textwrap.indent("\n".join(lines), "    "))
+        found = statuses(claim, optimize=seed % 3 > 0, sizes=[{"V": 2}])
+        means = [status for key, (status, _) in found.items() if key.role == "postcondition"]
+        assert means == list(goals.values()), text
+        assert all(x == "valid" for key, (x, _) in found.items() if key.role != "postcondition"), (
+            text
+        )
+        with_a_range += low < high
+    figures(f"chance, shard {shard}: {count} programs, {with_a_range} with a range of means")
+    assert 0 < with_a_range < count

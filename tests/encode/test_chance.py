@@ -6,6 +6,7 @@ from approxcheck.core.source import SpecError
 from tests.support.specs import algorithm, definition, holds, verify
 
 COIN = "random.random() < 1 / 2"
+HEAD = "import functools, random\ndef down(k):\n    return 1 + down(k - 1) if k > 0 else 0\n"
 CASES = {
     "two draws are independent": (f"a = {COIN}; b = {COIN}", "expected(a and b) == 1 / 4", "expected(a == b) == 1"),
     "so are two calls of a helper": (f"f = lambda: {COIN}; a, b = f(), f()", "expected(a == b) == 1 / 2", "a == b"),
@@ -26,12 +27,16 @@ CASES = {
     "a mean beside the outcome": (f"b = {COIN}; a = choose([0, 1])", "a <= 2 * expected(a)", "a <= expected(a)"),
     "a mean for each element": (f"S = {{v for v in V if {COIN}}}", "all(expected(v in S) == 1 / 2 for v in V)", "all(expected(u in S and v in S) == 1 / 2 for u in V for v in V)"),
     "a tie inside a mean": (f"b = {COIN}", "expected(min({0, 1}, key=lambda x: 0)) <= 1", "expected(min({0, 1}, key=lambda x: 0)) != 1 / 2"),
+    "equal members draw once": (f"a = any({COIN} for x in {{n, 9}})", "expected(a) == (1 / 2 if n == 9 else 3 / 4)", "expected(a) == 3 / 4"),
+    "a domain's members each draw": (f"a = all({COIN} for S in subsets(range(4)) if len(S) == 4); b = choose([0, 1])", "expected(a) == 1 / 2 and expected(b) in (0, 1 / 2, 1)", "expected(a) != 1 / 2"),
+    "a guard says nothing of other outcomes": ("b = random.randrange(2)", "b != 0 or expected(down(b)) == 1 / 2", "b != 0 or expected(down(b)) == 0"),
+    "the first of a set is settled first": (f"a = next({COIN} for _ in {{0, 1}})", "expected(a) == 1 / 2", "a"),
     "an invariant holds in every outcome": (f"s = 0; for i in range(2):;     invariant(0 <= s <= i);     s += {COIN}", "expected(s) == 1", "s < 2"),
 }  # fmt: skip
 
 
 def spec(code, goal):
-    return "import random\n" + algorithm("n: Nat", code, goal, V=2)
+    return HEAD + algorithm("n: Nat", code, goal, V=2)
 
 
 @pytest.mark.parametrize("optimize", [True, False])
@@ -70,6 +75,18 @@ def test_too_many_outcomes_are_unknown():
         ("a = random.uniform(0, 1) < 1", "a", "continuous draw"),
         ("a = random.choice(set(V))", "True", "draws from a list"),
         (f"xs = ({COIN} for v in V); a = any(xs)", "a", "on the spot"),
+        (f"xs = ({COIN} for v in V) if n else (False for v in V); a = any(xs)", "a", "on the spot"),
+        (f"for i, a in enumerate({COIN} for _ in range(2)):;     pass", "True", "on the spot"),
+        (
+            f"b = 0; for a in (choose([0, 1]) for _ in range(2)):;     b = a == b or {COIN}",
+            "expected(b) > 0",
+            "on the spot",
+        ),
+        (
+            f"a = {COIN}; ensures(expected(a) > 0); b = choose([0, 1])",
+            "expected(b) >= 0",
+            "after `ensures`",
+        ),
         ("a = 0", f"expected({COIN}) == 1 / 2", "cannot draw"),
         (f"a = {COIN}; m = expected(a)", "m > 0", "no meaning here"),
         (f"a = {COIN}", "expected(expected(a)) > 0", "no meaning here"),
@@ -84,3 +101,9 @@ def test_too_many_outcomes_are_unknown():
 def test_what_has_no_clear_meaning_is_refused(code, goal, words):
     with pytest.raises(SpecError, match=words):
         definition(spec(code, goal))
+
+
+def test_a_cached_draw_is_refused():
+    cached = f"import functools, random\n@functools.cache\ndef toss(k):\n    return {COIN}\n"
+    with pytest.raises(SpecError, match="cache"):
+        definition(cached + algorithm("", "a = toss(0) or toss(0)", "expected(a) == 3 / 4"))

@@ -14,6 +14,7 @@ CASES = {
     "the least value": (f"least = min(sum(w[v] * y[v] for v in V) for y in {SIMPLEX})", "least == min(w.values())", "least == max(w.values())"),
     "the greatest": (f"most = max(1 + sum(w[v] * y[v] for v in V) for y in {SIMPLEX})", "most == 1 + max(w.values())", "most == max(w.values())"),
     "a row under a guard": (f"x = max(({ALL} if all(x[v] <= 2 and (w[v] > 0 or x[v] <= 1) for v in V)), key=lambda x: sum(x.values()))", "all(x[v] == 1 + (w[v] > 0) for v in V)", "all(x[v] == 1 for v in V)"),
+    "a row for each member of a domain": ("n = 4", "any(all(x[0] >= len(S) for S in subsets(range(n))) for x in functions(range(1), Real))", "any(all(x[0] == len(S) for S in subsets(range(n))) for x in functions(range(1), Real))"),
     "fractional rivals": ("u = choose(V)", f"minimizes(min(w.values()), among=(sum(w[v] * y[v] for v in V) for y in {SIMPLEX}))", f"minimizes(w[u], among=(sum(w[v] * y[v] for v in V) for y in {SIMPLEX}))"),
     "unbounded rivals": ("u = choose(V)", "minimizes(0, among=(x[u] for x in functions(V, Real) if x[u] >= 0))", "maximizes(9, among=(x[u] for x in functions(V, Real) if x[u] >= 0))"),
     "all": ("u = choose(V)", f"all(0 <= y[u] <= 1 for y in {SIMPLEX})", f"all(y[u] < 1 for y in {SIMPLEX})"),
@@ -82,3 +83,19 @@ def test_what_is_not_linear_is_refused(condition):
 def test_the_reals_cannot_be_listed(use):
     with pytest.raises(SpecError, match="too many members"):
         definition(spec(f"y = {use.format('functions(V, Real)')}", "True"))
+
+
+def test_a_program_cannot_depend_on_the_unknowns_of_another():
+    inner = "def inner(x):\n    g = (y[0] for y in functions([0], Real) if y[0] <= x[0])\n    return max(g)\n"
+    with pytest.raises(SpecError, match="depends on the unknown"):
+        definition(
+            inner + algorithm("", "pass", "all(inner(x) <= 0 for x in functions([0], Real))")
+        )
+
+
+def test_a_choice_between_programs_is_followed_by_paths():
+    first, second = (f"(x[0] for x in functions([0], Real) if x[0] >= {k})" for k in (0, 1))
+    code = f"g = {first} if b else {second}; y = min(g)"
+    assert verify(algorithm("b: bool", code, "y == (not b)")).verdict == "verified"
+    assert verify(algorithm("b: bool", code, "y == 0")).verdict == "failed"
+    assert "which program" in verify(algorithm("b: bool", code, "y >= 0"), optimize=False).reason

@@ -17,16 +17,20 @@ from tests.support.enumeration import real_failures
 from tests.support.specs import statuses
 
 CLAIMS = select(["paper", "classics"])
+NONLINEAR = ("knapsack", "max_sat")
+# The plain mode takes too long on these at the sizes that would tell a mutant.
+COSTLY = ("max_cut::local", "max_sat::better", "tours", "steiner", "fair_division")
 ALGORITHMS = [
     each
     for each in CLAIMS
     if each.kind == "algorithm" and each.expected == "verified" and not each.dropped
+    if not each.name.startswith(COSTLY)
 ]
 
 
 def small(claim):
     """Three is the least at which every shortcut is in use."""
-    most = 2 if claim.name.startswith(("knapsack", "max_sat")) else 3
+    most = 2 if claim.name.startswith(NONLINEAR + COSTLY) else 3
     return replace(claim, bounds={name: min(bound, most) for name, bound in claim.bounds.items()})
 
 

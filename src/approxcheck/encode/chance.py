@@ -1,8 +1,10 @@
 """Draws and `expected` on symbolic values. Where no mean is taken, a draw is just a choice."""
 
+from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply
 from approxcheck.encode import choosing
 from approxcheck.encode.context import Env, Evaluator
+from approxcheck.encode.effects import Effects
 from approxcheck.encode.iteration import members
 from approxcheck.encode.outcomes import Draw
 from approxcheck.encode.values import Members, Value, as_number, select
@@ -41,6 +43,8 @@ def draw(evaluator: Evaluator, node: Apply, xs: Value) -> Value:
 def _drawn(evaluator: Evaluator, node: Apply, options: Members, chances: list[Term]) -> Value:
     if not (chance := evaluator.chance):
         return choosing.pick(evaluator, node, node.type, [x for x in options if x[0] is not FALSE])
+    if chance.outcomes:
+        raise TooLarge(f"{node.span}: this draws while a mean is being taken")
     effects, flags = evaluator.effects, [flag("draw") for _ in options]
     allowed = (implies(taken, guard) for taken, (guard, _) in zip(flags, options, strict=True))
     effects.assume(all_([exactly_one(flags), *allowed]))
@@ -55,6 +59,8 @@ def mean(evaluator: Evaluator, node: Apply, env: Env) -> Term:
     assert chance
     chance.settle(node, *evaluator.concluded)
     with evaluator.apart() as inner, evaluator.nested():
+        inner.outer = Effects()  # What guards the mean in this outcome says nothing of the others.
+        inner.outer.alive = evaluator.concluded[0]
         value = as_number(inner.under(TRUE, evaluator.value, node.arguments[0], env) or ZERO)
     chance.catch_up()
     effects.assume(chance.holds)

@@ -116,7 +116,8 @@ class Quantifier:
             return self._listed(iterable.branches, True, lambda x: self.over(x, predicate))
         if isinstance(iterable, Domain) and (lazy := self._unlisted(iterable, predicate)):
             return lazy
-        if type(iterable) is SetValue:  # Meeting a member twice changes nothing here.
+        # Meeting a member twice changes nothing here, unless it draws twice.
+        if type(iterable) is SetValue and not self.evaluator.chance:
             return self._listed([(g, m) for m, g in iterable.guards.items()], False, predicate)
         return self._listed(members(self.evaluator, iterable), _is_sequence(iterable), predicate)
 
@@ -143,6 +144,10 @@ class Quantifier:
         evaluator = self.evaluator
         if not evaluator.optimize or domain.size() <= evaluator.listed_up_to:
             return None
+        if evaluator.conditions:  # Each member may give a program a row of its own.
+            return None
+        draws = evaluator.chance.draws if evaluator.chance else []
+        drawn_before = len(draws)
         member, variables, is_member = domain.symbolic()
         features = {} if evaluator.nesting else domain.observe(member)
         binder = Binder(tuple(variables), features)
@@ -150,6 +155,7 @@ class Quantifier:
             whole = Quantifier(evaluator, self.stops_early)
             body = whole._listed([(is_member, member)], False, predicate)
         if inner.choices or inner.objectives:  # Each member has its own; one binder cannot say so.
+            del draws[drawn_before:]
             return None
         evaluator.effects.absorb(inner, binder)
         return forall(binder, body)

@@ -7,7 +7,7 @@ those that `naming` leaves to a renamed run. Iterations over members never fork,
 only if it makes choices for each of its instances, as a rival that is an algorithm does.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import chooses
@@ -16,15 +16,14 @@ from approxcheck.core.walk import is_op
 from approxcheck.encode import skipping
 from approxcheck.encode.claims import Encoding
 from approxcheck.encode.context import Env
-from approxcheck.encode.effects import NoValue
+from approxcheck.encode.forks import Forking
 from approxcheck.encode.naming import Cells
 from approxcheck.encode.statements import Path
 from approxcheck.encode.trail import Trail
-from approxcheck.encode.values import ListValue, Members, SetValue, Value
+from approxcheck.encode.values import ListValue, SetValue, Value
 from approxcheck.logic.arithmetic import number
-from approxcheck.logic.boolean import FALSE, TRUE, not_
+from approxcheck.logic.boolean import TRUE, not_
 from approxcheck.logic.comparison import split
-from approxcheck.logic.query import Structure
 from approxcheck.logic.terms import Term, is_boolean
 
 
@@ -34,60 +33,10 @@ def paths(start: Encoding, is_impossible: Callable[[Term], bool]) -> Iterator[En
     return trail.runs(lambda: OnePath(start, trail))
 
 
-class OnePath(Encoding):
-    listed_up_to = 750  # Its rivals are compared with few unknowns, and its calls are remembered.
-
+class OnePath(Forking):
     def __init__(self, start: Encoding, trail: Trail) -> None:
-        super().__init__(
-            start.claim,
-            start.universe.sizes,
-            start.plan,
-            trail.is_impossible,
-            True,
-            start.real_runs,
-        )
-        self.take_over(start)
-        self.trail, self.cells = trail, Cells.of(start.structure.sorts)
-        self._known: dict[Term, Term] = {TRUE: TRUE, FALSE: FALSE}
-        self.may_fork = True
-        path = start.premised and self.effects.under(TRUE, self._named_inputs, start.premised)
-        self.finish(path)
-
-    @property
-    def structure(self) -> Structure:
-        return Structure()  # The symmetry has been used up.
-
-    def structure_for(self, key: object) -> Structure:
-        return self.structure
-
-    def fork(self, options: Sequence[Term], one_holds: bool = False) -> int:
-        self.borrowed += 1
-        taken, is_fork = self.trail.take(self.effects.reached_from_start(), options, one_holds)
-        self.forks_taken += is_fork
-        self.effects.assume(FALSE if taken is None else options[taken])
-        if taken is None:
-            raise NoValue
-        if self.effects.is_unguarded:
-            self._known |= {options[taken]: TRUE, not_(options[taken]): FALSE}
-        return taken
-
-    def settled(self, condition: Term) -> Term:
-        if not condition.mask or not self.forks:
-            return condition
-        self.borrowed += 1
-        if condition in self._known:
-            return self._known[condition]
-        return (TRUE, FALSE)[self.fork([condition, not_(condition)], one_holds=True)]
-
-    def take(self, type_: Type, members: Members, or_else: Term = FALSE) -> int:
-        after = [None if g is FALSE else self.cells.after(type_, item) for g, item in members]
-        guards = [
-            FALSE if cells is None else g for (g, _), cells in zip(members, after, strict=True)
-        ]
-        taken = self.fork([*guards, or_else])
-        if taken < len(members):
-            self.cells = after[taken] or Cells()
-        return taken
+        super().__init__(start, trail)
+        self.finish(start.premised and self.effects.under(TRUE, self._named_inputs, start.premised))
 
     def _named_inputs(self, path: Path) -> Path:
         """Elements among the inputs are the run's first choices."""

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply, Placed
 from approxcheck.core.types import REAL, TupleType, item_of
 from approxcheck.encode import choosing
@@ -67,7 +68,10 @@ class Program:
         finally:
             evaluator.conditions = outer
         evaluator.effects.absorb(inner)
-        assert len(found) <= 1
+        if found[1:]:
+            raise TooLarge(
+                f"{node.span}: which program this is depends on the run. Solve each apart"
+            )
         # The conditions that do not speak of the unknowns, and the item if they hold.
         self.item: Value
         self.is_open, self.item = found[0] if found else (FALSE, None)

@@ -7,7 +7,6 @@ is idle in one of the states between them, and in a sorted loop at a place that 
 
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import chooses_here
@@ -22,15 +21,13 @@ from approxcheck.core.walk import (
 )
 from approxcheck.encode import containers
 from approxcheck.encode.effects import Effects, Turn, Walk
+from approxcheck.encode.forks import Forking
 from approxcheck.encode.iteration import members
 from approxcheck.encode.naming import Cells
 from approxcheck.encode.statements import Jumps, Path
 from approxcheck.encode.values import Value
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, implies, or_
 from approxcheck.logic.terms import Term
-
-if TYPE_CHECKING:
-    from approxcheck.encode.paths import OnePath
 
 _NO_KEY = TupleType(())
 
@@ -44,7 +41,7 @@ class _Item:
     turns: list[Turn] = field(default_factory=list)
 
 
-def chooses_order(run: "OnePath", loop: n.For) -> bool:
+def chooses_order(run: Forking, loop: n.For) -> bool:
     source = loop.source
     if isinstance(source, n.Apply) and source.op in ("arrange", "sorted_by"):
         return source not in run.unseen.columns and run.has_open_ties(source)
@@ -82,7 +79,7 @@ def _idle_part(loop: n.For) -> tuple[n.Block, list[str]]:
     return block, [name for name in loop.scope if name in read]
 
 
-def for_loop(run: "OnePath", loop: n.For, start: Path) -> Path | None:
+def for_loop(run: Forking, loop: n.For, start: Path) -> Path | None:
     source = loop.source
     given = run.on(start, _items, run, source, start)
     if given is None:
@@ -138,7 +135,7 @@ def for_loop(run: "OnePath", loop: n.For, start: Path) -> Path | None:
     return run.leave(loop, jumps, path)
 
 
-def _items(run: "OnePath", source: n.Expr, path: Path) -> tuple[list[_Item], Type, bool]:
+def _items(run: Forking, source: n.Expr, path: Path) -> tuple[list[_Item], Type, bool]:
     """With the type of their keys, and whether the largest key comes first."""
     match source:
         case n.Apply("sorted_by", (pairs, reverse)):
@@ -152,7 +149,7 @@ def _items(run: "OnePath", source: n.Expr, path: Path) -> tuple[list[_Item], Typ
     return [_Item(guard, item, ()) for guard, item in listed], _NO_KEY, False
 
 
-def _probe(run: "OnePath", loop: n.For, path: Path, item: _Item) -> tuple[Term, Effects]:
+def _probe(run: Forking, loop: n.For, path: Path, item: _Item) -> tuple[Term, Effects]:
     """Whether the item can be anything but idle here, and the effects of its being idle."""
     block, reads = _idle_part(loop)
 

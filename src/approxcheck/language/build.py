@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
-from approxcheck.core.hazards import draws, has_adversary
+from approxcheck.core.hazards import draws, has_adversary, has_distinct_keys
 from approxcheck.core.nodes import Apply, Expr, Primitive
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, REAL, Made, Type, is_integer, is_number, may_be
@@ -180,6 +180,12 @@ def generator(item: Expr, *clauses: n.Clause, at: Span) -> n.Generator:
     return _arranged(whole) if not ordered and draws(whole) and has_adversary(whole) else whole
 
 
+def ordered_before_draws(xs: Expr) -> Expr:
+    """For where the order of the items shows. It must not depend on what is drawn for them."""
+    is_open = isinstance(xs, n.Generator) and not t.is_ordered(xs.type) and draws(xs)
+    return _arranged(xs) if is_open else xs  # type: ignore[arg-type]
+
+
 def _arranged(xs: n.Generator) -> n.Generator:
     """With the order of each source settled before anything is drawn for its items."""
     clauses = (replace(each, source=in_some_order(each.source)) for each in xs.clauses)
@@ -221,9 +227,7 @@ def in_order(xs: Expr) -> Expr:
 
 
 def listed(xs: Expr, at: Span) -> Apply:
-    if isinstance(xs, n.Generator) and not t.is_ordered(xs.type) and draws(xs):
-        xs = _arranged(xs)
-    if t.is_ordered((xs := in_order(xs)).type):
+    if t.is_ordered((xs := in_order(ordered_before_draws(xs))).type):
         return apply("list", xs, type=t.ListType(item_type(xs)), at=at)
     return apply("arrange", xs, type=t.ListType(t.unordered(item_type(xs))), at=at)
 
@@ -263,7 +267,7 @@ def dict_of(pairs: Expr, at: Span) -> Apply:
         item_type(pairs)
         class_ = Made.DICT | (whole.made & Made.UNORDERED)
         return apply("copy", pairs, type=t.DictType(whole.key, whole.value, class_), at=at)
-    pairs = in_order(pairs)
+    pairs = in_order(pairs if has_distinct_keys(pairs) else ordered_before_draws(pairs))
     class_ = Made.DICT if t.is_ordered(pairs.type) else Made.DICT | Made.UNORDERED
     match item_type(pairs):
         case t.TupleType((key, value)):

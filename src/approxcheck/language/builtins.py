@@ -137,7 +137,9 @@ def _optimum(site: Site, type_: Type, program: Expr) -> Expr:
         pairs = build.generator(build.tuple_of(item, item, at=site.span), clause, at=site.span)
     if not t.is_number(rank := cast(t.TupleType, pairs.item.type).items[1]) or t.is_infinite(rank):
         refuse(
-            pairs.span, f"a linear program is ranked by a number, not by {rank}", "Give a `key=`."
+            pairs.span,
+            f"a linear program is ranked by a number, not by {rank}",
+            "Let `key=` give one number.",
         )
     return site.apply(type_, pairs, build.literal(site.name == "max", site.span), op="optimum")
 
@@ -150,7 +152,7 @@ def _next(site: Site) -> Expr:
     if xs.type != NEVER and (isinstance(xs, Variable) or not may_be(xs.type, Made.ITERATOR)):
         advice = "Write `next(iter(xs))` for the first item. To use items up, pop them from a list."
         refuse(xs.span, "`next` only takes a generator that is made on the spot", advice)
-    xs = build.in_order(xs)
+    xs = build.ordered_before_draws(build.in_order(xs))
     item = build.item_type(xs) if t.is_ordered(xs.type) else t.unordered(build.item_type(xs))
     return site.apply(build.common(site.span, item, *(x.type for x in default)), xs, *default)
 

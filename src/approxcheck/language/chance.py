@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from approxcheck.core import nodes as n
-from approxcheck.core.hazards import chooses, draws, is_draw, means_in
+from approxcheck.core.hazards import choice_in, chooses, draws, is_draw, means_in
 from approxcheck.core.source import refuse
 from approxcheck.core.walk import (
     Piece,
@@ -16,14 +16,13 @@ from approxcheck.core.walk import (
     statements,
 )
 
-_KEPT = "a generator that draws must be used up on the spot"
-
 
 def check(body: n.Block) -> None:
-    for node in reachable(*body):
-        for kept in _kept(node):
-            if isinstance(kept, n.Generator) and draws(kept):
-                refuse(kept.span, _KEPT, "Make a list of it first, with `[...]`.")
+    has_means = bool(means_in(*body))
+    for lazy in (x for node in reachable(*body) for kept in _kept(node) for x in _lazy(kept)):
+        if draws(lazy) or (has_means and choice_in(lazy)):
+            problem = "a generator that draws or chooses must be used up on the spot"
+            refuse(lazy.span, problem, "Make a list of it first, with `[...]`.")
     for contract in statements(body):
         if isinstance(contract, n.Contract) and contract.word != "assert" and draws(contract.test):
             refuse(
@@ -43,13 +42,10 @@ def check(body: n.Block) -> None:
             refuse(mean.span, "`expected` has no meaning here", advice)
     if not allowed:
         return
-    if drawing and drawing[-1] > body.index(goals[0]):
-        refuse(body[drawing[-1]].span, "this draws after `ensures`", "Put `ensures` last.")
-    for each in statements(body):
-        if isinstance(each, n.Return) and each is not body[-1]:
-            refuse(
-                each.span, "this run would have no part in `expected`", "Return once, at the end."
-            )
+    for each in body[body.index(goals[0]) :]:
+        is_work = isinstance(each, n.Assign) and not isinstance(each.value, n.Generator)
+        if (is_work and chooses(each)) or any(map(is_draw, reachable(each))):
+            refuse(each.span, "this draws or chooses after `ensures`", "Put `ensures` last.")
 
 
 def _kept(node: n.Statement | Piece) -> tuple[Piece, ...]:
@@ -62,6 +58,21 @@ def _kept(node: n.Statement | Piece) -> tuple[Piece, ...]:
         case n.Display(items):
             return items
     return ()
+
+
+def _lazy(node: Piece) -> Iterator[n.Generator]:
+    """The generators that Python has not run when it has the node's value."""
+    match node:
+        case n.Generator():
+            yield node
+        case n.Conditional() | n.Junction():
+            yield from (x for each in children(node) for x in _lazy(each))
+        case n.Do(_, value):
+            yield from _lazy(value)
+        case n.Apply("enumerate" | "zip" | "zip_strictly" | "present", arguments):
+            yield from (x for each in arguments for x in _lazy(each))
+        case n.Apply("list" | "arrange", (inner,)) if inner.span == node.span:
+            yield from _lazy(inner) if not node.span.text.startswith("[") else ()
 
 
 def _means(node: Piece, by_chance: frozenset[str], unsure: frozenset[str]) -> Iterator[n.Apply]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
-from approxcheck.core.hazards import is_definite
+from approxcheck.core.hazards import is_definite, is_draw
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import (
     Piece,
@@ -253,6 +253,10 @@ def _check_cache(function: Function, helper: n.Helper) -> None:
     for decorator in function.node.decorator_list if helper.changes or is_shared else ():
         problem = "a cached helper must change nothing, and return nothing that can change"
         function.module.refuse(decorator, problem, "Return a tuple or a `frozenset`.")
+    for decorator in function.node.decorator_list:
+        if any(map(is_draw, reachable(*helper.body))):
+            problem = "a cached helper would draw only once for each argument"
+            function.module.refuse(decorator, problem, "Draw into a dict, and look that up.")
     for name in function.annotations if function.node.decorator_list else ():
         if t.may_be(type_ := helper.parameters[name], t.LISTS | t.Made.DEQUE | t.Made.DICT):
             problem = f"a cache cannot take {type_}, as `{name}` is"

@@ -9,6 +9,7 @@ from enum import IntEnum
 from typing import NoReturn
 
 from approxcheck.core import nodes as n
+from approxcheck.core.hazards import draws
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import DictType, SetType, is_infinite, is_number, is_program
 from approxcheck.core.walk import Piece, children, free_names, is_op, names_bound, reachable, within
@@ -168,6 +169,12 @@ class _Linearity:
 
     def generator(self, node: n.Generator, env: Env) -> Kind:
         is_concluding = False
+        if is_program(node.type):
+            if draws(node):
+                refuse(node.span, "a linear program cannot draw", "Draw before it.")
+            for name in sorted(free_names(node)):
+                if env.get(name) and not _holds_a_program(node, name):
+                    _not_linear(node.span, f"is a program that depends on the unknown `{name}`")
         for clause in node.clauses:
             source = clause.source
             is_single = isinstance(source, n.Display) and len(source.items) == 1
@@ -209,6 +216,8 @@ class _Linearity:
             op in (*_SHAPE_ONLY, "len") and isinstance(arguments[0].type, DictType)
         ):
             return Kind.KNOWN
+        if op == "get" and not kinds[1] and max(kinds) == Kind.LINEAR:
+            return Kind.LINEAR
         is_linear = (
             op in _PASSES_ON
             or (op == "multiply" and not all(kinds))
@@ -219,11 +228,7 @@ class _Linearity:
         return Kind.LINEAR
 
     def solved(self, node: n.Apply, program: n.Expr, env: Env) -> Kind:
-        """One program cannot speak of another's unknowns."""
         self.known((each for each in node.arguments if each is not program), env, node)
-        for name in free_names(program):
-            if env.get(name) and not _holds_a_program(program, name):
-                _not_linear(node.span, f"is a program that depends on the unknown `{name}`")
         kind = self.value(program, env)
         if node.op == "all" and kind != Kind.CONCLUSION:
             _not_linear(node.span, "needs a comparison, written out in its generator")

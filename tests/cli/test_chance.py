@@ -36,7 +36,7 @@ def test_the_outcomes_in_json_have_all_the_probability():
 
 
 @pytest.mark.parametrize(
-    ("claim", "worst"), [("online_matching::ranking", "18/13"), ("cover_rounding::set_cover", 3)]
+    ("claim", "worst"), [("online_matching::ranking", "18/13"), ("cover_rounding::set_cover", 4)]
 )
 def test_the_worst_ratio(claim, worst):
     assert report("ratio", claim)[1][0]["worst"] == worst

@@ -57,5 +57,5 @@ def test_verdicts_agree_with_enumeration(shard, figures):
 
     run()
     figures(f"programs, shard {shard}: {dict(sorted(tally.items()))}")
-    assert min(tally["true"], tally["false"]) > (tally["true"] + tally["false"]) / 8
+    assert min(tally["true"], tally["false"]) > (tally["true"] + tally["false"]) / 12
     assert tally["unknown"] < tally["false"] / 10

@@ -72,7 +72,9 @@ def _with_hit(claim: Definition, result: ClaimResult, hit: ObligationResult) -> 
             found if x.key == hit.key and x.status == "unknown" else x for x in obligations
         )
     is_of_proof = hit.key not in {x.key for x in obligations_of(variants.without_proof(claim))}
-    diagnosis: Diagnosis = "false-invariant" if is_of_proof else "wrong-claim"
+    diagnosis: Diagnosis = "wrong-claim"
+    if is_of_proof:  # Within the bounds, "false-invariant" would say that all real runs are fine.
+        diagnosis = "false-invariant" if is_beyond else "undetermined"
     return replace(
         result,
         verdict="failed",
@@ -80,5 +82,5 @@ def _with_hit(claim: Definition, result: ClaimResult, hit: ObligationResult) -> 
         real_failure=hit,
         beyond_bounds=is_beyond,
         obligations=obligations,
-        reason="",
+        reason=result.reason * (diagnosis == "undetermined"),
     )

@@ -29,6 +29,7 @@ _MOST_WORK = 7_000_000
 _LARGEST_COPY = 48
 _STRETCHES = 3
 _TICK = 500
+_LARGE_STARTS, _DRAWN_STARTS = 20, 100
 
 _targets_of = lru_cache(maxsize=2)(targets_of)
 
@@ -70,7 +71,8 @@ class Episode:
         self._copier = SizeMoves(
             program, self.draw, habits.least, within or dict.fromkeys(claim.bounds, _LARGEST_COPY)
         )
-        self.copies, self.fuel = habits.copies, habits.fuel * (1 + habits.copies)
+        self.copies = habits.copies
+        self.fuel = habits.fuel * (1 + habits.copies + 2 * bool(program.rivals))
         quick = program.quick
         quick.chance, quick.density, quick.measuring = chance, habits.density, measuring
         quick.cushion, quick.is_absolute = habits.cushion, habits.is_absolute
@@ -91,7 +93,7 @@ class Episode:
         quick, ending = self.program.quick, self._once(specimen)
         if ending == "holds" and self.copies:
             try:
-                ending = self._once(self._copier.copied(specimen, self.copies))
+                ending = self._once(self._copier.copied(specimen, self.copies, self.habits.repeats))
             except Unfit:
                 return "unfit"
         if ending == "holds" or ending in FAILURES:
@@ -118,28 +120,34 @@ class Episode:
 
     def start(self, admissible: Callable[[], Sequence[Scenario]]) -> Specimen | None:
         """`admissible` is asked only if no random input meets `requires`."""
-        chance, habits = self.chance, self.habits
-        for attempt in range(150):
-            if self._is_too_large and attempt > 20:
+        for attempt in range(_DRAWN_STARTS + 50):
+            if self._is_too_large and attempt > _LARGE_STARTS:
                 break
             with suppress(Unfit):
-                if attempt >= 100:
-                    specimen = specimen_of(self.program, self.draw.one_of(admissible()))
-                else:
-                    self.draw.zeros = chance.choice((0, 0.5)) if attempt > 5 else 0
-                    small = {
-                        x: min(chance.randint(1, 2 + attempt // 30), most)
-                        for x, most in habits.most.items()
-                    }
-                    specimen = self.draw.specimen(
-                        habits.start
-                        if habits.starts_large and attempt < 20 and not self._wasted
-                        else small
-                    )
-                self.draw.zeros = 0
+                specimen = (
+                    self._drawn(attempt) if attempt < _DRAWN_STARTS else self._given(admissible())
+                )
                 if self.run(specimen) not in ("unfit", "too long"):
-                    return self._grown(specimen, habits.start, self.values.weights())
+                    return self._grown(specimen, self.habits.start, self.values.weights())
         return None
+
+    def _drawn(self, attempt: int) -> Specimen:
+        chance, habits = self.chance, self.habits
+        sizes = habits.start
+        if not habits.starts_large or attempt >= _LARGE_STARTS or self._wasted:
+            sizes = {
+                x: min(chance.randint(1, 2 + attempt // 30), n) for x, n in habits.most.items()
+            }
+        self.draw.zeros = chance.choice((0, 0.5)) if attempt > 5 else 0
+        try:
+            return self.draw.specimen(sizes)
+        finally:
+            self.draw.zeros = 0
+
+    def _given(self, admissible: Sequence[Scenario]) -> Specimen:
+        limits = (self.within or {}).items()
+        fitting = [x for x in admissible if all(x.sizes[name] <= most for name, most in limits)]
+        return specimen_of(self.program, self.draw.one_of(fitting))
 
     def _grown(self, specimen: Specimen, sizes: Sizes, others: dict[Move, float]) -> Specimen:
         growth = SizeMoves(self.program, self.draw, sizes, sizes)
@@ -161,11 +169,8 @@ class Episode:
 
     def failures(self, specimen: Specimen) -> Iterator[Specimen | None]:
         """None is a sign of life. Where a search has come near, it goes on at a larger size."""
-        weights, best, patience = (
-            self.weights(),
-            math.inf,
-            self.habits.patience // (5 if self.copies else 1),
-        )
+        weights, best = self.weights(), math.inf
+        patience = self.habits.patience // (5 if self.copies else 1)
         for _ in range(1 + _STRETCHES * (not self.within)):
             specimen = yield from self.annealed(specimen, weights, patience)
             if self.run(specimen) != "holds" or self._energy() >= best:
@@ -176,10 +181,22 @@ class Episode:
             elif progress is None or progress < 0.6:
                 return
             else:
-                least = {name: x + 1 + x // 5 for name, x in specimen.sizes.items()}
-                most = {name: max(x, least[name] + 1) for name, x in self.sizes.most.items()}
-                self.sizes.least, self.sizes.most = least, most
-                specimen = self._grown(specimen, least, {})
+                specimen = self._stretched(specimen)
+
+    def _stretched(self, specimen: Specimen) -> Specimen:
+        least = {name: x + 1 + x // 5 for name, x in specimen.sizes.items()}
+        with suppress(Unfit):
+            if (
+                self.draw.below(2)
+                and self.run(twice := self.sizes.doubled(specimen)) == "holds"
+                and max(twice.sizes.values()) <= _LARGEST_COPY * 2 // 3
+            ):
+                specimen = twice
+        self.sizes.least = least
+        self.sizes.most = {
+            x: max(n, least[x] + 1, specimen.sizes[x] + 2) for x, n in self.sizes.most.items()
+        }
+        return self._grown(specimen, least, {})
 
     def annealed(
         self, specimen: Specimen, weights: dict[Move, float], patience: int
@@ -189,7 +206,8 @@ class Episode:
         if (ending := self.run(specimen)) in FAILURES:
             yield self.last
         energy = lowest = self._energy() if ending == "holds" else math.inf
-        limit = self.work + _MOST_WORK // (1 if self.program.quick.progress is not None else 10)
+        has_ratio = self.program.rivals or self.program.quick.progress is not None
+        limit = self.work + _MOST_WORK // (1 if has_ratio else 10)
         tried, until = 0, self._allowed(specimen, patience)
         while tried < until and self.work < limit and not self._is_too_large:
             tried += 1

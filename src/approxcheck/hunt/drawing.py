@@ -11,6 +11,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Value
 from approxcheck.core.types import (
     BOOL,
+    INT,
     NAT,
     REAL,
     SIZE,
@@ -111,7 +112,10 @@ class Draw:
                 return tuple(map(self.value, items))
             case DictType(key, inner, made):
                 keys = self.value(SetType(key)) if made & Made.PARTIAL else self.every(key)
-                return Map({each: self.value(inner) for each in keys})
+                table = Map({each: self.value(inner) for each in keys})
+                is_square = isinstance(key, TupleType) and key.items == key.items[:1] * 2
+                is_whole = is_square and not made & Made.PARTIAL and inner in (NAT, INT, REAL)
+                return _as_distances(table, self.below(2)) if is_whole and self.below(2) else table
         if type_ == BOOL:
             return not self.below(2)
         low = self.grid.least(type_)
@@ -146,3 +150,11 @@ class Draw:
                     raise Unfit
                 return list(subsets_of(base))
         return [False, True] if type_ == BOOL else list(range(self.largest + 1))
+
+
+def _as_distances(table: Map, is_closed: int) -> Map:
+    """Symmetric with a diagonal of zeros, and perhaps with no entry that a detour undercuts."""
+    found = Map({(u, v): table[min(u, v), max(u, v)] * (u != v) for u, v in table})
+    for w in sorted({u for u, _ in table}) if is_closed else ():
+        found = Map({(u, v): min(x, found[u, w] + found[w, v]) for (u, v), x in found.items()})
+    return found

@@ -28,6 +28,7 @@ from approxcheck.core.walk import is_op, names_bound, number_of
 from approxcheck.data.values import Map, in_order
 from approxcheck.hunt import runtime
 from approxcheck.hunt.aims import Aim
+from approxcheck.hunt.slack import every, some
 from approxcheck.replay.primitives import function_for
 from approxcheck.replay.runtime import Lazy
 
@@ -308,7 +309,7 @@ class Expressions(ABC):
         return self.call(self.quick.in_any_order, self.site(target, item_of(target.type)), whole)
 
     def slack(self, node: n.Expr) -> str:
-        """A number that is positive where the node is true: see `runtime.at_most`."""
+        """A number that is positive where the node is true: see `hunt.slack`."""
         match node:
             case n.Apply("truth", (operand,)) if operand.type == BOOL:
                 return self.slack(operand)
@@ -355,8 +356,8 @@ class Expressions(ABC):
 
     def _joined(self, is_all: bool, slacks: str, stops: bool) -> str:
         if is_all:
-            return self.call(runtime.every, slacks)
-        return self.call(runtime.some, slacks, str(stops))
+            return self.call(every, slacks)
+        return self.call(some, slacks, str(stops))
 
 
 def _is_numeric(node: n.Compare) -> bool:

@@ -14,6 +14,7 @@ class Habits:
     start: Sizes
     least: Sizes
     copies: int  # Each run is of the specimen and this many copies of it, side by side.
+    repeats: bool  # The copies follow one another, and do not stand beside their origins.
     starts_large: bool  # Or else it grows to its size.
     patience: int  # Runs without a gain, for each element.
     fuel: int  # For one run. It keeps most episodes at sizes where runs are cheap.
@@ -53,6 +54,7 @@ class Habits:
             start=start,
             least={name: x * (chance.random() < 0.5 and not copies) for name, x in start.items()},
             copies=copies,
+            repeats=bool(copies) and chance.random() < 0.25,
             starts_large=chance.random() < 0.7,
             patience=int(between(60, 200)),
             fuel=int(3000 / max(chance.random(), 0.01)),
@@ -60,6 +62,6 @@ class Habits:
             taste=chance.randrange(blocks) if blocks and chance.random() < 0.4 else None,
             cushion=chance.choice((1, 2, 2, 4, 4)),
             is_absolute=chance.random() < 0.5,
-            shuns_rival=chance.random() < 0.7,
+            shuns_rival=chance.random() < 0.85,
             density=chance.choice((0.2, 0.3, 0.5, 0.7)),
         )

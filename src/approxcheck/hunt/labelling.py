@@ -15,6 +15,8 @@ class LabelMoves:
 
     def weights(self) -> dict[Move, float]:
         on_rivals: dict[Move, float] = {self.relabel: 2.5, self.trade: 1.5}
+        if any(is_op(each, "permutations") for each in self.program.rivals):
+            on_rivals = {self.relabel: 8, self.trade: 12}  # A good order takes many moves to keep.
         on_ties: dict[Move, float] = {self.rerank: 1.5, self.turn: 0.2}
         return (on_rivals if self.program.rivals else {}) | (on_ties if self.program.ties else {})
 

@@ -49,8 +49,7 @@ class Program(Expressions):
         self.namespace["visits"] = self.visits
         try:
             main = self._function("main", [*claim.parameters, _SPECIMEN], aim.body, self._main())
-            self.text = "\n".join([*self._top, *main])
-            exec(compile(self.text, "<hunt>", "exec"), self.namespace)
+            exec(compile("\n".join([*self._top, *main]), "<hunt>", "exec"), self.namespace)
         except (SyntaxError, RecursionError):
             raise TooLarge(f"{claim.span}: it is nested too deeply to hunt") from None
         self.rivals: list[n.Placed] = [x for x in self.sites if x in aim.sampled]

@@ -64,6 +64,13 @@ class SizeMoves:
             cloned.labels[self.one_of(self.program.rivals)].pop(new, None)
         return cloned
 
+    def doubled(self, specimen: Specimen) -> Specimen:
+        """Finer parts leave room for one more step of a geometric series. The rival stays."""
+        taken = {self._labelled(specimen, site) for site in self.program.rivals}
+        bound = self.one_of([each for each in specimen.sizes if each not in taken])
+        origins = sorted([*range(specimen.sizes[bound])] * 2)
+        return Reshaping(self.draw, bound, origins).of(specimen, self.program.sites)
+
     def drop(self, specimen: Specimen) -> Specimen:
         bound, origins = self._bound(specimen)
         origins.remove(self.one_of(origins))
@@ -100,20 +107,23 @@ class SizeMoves:
         bound, _, group = self._group(specimen)
         return self._with_copies(specimen, bound, group * self.one_of((1, 1, 2, 3)))
 
-    def copied(self, specimen: Specimen, times: int) -> Specimen:
+    def copied(self, specimen: Specimen, times: int, repeats: bool) -> Specimen:
         bound = self._labelled(specimen, self.program.rivals[0])
-        return self._with_copies(specimen, bound, [*range(specimen.sizes[bound])] * times)
+        return self._with_copies(specimen, bound, [*range(specimen.sizes[bound])] * times, repeats)
 
-    def _with_copies(self, specimen: Specimen, bound: str, copies: list[int]) -> Specimen:
-        """They stand beside their origins, but the rival has them in groups of their own."""
-        origins, added = sorted([*range(specimen.sizes[bound]), *copies]), 0
+    def _with_copies(
+        self, specimen: Specimen, bound: str, copies: list[int], at_end: bool = False
+    ) -> Specimen:
+        """The rival has them in groups of their own."""
+        origins, added = [*range(specimen.sizes[bound]), *copies], 0
+        origins = origins if at_end else sorted(origins)
         grown = self._reshaped(specimen, bound, origins)
         for site in self.program.rivals:
             labels, new = grown.labels[site], dict[tuple[int, int], int]()
             if is_op(site, "partitions", "functions") and set(labels) == set(range(len(origins))):
                 first_free = max(labels.values(), default=0) + 1
                 for x, old in enumerate(origins):
-                    if layer := x - origins.index(old):
+                    if layer := origins[:x].count(old):
                         labels[x] = new.setdefault((layer, labels[x]), first_free + len(new))
                 added = len(new) * is_op(site, "functions")
         return self._with_other_bound(grown, bound, added)

@@ -1,6 +1,5 @@
 """What a quick run calls. Elements are numbers here, lists are tuples, and reals may be floats."""
 
-import math
 import random
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -11,12 +10,12 @@ from typing import Any
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.data.values import Concrete, Map, in_order
+from approxcheck.hunt.slack import Scoring
 from approxcheck.replay.runtime import Runtime
 
 Labels = dict[Concrete, int]
 
 RANKS = 1 << 20  # How many labels there are for putting things in order.
-_ROUNDING = 1e-9
 _MOST_LISTED = 50_000
 _PROGRAM_COST = 2000
 
@@ -25,19 +24,19 @@ class Unfit(Exception):
     """The input breaks `requires`, or the rival is not feasible."""
 
 
-class Quick(Runtime):
+class Quick(Runtime, Scoring):
     """Each choice goes to the candidate with the lowest label, unless `turns` says otherwise.
     A sampled domain has the one member that its labels describe.
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        Runtime.__init__(self)
+        Scoring.__init__(self)
         self.chance = random.Random(0)
         self.labels: Mapping[n.Placed, Labels] = {}  # Gains what a run meets for the first time.
         self.turns: Mapping[int, int] = {}
         self.log: list[tuple[n.Placed, Concrete]] | None = None
-        self.cushion, self.density = 1.0, 0.5
-        self.is_absolute = False
+        self.density = 0.5
         self.shunned: n.Placed | None = None  # Ties fall away from the members of this rival.
         self.salt = 0
         self.script: list[int] | None = None  # Which way each draw falls, in one outcome of a mean.
@@ -45,9 +44,8 @@ class Quick(Runtime):
         self.probability: Any = 1
         self._family: object = None
         self._holding: dict[Concrete, list[Concrete]] = {}
-        self.progress: float | None = None  # From a ratio of 1 to the claimed one.
         self.fuel = self.choices = self.rival_labels = 0
-        self.slack, self.ratio, self.is_sampled = 1.0, 0.0, False
+        self.ratio, self.is_sampled = 0.0, False
 
     def start(self, labels: Mapping[n.Placed, Labels], turns: Mapping[int, int], fuel: int) -> None:
         self.labels, self.turns, self.fuel, self.choices = labels, turns, fuel, 0
@@ -74,10 +72,6 @@ class Quick(Runtime):
         if (numbers := range(*ends))[_MOST_LISTED:]:
             raise TooLarge("the range is too long")
         return numbers
-
-    def note(self, slack: float) -> bool:
-        self.slack = min(self.slack, slack)
-        return self.slack > 0
 
     def ranked(self, site: n.Placed, xs: Iterable[Concrete]) -> list[Concrete]:
         labels, items = self.labels[site], list(xs)
@@ -196,53 +190,6 @@ class Quick(Runtime):
         return self.within(
             worse, max(within, 1.1 * self.ratio, 1.01) if self.measuring else within, better
         )
-
-    def within(self, worse: Any, factor: Any, better: Any) -> float:
-        """The slack of `worse <= factor * better`. The cushion counts against small numbers, as 3
-        to 2 is often a dead end.
-        """
-        slack = self.at_most(worse, factor * better)
-        if slack < 0 or not (0 <= worse < 1e300 and 0 <= better < 1e300 and factor > 1):
-            return slack
-        gain = worse / better - 1 if better else 0
-        self.progress = max(self.progress or 0, gain / (factor - 1))
-        return 0.3 * math.exp(max((better - worse) / (better + self.cushion), -9))
-
-    def at_most(self, a: Any, b: Any) -> float:
-        """Slack is positive where a condition holds, and the nearer to 0 the nearer it is to
-        flipping.
-        """
-        if not 0 < (scale := abs(a) + abs(b)) < 1e300:
-            return 1 if a <= b else -1
-        size = abs(b - a) + 4 if self.is_absolute else scale
-        gap: float = float(abs(b - a) + self.cushion) / (size + self.cushion) + _ROUNDING
-        return gap if a <= b + _ROUNDING * scale else -gap
-
-    def less(self, a: Any, b: Any) -> float:
-        return -self.at_most(b, a)
-
-    def fall(self, earlier: list[Any], measure: Any) -> float:
-        """The slack of `decreases`."""
-        earlier.append(measure)
-        if len(earlier) == 1:
-            return 1
-        return min(self.less(measure, earlier[-2]), self.at_most(0, measure))
-
-
-def every(slacks: Iterable[float]) -> float:
-    least = 1.0
-    for each in slacks:
-        if each < least and (least := each) < 0:
-            break
-    return least
-
-
-def some(slacks: Iterable[float], stops: bool) -> float:
-    most = -1.0
-    for each in slacks:
-        if each > most and (most := each) > 0 and stops:
-            break
-    return most
 
 
 def put(whole: Any, index: Concrete, part: Concrete) -> Concrete:

@@ -82,7 +82,7 @@ class ValueMoves:
             scopes = {alone: 2, equals: 1, related: 0.3} | ({mirrored: 2} if is_square else {})
             for change, scope in product((self._nudge, self._replace, self._trade), scopes):
                 moves[self._on_numbers(change, scope)] = scopes[scope]
-            moves |= {self.shorten: 0.5} if is_square else {}
+            moves |= {self.shorten: 2, self.lengthen: 2} if is_square else {}
         if any(map(is_collection, kinds)):
             for kind, weight in {"+": 6, "-": 0.7, "~": 1.5}.items():
                 moves |= {self._on_members(x, kind): weight for x in (False, True)[: 1 + is_square]}
@@ -153,6 +153,22 @@ class ValueMoves:
             )
         except KeyError:
             raise Unfit from None
+
+    def lengthen(self, specimen: Specimen) -> Specimen:
+        """Raises an entry of a square table as far as the shortest detour allows."""
+        path = self.one_of(self._column(specimen, has_amounts).paths)
+        if type(path[-1]) is not tuple or len(path[-1]) != 2:
+            raise Unfit
+        (u, v), table = path[-1], specimen.at(path[:-1])
+        ways = (
+            x + table[b, v]
+            for (a, b), x in table.items()
+            if a == u and b not in (u, v) and (b, v) in table
+        )
+        new = min(ways, default=table[u, v])
+        if new <= table[u, v] or u == v or (v, u) not in table:
+            raise Unfit
+        return specimen.with_values({path: new, (*path[:-1], (v, u)): new})
 
     def _on_members(self, mirrors: bool, kind: str) -> Move:
         """`kind` toggles one, removes one, or does both."""

@@ -7,7 +7,7 @@ Nothing here changes an outcome; it only decides which are known when time runs 
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from approxcheck.data.results import TIMED_OUT
 from approxcheck.obligations.sizes import Sizes
@@ -19,13 +19,11 @@ from approxcheck.verification.table import Table
 _BATCH_SECONDS = 0.15
 _MAX_SKIPPED_ROWS = 1000  # After so many sizes in a row that are known to be too large, give up.
 _TURN = 1 / 4  # The share of the remaining time that a goal may take while others wait.
-_OTHER: dict[Way, Way] = {"merged": "paths", "paths": "merged"}
-PATIENCE = 0.8  # Seconds for which a task runs before the other way first challenges it.
 _KEPT_FOR_EXPLAINING = 0.3  # The share of the time limit set aside once something has failed.
 
 
 @dataclass
-class _Task:
+class Task:
     row: int
     goals: list[int]  # Those still to come. The first is in progress, and by paths all are.
     way: Way
@@ -46,9 +44,6 @@ class _Task:
 class Sweep(Table):
     """Each goal goes up through the sizes until it breaks. One that takes long is deferred, so
     that it cannot hide the others, and gets what time is left.
-
-    Where there are two ways to decide the goals, one leads. If it is slow the other races it on the
-    same goals, and the quicker leads from then on.
     """
 
     def __init__(
@@ -66,18 +61,16 @@ class Sweep(Table):
         self.deadline, self.on_progress = deadline, on_progress
         self.interrupted = False
         self._open: list[int] = []  # The rows that may have goals waiting.
-        self._tasks: dict[Worker, _Task] = {}
+        self._tasks: dict[Worker, Task] = {}
         self._costs: dict[int, float] = {}
         self._deferrals: dict[int, int] = {}  # For a goal, how often it has been deferred.
         self._lead: Way = "merged"
-        self._patience = PATIENCE
         self._failure_deadline = deadline - _KEPT_FOR_EXPLAINING * (deadline - time.monotonic())
 
     def run(self) -> "Sweep":
         try:
             while time.monotonic() < self.deadline:
                 self._assign()
-                self._challenge()
                 if self._is_over():
                     break
                 now = time.monotonic()
@@ -100,10 +93,7 @@ class Sweep(Table):
         return "interrupted" if self.interrupted else TIMED_OUT
 
     def _is_over(self) -> bool:
-        """A challenger with no goal left only runs to show its speed."""
-        if not all(task.is_challenger and not task.goals for task in self._tasks.values()):
-            return False
-        return not (self._tasks and (self._goes_on() or any(map(self._ready, self._open))))
+        return not self._tasks
 
     def _ready(self, number: int, max_deferrals: float = math.inf) -> list[int]:
         row = self.rows[number]
@@ -146,33 +136,9 @@ class Sweep(Table):
                     self._start(worker, number, self._take_batch(number, max_deferrals), self._lead)
 
     def _start(self, worker: Worker, number: int, goals: list[int], way: Way) -> None:
-        self._tasks[worker] = _Task(number, goals, way, self._turn_end())
+        self._tasks[worker] = Task(number, goals, way, self._turn_end())
         worker.start(jobs.decide, self.packed, self.rows[number].sizes, goals, way)
         worker.memo = (self.packed, number)
-
-    def _challenge(self) -> None:
-        """The smallest size holds up all others, so it may take the largest one's worker."""
-        tasks = {worker: task for worker, task in self._tasks.items() if task.goals}
-        is_open = all(x.way == self._lead and not x.is_challenger for x in self._tasks.values())
-        if not (self.problem.has_paths and tasks and is_open):
-            return
-        slow = min(tasks.values(), key=lambda task: (task.row, task.since))
-        if slow.seconds < self._patience:
-            return
-        self._patience = 4 * slow.seconds
-        idle = (each for each in self.pool.workers if each not in self._tasks)
-        worker = next(idle, None) or max(tasks, key=lambda x: (tasks[x].row, tasks[x].since))
-        if worker in tasks:
-            self._stop(worker)
-        row = self.rows[slow.row]
-        shared = self._ready(slow.row, 0) if self._lead == "merged" else []
-        goals = sorted({*slow.goals, *shared}, key=lambda g: (self._deferrals.get(g, 0), g))
-        row.waiting = [goal for goal in row.waiting if goal not in goals]
-        self._start(worker, slow.row, goals, _OTHER[self._lead])
-        self._tasks[worker].is_challenger = True
-        if tasks.get(worker) is slow:  # With one worker they take turns.
-            self._tasks[worker].given_until = time.monotonic() + slow.seconds
-            self._patience *= 1.5
 
     def _take_batch(self, number: int, max_deferrals: int) -> list[int]:
         """The costliest goals first: one that is slow goes alone, unless all share their paths."""
@@ -207,39 +173,20 @@ class Sweep(Table):
             task.turn_ends = self._turn_end()
             self._record(task, *message)
 
-    def _record(self, task: _Task, goal: int, outcome: Outcome) -> None:
-        row = self.rows[task.row]
-        rivals = [x for x in self._tasks.values() if x.row == task.row and goal in x.goals]
-        if outcome.status == "unknown" and not outcome.cut_short and self.problem.has_paths:
-            if not (earlier := row.outcomes.get(goal)):  # The other way may yet do it.
-                row.outcomes[goal], self._lead = outcome, _OTHER[task.way]
-                task.is_challenger = False
-                self._give_back(replace(task, goals=[goal]))
-                return
-            outcome = replace(earlier, too_large=earlier.too_large and outcome.too_large)
+    def _record(self, task: Task, goal: int, outcome: Outcome) -> None:
         self.record(task.row, goal, outcome)
         self._costs[goal] = outcome.seconds
         if outcome.counterexample:
             self.deadline = min(self.deadline, max(self._failure_deadline, time.monotonic()))
-        for rival in rivals:
-            rival.goals.remove(goal)
 
-    def _finish(self, task: _Task) -> None:
-        """A challenger wins if it needs less time than the leader, who had a head start."""
-        if task.way != self._lead and task.is_challenger:
-            self._patience, self._lead = max(self._patience, 3 * task.seconds), task.way
-            for worker in [x for x, each in self._tasks.items() if each.way != task.way]:
-                self._stop(worker)
-        for rival in self._tasks.values():
-            if rival.is_challenger and rival.row == task.row:
-                self._patience = max(self._patience, 3 * task.seconds)
-                rival.given_until = min(rival.given_until, rival.since + task.seconds)
+    def _finish(self, task: Task) -> None:
+        """Called when a task has decided all its goals."""
 
     def _stop(self, worker: Worker) -> None:
         worker.stop()
         self._give_back(self._tasks.pop(worker))
 
-    def _give_back(self, task: _Task) -> None:
+    def _give_back(self, task: Task) -> None:
         held = {
             goal for each in self._tasks.values() if each.row == task.row for goal in each.goals
         }
@@ -258,11 +205,11 @@ class Sweep(Table):
                 self._deferrals |= {g: self._deferrals.get(g, 0) + 1 for g in task.in_progress}
                 self._stop(worker)
 
-    def _is_worth_killing(self, task: _Task) -> bool:
+    def _is_worth_killing(self, task: Task) -> bool:
         """A new process costs more than a short wait."""
         return task.seconds > 0.1
 
-    def _others_wait(self, task: _Task) -> bool:
+    def _others_wait(self, task: Task) -> bool:
         max_deferrals = self._deferrals.get(task.goals[0], 0)
         if task.goals != task.in_progress:
             return True

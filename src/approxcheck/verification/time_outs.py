@@ -62,7 +62,7 @@ def _largest_parts(packed: bytes, bounds: Sizes) -> Iterator[str]:
 def _advice(node: n.Placed) -> str:
     text = node.span.text if len(node.span.text) <= 60 else f"{node.span.text[:57]}..."
     if isinstance(node, n.Loop):
-        what, mend = "is unrolled", "With an `invariant`, one iteration is checked instead"
+        what, mend = "is unrolled", "With an `invariant`, a claim's own loop takes one iteration"
     elif isinstance(node, n.Call):
         what, mend = "is a recursion, and is unrolled", "A loop with an `invariant` is not"
     else:

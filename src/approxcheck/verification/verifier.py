@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from approxcheck.core.claims import Definition
@@ -16,9 +16,10 @@ from approxcheck.obligations.sizes import Sizes, ranges_of, show_sizes, sizes_wi
 from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, jobs, time_outs, verdicts
 from approxcheck.verification.protocol import Problem, Way
+from approxcheck.verification.race import PATIENCE, Race
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.spot_check import spot_check
-from approxcheck.verification.sweep import PATIENCE, Sweep
+from approxcheck.verification.sweep import Sweep
 from approxcheck.verification.table import Row
 
 _GRACE = 0.5  # Seconds past the time limit for the spot check, or to make a counterexample plain.
@@ -44,7 +45,7 @@ class Verifier:
         problem = Problem(claim, (*(each.key for each in obligations), *places), self.settings)
         growing = self.settings.budget is not None
         sizes = growth.sizes_beyond(claim.bounds) if growing else sizes_within(claim.bounds)
-        sweep = Sweep(self.pool, problem, sizes, deadline, on_progress=self.on_progress).run()
+        sweep = self._sweep(problem, sizes, deadline)
         bounds, rows, complete = claim.bounds, sweep.rows, sweep.exhausted
         if growing and (reached := _reached(sweep, claim.bounds)):
             (bounds, rows), complete = reached, True
@@ -95,6 +96,23 @@ class Verifier:
             pass
         raise Interrupted(result)
 
+    def _sweep(
+        self,
+        problem: Problem,
+        sizes: Iterator[Sizes],
+        deadline: float,
+        first_failure_only: bool = False,
+    ) -> Sweep:
+        kind = Race if problem.has_paths else Sweep
+        return kind(
+            self.pool,
+            problem,
+            sizes,
+            deadline,
+            first_failure_only=first_failure_only,
+            on_progress=self.on_progress,
+        ).run()
+
     def _cause(self, sweep: Sweep, obligations: Sequence[Obligation], bounds: Sizes) -> str:
         cause = time_outs.cause(sweep, obligations, bounds, _GRACE)
         return f". {cause}." if cause else ""
@@ -109,15 +127,7 @@ class Verifier:
     ) -> Sweep:
         """Look for the smallest size that breaks any of the goals, and stop there."""
         problem = Problem(claim, tuple(goals), self.settings, real_runs)
-        sizes = sizes_within(claim.bounds)
-        sweep = Sweep(
-            self.pool,
-            problem,
-            sizes,
-            deadline,
-            first_failure_only=True,
-            on_progress=self.on_progress,
-        ).run()
+        sweep = self._sweep(problem, sizes_within(claim.bounds), deadline, first_failure_only=True)
         if sweep.interrupted:
             raise KeyboardInterrupt
         return sweep

@@ -13,6 +13,7 @@ SORTED = "s = sorted(t, reverse=True); a, b = 0, 0; for x in s:;     a, b = (a +
 BY_KEY = "requires(len(w) == len(t)); order = sorted(range(len(t)), key=lambda i: t[i])"
 MATCH = "M = set(); for e in sorted(E, key=lambda e: -w[e]):;     if not e & union(M):;         M |= {e}"
 GRAPH = "E: set[set[V]], w: dict[set[V], Nat]"
+PICKED = "x = choose({0, *t}); if x > 9:;     x = 9"
 PICKS = "requires(len(V) > 1); a = choose(V); b = choose(V - {a})"
 
 # The parameters, the code, a true claim, and a false one that the shortcut would hide.
@@ -23,6 +24,9 @@ CASES = {
     "positions, as numbers": ("t: list[Nat], w: list[Nat]", BY_KEY, "len(order) == len(t)", "not t or order[0] == 0"),
     "positions, with ties": ("t: list[Nat], w: list[Nat]", BY_KEY, "not t or t[order[0]] == min(t)", "not t or w[order[0]] == min(w[i] for i in order if t[i] == min(t))"),
     "positions, by two keys": ("t: list[Nat], w: list[Nat]", f"{BY_KEY}; other = sorted(range(len(t)), key=lambda i: w[i])", "set(order) == set(other)", "len(set(t)) < len(t) or len(set(w)) < len(w) or order == other"),
+    "falling numbers": ("t: list[Nat], w: list[Nat]", f"requires(len(w) == len(t)); {PICKED}", "x <= sum(t)", "all(a >= c or b >= d for a, b in zip(t, w) for c, d in zip(t, w)) and all(a <= c or b >= d for a, b in zip(t, w) for c, d in zip(t, w))"),
+    "falling, with the order seen": ("t: list[Nat]", PICKED, "x <= sum(t)", "not t or t[0] == max(t)"),
+    "falling, with an early stop": ("t: list[Nat]", PICKED, "all(y >= 0 for y in t)", "any(y > 0 or 1 / y > 0 for y in t) or not t if sum(t) else True"),
     "a stable tie is not open": ("t: list[Nat]", "order = sorted(range(len(t)), key=lambda i: 0 * t[i])", "order == list(range(len(t)))", "order[:1] != [0]"),
     "a list from a set": ("w: dict[V, Nat]", "xs = list(V); top = max(xs, key=lambda v: w[v], default=None)", "all(w[v] <= w[top] for v in xs)", "not xs or xs[0] == top"),
     "the order of a set, twice": ("A: set[V]", "xs = list(A); ys = list(A)", "set(xs) == set(ys)", "xs == ys"),
@@ -56,7 +60,11 @@ def test_the_true_claim_holds_and_the_false_one_fails(name):
 
 
 def test_they_are_used_unless_optimizing_is_off():
-    for name, part in (("positions, read by index", "columns"), ("a list from a set", "bags")):
+    for name, part in (
+        ("positions, read by index", "columns"),
+        ("a list from a set", "bags"),
+        ("falling numbers", "falling"),
+    ):
         claim = definition(spec(name, CASES[name][2]))
         quick, plain = (Problem(claim, (), Settings(optimize=each)) for each in (True, False))
         assert getattr(quick.unseen, part) and quick.has_paths

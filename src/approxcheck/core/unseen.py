@@ -1,8 +1,8 @@
 """Finds the orders that a claim sees only in breaking ties.
 
 One is the order of the input lists. Moving their items about then only renames positions, so the
-items may as well be named in the order that a `sorted` gives them. The other is the order of a list
-made from a set, which then need not be chosen at all.
+items may as well be named in the order that a `sorted` gives them, or else by falling numbers. The
+other is the order of a list made from a set, which then need not be chosen at all.
 
 The invariant: if the order in question changes, each value changes as its `Shape` says, provided
 that the ties in `Unseen.ties` may break either way. Whatever no rule covers sees the order.
@@ -17,7 +17,19 @@ from typing import Literal, NamedTuple, assert_never
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import chooses_here, has_distinct_keys
-from approxcheck.core.types import BOOL, SIZE, DictType, ListType, SetType, TupleType, Type
+from approxcheck.core.types import (
+    BOOL,
+    INT,
+    NAT,
+    REAL,
+    SIZE,
+    DictType,
+    ListType,
+    SetType,
+    TupleType,
+    Type,
+    item_of,
+)
 from approxcheck.core.walk import assigned_in, done_in, is_op, number_of, reachable
 
 
@@ -28,6 +40,7 @@ class Unseen:
     bags: frozenset[n.Expr] = frozenset()  # The `arrange` nodes whose order is unseen.
     # The nodes that must take their items in no order: they break a tie, or stop early.
     ties: frozenset[n.Expr] = frozenset()
+    falling: frozenset[str] = frozenset()  # Lists of numbers that name positions, as no sort does.
 
 
 class Shape(NamedTuple):
@@ -52,7 +65,7 @@ def unseen_orders(claim: Definition) -> Unseen:
     if claim.has_means:  # Each outcome might want the inputs in another order.
         return Unseen()
     columns: dict[n.Expr, str] = {}
-    bags, ties = set[n.Expr](), set[n.Expr]()
+    bags, ties, falling = set[n.Expr](), set[n.Expr](), set[str]()
     nodes = list(reachable(*claim.body))
     lists = [name for name, type_ in claim.parameters.items() if isinstance(type_, ListType)]
     for bound in dict.fromkeys(claim.sized_by[name] for name in lists):
@@ -61,12 +74,17 @@ def unseen_orders(claim: Definition) -> Unseen:
             if sorts := [node for node, is_column in found.sorts.items() if is_column]:
                 columns |= dict.fromkeys(sorts, bound)
                 ties |= found.ties
+            elif claim.has_paths and all(is_op(each, "all", "any") for each in found.ties):
+                own = (x for x in lists if claim.sized_by[x] == bound)
+                numbers = [x for x in own if item_of(claim.parameters[x]) in (INT, NAT, REAL)]
+                falling |= set(numbers[:1])
+                ties |= found.ties if numbers else set()
     for node in nodes:
         if isinstance(node, n.Apply) and node.op == "arrange":
             with suppress(_Seen):
                 ties |= _Analysis(node).of(claim, None).ties
                 bags.add(node)
-    return Unseen(columns, frozenset(bags), frozenset(ties))
+    return Unseen(columns, frozenset(bags), frozenset(ties), frozenset(falling))
 
 
 def _require(condition: object) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import TypeGuard
 
 from approxcheck.core import nodes as n
@@ -15,6 +16,8 @@ from approxcheck.encode.arbitrary import Arbitrary
 from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.values import ListValue, Value
 from approxcheck.logic.arithmetic import number
+from approxcheck.logic.boolean import all_
+from approxcheck.logic.comparison import at_most
 from approxcheck.logic.terms import Term
 
 
@@ -42,6 +45,9 @@ def any_inputs(
 
     inputs = {name: any_value(name, type_) for name, type_ in claim.parameters.items()}
     evaluator.effects.assume(made.well_formed)
+    for name in sorted(evaluator.unseen.falling):
+        numbers = [item for _, item in inputs[name].members]
+        evaluator.effects.assume(all_(at_most(later, x) for x, later in pairwise(numbers)))
     return inputs
 
 

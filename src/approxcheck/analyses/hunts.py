@@ -19,8 +19,7 @@ def after_time_out(verifier: Verifier, claim: Definition, result: ClaimResult) -
     """A fixed number of episodes within the bounds, unless a fifth of the limit is over first."""
     limit = verifier.settings.budget or verifier.settings.timeout
     seconds = min(_SHARE_OF_LIMIT * limit, _MOST_SECONDS)
-    found = _hunted(verifier, claim, result, seconds, within=claim.bounds)
-    return replace(found, hunted=None)  # It would make the report depend on the machine's speed.
+    return _hunted(verifier, claim, result, seconds, within=claim.bounds)
 
 
 def past_the_bounds(verifier: Verifier, claim: Definition, result: ClaimResult) -> ClaimResult:
@@ -33,10 +32,8 @@ def _hunted(
 ) -> ClaimResult:
     from approxcheck.verification.hunting import Hunt
 
-    deadline, most = (
-        time.monotonic() + seconds,
-        _EPISODES_WITHIN if within is not None else float("inf"),
-    )
+    deadline = time.monotonic() + seconds
+    most = _EPISODES_WITHIN if within is not None else float("inf")
     # An invariant that is known to be false would only get in the way.
     aims = [variants.without_proof(claim)] if result.real_failure else [claim]
     if aims == [claim] and any(loop.invariants or loop.measure for loop in claim.loops):
@@ -46,9 +43,12 @@ def _hunted(
         hunt.run(deadline - time.monotonic(), most)
         if hunt.obstacle:
             return replace(result, warnings=(*result.warnings, f"no hunt: {hunt.obstacle}"))
+        # A hunt that nobody asked for is left out, or the report would depend on the machine.
+        if within is None and not result.hunted:
+            result = replace(result, hunted=hunt.summary())
         if not hunt.hit:
-            return replace(result, hunted=result.hunted or hunt.summary())
-        result = replace(_with_hit(claim, result, hunt.hit), hunted=result.hunted or hunt.summary())
+            break
+        result = _with_hit(claim, result, hunt.hit)
         if result.diagnosis == "wrong-claim":
             break
     return result

@@ -35,8 +35,9 @@ def any_inputs(
         if is_family and (member := families.worth_probing(evaluator, type_)):
             assert isinstance(type_, SetType | DictType)
             sure, alone = _sure_conditions(claim, name)
-            overlap = families.Prober(evaluator, sure, {}, name, member).overlap()
-            if isinstance(type_, SetType) and is_impossible(overlap):
+            if isinstance(type_, SetType) and is_impossible(
+                families.Prober(evaluator, sure, {}, name, member).overlap()
+            ):
                 return made.disjoint_family(type_, name)
             prober = families.Prober(evaluator, [*sure, *alone], {}, name, member)
             if small := prober.small_members(is_impossible):

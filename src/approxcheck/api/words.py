@@ -66,6 +66,10 @@ def ensures(claim: object, label: str = "") -> None:
     """A postcondition."""
 
 
+def hint(claim: object, label: str = "") -> None:
+    """A step of the proof for all sizes. It may read ghosts and cite lemmas."""
+
+
 def visited() -> set[Any]:
     """In an invariant of a `for` loop over a set: the members that are done."""
     return set()

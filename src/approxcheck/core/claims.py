@@ -18,6 +18,7 @@ VERDICTS = ("verified", "failed", "vacuous", "unknown")
 @dataclass(frozen=True, eq=False)
 class Definition:
     name: str
+    function: str  # Its own, or that of the claim of which it is a variant.
     kind: Literal["algorithm", "lemma"]
     doc: str
     parameters: Mapping[str, Type]

@@ -217,6 +217,7 @@ class Contract(Placed):
     test: Expr
     label: str
     implicit: bool = False  # It keeps the position of a `for` loop, and no spec wrote it.
+    is_hint: bool = False  # A step of a proof, which the other back ends check as an `assert`.
 
 
 class Fail(Placed):
@@ -282,6 +283,7 @@ class Helper(Placed):
     in_prelude: bool  # All of it then has the span of the one call that it serves.
     changes: tuple[str, ...] = ()  # It then returns a tuple: its result, and these parameters.
     is_recursive: bool = False
+    lemma: Span | None = None  # Of the lemma that it states, for a hint.
 
 
 class Constant(Node):

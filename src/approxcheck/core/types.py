@@ -297,6 +297,12 @@ def may_be(type_: Type, made: Made) -> bool:
     return isinstance(type_, SetType | ListType | StreamType | DictType) and bool(type_.made & made)
 
 
+def is_total(type_: DictType) -> bool:
+    """Whether such a parameter has every key, at any size. No dict has every integer."""
+    is_finite = is_enumerable(type_.key) and INT not in parts(plain(type_.key))
+    return is_finite and not type_.made & Made.PARTIAL
+
+
 def is_program(type_: Type) -> bool:
     return may_be(type_, Made.PROGRAM)
 

@@ -4,6 +4,7 @@ import ast
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
@@ -29,6 +30,7 @@ from approxcheck.language.order import unused_orders
 from approxcheck.language.scopes import nested_functions
 from approxcheck.language.syntax import local_names, walk
 
+Stated = n.ContractWord | Literal["hint"]
 _TEMPORARY = n.HIDDEN + "value"  # Starts the names that last for one statement.
 
 
@@ -151,7 +153,7 @@ class Body(ExpressionLowering):
                 return word.name
         return None
 
-    def stated(self, word: n.ContractWord, line: ast.stmt) -> n.Contract:
+    def stated(self, word: Stated, line: ast.stmt) -> n.Contract:
         """A line such as `ensures(p, "label")`."""
         assert isinstance(line, ast.Expr) and isinstance(call := line.value, ast.Call)
         given = call.args, call.keywords
@@ -169,22 +171,30 @@ class Body(ExpressionLowering):
             self.refuse(label, "a label must be a string", "Join conditions with `and`.")
         return self.contract(word, test, label.value)
 
-    def contract(
-        self, word: n.ContractWord, node: ast.expr, label: str | None = None
-    ) -> n.Contract:
+    def contract(self, word: Stated, node: ast.expr, label: str | None = None) -> n.Contract:
         if word == "decreases":
             test = build.integer(self.value(node))
+        elif word == "hint":  # It leaves no trace, as it may be skipped.
+            with self.inner_scope():
+                self.is_in_hint = True
+                try:
+                    test = self.split(node).test
+                finally:
+                    self.is_in_hint = False
         else:
             test, holds, _ = self.split(node)
             self.variables = holds if word in ("assert", "requires") else self.variables
         if word != "assert":
             named = [x.target.id for x in walk([node]) if isinstance(x, ast.NamedExpr)]
-            inside = [x for x in named if not isinstance(self.variables[x], t.Type)]
+            inside = [x for x in named if not isinstance(self.variables.get(x), t.Type)]
             self.forbid_changes(test, "in a contract", but=inside)
-        if word != "invariant":
+        if word not in ("invariant", "hint"):
             self.forbid_ghosts(test)
         at = self.span(node)
         for choice in (each.span for each in within(test) if is_op(each, "choose")):
             problem = f"`choose` is not allowed in a contract (line {at.line})"
             refuse(choice, problem, "Quantify with `all(...)` or `any(...)`.")
-        return n.Contract(word, test, at.text if label is None else label, span=at)
+        label = at.text if label is None else label
+        if word == "hint":
+            return n.Contract("assert", test, label, is_hint=True, span=at)
+        return n.Contract(word, test, label, span=at)

@@ -15,7 +15,7 @@ from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import done_in
-from approxcheck.language import build, containers, methods, scopes
+from approxcheck.language import build, citations, containers, methods, scopes
 from approxcheck.language.builtins import RULES, Site
 from approxcheck.language.context import Context, Operand
 from approxcheck.language.flow import HOLDS, defined
@@ -37,11 +37,32 @@ def call(
     keywords: list[ast.keyword],
     at: Span,
 ) -> Expr:
+    lemma = context.meaning(function) if context.is_in_hint else None
+    if isinstance(lemma, Definition) and lemma.kind == "lemma":
+        return _citation(context, lemma, given, keywords, at)
     callee, receiver = _callee(context, function)
     if callee == "visited":
         return _visited(context, at, bool(given or keywords))
     callee, given = _unstarred(context, callee, [*receiver, *given])
     return invoke(context, callee, given, keywords, context.span(function).text, at)
+
+
+def _citation(
+    context: Context,
+    lemma: Definition,
+    given: Sequence[Operand],
+    keywords: list[ast.keyword],
+    at: Span,
+) -> Expr:
+    helper = citations.as_helper(lemma, lemma.span in context.module.proved)
+    signature = " ".join(helper.parameters)
+    arguments = {
+        name: _fitted(helper.name, name, helper.parameters[name], context.value(each))
+        for name, each in bind_arguments(
+            context, at, helper.name, signature, given, keywords
+        ).items()
+    }
+    return Call(helper, arguments, helper.name, type=t.BOOL, span=at)
 
 
 def invoke(
@@ -138,7 +159,8 @@ def _named(context: Context, node: ast.expr, name: str) -> Callee:
         case Word(word) if word in FUNCTION_WORDS or is_known(word):
             return word
         case Definition():
-            context.refuse(node, f"`{name}` is a claim", "Move the shared code into a helper.")
+            advice = "Move the shared code into a helper. Only a `hint` can cite a `@lemma`."
+            context.refuse(node, f"`{name}` is a claim", advice)
         case n.Constant(type=t.NEVER):  # Its definition was refused.
             return build.nothing(context.span(node))
         case None if isinstance(node, ast.Attribute):

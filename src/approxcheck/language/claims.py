@@ -70,6 +70,7 @@ def lower_claim(
     limits, sized_by, expected = bounds.read(node.decorator_list[0], parameters, body, module)
     claim = Definition(
         name=name,
+        function=node.name,
         kind=kind,
         doc=ast.get_docstring(node) or "",
         parameters=parameters,

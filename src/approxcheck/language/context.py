@@ -30,6 +30,7 @@ class Context(ABC):
         self.renamed: dict[str, str] = {}  # Names, and `visited()`, that stand for other variables.
         self.eager: set[ast.AST] = set()  # The comprehensions that could be loops.
         self.bags: Collection[ast.AST] = ()  # The list comprehensions whose order nothing sees.
+        self.is_in_hint = False
 
     def span(self, node: Located | Expr) -> Span:
         if not isinstance(node, Located):

@@ -1,9 +1,10 @@
 """Reads a spec file's top level, and the files beside it that it imports."""
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from approxcheck.basics.errors import UsageError, nearest
@@ -25,6 +26,7 @@ from approxcheck.language.syntax import Located, parse
 from approxcheck.language.vocabulary import WORDS, explain_unknown
 
 _TOP_LEVEL = "The top level holds imports, sorts, records, constants, helpers, claims and variants."
+_TYPE_CHECKING = Word("typing.TYPE_CHECKING")
 
 
 @dataclass
@@ -36,42 +38,57 @@ class Spec:
 
 def load_spec(path: Path, needed: str | None = None) -> Spec:
     """If one claim is `needed`, the refusal of another does not stand in its way."""
-    return _tolerantly(path, None, needed)
+    return _tolerantly(lambda: _Files({}), path, needed)
 
 
 def load_texts(path: Path, texts: Mapping[str, str], needed: str | None = None) -> Spec:
     """Read a spec from the texts of it and the files beside it, by file name, and not from disk."""
-    return _tolerantly(path, texts, needed)
+    return _tolerantly(lambda: _Files(texts, reads_disk=False), path, needed)
 
 
-def _tolerantly(path: Path, texts: Mapping[str, str] | None, needed: str | None) -> Spec:
+def with_hints(claim: Definition, proved: Collection[Span] = ()) -> Definition:
+    """The claim read again, with its hints. In them, a `proved` lemma is simply true."""
+    if not any("hint" in source.text for source in claim.sources):
+        return claim
+    texts, path = {x.name: x.text for x in claim.sources}, Path(claim.module.source.path)
+    plain = _Files(texts)
     try:
-        return _Files(texts).load(path)
+        plain.load(path)
+    except SpecError:
+        plain.load(path, claim.function)
+    found = _Files(texts, plain=plain, proved=proved).load(path, claim.function)
+    whole = variants.without(found.claims[claim.function], claim.dropped)
+    sources = tuple(dict.fromkeys(claim.sources + found.sources))
+    return replace(claim, body=whole.body, module=whole.module, sources=sources)
+
+
+def _tolerantly(files: Callable[[], "_Files"], path: Path, needed: str | None) -> Spec:
+    try:
+        return files().load(path)
     except SpecError:
         with suppress(SpecError):
-            if needed and needed in (spec := _Files(texts).load(path, needed)).claims:
+            if needed and needed in (spec := files().load(path, needed)).claims:
                 return spec
         raise
 
 
+@dataclass
 class _Files:
     """The spec files read so far, so that a file imported twice gives the same definitions."""
 
-    def __init__(self, texts: Mapping[str, str] | None = None) -> None:
-        self.texts = texts
-        self.specs: dict[Path, Spec | None] = {}
-        self.sorts: set[str] = set()
+    texts: Mapping[str, str]
+    reads_disk: bool = True
+    plain: "_Files | None" = None  # Hints are read if this has the same files without them.
+    proved: Collection[Span] = ()
+    specs: dict[Path, Spec | None] = field(default_factory=dict)
+    sorts: set[str] = field(default_factory=set)
 
     def load(self, path: Path, only: str | None = None) -> Spec:
         key = path.resolve()
         if not (spec := self.specs.get(key)):
             self.specs[key] = None
-            is_stored = self.texts and path.parent != LIBRARY
-            source = (
-                Source.of(str(path), self.texts[path.name])
-                if self.texts and is_stored
-                else Source.read(path)
-            )
+            is_stored = path.name in self.texts and path.parent != LIBRARY
+            source = Source.of(str(path), self.texts[path.name]) if is_stored else Source.read(path)
             try:
                 spec = self.specs[key] = _Reader(self, source).read(only)
             except SpecError:
@@ -80,7 +97,7 @@ class _Files:
         return spec
 
     def exists(self, path: Path) -> bool:
-        return path.name in self.texts if self.texts else path.is_file()
+        return path.name in self.texts or (self.reads_disk and path.is_file())
 
     def is_loading(self, path: Path) -> bool:
         return self.specs.get(path.resolve(), True) is None
@@ -98,6 +115,7 @@ class _Reader:
         self.starred: dict[str, Meaning] = {}  # From modules: the file's own names win over them.
 
     def read(self, only: str | None) -> Spec:
+        self.module.reads_hints, self.module.proved = bool(self.files.plain), self.files.proved
         for node in parse(self.source).body:
             with self.module.going_on():
                 self._collect(scopes.with_defs(node))
@@ -106,6 +124,9 @@ class _Reader:
         claims = {x: node for x, node in self.pending.items() if self._is_claim(node)}
         self.pending = {x: node for x, node in self.pending.items() if x not in claims}
         wanted = set(claims) if only is None else {only}
+        if plain := self.files.plain:  # So that a hint can cite a lemma further down.
+            self.spec.names |= plain.load(Path(self.source.path)).claims
+            wanted &= {only}
         for name in reversed(claims):
             if name in wanted and isinstance(claims[name], ast.Assign):
                 wanted.update(x.id for x in ast.walk(claims[name]) if isinstance(x, ast.Name))
@@ -137,6 +158,9 @@ class _Reader:
                         self.starred[name] = meaning
                     else:
                         self._import(alias, name, meaning or self._refused(name, node))
+            case ast.If(test, imports, []) if self.module.resolve(test) == _TYPE_CHECKING:
+                for each in imports:
+                    self._import_for_hints(each)
             case (
                 ast.ClassDef(name)
                 | ast.FunctionDef(name)
@@ -151,21 +175,32 @@ class _Reader:
                     node, "this statement is not allowed at the top level", _TOP_LEVEL
                 )
 
+    def _import_for_hints(self, node: ast.stmt) -> None:
+        """Only a hint can use it, so the other file may import this one."""
+        if not isinstance(node, ast.Import | ast.ImportFrom):
+            self.module.refuse(node, "only imports can stand here", "Move it to the top level.")
+        if plain := self.files.plain:
+            for each in imported(node, self.module, partial(self._spec_names, files=plain)):
+                self._import(each[0], each[1], each[2] or self._refused(each[1], node))
+
     def _import(self, alias: ast.alias, name: str, meaning: Meaning) -> None:
         if self.spec.names.setdefault(name, meaning) != meaning or name in self.pending:
             self.module.refuse(alias, f"`{name}` is defined twice", "Import it `as` another name.")
 
-    def _spec_names(self, name: str, at: Located) -> Mapping[str, Meaning] | None:
+    def _spec_names(
+        self, name: str, at: Located, files: _Files | None = None
+    ) -> Mapping[str, Meaning] | None:
+        files = files or self.files
         if name in LIBRARY_MODULES:
-            names = self.files.load(LIBRARY / f"{name.partition('.')[2]}.py").names
+            names = files.load(LIBRARY / f"{name.partition('.')[2]}.py").names
             return {x: each for x, each in names.items() if type(each) is Function and x[0] != "_"}
         path = Path(self.source.path).with_name(f"{name}.py")
-        if self.source.is_own or not name.isidentifier() or not self.files.exists(path):
+        if self.source.is_own or not name.isidentifier() or not files.exists(path):
             return None
-        if self.files.is_loading(path):
+        if files.is_loading(path):
             advice = "Move what they share to a third."
             self.module.refuse(at, "these files import each other", advice)
-        spec = self.files.load(path)
+        spec = files.load(path)
         self.spec.sources = tuple(dict.fromkeys(self.spec.sources + spec.sources))
         return spec.names
 

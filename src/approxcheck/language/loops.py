@@ -40,11 +40,12 @@ _NO_ITEM = Unusable(
 
 def lower_loop(body: Body, node: ast.While | ast.For) -> Block:
     code = [each for each in node.body if not is_comment(each)]
-    contracts = list(takewhile(lambda s: body.word_of(s) in ("invariant", "decreases"), code))
+    head = takewhile(lambda s: body.word_of(s) in ("invariant", "decreases", "hint"), code)
+    contracts = [each for each in head if body.word_of(each) != "hint"]
     if contracts and not body.is_claim:
         advice = "Move the loop into the claim, or remove this line to have the loop unrolled."
         body.refuse(contracts[0], "a helper's loop cannot have contracts", advice)
-    code = code[len(contracts) :]
+    code = [each for each in code if each not in contracts]
     if isinstance(node, ast.While):
         return (
             _while(body, node, contracts, lambda: body.test(node.test), lambda: body.block(code)),

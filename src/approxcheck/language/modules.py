@@ -22,7 +22,7 @@ CONSTANTS: dict[str, Callable[[Span], Expr]] = {
 CACHES = ("functools.cache", "functools.lru_cache")
 _TYPING = (
     *("Any", "Callable", "Collection", "Dict", "FrozenSet", "Iterable", "Iterator", "List"),
-    *("Mapping", "NamedTuple", "Optional", "Sequence", "Set", "Tuple"),
+    *("Mapping", "NamedTuple", "Optional", "Sequence", "Set", "Tuple", "TYPE_CHECKING"),
 )
 _OTHERS = (
     *(*CONSTANTS, *CACHES, "dataclasses.dataclass", "dataclasses.field", "__future__.annotations"),

@@ -1,9 +1,9 @@
 """What a name outside a function's variables can mean."""
 
 import ast
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 from approxcheck.core.claims import Definition
@@ -68,6 +68,8 @@ class Module:
     # While the file is being read: defines a name on its first use, so that order is free.
     define: Callable[[str], None] | None = None
     refusals: list[SpecError] | None = None  # While the file is being read: those so far.
+    reads_hints: bool = False
+    proved: Collection[Span] = ()  # The lemmas whose citations need no check.
 
     def span(self, node: Located) -> Span:
         return span_in(self.source, node)
@@ -98,7 +100,7 @@ class Module:
         return (self.names.get(name) or self.outer.nested(name)) if self.outer else None
 
     def inner(self) -> "Module":
-        return Module(self.source, self.prelude, {}, self.is_prelude, self)
+        return replace(self, names={}, outer=self, define=None, refusals=None)
 
     @property
     def noted(self) -> list[SpecError] | None:

@@ -163,6 +163,8 @@ class BodyLowering(EffectLowering):
             if not (has_effect or (isinstance(value, n.Index) and type(written) is ast.Call)):
                 self.refuse(node, "this value is not used", "Assign it, or state it with `assert`.")
             return self.discarded(value)
+        if word == "hint":
+            return (self.stated("hint", node),) if self.module.reads_hints else ()
         if not self.is_claim:
             advice = (
                 "Decorate the function with `@algorithm(...)` or `@lemma(...)`, or use `assert`."

@@ -3,7 +3,7 @@
 import ast
 import builtins
 
-CONTRACT_WORDS = ("requires", "invariant", "decreases", "ensures")
+CONTRACT_WORDS = ("requires", "invariant", "decreases", "ensures", "hint")
 FUNCTION_WORDS = (
     *("choose", "subsets", "functions", "partitions", "union", "disjoint"),
     *("minimizes", "maximizes", "visited", "expected"),

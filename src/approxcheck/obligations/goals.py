@@ -11,7 +11,7 @@ from approxcheck.core.source import Span
 from approxcheck.core.types import has_range
 from approxcheck.core.walk import Piece, objective_calls, reachable, state_of, statements
 
-Kind = Literal["initialization", "preservation", "postcondition", "termination", "safety"]
+Kind = Literal["initialization", "preservation", "postcondition", "termination", "safety", "hint"]
 Role = Literal[
     "initialization",
     "preservation",
@@ -47,10 +47,11 @@ class Key(NamedTuple):
 class Obligation:
     key: Key
     label: str
+    is_hint: bool = False
 
     @property
     def kind(self) -> Kind:
-        return _KINDS[self.key.role]
+        return "hint" if self.is_hint else _KINDS[self.key.role]
 
     @property
     def span(self) -> Span:
@@ -63,7 +64,7 @@ def obligations_of(claim: Definition, *, real_runs: bool = False) -> list[Obliga
     for node in reachable(*claim.body):
         for obligation in _at(node, real_runs):
             found.setdefault(obligation.key, obligation)
-    order = ["initialization", "preservation", "termination", "postcondition", "safety"]
+    order = ["initialization", "preservation", "termination", "postcondition", "safety", "hint"]
     return sorted(found.values(), key=lambda each: order.index(each.kind))
 
 
@@ -76,6 +77,8 @@ def _at(node: n.Statement | Piece, real_runs: bool) -> Iterator[Obligation]:
             yield Obligation(Key("measure", node.span), node.label)
         case n.Contract("ensures"):
             yield Obligation(Key("postcondition", node.span), node.label)
+        case n.Contract(is_hint=True):
+            yield Obligation(Key("error", node.span), node.label, is_hint=True)
         case n.Contract("assert"):
             yield Obligation(Key("error", node.span), f"assert {node.label}")
         case n.While() if node.inductive and not real_runs:

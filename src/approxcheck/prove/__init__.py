@@ -1,0 +1,1 @@
+"""Proves a claim's obligations with no bound on any size."""

@@ -1,0 +1,349 @@
+"""Constructors of terms. Each gives a term with the same value as the plain one, for all values
+of its variables.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+
+from approxcheck.prove.terms import (
+    BINDERS,
+    BOOL,
+    FALSE,
+    INT,
+    ONE,
+    REAL,
+    TRUE,
+    ZERO,
+    Sort,
+    Term,
+    bind,
+    make,
+    opened,
+    variable,
+)
+
+Number = int | Fraction
+
+
+def not_(p: Term) -> Term:
+    if p.op == "constant":
+        return FALSE if p is TRUE else TRUE
+    return p.args[0] if p.op == "not" else make("not", (p,), BOOL)
+
+
+def conjuncts(p: Term) -> tuple[Term, ...]:
+    return p.args if p.op == "and" else () if p is TRUE else (p,)
+
+
+def disjuncts(p: Term) -> tuple[Term, ...]:
+    return tuple(map(not_, conjuncts(not_(p))))
+
+
+def and_(*given: Term) -> Term:
+    parts = dict.fromkeys(each for p in given for each in conjuncts(p))
+    if FALSE in parts or any(each.op == "not" and each.args[0] in parts for each in parts):
+        return FALSE
+    return make("and", tuple(parts), BOOL) if len(parts) > 1 else next(iter(parts), TRUE)
+
+
+def or_(*given: Term) -> Term:
+    return not_(and_(*map(not_, given)))
+
+
+def implies(p: Term, q: Term) -> Term:
+    return not_(and_(p, not_(q)))
+
+
+def if_(test: Term, a: Term, b: Term) -> Term:
+    if test.op == "constant" or a is b:
+        return b if test is FALSE else a
+    if a.sort == BOOL:
+        if TRUE in (a, b):
+            return or_(test, b) if a is TRUE else implies(test, a)
+        return or_(and_(test, a), and_(not_(test), b))
+    if a.sort.is_tuple:
+        return tuple_((if_(test, *two) for two in zip(parts(a), parts(b), strict=True)), a.sort)
+    if a.sort.is_function:
+        x = variable(a.sort.parts[0])
+        return lambda_(x, if_(test, at(a, x), at(b, x)), a.sort)
+    return make("if", (test, a, b), b.sort if a.sort == INT else a.sort)
+
+
+def equal(a: Term, b: Term) -> Term:
+    """Of lists and dicts, this compares how they are stored. `values.same` is Python's `==`."""
+    if a is b:
+        return TRUE
+    if a.sort.is_number and (gap := subtract(a, b)).op == "constant":
+        return TRUE if gap is ZERO else FALSE
+    if a.sort == BOOL and "constant" in (a.op, b.op):
+        return if_(a, b, not_(b)) if a.op == "constant" else if_(b, a, not_(a))
+    if a.sort.is_tuple:
+        return and_(*(equal(*two) for two in zip(parts(a), parts(b), strict=True)))
+    if a.sort.kind == "set" and (a.op == b.op == "lambda" or _is_empty(a) or _is_empty(b)):
+        return and_(subset(a, b), subset(b, a))
+    return make("equal", (a, b), BOOL)
+
+
+def _is_empty(members: Term) -> bool:
+    return members.op == "lambda" and members.args[1] is FALSE
+
+
+def subset(a: Term, b: Term) -> Term:
+    x = variable(a.sort.parts[0])
+    return forall(x, implies(at(a, x), at(b, x)))
+
+
+# Numbers. An integer is a real too, and a term's sort is `INT` only if it is sure to be whole.
+
+
+def number(value: Number) -> Term:
+    if value.denominator == 1:
+        return make("constant", (), INT, value.numerator)
+    return make("constant", (), REAL, value)
+
+
+def linear_form(x: Term) -> tuple[Number, dict[Term, Number]]:
+    if x.op == "add":
+        return x.data[0], dict(zip(x.args, x.data[1:], strict=True))
+    return (x.data, {}) if x.op == "constant" else (0, {x: 1})
+
+
+def combination(terms: Iterable[tuple[Number, Term]]) -> Term:
+    constant: Number = 0
+    weights: dict[Term, Number] = {}
+    for factor, term in terms:
+        offset, inner = linear_form(term)
+        constant += factor * offset
+        for atom, weight in inner.items():
+            weights[atom] = weights.get(atom, 0) + factor * weight
+    weights = {atom: weight for atom, weight in weights.items() if weight}
+    if not weights:
+        return number(constant)
+    if (data := (constant, *weights.values())) == (0, 1):
+        return next(iter(weights))
+    is_whole = all(x.denominator == 1 for x in data) and all(x.sort == INT for x in weights)
+    return make("add", tuple(weights), INT if is_whole else REAL, data)
+
+
+def add(*terms: Term) -> Term:
+    return combination((1, each) for each in terms)
+
+
+def subtract(a: Term, b: Term) -> Term:
+    return combination([(1, a), (-1, b)])
+
+
+def negated(x: Term) -> Term:
+    return subtract(ZERO, x)
+
+
+def multiply(*terms: Term) -> Term:
+    scale: Number = 1
+    factors: list[Term] = []
+    for term in terms:
+        if term.op == "add" and len(term.args) == 1 and not term.data[0]:
+            scale, term = scale * term.data[1], term.args[0]
+        if term.op == "constant":
+            scale *= term.data
+        else:
+            factors += term.args if term.op == "multiply" else (term,)
+    if len(factors) > 1:
+        sort = INT if all(each.sort == INT for each in factors) else REAL
+        factors = [make("multiply", tuple(factors), sort)]
+    return combination([(scale, factors[0] if factors else ONE)])
+
+
+def inverse(x: Term) -> Term:
+    """That of 0 is some number."""
+    if x.op == "constant" and x.data:
+        return number(1 / Fraction(x.data))
+    return make("inverse", (x,), REAL)
+
+
+def floor(x: Term) -> Term:
+    if x.op == "constant":
+        return number(math.floor(x.data))
+    return x if x.sort == INT else make("floor", (x,), INT)
+
+
+def at_most(a: Term, b: Term) -> Term:
+    if (gap := subtract(b, a)).op == "constant":
+        return TRUE if gap.data >= 0 else FALSE
+    return make("at_most", (a, b), BOOL)
+
+
+def less(a: Term, b: Term) -> Term:
+    return not_(at_most(b, a))
+
+
+def between(start: Term, x: Term, stop: Term) -> Term:
+    return and_(at_most(start, x), less(x, stop))
+
+
+def ends_of(x: Term, guard: Term) -> tuple[Term, Term] | None:
+    """The start and stop, if the guard says no more than that the integer lies in a range."""
+    if x.sort == INT and len(two := conjuncts(guard)) == 2:
+        low, high = two[0], not_(two[1])
+        if low.op == high.op == "at_most" and low.args[1] is high.args[1] is x:
+            ends = low.args[0], high.args[0]
+            return ends if all(end.sort == INT and x not in end.free for end in ends) else None
+    return None
+
+
+# Tuples and functions.
+
+
+def tuple_(items: Iterable[Term], like: Sort | None = None) -> Term:
+    items = tuple(items)
+    return make("tuple", items, Sort(like.kind if like else "tuple", tuple(x.sort for x in items)))
+
+
+def part(whole: Term, position: int) -> Term:
+    if whole.op == "tuple":
+        return whole.args[position]
+    return make("part", (whole,), whole.sort.parts[position], position)
+
+
+def parts(whole: Term) -> list[Term]:
+    return [part(whole, position) for position in range(len(whole.sort.parts))]
+
+
+def at(function: Term, key: Term) -> Term:
+    """A map's value, or whether a set has the member."""
+    if function.op == "lambda":
+        x, body = opened(function)
+        return substituted(body, {x: key})
+    return make("at", (function, key), function.sort.parts[1])
+
+
+def lambda_(x: Term, body: Term, like: Sort | None = None) -> Term:
+    sort = Sort(like.kind if like else "map", (x.sort, body.sort))
+    if body.op == "at" and body.args[1] is x:
+        whole = body.args[0]
+        if whole.sort == sort and x not in whole.free:
+            return whole
+    return bind("lambda", x, (body,), sort)
+
+
+def set_(x: Term, guard: Term) -> Term:
+    return lambda_(x, guard, Sort("set"))
+
+
+# Binders. Every sort has a value, even where a spec's sort has no element.
+
+
+def forall(x: Term, body: Term) -> Term:
+    return not_(exists(x, not_(body)))
+
+
+def exists(x: Term, body: Term) -> Term:
+    """Drops the variable wherever an equation says what it is."""
+    if x not in body.free:
+        return body
+    if x.sort.is_tuple:
+        each = [variable(sort) for sort in x.sort.parts]
+        body = substituted(body, {x: tuple_(each, x.sort)})
+        for y in reversed(each):
+            body = exists(y, body)
+        return body
+    if len(cases := disjuncts(body)) > 1:
+        return or_(*(exists(x, case) for case in cases))
+    outside = and_(*(each for each in conjuncts(body) if x not in each.free))
+    own = [each for each in conjuncts(body) if x in each.free]
+    if outside is not TRUE:
+        return and_(outside, exists(x, and_(*own)))
+    if ends := ends_of(x, body):
+        return less(*ends)
+    if point := _point(x, body):
+        return substituted(body, {x: point})
+    if not (deciding := next((each for each in own if _may_fix(x, each)), None)):
+        return bind("exists", x, (body,), BOOL)
+
+    def instead(new: Term) -> Term:
+        return exists(x, and_(*(new if each is deciding else each for each in own)))
+
+    if deciding.op == "exists":
+        y, inner = opened(deciding)
+        return exists(y, instead(inner))
+    fixing = [case for case in disjuncts(deciding) if _may_fix(x, case)]
+    others = or_(*(case for case in disjuncts(deciding) if case not in fixing))
+    return or_(*map(instead, (others, *fixing)))
+
+
+def _point(x: Term, guard: Term) -> Term | None:
+    """The one value that the guard leaves to the variable."""
+    for a, b in (each.args for each in conjuncts(guard) if each.op == "equal"):
+        other = b if a is x else a if b is x else x
+        if x not in other.free and (other.sort == x.sort or (other.sort, x.sort) == (INT, REAL)):
+            return other
+    return None
+
+
+def _may_fix(x: Term, p: Term) -> bool:
+    if x not in p.free:
+        return False
+    if p.op == "exists":
+        return _may_fix(x, p.args[1])
+    inner = p.args if p.op == "and" else disjuncts(p)
+    return any(_may_fix(x, each) for each in inner) if len(inner) > 1 else bool(_point(x, p))
+
+
+def sum_(x: Term, guard: Term, value: Term) -> Term:
+    if guard is FALSE or value is ZERO:
+        return ZERO
+    if point := _point(x, guard):
+        return substituted(if_(guard, value, ZERO), {x: point})
+    return bind("sum", x, (guard, value), value.sort)
+
+
+def min_(x: Term, guard: Term, value: Term) -> Term:
+    """Where the guard never holds, it is some number, and not always the same one."""
+    if point := _point(x, guard):
+        return substituted(value, {x: point})
+    return bind("min", x, (guard, value), value.sort) if x in value.free else value
+
+
+_REBUILD: dict[str, Callable[..., Term]] = {
+    "not": not_,
+    "and": and_,
+    "equal": equal,
+    "at_most": at_most,
+    "if": if_,
+    "multiply": multiply,
+    "inverse": inverse,
+    "floor": floor,
+    "at": at,
+    "exists": exists,
+    "sum": sum_,
+    "min": min_,
+}
+
+
+def substituted(term: Term, values: Mapping[Term, Term]) -> Term:
+    done = dict(values)
+
+    def visit(each: Term) -> Term:
+        if each.free.isdisjoint(values):
+            return each
+        if each not in done:
+            done[each] = _rebuilt(each, visit)
+        return done[each]
+
+    return visit(term)
+
+
+def _rebuilt(term: Term, change: Callable[[Term], Term]) -> Term:
+    new = list(map(change, opened(term) if term.op in BINDERS else term.args))
+    match term.op:
+        case "add":
+            return combination([(term.data[0], ONE), *zip(term.data[1:], new, strict=True)])
+        case "tuple":
+            return tuple_(new, term.sort)
+        case "part":
+            return part(new[0], term.data)
+        case "lambda":
+            return lambda_(new[0], new[1], term.sort)
+        case "in":
+            return make("in", tuple(new), BOOL)
+    return _REBUILD[term.op](*new)

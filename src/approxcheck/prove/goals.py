@@ -1,0 +1,290 @@
+"""Follows each path through a claim, and states what must be proved on the way."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from typing import TypeVar, assert_never
+
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import Definition
+from approxcheck.core.source import Span
+from approxcheck.core.types import SortType, Type
+from approxcheck.core.walk import assigned_in, done_in, reachable, state_of
+from approxcheck.obligations.goals import Key, Role
+from approxcheck.prove import frames
+from approxcheck.prove.algebra import and_, at_most, conjuncts, less, not_
+from approxcheck.prove.context import Env, Event, Value
+from approxcheck.prove.statements import Runner
+from approxcheck.prove.terms import BOOL, FALSE, TRUE, ZERO, Term, Untranslatable, variable
+from approxcheck.prove.values import arbitrary, as_number, is_total_order
+
+T = TypeVar("T")
+Follows = Callable[[Sequence[Term], Term], bool]  # Whether a claim evidently follows from others.
+
+_MOST_PATHS = 200
+
+
+@dataclass(frozen=True)
+class Path:
+    env: Env
+    known: tuple[Term, ...] = ()
+    story: tuple[str, ...] = ()  # What is known, in the spec's words.
+    hints: frozenset[Span] = frozenset()  # Those that it has assumed.
+    mentioned: tuple[Term, ...] = ()  # The sets and dicts that those speak of.
+
+    def knowing(self, *facts: Term) -> "Path":
+        known = dict.fromkeys((*self.known, *(each for x in facts for each in conjuncts(x))))
+        return replace(self, env=dict(self.env), known=tuple(known))
+
+    def told(self, line: str) -> "Path":
+        return replace(self, story=(*self.story, line))
+
+
+@dataclass(frozen=True)
+class Goal:
+    path: Path
+    claim: Term
+
+
+@dataclass
+class Goals:
+    """An obligation holds if its place has no obstacle, and all of its goals follow."""
+
+    by_key: dict[Key, list[Goal]] = field(default_factory=dict)
+    obstacles: dict[Span, str] = field(default_factory=dict)
+
+
+def goals_of(claim: Definition, skipped: Collection[Span], follows: Follows) -> Goals:
+    """A solver's sorts are never empty, so each choice of empty ones is a case of its own."""
+    goals = Goals()
+    for count in range(len(claim.sorts) + 1):
+        for empty in combinations(claim.sorts, count):
+            walker = _Walker(goals, empty, skipped, follows)
+            try:
+                walker.walk(claim)
+            except Untranslatable as reason:
+                walker.give_up(reason, *claim.body)
+            goals.obstacles |= walker.obstacles
+    return goals
+
+
+@dataclass
+class _Jumps:
+    breaks: list[Path] = field(default_factory=list)
+    continues: list[Path] = field(default_factory=list)
+
+
+class _Walker(Runner):
+    def __init__(
+        self, goals: Goals, empty: Collection[str], skipped: Collection[Span], follows: Follows
+    ) -> None:
+        super().__init__(empty, skipped=skipped)
+        self.goals, self.follows_from = goals, follows
+        self.loops: list[_Jumps] = []
+        self.hints: set[Span] = set()
+        self.types: dict[str, Type] = {}
+
+    def walk(self, claim: Definition) -> None:
+        self.hints = {x.span for x in reachable(*claim.body) if getattr(x, "is_hint", False)}
+        path = Path({}, story=tuple(f"{name} is empty" for name in self.empty))
+        for name, type_ in claim.parameters.items():
+            path = self._any_value(path, name, type_, is_input=True)
+        orders = (is_total_order(self.sort(SortType(x))) for x in claim.sorts if x in claim.ordered)
+        self._paths(claim.body, [path.knowing(*orders)])
+
+    def give_up(self, reason: Untranslatable, *roots: n.Statement | n.Expr) -> None:
+        for node in reachable(*roots):
+            self.obstacles.setdefault(node.span, str(reason))
+            if isinstance(node, n.Call):
+                self.obstacles.setdefault(node.helper.span, str(reason))
+
+    def _any_value(self, path: Path, name: str, type_: Type, *, is_input: bool = False) -> Path:
+        try:
+            value, known = arbitrary(type_, self.empty, is_input=is_input)
+        except Untranslatable as reason:
+            return replace(path, env=path.env | {name: reason})
+        return replace(path, env=path.env | {name: value}).knowing(known)
+
+    def _attempt(
+        self, path: Path, node: n.Statement | n.Expr, work: Callable[[Env], T]
+    ) -> tuple[Path, T | None, list[Event]]:
+        """Does the work on the path's variables. If it cannot be translated, it gives nothing, and
+        what it assigns is lost.
+        """
+        self.follows = lambda claim: self.follows_from(path.known, claim)
+        env, result = dict(path.env), None
+        with self.apart() as events:
+            try:
+                result = work(env)
+            except Untranslatable as reason:
+                self.give_up(reason, node)
+                lost = assigned_in(done_in(node) if isinstance(node, n.Typed) else (node,))
+                env = path.env | dict.fromkeys(lost, reason)
+                events.clear()
+        return replace(path, env=env), result, events
+
+    def _state(self, key: Key, path: Path, claim: Term) -> None:
+        self.goals.by_key.setdefault(key, []).append(Goal(path, claim))
+
+    def _past(self, path: Path, events: Sequence[Event], *, are_checked: bool = True) -> Path:
+        for event in events:
+            if event.at and are_checked:
+                self._state(Key("error", event.at), path, event.check)
+            path = path.knowing(event.known)
+            if event.at in self.hints:
+                path = replace(path, hints=path.hints | {event.at})
+        return path
+
+    def _condition(self, path: Path, node: n.Expr) -> tuple[Path, Term]:
+        path, holds, events = self._attempt(path, node, lambda env: self.test(node, env))
+        return self._past(path, events), holds or variable(BOOL)
+
+    def _sides(self, path: Path, test: n.Expr, text: str) -> tuple[Path, Path]:
+        path, holds = self._condition(path, test)
+        return path.knowing(holds).told(text), path.knowing(not_(holds)).told(f"not ({text})")
+
+    def _paths(self, block: n.Block, paths: list[Path]) -> list[Path]:
+        for statement in block:
+            paths = [end for path in paths for end in self._step(statement, path)]
+            if len(paths) > _MOST_PATHS:
+                raise Untranslatable(f"more than {_MOST_PATHS} paths")
+        return paths
+
+    def _step(self, statement: n.Statement, path: Path) -> list[Path]:
+        match statement:
+            case n.Contract("requires", test):
+                path, holds = self._condition(path, test)
+                return [path.knowing(holds).told(f"requires({test.span.text})")]
+            case n.Contract("ensures"):
+                self._judge(path, statement, "postcondition")
+                return [path]
+            case n.Contract() | n.Assign() | n.Update() | n.Fail():
+                return [self._simple(statement, path)]
+            case n.If(test, then, otherwise):
+                yes, no = self._sides(path, test, test.span.text)
+                return self._paths(then, [yes]) + self._paths(otherwise, [no])
+            case n.While():
+                return self._while(statement, path)
+            case n.For():
+                return self._for(statement, path)
+            case n.Jump(word):
+                (self.loops[-1].breaks if word == "break" else self.loops[-1].continues).append(
+                    path
+                )
+            case n.Return(value):
+                end, _, events = self._attempt(path, value, lambda env: self.value(value, env))
+                self._past(end, events)
+            case _:
+                assert_never(statement)
+        return []
+
+    def _simple(self, statement: n.Assign | n.Update | n.Contract | n.Fail, path: Path) -> Path:
+        self.mentioned = []
+        end, _, events = self._attempt(path, statement, lambda env: self.do((statement,), env))
+        if getattr(statement, "is_hint", False):
+            end = replace(end, mentioned=(*end.mentioned, *self.mentioned))
+        end, text = self._past(end, events), statement.span.text
+        if isinstance(statement, n.Contract):
+            text = f"hint({text})" if statement.is_hint else f"assert {text}"
+            return end.told(text) if events else end
+        is_written = not statement.span.source.lines[statement.span.line - 1][
+            : statement.span.column - 1
+        ].strip()
+        return end.told(text) if is_written and end.story[-1:] != (text,) else end
+
+    def _judge(self, path: Path, contract: n.Contract, role: Role, above: Term = TRUE) -> Term:
+        """Its errors may rely on the contracts above it. Gives what it says."""
+        test = contract.test
+        _, holds, events = self._attempt(path, contract, lambda env: self.test(test, env))
+        self._past(path.knowing(above), events)
+        self._state(
+            Key(role, contract.span), self._past(path, events, are_checked=False), holds or FALSE
+        )
+        return and_(*(each.known for each in events), holds or TRUE)
+
+    def _establish(self, loop: n.While, path: Path, role: Role) -> None:
+        above = TRUE
+        for invariant in loop.invariants:
+            above = and_(above, self._judge(path, invariant, role, above))
+
+    def _any_round(self, loop: n.While | n.For, path: Path, changing: Collection[str]) -> Path:
+        head, names = path, [x for x in path.env if x in changing and x in loop.scope]
+        for name in names:
+            head = self._any_value(head, name, loop.scope[name])
+            old, new = self._kept(path.env[name], loop.scope[name]), head.env[name]
+            if isinstance(old, Term) and isinstance(new, Term):
+                head.env[name], known = frames.kept_shape(loop, name, old, new)
+                head = head.knowing(known)
+        shown = ", ".join(x for x in names if not x.startswith(n.HIDDEN))
+        return head.told(f"{loop.span.text}, with any {shown}" if shown else loop.span.text)
+
+    def _kept(self, value: Value | Untranslatable, type_: Type) -> Value | None:
+        try:
+            return None if isinstance(value, Untranslatable) else self.typed(value, type_)
+        except Untranslatable:
+            return None
+
+    def _round(self, loop: n.Loop, starts: list[Path]) -> tuple[list[Path], list[Path]]:
+        """The paths that come back to the head, and those that break out."""
+        self.loops.append(jumps := _Jumps())
+        ends = self._paths(loop.body, starts)
+        self.loops.pop()
+        return ends + jumps.continues, jumps.breaks
+
+    def _while(self, loop: n.While, path: Path) -> list[Path]:
+        self._establish(loop, path, "initialization")
+        head = self._any_round(loop, path, state_of(loop))
+        for invariant in loop.invariants:
+            work = lambda env: self.test(invariant.test, env)  # noqa: B023, E731
+            _, holds, events = self._attempt(head, invariant, work)
+            head = self._past(head, events, are_checked=False).knowing(holds or TRUE)
+            head = head if invariant.implicit else head.told(f"invariant({invariant.span.text})")
+        inside, outside = self._sides(
+            head, loop.test, "it goes on" if loop.walk else loop.test.span.text
+        )
+        ends, breaks = self._round(loop, [inside])
+        for role, at in self._termination(loop):
+            self._state(Key(role, at), inside, TRUE)
+        for end in ends:
+            self._establish(loop, end, "preservation")
+            self._falls(loop, head, end)
+        for invariant in loop.invariants if not ends else ():
+            self._state(Key("preservation", invariant.span), inside, TRUE)
+        return breaks + self._paths(loop.otherwise, [outside])
+
+    def _termination(self, loop: n.While) -> Iterator[tuple[Role, Span]]:
+        """The obligations that `_falls` answers, or that a `for` loop meets by itself."""
+        if loop.measure:
+            yield "measure", loop.measure.span
+        if loop.measure or loop.walk:
+            yield "ends", loop.span
+
+    def _falls(self, loop: n.While, head: Path, end: Path) -> None:
+        if not (measure := loop.measure):
+            return
+        values = []
+        for env in (head.env, end.env):
+            _, value, events = self._attempt(
+                replace(end, env=env), measure, lambda env: as_number(self.term(measure.test, env))
+            )
+            end = self._past(end, events)
+            values.append(value)
+        old, new = values
+        falls = and_(at_most(ZERO, new), less(new, old)) if old and new else FALSE
+        for role, at in self._termination(loop):
+            self._state(Key(role, at), end, falls)
+
+    def _for(self, loop: n.For, path: Path) -> list[Path]:
+        """With no invariant, nothing is known of what it changes."""
+        path, stream, events = self._attempt(
+            path, loop.source, lambda env: self.stream(self.value(loop.source, env))
+        )
+        if stream is None:
+            raise Untranslatable(self.obstacles[loop.source.span])
+        head = self._any_round(loop, self._past(path, events), assigned_in((loop,)))
+        starts = []
+        for guard, item in ((strand.guard, strand.item) for strand in stream):
+            bind = lambda env: self.bind(loop.target, item, env)  # noqa: B023, E731
+            start, _, events = self._attempt(head.knowing(guard), loop, bind)
+            starts.append(self._past(start, events))
+        return self._round(loop, starts)[1] + self._paths(loop.otherwise, [head])

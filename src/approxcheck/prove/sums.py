@@ -1,0 +1,207 @@
+"""Picks the facts about sums and minima that a query may need."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import permutations
+
+from approxcheck.prove import regions
+from approxcheck.prove.algebra import (
+    and_,
+    at,
+    conjuncts,
+    disjuncts,
+    ends_of,
+    exists,
+    lambda_,
+    linear_form,
+    multiply,
+    negated,
+    not_,
+    number,
+    parts,
+    set_,
+    substituted,
+    subtract,
+    sum_,
+    tuple_,
+)
+from approxcheck.prove.facts import Weighted
+from approxcheck.prove.query import Query
+from approxcheck.prove.terms import BOOL, ONE, Sort, Term, opened, variable
+
+
+def as_weighted(total: Term, factor: Term = ONE) -> Weighted:
+    x, guard, value = opened(total)
+    return Weighted(factor, set_(x, guard), lambda_(x, value))
+
+
+def index_sort(binder: Term) -> Sort:
+    return binder.args[0].sort
+
+
+def is_count(term: Term) -> bool:
+    return term.op == "sum" and term.args[2] is ONE
+
+
+def pieces(x: Term, guard: Term, value: Term, factor: Term = ONE) -> Iterator[tuple[Term, Term]]:
+    """The sum as multiples of sums whose terms have no `+`, `if` or constant factor."""
+    if x not in value.free:
+        yield multiply(factor, value), sum_(x, guard, ONE)
+    elif value.op == "add":
+        constant, weights = linear_form(value)
+        for atom, weight in [*weights.items(), *[(ONE, constant)] * bool(constant)]:
+            yield from pieces(x, guard, atom, multiply(factor, number(weight)))
+    elif value.op == "if":
+        test, a, b = value.args
+        yield from pieces(x, and_(guard, test), a, factor)
+        yield from pieces(x, and_(guard, not_(test)), b, factor)
+    elif value.op == "multiply" and any(x not in each.free for each in value.args):
+        outside = multiply(factor, *(each for each in value.args if x not in each.free))
+        yield from pieces(x, guard, multiply(*(y for y in value.args if x in y.free)), outside)
+    else:
+        yield factor, sum_(x, guard, value)
+
+
+class Sums:
+    def __init__(self, query: Query) -> None:
+        self.query = query
+        self.done: set[tuple[str, Term]] = set()
+
+    def _new(self, purpose: str, op: str) -> Iterator[Term]:
+        """Each such binder once, those that turn up on the way included."""
+        while waiting := [
+            x for x in self.query.binders if x.op == op and (purpose, x) not in self.done
+        ]:
+            self.done.update((purpose, each) for each in waiting)
+            yield from waiting
+
+    def minima(self) -> None:
+        for each in self._new("attained", "min"):
+            self.query.cite("minimum", [index_sort(each)], *as_weighted(each)[1:], about=each)
+
+    def basics(self) -> None:
+        self.minima()
+        for each in self._new("sign", "sum"):
+            sorts, (_, over, _) = [index_sort(each)], as_weighted(each)
+            if not is_count(each):
+                for sign in (ONE, negated(ONE)):
+                    self.query.cite("termwise", sorts, [as_weighted(each, sign)], about=each)
+                continue
+            self.query.cite("empty", sorts, over, about=each)
+            if ends := ends_of(*opened(each)[:2]):
+                self.query.cite("range_length", [], *ends, about=each)
+        self.minima()
+
+    def small_counts(self, sums: Iterable[Term]) -> None:
+        for each in filter(is_count, list(sums)):
+            self.query.cite("one_or_two", [index_sort(each)], as_weighted(each).over, about=each)
+
+    def single_terms(self, sums: Iterable[Term], fact: str) -> None:
+        for each in [x for x in sums if x.op == "sum" and x.is_closed and not is_count(x)]:
+            self.query.cite(fact, [index_sort(each)], *as_weighted(each)[1:])
+
+    def compare(self, comparison: Term) -> None:
+        """Both sides term by term, as they stand and with nested sums turned around."""
+        terms = list(_multiples(subtract(*comparison.args)))
+        turned = [(factor, self.turned(each) or each) for factor, each in terms]
+        for version in dict.fromkeys((tuple(terms), tuple(turned))):
+            for sort in dict.fromkeys(index_sort(each) for _, each in version):
+                own = [(factor, each) for factor, each in version if index_sort(each) == sort]
+                if len(own) > 1:
+                    self._both_ways(own)
+
+    def _both_ways(self, terms: Sequence[tuple[Term, Term]]) -> None:
+        for sign in (ONE, negated(ONE)):
+            weighted = [as_weighted(each, multiply(sign, factor)) for factor, each in terms]
+            self.query.cite("termwise", [index_sort(terms[0][1])], weighted)
+
+    def compare_pairs(self, these: Sequence[Term], those: Sequence[Term]) -> None:
+        """Sums of different terms, which no Venn diagram relates."""
+        for a in (x for x in these if x.op == "sum" and x.is_closed and not is_count(x)):
+            for b in (x for x in those if x.op == "sum" and x.is_closed and not is_count(x)):
+                differ = as_weighted(a).weights is not as_weighted(b).weights
+                if (
+                    differ
+                    and index_sort(a) == index_sort(b)
+                    and ("pair", make_pair(b, a)) not in self.done
+                ):
+                    self.done.add(("pair", make_pair(a, b)))
+                    self._both_ways([(ONE, a), (negated(ONE), b)])
+
+    def turned(self, nested: Term) -> Term | None:
+        x, guard, inner = opened(nested)
+        if inner.op != "sum":
+            return None
+        y, relation, value = opened(inner)
+        pair = variable(Sort("tuple", (x.sort, y.sort)))
+        of_pair = lambda_(pair, substituted(value, dict(zip((x, y), parts(pair), strict=True))))
+        rows = set_(x, guard), lambda_(x, set_(y, relation))
+        self.query.cite("double_count", [x.sort, y.sort], *rows, of_pair)
+        both = and_(guard, relation)
+        result = sum_(y, exists(x, both), sum_(x, both, value))
+        return result if result.op == "sum" else None
+
+    def take_apart(self) -> list[Term]:
+        """Gives the closed sums with plain terms that the query's are made of."""
+        plain: dict[Term, None] = {}
+        for each in (x for x in self._new("pieces", "sum") if x.is_closed):
+            x, guard, value = opened(each)
+            found = [(k, y) for k, y in pieces(x, guard, value) if k.op != "constant" or k.data]
+            if found == [(ONE, each)]:
+                plain[each] = None
+            elif all(y.op == "sum" for _, y in found):
+                others = [as_weighted(y, negated(k)) for k, y in found]
+                self.query.cite("termwise_equal", [x.sort], [as_weighted(each), *others])
+            else:
+                plain[each] = None
+            if value is ONE:
+                plain |= dict.fromkeys(self._images(x, guard))
+        return list(plain)
+
+    def _images(self, x: Term, guard: Term) -> Iterator[Term]:
+        """The count of `{f(y) for y in A}` beside that of A."""
+        for case in (each for each in disjuncts(guard) if each.op == "exists"):
+            y, body = opened(case)
+            own = and_(*(each for each in conjuncts(body) if x not in each.free))
+            if any(each.op == "equal" and x in each.args for each in conjuncts(body)):
+                self.pigeonhole((x, case), (y, own), body)
+                self.pigeonhole((y, own), (x, case), body)
+                yield sum_(x, case, ONE)
+
+    def pigeonhole(self, these: Sequence[Term], those: Sequence[Term], relation: Term) -> None:
+        (x, a), (y, b) = these, those
+        pair = variable(Sort("tuple", (x.sort, y.sort)))
+        related = lambda_(pair, substituted(relation, dict(zip((x, y), parts(pair), strict=True))))
+        self.query.cite("pigeonhole", [x.sort, y.sort], set_(x, a), set_(y, b), related)
+
+    def pigeonholes(self, counts: Sequence[Term], near: Sequence[Term]) -> None:
+        """Between a count of sets and a count of their members."""
+        for a, b in permutations([each for each in counts if is_count(each)], 2):
+            (x, these, _), (y, those, _) = opened(a), opened(b)
+            for whole, member in ((x, y), (y, x)):
+                if whole.sort == Sort("set", (member.sort, BOOL)) and (a in near or b in near):
+                    self.pigeonhole((x, these), (y, those), at(whole, member))
+
+    def venn(self, plain: Sequence[Term], most: int) -> None:
+        groups: dict[Term, list[Term]] = {}
+        for each in plain:
+            groups.setdefault(as_weighted(each).weights, []).append(each)
+        for weights, sums in groups.items():
+            x = variable(weights.sort.parts[0])
+            guards = [at(as_weighted(each).over, x) for each in sums]
+            for guard, inner in regions.divided(x, guards, most).items():
+                others = [Weighted(negated(ONE), set_(x, each), weights) for each in inner]
+                whole = Weighted(ONE, set_(x, guard), weights)
+                self.query.cite("termwise_equal", [x.sort], [whole, *others])
+        self.done.update(("pieces", each) for each in self.query.binders)
+
+
+def make_pair(a: Term, b: Term) -> Term:
+    return tuple_([a, b])
+
+
+def _multiples(value: Term) -> Iterator[tuple[Term, Term]]:
+    for atom, weight in linear_form(value)[1].items():
+        factors = list(atom.args if atom.op == "multiply" else [atom])
+        if sums := [each for each in factors if each.op == "sum"]:
+            factors.remove(sums[-1])
+            yield multiply(number(weight), *factors), sums[-1]

@@ -1,5 +1,7 @@
 """Section 8: bin packing, by Berghammer and Reuter's algorithm. U is the whole sort."""
 
+from typing import TYPE_CHECKING
+
 from approxcheck import (
     Ghost,
     Nat,
@@ -10,12 +12,16 @@ from approxcheck import (
     decreases,
     disjoint,
     ensures,
+    hint,
     invariant,
     minimizes,
     partitions,
     requires,
     union,
 )
+
+if TYPE_CHECKING:
+    from bin_packing_lemmas import extended, lemma_8_5
 
 
 class Item(Sort): ...
@@ -115,6 +121,7 @@ def three_halves(w: Weights, c: Nat) -> Bins:
             P1 |= wrap(B1)
             B1 = set()
     P = solution(P1, P2, B1, B2, V)
+    hint(all(lemma_8_5(w, c, P1, P2, B1, B2, V, extended(f, u)) for u in Item))
     ensures(bp(w, c, P), "packing")
     ensures(near_optimal(w, c, P), "ratio")
     return P

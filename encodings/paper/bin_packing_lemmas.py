@@ -16,7 +16,7 @@ from bin_packing import (
     wrap,
 )
 
-from approxcheck import Nat, ensures, lemma, requires, union
+from approxcheck import Nat, disjoint, ensures, hint, lemma, partitions, requires, subsets, union
 
 Items = set[Item]
 Function = dict[Bin, Item]
@@ -30,6 +30,11 @@ def inv_1(w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items) ->
         and B2 not in P1 | wrap(B1) | P2
         and not (P1 | wrap(B1)) & (P2 | wrap(B2))
     )
+
+
+def extended(f: Function, u: Item) -> Function:
+    """The lemmas take a function of all bins, as in Isabelle."""
+    return {B: f.get(B, u) for B in subsets(Item)}
 
 
 def bij(w: Weights, c: Nat, f: Function, P: Bins, V: Items) -> bool:
@@ -53,6 +58,7 @@ def three_cases(
 def lemma_8_1(w: Weights, c: Nat, P: Bins) -> None:
     """Each large item needs a bin."""
     requires(is_instance(w, c) and bp(w, c, P))
+    hint(all(w[u] + w[v] == W(w, {u, v}) <= W(w, B) for B in P for u in B for v in B - {u}))
     ensures(len(large(w, c)) <= len(P))
 
 
@@ -62,6 +68,8 @@ def lemma_8_2(w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin,
     requires(is_instance(w, c) and bp(w, c, P) and inv_1(w, c, P1, P2, B1, B2, V))
     L = large(w, c)
     requires(all(B & L for B in P1 | wrap(B1)))
+    hint(len(P1 | wrap(B1) | {{v} for v in V & L}) <= len(L))
+    hint(lemma_8_1(w, c, P))
     ensures(len(P1 | wrap(B1) | {{v} for v in V & L}) <= len(P))
 
 
@@ -69,6 +77,7 @@ def lemma_8_2(w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin,
 def lemma_8_3(w: Weights, c: Nat, P: Bins) -> None:
     """The bins hold the total weight."""
     requires(is_instance(w, c) and bp(w, c, P))
+    hint(sum(w[u] for u in Item) == sum(W(w, B) for B in P) <= c * len(P))
     ensures(sum(w[u] for u in Item) <= c * len(P))
 
 
@@ -79,7 +88,22 @@ def lemma_8_4(
     """Every packing has more bins than P₁."""
     requires(is_instance(w, c) and bp(w, c, P) and inv_1(w, c, P1, P2, B1, B2, V))
     requires(bij(w, c, f, P1, union(P2 | wrap(B2))))
+    V2 = union(P2 | wrap(B2))
+    hint(overflowing(w, c, f, P1, V2) and lemma_8_3(w, c, P))
+    hint(not union(P1) & V2)
+    hint(W(w, union(P1)) + W(w, V2) <= sum(w[u] for u in Item))
+    hint(len(P) >= 1 and c > 0)
     ensures(len(P1) + 1 <= len(P))
+
+
+@lemma(Item=3)
+def overflowing(w: Weights, c: Nat, f: Function, P: Bins, V: Items) -> None:
+    """With the items that overflow them, the bins would all be too full."""
+    requires(P and disjoint(P) and bij(w, c, f, P, V))
+    hint(W(w, union(P)) == sum(W(w, B) for B in P))
+    hint(W(w, V) == sum(sum(w[u] for B in P if f[B] == u) for u in V) == sum(w[f[B]] for B in P))
+    hint(sum(W(w, B) + w[f[B]] - c for B in P) > 0)
+    ensures(c * len(P) < W(w, union(P)) + W(w, V))
 
 
 @lemma(Item=5)
@@ -89,6 +113,9 @@ def bound_on_p2(
     """The second partial solution is about half as large as the first."""
     requires(is_instance(w, c) and inv_1(w, c, P1, P2, B1, B2, V))
     requires(2 * len(P2) <= len(union(P2)) and bij(w, c, f, P1, union(P2 | wrap(B2))))
+    hint(len(P1) == len({f[B] for B in P1}) == len(union(P2 | wrap(B2))))
+    hint(not union(P2) & B2)
+    hint(len(union(P2 | wrap(B2))) == len(union(P2)) + len(B2))
     ensures(2 * len(P2 | wrap(B2)) <= len(P1) + 1)
 
 
@@ -102,4 +129,10 @@ def lemma_8_5(
     requires(not V & S and inv_1(w, c, P1, P2, B1, B2, V))
     requires(not V & L or all(B & L for B in P1 | wrap(B1)))
     requires(bij(w, c, f, P1, union(P2 | wrap(B2))) and 2 * len(P2) <= len(union(P2)))
+    first = P1 | wrap(B1) | {{v} for v in V & L}
+    hint(len(solution(P1, P2, B1, B2, V)) <= len(first) + len(P2 | wrap(B2)))
+    hint(V & L or len(first) <= len(P1) + 1)
+    hint(bound_on_p2(w, c, P1, P2, B1, B2, V, f))
+    hint(all(lemma_8_2(w, c, P, P1, P2, B1, B2, V) for P in partitions(Item)))
+    hint(all(lemma_8_4(w, c, P, P1, P2, B1, B2, V, f) for P in partitions(Item)))
     ensures(near_optimal(w, c, solution(P1, P2, B1, B2, V)), "ratio")

@@ -1,5 +1,7 @@
 """Section 6: center selection. The sites S lie in a metric space, whose points make up the sort."""
 
+from typing import TYPE_CHECKING
+
 from approxcheck import (
     Nat,
     Real,
@@ -8,11 +10,15 @@ from approxcheck import (
     choose,
     decreases,
     ensures,
+    hint,
     invariant,
     minimizes,
     requires,
     subsets,
 )
+
+if TYPE_CHECKING:
+    from center_selection_lemmas import lemma_6_2, one_more_center
 
 
 class Point(Sort): ...
@@ -63,6 +69,7 @@ def furthest(dist: Metric, S: set[Point], k: Nat) -> set[Point]:
         decreases(k - len(C))
         C |= {max(S, key=lambda s: distance(dist, C, s))}
     rivals = (radius(dist, S, D) for D in subsets(Point) if 0 < len(D) <= k)
+    hint(all(one_more_center(dist, S, C, radius(dist, S, D)) for D in subsets(Point) if D))
     ensures(len(C) == k, "size")
     ensures(minimizes(radius(dist, S, C), among=rivals, within=2), "ratio")
     return C
@@ -84,6 +91,7 @@ def given_radius(dist: Metric, S: set[Point], k: Nat, r: Real) -> set[Point]:
         c = choose(R)
         C |= {c}
         R -= {s for s in R if dist[s, c] <= 2 * r}
+    hint(lemma_6_2(dist, S, C, k, r))
     ensures(len(C) > k or radius(dist, S, C) <= 2 * r, "success")
     ensures(
         len(C) <= k or all(radius(dist, S, D) > r for D in subsets(Point) if 0 < len(D) <= k),

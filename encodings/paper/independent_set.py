@@ -1,5 +1,7 @@
 """Section 4: independent set, by Wei's algorithm."""
 
+from typing import TYPE_CHECKING
+
 from approxcheck import (
     Ghost,
     Nat,
@@ -8,12 +10,16 @@ from approxcheck import (
     choose,
     decreases,
     ensures,
+    hint,
     invariant,
     maximizes,
     requires,
     subsets,
     union,
 )
+
+if TYPE_CHECKING:
+    from independent_set_lemmas import few_are_independent, lemma_4_2
 
 
 class Vertex(Sort): ...
@@ -68,6 +74,7 @@ def wei(E: Edges) -> set[Vertex]:
         S |= {x}
         X |= neighbors(E, x) | {x}
         P |= {neighbors(E, x) | {x}}
+    hint(lemma_4_2(E, S, P))
     ensures(iv(E, S), "independent")
     ensures(near_optimal(E, S, max_degree(E)), "ratio")
     return S
@@ -91,6 +98,7 @@ def degree_plus_one(E: Edges) -> set[Vertex]:
         S |= {x}
         X |= neighbors(E, x) | {x}
         P |= {neighbors(E, x) | {x}}
+    hint(len(V) <= sum(len(p) for p in P) <= (max_degree(E) + 1) * len(P))
     ensures(iv(E, S), "independent")
     ensures(near_optimal(E, S, max_degree(E) + 1), "ratio")
     return S
@@ -110,6 +118,7 @@ def without_partition(E: Edges) -> set[Vertex]:
         x = choose(V - X)
         S |= {x}
         X |= neighbors(E, x) | {x}
+    hint(all(few_are_independent(E, R) for R in subsets(Vertex)))
     ensures(iv(E, S), "independent")
     ensures(near_optimal(E, S, max_degree(E)), "ratio")
     return S

@@ -1,8 +1,8 @@
 """The lemmas of section 4."""
 
-from independent_set import Edges, Vertex, inv_iv, is_graph, max_degree, near_optimal, neighbors
+from independent_set import Edges, Vertex, inv_iv, is_graph, iv, max_degree, near_optimal, neighbors
 
-from approxcheck import ensures, lemma, requires, subsets, union
+from approxcheck import ensures, hint, lemma, requires, subsets, union
 
 Parts = set[set[Vertex]]
 
@@ -22,6 +22,7 @@ def lemma_4_1(E: Edges, S: set[Vertex], X: set[Vertex], P: Parts, x: Vertex) -> 
     requires(is_graph(E))
     requires(inv_partition(E, S, X, P) and x in union(E) - X)
     X2 = X | neighbors(E, x) | {x}
+    hint(inv_partition(E, S | {x}, X2, P | {{x} | neighbors(E, x)}))
     ensures(any(inv_partition(E, S | {x}, X2, P2) for P2 in subsets(subsets(Vertex))), "preserved")
 
 
@@ -30,4 +31,37 @@ def lemma_4_2(E: Edges, S: set[Vertex], P: Parts) -> None:
     """At the end, the invariant gives the factor Δ."""
     requires(is_graph(E))
     requires(inv_partition(E, S, union(E), P))
+    Δ = max_degree(E)
+    hint(none_is_isolated(E))
+    hint(all(len(R & p) <= Δ for R in subsets(Vertex) if iv(E, R) for p in P))
+    hint(
+        all(len(R) <= sum(len(R & p) for p in P) <= Δ * len(P) for R in subsets(Vertex) if iv(E, R))
+    )
     ensures(near_optimal(E, S, max_degree(E)), "ratio")
+
+
+@lemma(Vertex=4)
+def none_is_isolated(E: Edges) -> None:
+    """So an independent set has at most Δ vertices among one and its neighbors."""
+    requires(is_graph(E))
+    V, Δ = union(E), max_degree(E)
+    hint(all({u, v} in E for e in E for u in e for v in e if u != v))
+    hint(all(neighbors(E, v) for v in V))
+    hint(all(1 <= len(neighbors(E, v)) <= Δ for v in V))
+    ensures(all(neighbors(E, v) for v in V), "neighbors")
+    ensures(
+        all(len(R & ({s} | neighbors(E, s))) <= Δ for R in subsets(Vertex) if iv(E, R) for s in V),
+        "neighborhoods",
+    )
+
+
+@lemma(Vertex=4)
+def few_are_independent(E: Edges, R: set[Vertex]) -> None:
+    """Not in the paper: each vertex of an independent set has a neighbor outside it."""
+    requires(is_graph(E) and iv(E, R))
+    V, Δ = union(E), max_degree(E)
+    hint(none_is_isolated(E))
+    hint(all(any({u, v} in E for v in V - R) for u in R))
+    hint(len(R) <= sum(len(neighbors(E, v)) for v in V - R) <= Δ * len(V - R))
+    hint(len(R) + len(V - R) == len(V))
+    ensures((Δ + 1) * len(R) <= Δ * len(V))

@@ -1,5 +1,7 @@
 """Section 5: load balancing. Jobs and machines count from 0."""
 
+from typing import TYPE_CHECKING
+
 from approxcheck import (
     Nat,
     Real,
@@ -9,11 +11,15 @@ from approxcheck import (
     disjoint,
     ensures,
     functions,
+    hint,
     invariant,
     minimizes,
     requires,
     union,
 )
+
+if TYPE_CHECKING:
+    from load_balancing_lemmas import lemma_5_1, next_job
 
 
 def lb(t: list[Nat], T: list[Nat], A: list[set[int]], j: Nat) -> bool:
@@ -64,6 +70,8 @@ def descending(t: list[Nat], m: Size) -> list[set[int]]:
         invariant(j > m or makespan(T) == max(t[:j], default=0), "alone")
         decreases(len(t) - j)
         i = min_arg(T)
+        hint(lemma_5_1(t, T, A, j, i))
+        hint(next_job(t, T, A, j))
         A[i] |= {j}
         T[i] += t[j]
         j += 1
@@ -85,6 +93,8 @@ def unsorted(t: list[Nat], m: Size) -> list[set[int]]:
         invariant(near_optimal(t, T, j, 2), "ratio")
         decreases(len(t) - j)
         i = min_arg(T)
+        hint(lemma_5_1(t, T, A, j, i))
+        hint(next_job(t, T, A, j))
         A[i] |= {j}
         T[i] += t[j]
         j += 1

@@ -1,5 +1,7 @@
 """Section 7: weighted set cover. The subsets count from 0."""
 
+from typing import TYPE_CHECKING
+
 from approxcheck import (
     Ghost,
     Real,
@@ -7,12 +9,16 @@ from approxcheck import (
     algorithm,
     decreases,
     ensures,
+    hint,
     invariant,
     minimizes,
     requires,
     subsets,
     union,
 )
+
+if TYPE_CHECKING:
+    from set_cover_lemmas import harmonic_step, lemma_7_2
 
 
 class Element(Sort): ...
@@ -73,9 +79,13 @@ def greedy(S: Sets, w: list[Real]) -> set[int]:
         invariant(harmonic_prices(S, w, R, c), "harmonic")
         decreases(len(R))
         i = min_arg(S, w, R)
+        hint(S[i] & R and i not in C)
+        hint(cost(S, w, R, i) * len(S[i] & R) == w[i])
+        hint(harmonic_step(S, w, R, c, i))
         c = {s: cost(S, w, R, i) if s in S[i] & R else c[s] for s in Element}
         R -= S[i]
         C |= {i}
+    hint(lemma_7_2(S, w, C, c))
     ensures(sc(S, C, U), "cover")
     ensures(near_optimal(S, w, C), "ratio")
     return C

@@ -2,7 +2,7 @@
 
 from vertex_cover import Edges, Vertex, matching, vc
 
-from approxcheck import Nat, ensures, lemma, requires, subsets
+from approxcheck import Nat, ensures, hint, lemma, requires, subsets
 
 
 def inv_matching(E: Edges, k: Nat, C: set[Vertex], F: Edges, M: Edges) -> bool:
@@ -24,6 +24,7 @@ def lemma_3_1(E: Edges, k: Nat, C: set[Vertex], F: Edges, M: Edges, e: set[Verte
     requires(F <= E and vc(E - F, C) and inv_matching(E, k, C, F, M))
     C2 = C | e
     F2 = F - {f for f in F if e & f}
+    hint(inv_matching(E, k, C2, F2, M | {e}))
     ensures(F2 <= E, "remaining")
     ensures(vc(E - F2, C2), "covered")
     ensures(any(inv_matching(E, k, C2, F2, M2) for M2 in subsets(E)), "matching")

@@ -5,7 +5,9 @@ of its variables.
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
+from approxcheck.prove.tables import is_never_true
 from approxcheck.prove.terms import (
     BINDERS,
     BOOL,
@@ -209,6 +211,7 @@ def parts(whole: Term) -> list[Term]:
     return [part(whole, position) for position in range(len(whole.sort.parts))]
 
 
+@lru_cache(maxsize=20_000)
 def at(function: Term, key: Term) -> Term:
     """A map's value, or whether a set has the member."""
     if function.op == "lambda":
@@ -241,6 +244,8 @@ def exists(x: Term, body: Term) -> Term:
     """Drops the variable wherever an equation says what it is."""
     if x not in body.free:
         return body
+    if is_never_true(body):
+        return FALSE
     if x.sort.is_tuple:
         each = [variable(sort) for sort in x.sort.parts]
         body = substituted(body, {x: tuple_(each, x.sort)})

@@ -1,7 +1,7 @@
 """Instances of the lemmas in `library/facts.py`."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,7 +31,8 @@ def _lemmas() -> dict[str, Helper]:
     return {name: as_helper(lemma) for name, lemma in load_spec(LIBRARY).claims.items()}
 
 
-def instance(name: str, sorts: Sequence[Sort], *arguments: Term | Sequence[Weighted]) -> Term:
+@lru_cache(maxsize=4096)
+def instance(name: str, sorts: tuple[Sort, ...], *arguments: Term | tuple[Weighted, ...]) -> Term:
     """What the lemma says for these sorts, X and Y: nothing, if a set may be infinite."""
     lemma = _lemmas()[name]
     terms = [y for x in arguments for y in ([x] if isinstance(x, Term) else _flat(x))]

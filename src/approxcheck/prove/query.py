@@ -45,12 +45,17 @@ class Query:
         about: Term | None = None,
     ) -> None:
         """If it is `about` a general term, that is for all values of its parameters."""
-        self._state(facts.instance(fact, sorts, *arguments), about)
+        given = (each if isinstance(each, Term) else tuple(each) for each in arguments)
+        self._state(facts.instance(fact, tuple(sorts), *given), about)
 
     def instantiate(self, universal: Term, value: Term) -> None:
         x, body = opened(universal)
         if (value.sort == x.sort or (value.sort, x.sort) == (INT, REAL)) and value.is_closed:
-            self.assume(or_(universal, not_(substituted(body, {x: value}))))
+            self._unless(universal, not_(substituted(body, {x: value})))
+
+    def _unless(self, named: Term, formula: Term) -> None:
+        self.formulas[or_(named, formula)] = None
+        self._scan(formula, True)
 
     def _state(self, formula: Term, about: Term | None) -> None:
         if about is None or formula.is_closed:
@@ -69,7 +74,7 @@ class Query:
                 self._scan(each, is_asserted == (term.op == "and"))
         elif term.op == "exists" and is_asserted and term.is_closed:
             self.witnesses[term], body = opened(term)
-            self.assume(implies(term, body))
+            self._unless(not_(term), body)
         elif term.op == "exists":
             self.universals |= {term: None} if term.is_closed else {}
             self._scan(inside(term)[1], is_asserted)

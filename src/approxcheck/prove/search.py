@@ -9,29 +9,30 @@ from approxcheck.prove.query import Query
 from approxcheck.prove.smtlib import script
 from approxcheck.prove.sums import Sums
 from approxcheck.prove.terms import BINDERS, BOOL, FALSE, Term, inside, opened, subterms
-from approxcheck.solve.scripts import is_contradictory
+from approxcheck.prove.triggers import triggers
+from approxcheck.solve.scripts import Guide, is_contradictory
 
 Formulas = tuple[Term, ...]
 
 
 class Plan(NamedTuple):
-    steps: int
+    tries: tuple[tuple[Guide, int], ...]  # With so many steps.
     uses_sums: bool = True  # Or else it goes without the hypotheses that have any.
     rounds: int = 0  # Of instances that bring new sums.
     regions: int = 0
     is_thorough: bool = False
     pigeonholes: bool = False
-    uses_models: bool = False  # The solver finds instances by them, and not only by triggers.
 
 
-_GLANCE = Plan(30_000)
-_FIRST = [Plan(100_000, uses_sums=False), Plan(100_000)]
+_QUICK: tuple[tuple[Guide, int], ...] = (("triggers", 100_000),)
+_BOTH: tuple[tuple[Guide, int], ...] = (("triggers", 300_000), ("models", 1_000_000))
+_GLANCE = Plan((("triggers", 30_000),))
+_FIRST = [Plan(_QUICK, uses_sums=False), Plan(_QUICK)]
 _LATER = [
-    Plan(300_000, rounds=1, regions=16),
-    Plan(300_000, uses_sums=False, uses_models=True),
-    Plan(300_000, rounds=1, regions=16, pigeonholes=True),
-    Plan(1_000_000, rounds=2, regions=48, is_thorough=True),
-    Plan(1_000_000, rounds=1, regions=16, uses_models=True),
+    Plan(_BOTH, uses_sums=False),
+    Plan(_BOTH, rounds=1, regions=12),
+    Plan(_BOTH, rounds=1, regions=12, pigeonholes=True),
+    Plan(_BOTH, rounds=2, regions=32, is_thorough=True),
 ]
 _MOST_CASES = 60
 _MOST_INSTANCES = 60
@@ -84,12 +85,17 @@ def _refutes(given: Formulas, denied: Formulas, plan: Plan, mentioned: Formulas 
     if FALSE in together or any(not_(each) in together for each in denied):
         return True
     if not plan.uses_sums:
-        if _has_sums(*denied) or not (plan.uses_models or _has_sums(*given)):
+        if _has_sums(*denied) or not (plan.tries == _BOTH or _has_sums(*given)):
             return False
         given = tuple(each for each in given if not _has_sums(each))
-    return is_contradictory(
-        script(_query(given, denied, plan, mentioned)), plan.steps, plan.uses_models
-    )
+    text = script(_query(given, denied, plan, mentioned))
+    return any(_is_contradictory(text, steps, guide) for guide, steps in plan.tries)
+
+
+@lru_cache(maxsize=16)
+def _is_contradictory(text: str, steps: int, guide: Guide) -> bool:
+    """A larger plan may have nothing to add."""
+    return is_contradictory(text, steps, guide)
 
 
 def _query(given: Formulas, denied: Formulas, plan: Plan, mentioned: Formulas) -> Query:
@@ -107,6 +113,10 @@ def _query(given: Formulas, denied: Formulas, plan: Plan, mentioned: Formulas) -
     for each in reversed(given):
         query.assume(each)
     sums.minima()
+    for universal in list(query.universals):
+        x, body = inside(universal)
+        for point in points if not triggers([x], body, frozenset()) else ():
+            query.instantiate(universal, point)
     for done in range(plan.rounds):
         points += query.witnesses.values() if done else ()
         _instantiate(query, list(dict.fromkeys(points)), sums)

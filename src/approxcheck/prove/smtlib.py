@@ -11,7 +11,7 @@ from approxcheck.basics.errors import InternalError
 from approxcheck.prove.algebra import conjuncts
 from approxcheck.prove.query import Query
 from approxcheck.prove.terms import BOOL, INT, REAL, Sort, Term, generalized, inside, subterms
-from approxcheck.prove.triggers import triggers
+from approxcheck.prove.triggers import arguments, triggers
 
 _BUILT_IN = {BOOL: "Bool", INT: "Int", REAL: "Real"}
 _OPERATORS = {"not": "not", "and": "and", "at_most": "<=", "multiply": "*"}
@@ -80,13 +80,26 @@ class _Writer:
     def call(
         self, key: Hashable, takes: Sequence[Sort], given: Sequence[Term], gives: Sort
     ) -> list[str]:
-        arguments = [
-            x for term, sort in zip(given, takes, strict=True) for x in self.leaves(term, sort)
+        texts = [
+            x for term, sort in zip(given, takes, strict=True) for x in self._argument(term, sort)
         ]
         return [
-            _applied(self.function((key, position), takes, leaf), arguments)
+            _applied(self.function((key, position), takes, leaf), texts)
             for position, leaf in enumerate(_leaves(gives))
         ]
+
+    def _argument(self, term: Term, sort: Sort) -> list[str]:
+        """A closed one that has arithmetic or `if` gets a constant, so that it can be in a trigger."""
+        if term.op == "tuple":
+            return [
+                x for two in zip(term.args, sort.parts, strict=True) for x in self._argument(*two)
+            ]
+        if not term.is_closed or not term.args or arguments(term) is not None:
+            return self.leaves(term, sort)
+        if ("argument", term, sort) not in self.names:
+            value = self.text(term, sort)
+            self.state(f"(= {self.function(('argument', term, sort), (), sort)} {value})")
+        return [self.names["argument", term, sort]]
 
     def text(self, term: Term, sort: Sort | None = None) -> str:
         (only,) = self.leaves(term, sort)
@@ -107,7 +120,7 @@ class _Writer:
         return text if own == wanted else f"(to_real {text})"
 
     def _named(self, text: str, sort: Sort) -> str:
-        """So that it is written once, and can stand in a trigger whatever its form."""
+        """So that it is written once."""
         if text not in self.names and text.startswith("("):
             sort_name = self.sort(sort)
             name = self.names[text] = f"t{len(self.names)}"
@@ -218,5 +231,5 @@ class _Writer:
             claim = f"(or (not ({has} F a)) ({has} F b) {self._equal_or_apart(sort)})"
             self.state(
                 f"(forall ((F {self.sort(family)}) (a {name}) (b {name})) "
-                f"(! {claim} :pattern (({has} F a) ({has} F b))))"
+                f"(! {claim} :weight 11 :pattern (({has} F a) ({has} F b))))"
             )

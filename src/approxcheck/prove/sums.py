@@ -1,6 +1,7 @@
 """Picks the facts about sums and minima that a query may need."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import permutations
 
 from approxcheck.prove import regions
@@ -29,6 +30,7 @@ from approxcheck.prove.query import Query
 from approxcheck.prove.terms import BOOL, ONE, Sort, Term, opened, variable
 
 
+@lru_cache(maxsize=4096)
 def as_weighted(total: Term, factor: Term = ONE) -> Weighted:
     x, guard, value = opened(total)
     return Weighted(factor, set_(x, guard), lambda_(x, value))
@@ -188,10 +190,13 @@ class Sums:
         for weights, sums in groups.items():
             x = variable(weights.sort.parts[0])
             guards = [at(as_weighted(each).over, x) for each in sums]
-            for guard, inner in regions.divided(x, guards, most).items():
-                others = [Weighted(negated(ONE), set_(x, each), weights) for each in inner]
-                whole = Weighted(ONE, set_(x, guard), weights)
-                self.query.cite("termwise_equal", [x.sort], [whole, *others])
+            diagram, before = regions.Diagram(x, guards, most), set(self.query.binders)
+            for cut in diagram.cuts:
+                self.query.cite("split", [x.sort], *(set_(x, each) for each in cut), weights)
+            own = {sum_(x, each, at(weights, x)) for each in diagram.regions}
+            own |= before
+            between = (y for y in self.query.binders if y.is_closed and y not in own)
+            self.done.update(("sign", each) for each in between if index_sort(each) == x.sort)
         self.done.update(("pieces", each) for each in self.query.binders)
 
 

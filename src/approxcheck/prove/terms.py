@@ -5,6 +5,7 @@ a name or an address, so the same claim gives the same questions in every proces
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -55,25 +56,37 @@ Op = Literal[
 ]  # fmt: skip
 BINDERS = ("exists", "lambda", "sum", "min")
 _LEAVES = ("variable", "local", "parameter", "bound")
+_NONE = frozenset[Any]()
 
 
 class Term:
-    __slots__ = ("__weakref__", "args", "data", "free", "height", "inner", "op", "sort")
+    __slots__ = (
+        "__weakref__",
+        "args",
+        "data",
+        "free",
+        "height",
+        "inner",
+        "is_closed",
+        "op",
+        "sort",
+    )
 
     def __init__(self, op: Op, args: tuple["Term", ...], sort: Sort, data: Any = None) -> None:
         self.op, self.args, self.sort, self.data = op, args, sort, data
         self.inner: tuple[Term, ...] = ()
-        self.height: int = max((each.height for each in args), default=0) + (op in BINDERS)
-        self.free: frozenset[Term] = frozenset((self,) if op in _LEAVES else ()).union(
-            *(each.free for each in args)
-        )
-        if op in BINDERS:
-            self.free -= {args[0]}
-
-    @property
-    def is_closed(self) -> bool:
-        """Whether it has one value, and does not depend on a binder around it."""
-        return all(each.op == "variable" for each in self.free)
+        free, height, is_closed = _NONE, 0, True
+        for each in args:
+            free = each.free if free <= each.free else free | each.free
+            height, is_closed = max(height, each.height), is_closed and each.is_closed
+        if op in _LEAVES:
+            free, is_closed = frozenset({self}), op == "variable"
+        elif op in BINDERS:
+            free, height = free - {args[0]}, height + 1
+            is_closed = all(each.is_closed for each in free)
+        self.free: frozenset[Term] = free
+        self.height: int = height  # Of the binders in it.
+        self.is_closed: bool = is_closed  # It does not depend on a binder around it.
 
 
 _table: WeakValueDictionary[tuple[object, ...], Term] = WeakValueDictionary()
@@ -138,6 +151,7 @@ def subterms(*roots: Term, enter: Callable[[Term], bool] = lambda _: True) -> It
                 pending += reversed(inside(term)[1:] if term.op in BINDERS else term.args)
 
 
+@lru_cache(maxsize=20_000)
 def generalized(binder: Term) -> tuple[Term, dict[Term, Term]]:
     """The binder with a parameter for each value in it that its variable has no part in, and those
     values. Binders with the same general form are one function of them.

@@ -64,6 +64,12 @@ def minimum(A: set[X], f: Weights) -> None:
     ensures(any(least == f(x) for x in A))
 
 
+@lemma(X=5)
+def split(A: set[X], B: set[X], C: set[X], f: Weights) -> None:
+    requires(A == B | C and not B & C)
+    ensures(sum(f(x) for x in A) == sum(f(x) for x in B) + sum(f(x) for x in C))
+
+
 @lemma(X=3, sums=2)
 def termwise(sums: Sums) -> None:
     ensures(total(sums) >= 0 or any(term(sums, x) < 0 for x in indices(sums)))

@@ -33,6 +33,7 @@ class Event(NamedTuple):
     at: Span | None
     check: Term
     known: Term
+    is_cited: bool = False  # It is what a lemma says.
 
 
 class Evaluator(ABC):
@@ -83,7 +84,9 @@ class Evaluator(ABC):
                 yield
         finally:
             self.scope = outer
-        self.events += (Event(x.at, under(steps, x.check), under(steps, x.known)) for x in events)
+        self.events += (
+            x._replace(check=under(steps, x.check), known=under(steps, x.known)) for x in events
+        )
 
     def require(self, node: n.Expr | n.Target | n.Statement, safe: Term) -> None:
         """The node raises an error unless this holds."""

@@ -30,6 +30,7 @@ class Path:
     known: tuple[Term, ...] = ()
     story: tuple[str, ...] = ()  # What is known, in the spec's words.
     hints: frozenset[Span] = frozenset()  # Those that it has assumed.
+    cited: frozenset[Term] = frozenset()  # What of `known` their lemmas say.
     mentioned: tuple[Term, ...] = ()  # The sets and dicts that those speak of.
 
     def knowing(self, *facts: Term) -> "Path":
@@ -131,6 +132,8 @@ class _Walker(Runner):
             if event.at and are_checked:
                 self._state(Key("error", event.at), path, event.check)
             path = path.knowing(event.known)
+            if event.is_cited:
+                path = replace(path, cited=path.cited.union(conjuncts(event.known)))
             if event.at in self.hints:
                 path = replace(path, hints=path.hints | {event.at})
         return path

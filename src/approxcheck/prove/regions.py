@@ -1,6 +1,6 @@
 """Cuts sets into the regions of their Venn diagram. A single member is a region of its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 from approxcheck.prove.algebra import and_, equal, not_, or_, subtract
@@ -17,14 +17,17 @@ class Cut(NamedTuple):
 
 
 class Diagram:
-    """Of as many of the guards as fit in so many regions. The first go first."""
+    """Of as many guards as fit in so many regions: the first, and those most like it."""
 
     def __init__(self, x: Term, guards: Sequence[Term], most: int) -> None:
         self.x, self.guards = x, list[Term]()
-        for guard in guards:
-            if not self._draw([*self.guards, guard]) or len(self.regions) > most + 1:
-                continue
-            self.guards.append(guard)
+        waiting = list(guards)
+        while waiting:
+            known = set(occurrences(*self.guards))
+            guard = min(waiting, key=lambda each: _strangeness(each, known))
+            waiting.remove(guard)
+            if self._draw([*self.guards, guard]) and len(self.regions) <= most + 1:
+                self.guards.append(guard)
         self._draw(self.guards)
 
     def _draw(self, guards: Sequence[Term]) -> bool:
@@ -69,3 +72,8 @@ class Diagram:
 
 def _is_point(x: Term, atom: Term) -> bool:
     return atom.op == "equal" and x in atom.args and any(x not in y.free for y in atom.args)
+
+
+def _strangeness(guard: Term, known: Set[Term]) -> int:
+    atoms = set(occurrences(guard))
+    return 0 if atoms <= known else 2 if atoms.isdisjoint(known) else 1

@@ -4,7 +4,7 @@ A set or a map is a value of an uninterpreted sort, and a tuple is its parts sid
 minimum or a comprehension is a function of the values in it, with one name for each general form.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 
 from approxcheck.basics.errors import InternalError
@@ -17,18 +17,20 @@ _BUILT_IN = {BOOL: "Bool", INT: "Int", REAL: "Real"}
 _OPERATORS = {"not": "not", "and": "and", "at_most": "<=", "multiply": "*"}
 
 
-def script(query: Query) -> str:
-    writer = _Writer()
+def script(query: Query, is_costly: Callable[[Term], bool]) -> tuple[str, str]:
+    """Without the universals that are costly, and with them."""
+    writer, costly = _Writer(), []
     for formula in query.formulas:
         writer.state(writer.text(formula))
     for universal in query.universals:
-        writer.state(f"(or {writer.text(universal)} {writer.never(universal)})")
+        line = f"(assert (or {writer.text(universal)} {writer.never(universal)}))"
+        (costly if is_costly(universal) else writer.lines).append(line)
     for general, formula in query.schemas:
         parameters = [each for each in subterms(general) if each.op == "parameter"]
         writer.state(writer.for_all(parameters, formula, [[general]], "{}"))
     for sort in dict.fromkeys(each.sort for each in query.sets):
         writer.tell_members_apart(sort)
-    return "\n".join(writer.lines)
+    return "\n".join(writer.lines), "\n".join(writer.lines + costly)
 
 
 def _leaves(sort: Sort) -> Iterator[Sort]:
@@ -89,7 +91,7 @@ class _Writer:
         ]
 
     def _argument(self, term: Term, sort: Sort) -> list[str]:
-        """A closed one that has arithmetic or `if` gets a constant, so that it can be in a trigger."""
+        """A closed one with arithmetic or `if` gets a constant, which a trigger can have."""
         if term.op == "tuple":
             return [
                 x for two in zip(term.args, sort.parts, strict=True) for x in self._argument(*two)
@@ -231,5 +233,5 @@ class _Writer:
             claim = f"(or (not ({has} F a)) ({has} F b) {self._equal_or_apart(sort)})"
             self.state(
                 f"(forall ((F {self.sort(family)}) (a {name}) (b {name})) "
-                f"(! {claim} :weight 11 :pattern (({has} F a) ({has} F b))))"
+                f"(! {claim} :weight 2 :pattern (({has} F a) ({has} F b))))"
             )

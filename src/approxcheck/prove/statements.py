@@ -31,7 +31,7 @@ class Runner(ExpressionEvaluator):
             raise Untranslatable("recursion")
         if not helper.lemma:
             return self._result(helper, arguments)
-        self.assume(self.statement_of(helper, arguments))
+        self.events.append(Event(None, TRUE, self.statement_of(helper, arguments), is_cited=True))
         return TRUE
 
     def statement_of(self, lemma: n.Helper, arguments: Env) -> Term:
@@ -114,4 +114,4 @@ class Runner(ExpressionEvaluator):
         except Untranslatable as reason:
             self.obstacles[hint.span] = str(reason)
             return
-        self.events += (Event(x.at and hint.span, x.check, x.known) for x in events)
+        self.events += (x._replace(at=x.at and hint.span) for x in events)

@@ -80,18 +80,18 @@ class Sums:
         for each in self._new("attained", "min"):
             self.query.cite("minimum", [index_sort(each)], *as_weighted(each)[1:], about=each)
 
-    def basics(self) -> None:
+    def counts(self) -> None:
         self.minima()
-        for each in self._new("sign", "sum"):
-            sorts, (_, over, _) = [index_sort(each)], as_weighted(each)
-            if not is_count(each):
-                for sign in (ONE, negated(ONE)):
-                    self.query.cite("termwise", sorts, [as_weighted(each, sign)], about=each)
-                continue
-            self.query.cite("empty", sorts, over, about=each)
+        for each in filter(is_count, self._new("count", "sum")):
+            self.query.cite("empty", [index_sort(each)], as_weighted(each).over, about=each)
             if ends := ends_of(*opened(each)[:2]):
                 self.query.cite("range_length", [], *ends, about=each)
         self.minima()
+
+    def signs(self) -> None:
+        for each in self._new("sign", "sum"):
+            for sign in (ONE, negated(ONE)) if each.is_closed and not is_count(each) else ():
+                self.query.cite("termwise", [index_sort(each)], [as_weighted(each, sign)])
 
     def small_counts(self, sums: Iterable[Term]) -> None:
         for each in filter(is_count, list(sums)):
@@ -141,6 +141,12 @@ class Sums:
         both = and_(guard, relation)
         result = sum_(y, exists(x, both), sum_(x, both, value))
         return result if result.op == "sum" else None
+
+    def pieces_of(self, sums: Sequence[Term]) -> list[Term]:
+        wholes = (
+            each for each in sums if each.op == "sum" and each.is_closed and not is_count(each)
+        )
+        return [piece for each in wholes for _, piece in pieces(*opened(each))]
 
     def take_apart(self) -> list[Term]:
         """Gives the closed sums with plain terms that the query's are made of."""
@@ -196,7 +202,12 @@ class Sums:
             own = {sum_(x, each, at(weights, x)) for each in diagram.regions}
             own |= before
             between = (y for y in self.query.binders if y.is_closed and y not in own)
-            self.done.update(("sign", each) for each in between if index_sort(each) == x.sort)
+            self.done.update(
+                (purpose, y)
+                for y in between
+                if index_sort(y) == x.sort
+                for purpose in ("sign", "count")
+            )
         self.done.update(("pieces", each) for each in self.query.binders)
 
 

@@ -4,15 +4,25 @@ from typing import Literal
 
 import z3
 
-# How it finds instances of quantifiers.
-Guide = Literal["triggers", "models"]
+# How it finds instances of quantifiers. With triggers it goes one or two generations deep before
+# it looks at cases, as any more would bury those.
+Guide = Literal["triggers", "more triggers", "models"]
+_OPTIONS: dict[Guide, dict[str, object]] = {
+    "triggers": {
+        "mbqi": False,
+        "qi.eager_threshold": 1.0,
+        "qi.lazy_threshold": 8.0,
+        "case_split": 3,
+    },
+    "more triggers": {"mbqi": False, "qi.eager_threshold": 3.0, "qi.lazy_threshold": 8.0},
+    "models": {"ematching": False},
+}
 
 
 def is_contradictory(script: str, steps: int, guide: Guide) -> bool:
     """A context of its own keeps the answer from depending on earlier questions."""
-    solver = z3.SimpleSolver(ctx=z3.Context())
-    solver.set(
-        rlimit=steps, auto_config=False, mbqi=guide == "models", ematching=guide == "triggers"
-    )
+    tactic = z3.With(z3.Tactic("smt", z3.Context()), auto_config=False, **_OPTIONS[guide])
+    solver = tactic.solver()
+    solver.set(rlimit=steps)
     solver.from_string(script)
     return bool(solver.check() == z3.unsat)

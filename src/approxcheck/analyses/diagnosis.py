@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from approxcheck.analyses import hunts
+from approxcheck.analyses import hunts, proofs
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.data.results import ClaimResult, Interrupted
@@ -27,6 +27,11 @@ def verify_and_diagnose(verifier: Verifier, claim: Definition) -> ClaimResult:
             result = hunts.after_time_out(verifier, claim, result)
         if verifier.settings.hunt and result.diagnosis != "wrong-claim":
             result = hunts.past_the_bounds(verifier, claim, result)
+        if verifier.settings.prove:
+            result = proofs.unproved(result)  # As it stands, if the search is interrupted.
+            if result.verdict == "verified":
+                until = started + verifier.settings.seconds
+                result = proofs.Prover(verifier, until).upgraded(claim, result)
     except KeyboardInterrupt as interruption:
         result = interruption.result if isinstance(interruption, Interrupted) else result
         if result is None:

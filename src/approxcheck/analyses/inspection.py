@@ -7,6 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from approxcheck.analyses import hints
 from approxcheck.basics.errors import ApproxcheckError, TooLarge, UsageError, nearest
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
@@ -19,7 +20,7 @@ from approxcheck.data.json_values import read_json, to_json
 from approxcheck.data.results import ObligationResult
 from approxcheck.data.scenario import Scenario, State
 from approxcheck.data.values import Concrete, Seq, show
-from approxcheck.language.loader import load_spec, load_texts
+from approxcheck.language.loader import load_spec, load_texts, with_hints
 from approxcheck.language.snippets import read_expression
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.replay.confirm import Replayed, confirm
@@ -92,9 +93,12 @@ class _Inspector:
     def claim(self, data: Mapping[str, Any]) -> Inspection:
         path, name = Path(data["file"]), _names(data)[1]
         saved = _less(load_texts(path, data["sources"], name).claims[name], data["without"])
+        has_hints = data.get("diagnosis") == "false-hint"
+        saved = with_hints(saved, texts=data["sources"]) if has_hints else saved
         notice, current = "", None
         try:
             current = _less(load_spec(path, name).claims[name], data["without"])
+            current = with_hints(current) if has_hints else current
             if {s.name: s.text for s in current.sources} == data["sources"]:
                 current = None
             else:
@@ -128,14 +132,17 @@ class _Inspector:
     def _replays(
         self, claim: Definition, entry: Mapping[str, Any], same_place: bool
     ) -> Iterator[tuple[ObligationResult, Replayed]]:
-        scenario = self._scenario(claim, entry["counterexample"])
-        for each in obligations_of(claim, real_runs=scenario.real_run):
+        is_real = self._scenario(claim, entry["counterexample"]).real_run
+        for each in obligations_of(claim, real_runs=is_real):
             is_here = (each.span.line, each.span.column) == (entry["line"], entry["column"])
             is_named = (each.kind, each.label) == (entry["kind"], entry["label"])
             if not is_named or (same_place and not is_here):
                 continue
-            if replayed := confirm(claim, each.key, scenario, to_json):
-                yield ObligationResult.broken(each, replayed.counterexample), replayed
+            alone = with_hints(claim, each.span) if each.is_hint else claim
+            for cause in hints.errors_of(alone) if each.is_hint else [each]:
+                read = self._scenario(alone, entry["counterexample"])
+                if replayed := confirm(alone, cause.key, read, to_json):
+                    yield ObligationResult.broken(each, replayed.counterexample), replayed
 
     def _scenario(self, claim: Definition, data: Mapping[str, Any]) -> Scenario:
         reader, loops = Reader(str(self.report)), claim.loops

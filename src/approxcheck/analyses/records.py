@@ -26,8 +26,9 @@ _FIELDS: dict[str, tuple[type, type | None]] = {
     "definitions": (dict, list),
     "partial": (bool, None),
     "reads": (dict, list),
+    "proved": (bool, None),
 }
-_NOT_IN_EVERY_RECORD = ("partial", "reads")  # Version 0.1.0 did not write them.
+_NOT_IN_EVERY_RECORD = ("partial", "reads", "proved")  # Version 0.1.0 did not write them.
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def record_of(verified: Iterable[tuple[Definition, ClaimResult]]) -> Record:
 def _entry(claim: Definition, result: ClaimResult) -> Record:
     seen: Counter[str] = Counter()
     obligations = {}
-    for each in result.obligations:
+    for each in (x for x in result.obligations if x.kind != "hint"):  # They may change freely.
         name = f"{each.kind}: {plain_label(each.label, each.span.text)}"
         seen[name] += 1
         obligations[name if seen[name] == 1 else f"{name} (#{seen[name]})"] = each.status
@@ -53,6 +54,7 @@ def _entry(claim: Definition, result: ClaimResult) -> Record:
         "expected": result.expected,
         "bounds": dict(result.bounds),
         "partial": result.partial,
+        **({} if result.proved is None else {"proved": result.proved}),
     }
     return {**summary, "obligations": obligations, **asdict(wording_of(claim))}
 
@@ -99,6 +101,11 @@ def _proof_changes(old: Record, new: Record) -> Iterator[tuple[str, bool]]:
         yield f"the verdict was {old['verdict']} and is now {new['verdict']}", True
     if new["partial"] and old.get("partial") is False:
         yield "the proof was total and is now partial, as a loop has no `decreases`", True
+    if old.get("proved") and not new.get("proved"):
+        why = "now is not" if "proved" in new else "this run did not try. Add `--prove`"
+        yield f"it was proved for all sizes, and {why}", True
+    elif new.get("proved") and not old.get("proved"):
+        yield "it is now proved for all sizes", False
     for name, bound in old["bounds"].items():
         now = new["bounds"].get(name)
         if now is None:

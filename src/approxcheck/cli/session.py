@@ -30,7 +30,9 @@ class Session:
 
     def each(self, work: Callable[[Verifier, Definition], T]) -> Iterator[T]:
         with Pool(self.jobs, self.memory) as pool:
+            verifier = Verifier(pool, self.settings)
             for position, claim in enumerate(self.claims, 1):
-                with progress(f"[{position}/{len(self.claims)}] {claim.name}") as update:
-                    result = work(Verifier(pool, self.settings, update), claim)
+                title = f"[{position}/{len(self.claims)}] {claim.name}"
+                with progress(title) as verifier.on_progress:
+                    result = work(verifier, claim)
                 yield result

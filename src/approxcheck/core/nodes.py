@@ -283,7 +283,7 @@ class Helper(Placed):
     in_prelude: bool  # All of it then has the span of the one call that it serves.
     changes: tuple[str, ...] = ()  # It then returns a tuple: its result, and these parameters.
     is_recursive: bool = False
-    lemma: Span | None = None  # Of the lemma that it states, for a hint.
+    is_lemma: bool = False  # It states the lemma at its span, for a hint.
 
 
 class Constant(Node):

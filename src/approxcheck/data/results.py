@@ -14,7 +14,9 @@ from approxcheck.obligations.sizes import Sizes
 
 Status = Literal["valid", "counterexample", "unknown"]
 Verdict = Literal["verified", "failed", "vacuous", "unknown"]
-Diagnosis = Literal["wrong-claim", "false-invariant", "weak-invariant", "undetermined"]
+Diagnosis = Literal[
+    "wrong-claim", "false-invariant", "weak-invariant", "undetermined", "false-hint"
+]
 TIMED_OUT = "time ran out"
 
 
@@ -140,6 +142,14 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
+class Gap:
+    """Why an obligation stays open: it is not proved for all sizes."""
+
+    reason: str
+    hypotheses: tuple[str, ...] | None = None  # In the spec's words, if the search failed.
+
+
+@dataclass(frozen=True)
 class ObligationResult:
     key: Key
     kind: Kind
@@ -148,6 +158,8 @@ class ObligationResult:
     counterexample: Counterexample | None = None
     reason: str = ""  # Why it is unknown.
     note: str = ""
+    proved: bool | None = None  # For all sizes, if that was asked.
+    gap: Gap | None = None
 
     @classmethod
     def broken(cls, obligation: Obligation, found: Counterexample) -> "ObligationResult":
@@ -183,6 +195,7 @@ class ClaimResult:
     seconds: float = 0
     hunted: Hunted | None = None
     beyond_bounds: bool = False  # The real failure is, and the obligations tell of the bounds.
+    proved: bool | None = None  # For all sizes, if that was asked.
 
     @property
     def as_expected(self) -> bool:
@@ -195,6 +208,10 @@ class ClaimResult:
     @property
     def failures(self) -> list[ObligationResult]:
         return [each for each in self.obligations if each.status == "counterexample"]
+
+    @property
+    def left_open(self) -> list[ObligationResult]:
+        return [each for each in self.obligations if each.gap]
 
 
 class Interrupted(KeyboardInterrupt):

@@ -89,12 +89,13 @@ class Induction(Runner):
         self._stays_in_range(states, path, path)
         self._establish(states, path, "initialization")
         head = self.effects.under(path.taken, self._assume_invariants, states, path)
+        before = head and head.fork(TRUE)  # The test may change what the measure reads.
         inside, outside = self.test(loop.test, head) if head else (None, None)
         assumed, jumps = self.effects.alive, Jumps()
-        if inside and (end := self.one_round(loop, inside.fork(TRUE), jumps)):
+        if before and inside and (end := self.one_round(loop, inside.fork(TRUE), jumps)):
             self._stays_in_range(states, inside, end)
             self._establish(states, end, "preservation")
-            self._falls(loop, inside, end)
+            self._falls(loop, before, end)
         if not jumps.breaks:
             self.effects.alive = assumed  # What the body assumed is of no use after the loop.
         return self.leave(loop, jumps, outside)

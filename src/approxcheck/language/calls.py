@@ -54,7 +54,7 @@ def _citation(
     keywords: list[ast.keyword],
     at: Span,
 ) -> Expr:
-    helper = citations.as_helper(lemma, lemma.span in context.module.proved)
+    helper = citations.as_helper(lemma)
     signature = " ".join(helper.parameters)
     arguments = {
         name: _fitted(helper.name, name, helper.parameters[name], context.value(each))

@@ -13,8 +13,7 @@ from approxcheck.core.walk import reachable
 from approxcheck.language import build, operators
 
 
-def as_helper(lemma: Definition, is_known: bool = False) -> n.Helper:
-    """One that `is_known` to hold just says so."""
+def as_helper(lemma: Definition) -> n.Helper:
     at, types = lemma.span, {name: t.plain(x) for name, x in lemma.parameters.items()}
 
     def unless(test: Expr, answer: bool) -> n.If:
@@ -34,10 +33,10 @@ def as_helper(lemma: Definition, is_known: bool = False) -> n.Helper:
                 pass
             case _:
                 body.append(statement)
-    body = [*([] if is_known else body), n.Return(build.literal(True, at), span=at)]
+    body.append(n.Return(build.literal(True, at), span=at))
     depth = max((x.helper.depth for x in reachable(*body) if isinstance(x, n.Call)), default=0)
     name = lemma.name.rpartition("::")[2]
-    return n.Helper(name, types, {}, BOOL, tuple(body), depth + 1, False, lemma=at, span=at)
+    return n.Helper(name, types, {}, BOOL, tuple(body), depth + 1, False, is_lemma=True, span=at)
 
 
 def _premises(value: Expr, declared: Type) -> Iterator[Expr]:

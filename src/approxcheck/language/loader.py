@@ -1,7 +1,7 @@
 """Reads a spec file's top level, and the files beside it that it imports."""
 
 import ast
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,7 +11,7 @@ from approxcheck.basics.errors import UsageError, nearest
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import chooses
-from approxcheck.core.nodes import Constant
+from approxcheck.core.nodes import Constant, Helper
 from approxcheck.core.source import LIBRARY, Source, Span, SpecError
 from approxcheck.core.types import NEVER, SortType, StreamType, as_given, fits
 from approxcheck.language import bounds, helpers, modules, prelude, scopes
@@ -46,20 +46,34 @@ def load_texts(path: Path, texts: Mapping[str, str], needed: str | None = None) 
     return _tolerantly(lambda: _Files(texts, reads_disk=False), path, needed)
 
 
-def with_hints(claim: Definition, proved: Collection[Span] = ()) -> Definition:
-    """The claim read again, with its hints. In them, a `proved` lemma is simply true."""
+def with_hints(
+    claim: Definition, only: Span | None = None, texts: Mapping[str, str] | None = None
+) -> Definition:
+    """The claim read again with its hints, or `only` with the one at a place. `texts` stand in
+    for the files that hints alone import.
+    """
     if not any("hint" in source.text for source in claim.sources):
         return claim
-    texts, path = {x.name: x.text for x in claim.sources}, Path(claim.module.source.path)
+    texts, path = {**(texts or {}), **_texts(claim)}, Path(claim.module.source.path)
     plain = _Files(texts)
     try:
         plain.load(path)
     except SpecError:
         plain.load(path, claim.function)
-    found = _Files(texts, plain=plain, proved=proved).load(path, claim.function)
+    found = _Files(texts, plain=plain, only_hint=only).load(path, claim.function)
     whole = variants.without(found.claims[claim.function], claim.dropped)
     sources = tuple(dict.fromkeys(claim.sources + found.sources))
     return replace(claim, body=whole.body, module=whole.module, sources=sources)
+
+
+def cited_lemma(hinted: Definition, citation: Helper) -> Definition:
+    """Read from the same texts as the claim that cites it."""
+    path, name = Path(citation.span.source.path), citation.name
+    return load_texts(path, _texts(hinted), name).claims[name]
+
+
+def _texts(claim: Definition) -> dict[str, str]:
+    return {source.name: source.text for source in claim.sources if not source.is_own}
 
 
 def _tolerantly(files: Callable[[], "_Files"], path: Path, needed: str | None) -> Spec:
@@ -79,7 +93,7 @@ class _Files:
     texts: Mapping[str, str]
     reads_disk: bool = True
     plain: "_Files | None" = None  # Hints are read if this has the same files without them.
-    proved: Collection[Span] = ()
+    only_hint: Span | None = None
     specs: dict[Path, Spec | None] = field(default_factory=dict)
     sorts: set[str] = field(default_factory=set)
 
@@ -115,7 +129,8 @@ class _Reader:
         self.starred: dict[str, Meaning] = {}  # From modules: the file's own names win over them.
 
     def read(self, only: str | None) -> Spec:
-        self.module.reads_hints, self.module.proved = bool(self.files.plain), self.files.proved
+        self.module.reads_hints = bool(self.files.plain)
+        self.module.only_hint = self.files.only_hint
         for node in parse(self.source).body:
             with self.module.going_on():
                 self._collect(scopes.with_defs(node))

@@ -1,7 +1,7 @@
 """What a name outside a function's variables can mean."""
 
 import ast
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
@@ -69,7 +69,7 @@ class Module:
     define: Callable[[str], None] | None = None
     refusals: list[SpecError] | None = None  # While the file is being read: those so far.
     reads_hints: bool = False
-    proved: Collection[Span] = ()  # The lemmas whose citations need no check.
+    only_hint: Span | None = None
 
     def span(self, node: Located) -> Span:
         return span_in(self.source, node)

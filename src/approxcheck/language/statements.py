@@ -164,7 +164,8 @@ class BodyLowering(EffectLowering):
                 self.refuse(node, "this value is not used", "Assign it, or state it with `assert`.")
             return self.discarded(value)
         if word == "hint":
-            return (self.stated("hint", node),) if self.module.reads_hints else ()
+            hints = [self.stated("hint", node)] if self.module.reads_hints else []
+            return tuple(x for x in hints if self.module.only_hint in (None, x.span))
         if not self.is_claim:
             advice = (
                 "Decorate the function with `@algorithm(...)` or `@lemma(...)`, or use `assert`."

@@ -43,9 +43,8 @@ class Evaluator(ABC):
         self.scope: tuple[Step, ...] = ()
         self.events: list[Event] = []
         self.mentioned: list[Term] = []  # Sets and maps, which a proof may need as instances.
-        self.follows: Callable[[Term], bool] = lambda _: (
-            False
-        )  # From what the statement may assume.
+        # Whether a claim evidently follows from what the statement may assume.
+        self.follows: Callable[[Term], bool] = lambda _: False
 
     @abstractmethod
     def value(self, node: n.Expr, env: Env) -> Value: ...

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations
 from typing import TypeVar, assert_never
 
@@ -29,9 +30,8 @@ class Path:
     env: Env
     known: tuple[Term, ...] = ()
     story: tuple[str, ...] = ()  # What is known, in the spec's words.
-    hints: frozenset[Span] = frozenset()  # Those that it has assumed.
-    cited: frozenset[Term] = frozenset()  # What of `known` their lemmas say.
-    mentioned: tuple[Term, ...] = ()  # The sets and dicts that those speak of.
+    cited: frozenset[Term] = frozenset()  # What of `known` lemmas say.
+    mentioned: tuple[Term, ...] = ()  # The sets and dicts that hints speak of.
 
     def knowing(self, *facts: Term) -> "Path":
         known = dict.fromkeys((*self.known, *(each for x in facts for each in conjuncts(x))))
@@ -82,11 +82,8 @@ class _Walker(Runner):
         super().__init__(empty, skipped=skipped)
         self.goals, self.follows_from = goals, follows
         self.loops: list[_Jumps] = []
-        self.hints: set[Span] = set()
-        self.types: dict[str, Type] = {}
 
     def walk(self, claim: Definition) -> None:
-        self.hints = {x.span for x in reachable(*claim.body) if getattr(x, "is_hint", False)}
         path = Path({}, story=tuple(f"{name} is empty" for name in self.empty))
         for name, type_ in claim.parameters.items():
             path = self._any_value(path, name, type_, is_input=True)
@@ -134,8 +131,6 @@ class _Walker(Runner):
             path = path.knowing(event.known)
             if event.is_cited:
                 path = replace(path, cited=path.cited.union(conjuncts(event.known)))
-            if event.at in self.hints:
-                path = replace(path, hints=path.hints | {event.at})
         return path
 
     def _condition(self, path: Path, node: n.Expr) -> tuple[Path, Term]:
@@ -144,7 +139,8 @@ class _Walker(Runner):
 
     def _sides(self, path: Path, test: n.Expr, text: str) -> tuple[Path, Path]:
         path, holds = self._condition(path, test)
-        return path.knowing(holds).told(text), path.knowing(not_(holds)).told(f"not ({text})")
+        yes, no = path.knowing(holds), path.knowing(not_(holds))
+        return yes.told(f"{text} is true"), no.told(f"{text} is false")
 
     def _paths(self, block: n.Block, paths: list[Path]) -> list[Path]:
         for statement in block:
@@ -238,12 +234,11 @@ class _Walker(Runner):
         self._establish(loop, path, "initialization")
         head = self._any_round(loop, path, state_of(loop))
         for invariant in loop.invariants:
-            work = lambda env: self.test(invariant.test, env)  # noqa: B023, E731
-            _, holds, events = self._attempt(head, invariant, work)
+            _, holds, events = self._attempt(head, invariant, partial(self.test, invariant.test))
             head = self._past(head, events, are_checked=False).knowing(holds or TRUE)
             head = head if invariant.implicit else head.told(f"invariant({invariant.span.text})")
         inside, outside = self._sides(
-            head, loop.test, "it goes on" if loop.walk else loop.test.span.text
+            head, loop.test, "that an item is left" if loop.walk else loop.test.span.text
         )
         ends, breaks = self._round(loop, [inside])
         for role, at in self._termination(loop):
@@ -287,7 +282,7 @@ class _Walker(Runner):
         head = self._any_round(loop, self._past(path, events), assigned_in((loop,)))
         starts = []
         for guard, item in ((strand.guard, strand.item) for strand in stream):
-            bind = lambda env: self.bind(loop.target, item, env)  # noqa: B023, E731
+            bind = partial(self.bind, loop.target, item)
             start, _, events = self._attempt(head.knowing(guard), loop, bind)
             starts.append(self._past(start, events))
         return self._round(loop, starts)[1] + self._paths(loop.otherwise, [head])

@@ -19,7 +19,7 @@ _OPERATORS = {"not": "not", "and": "and", "at_most": "<=", "multiply": "*"}
 
 def script(query: Query, is_costly: Callable[[Term], bool]) -> tuple[str, str]:
     """Without the universals that are costly, and with them."""
-    writer, costly = _Writer(), []
+    writer, costly = _Writer(), list[str]()
     for formula in query.formulas:
         writer.state(writer.text(formula))
     for universal in query.universals:

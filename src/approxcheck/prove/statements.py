@@ -29,7 +29,7 @@ class Runner(ExpressionEvaluator):
     def call(self, helper: n.Helper, arguments: Env) -> Value:
         if helper.is_recursive:
             raise Untranslatable("recursion")
-        if not helper.lemma:
+        if not helper.is_lemma:
             return self._result(helper, arguments)
         self.events.append(Event(None, TRUE, self.statement_of(helper, arguments), is_cited=True))
         return TRUE

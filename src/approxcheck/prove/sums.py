@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import permutations
+from itertools import permutations, product
 
 from approxcheck.prove import regions
 from approxcheck.prove.algebra import (
@@ -23,7 +23,6 @@ from approxcheck.prove.algebra import (
     substituted,
     subtract,
     sum_,
-    tuple_,
 )
 from approxcheck.prove.facts import Weighted
 from approxcheck.prove.query import Query
@@ -98,7 +97,7 @@ class Sums:
             self.query.cite("one_or_two", [index_sort(each)], as_weighted(each).over, about=each)
 
     def single_terms(self, sums: Iterable[Term], fact: str) -> None:
-        for each in [x for x in sums if x.op == "sum" and x.is_closed and not is_count(x)]:
+        for each in _closed_sums(sums):
             self.query.cite(fact, [index_sort(each)], *as_weighted(each)[1:])
 
     def compare(self, comparison: Term) -> None:
@@ -118,16 +117,11 @@ class Sums:
 
     def compare_pairs(self, these: Sequence[Term], those: Sequence[Term]) -> None:
         """Sums of different terms, which no Venn diagram relates."""
-        for a in (x for x in these if x.op == "sum" and x.is_closed and not is_count(x)):
-            for b in (x for x in those if x.op == "sum" and x.is_closed and not is_count(x)):
-                differ = as_weighted(a).weights is not as_weighted(b).weights
-                if (
-                    differ
-                    and index_sort(a) == index_sort(b)
-                    and ("pair", make_pair(b, a)) not in self.done
-                ):
-                    self.done.add(("pair", make_pair(a, b)))
-                    self._both_ways([(ONE, a), (negated(ONE), b)])
+        pairs = product(_closed_sums(these), _closed_sums(those))
+        for a, b in {frozenset(pair): pair for pair in pairs}.values():
+            differ = as_weighted(a).weights is not as_weighted(b).weights
+            if differ and index_sort(a) == index_sort(b):
+                self._both_ways([(ONE, a), (negated(ONE), b)])
 
     def turned(self, nested: Term) -> Term | None:
         x, guard, inner = opened(nested)
@@ -143,10 +137,7 @@ class Sums:
         return result if result.op == "sum" else None
 
     def pieces_of(self, sums: Sequence[Term]) -> list[Term]:
-        wholes = (
-            each for each in sums if each.op == "sum" and each.is_closed and not is_count(each)
-        )
-        return [piece for each in wholes for _, piece in pieces(*opened(each))]
+        return [piece for each in _closed_sums(sums) for _, piece in pieces(*opened(each))]
 
     def take_apart(self) -> list[Term]:
         """Gives the closed sums with plain terms that the query's are made of."""
@@ -211,8 +202,9 @@ class Sums:
         self.done.update(("pieces", each) for each in self.query.binders)
 
 
-def make_pair(a: Term, b: Term) -> Term:
-    return tuple_([a, b])
+def _closed_sums(binders: Iterable[Term]) -> list[Term]:
+    """Other than counts."""
+    return [x for x in binders if x.op == "sum" and x.is_closed and not is_count(x)]
 
 
 def _multiples(value: Term) -> Iterator[tuple[Term, Term]]:

@@ -299,9 +299,9 @@ class Run(Machine):
         for invariant in loop.invariants:
             if not self.can_hold(invariant, env):
                 raise Inadmissible(invariant)
+        self._check_measure(loop, env, fell=False)
         if not self.evaluate(loop.test, env):
             return self.block(loop.otherwise, env)
-        self._check_measure(loop, env, fell=False)
         ending = self.block(loop.body, env)
         if isinstance(ending, Jump) and ending.word == "break":
             return None

@@ -20,6 +20,7 @@ from approxcheck.data.results import (
     WorstRun,
 )
 from approxcheck.data.scenario import State
+from approxcheck.report import phrases
 
 if TYPE_CHECKING:
     from approxcheck.analyses.needed import Needs
@@ -53,6 +54,8 @@ def claim(result: ClaimResult) -> Data:
         "without": list(result.without),
         "obligations": list(map(obligation, result.obligations)),
     }
+    if result.proved is not None:
+        data["proved"] = result.proved
     if result.real_failure:
         data["run"] = obligation(result.real_failure)
     if result.beyond_bounds:
@@ -73,8 +76,11 @@ def obligation(result: ObligationResult) -> Data:
         "column": result.span.column,
         "status": result.status,
     }
-    found = result.counterexample
+    if result.proved is not None:
+        data["proved"] = result.proved
+    found, gap = result.counterexample, result.gap
     extras = {
+        "open": gap and {"goal": phrases.goal(result), **asdict(gap)},
         "reason": result.reason,
         "note": result.note,
         "counterexample": found and _counterexample(found),

@@ -28,7 +28,7 @@ def render(results: Sequence[ClaimResult], regressions: Sequence[tuple[str, str]
             SubElement(case, "system-out").text = text
         else:
             tag = "error" if result.verdict == "unknown" else "failure"
-            message = f"{phrases.verdict(result)} {phrases.within(result.bounds)}"
+            message = f"{phrases.verdict(result)} {phrases.extent(result)}".rstrip()
             SubElement(case, tag, message=message).text = text
     for name, what in dict.fromkeys(regressions):  # GitLab shows one case for each class and name.
         case = SubElement(suite, "testcase", classname="record", name=f"{name}: {what}")

@@ -14,6 +14,7 @@ DIAGNOSES = {
         "so the invariant must rule it out."
     ),
     "undetermined": "the search for a real run that fails hit a limit.",
+    "false-hint": "the claim holds within the bounds, but a step of its proof is false.",
 }
 _HUNTED_INVARIANT = (
     "no run that was tried breaks the claim, but one breaks an invariant or the measure."
@@ -29,10 +30,16 @@ def at(sizes: Sizes) -> str:
 
 
 def verdict(result: ClaimResult) -> str:
+    word = "proved for all sizes" if result.proved else result.verdict
     if not result.as_expected and result.expected != "verified":
-        return f"{result.verdict} (expected {result.expected})"
+        return f"{word} (expected {result.expected})"
     is_unusual = result.as_expected and result.verdict != "verified"
-    return f"{result.verdict} (as expected)" if is_unusual else result.verdict
+    return f"{word} (as expected)" if is_unusual else word
+
+
+def extent(result: ClaimResult) -> str:
+    """What follows the verdict."""
+    return "" if result.proved else within(result.bounds)
 
 
 def remarks(result: ClaimResult) -> list[tuple[str, str]]:
@@ -49,16 +56,20 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
         lines.append(("hunt", hunted(result.hunted)))
     if result.reason:
         lines.append(("reason", result.reason))
-    if any(each.status == "unknown" for each in result.obligations):
+    if any(each.status == "unknown" and each.kind != "hint" for each in result.obligations):
         finished = result.finished
         lines.append(("finished", f"every size {within(finished)}" if finished else "no size"))
     if result.partial and result.verdict == "verified":
         lines.append(("note", "partial correctness only, as a loop has no `decreases`"))
-    if result.verdict in ("verified", "vacuous"):
+    if result.verdict in ("verified", "vacuous") and not result.proved:
         lines += [("note", each) for each in result.ranges]
     notes = [each for each in result.obligations if each.note]
     lines += [("note", f"{obligation(each)}: {each.note}") for each in notes]
-    return lines + [("warning", each) for each in result.warnings]
+    lines += [("warning", each) for each in result.warnings]
+    if result.proved is False and result.verdict == "verified":
+        done, count = sum(x.proved is True for x in result.obligations), len(result.obligations)
+        lines.append(("proof", f"{done} of {count} obligations hold for all sizes"))
+    return lines
 
 
 def hunted(tried: Hunted) -> str:
@@ -71,8 +82,31 @@ def hunted(tried: Hunted) -> str:
 
 
 def obligation(result: ObligationResult) -> str:
-    joint = " " if result.kind == "postcondition" else " of "
+    joint = " " if result.kind in ("postcondition", "hint") else " of "
     return f'{result.kind}{joint}"{result.label}"'
+
+
+def goal(result: ObligationResult) -> str:
+    """What is to be proved, in the spec's words."""
+    text = result.span.text
+    match result.key.role:
+        case "initialization":
+            return f"{text}, when the loop starts"
+        case "preservation":
+            return f"{text}, again after these steps"
+        case "measure":
+            return f"{text} falls, and stays at least 0"
+        case "ends":
+            return f"{result.label} ends"
+        case "error" if result.kind != "hint" and not result.label.startswith("assert "):
+            return f"{text} raises no error"
+    return result.label if result.key.role == "range" else text
+
+
+def gap(result: ObligationResult) -> str:
+    assert result.gap
+    doubt = f". Within the bounds it is unknown: {result.reason}" if result.reason else ""
+    return f"{obligation(result)} is open: {result.gap.reason}{doubt}"
 
 
 def failure(result: ObligationResult) -> str:

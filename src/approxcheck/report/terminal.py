@@ -22,7 +22,7 @@ Lines = Iterator[str]
 
 _COLORS = {"valid": "green", "counterexample": "red", "unknown": "yellow"}
 _WIDTH = 88
-_MOST_UNKNOWN = 3
+_MOST_UNKNOWN = _MOST_GOALS = 3
 _MOST_OUTCOMES = 16
 
 
@@ -30,7 +30,8 @@ def headline(result: ClaimResult, name_width: int = 0) -> str:
     color = "green" if result.as_expected else "yellow" if result.verdict == "unknown" else "red"
     verdict = style(phrases.verdict(result), fg=color, bold=True)
     seconds = style(f"{result.seconds:.1f} s", dim=True)
-    return f"{result.name:{name_width}}  {verdict}  {phrases.within(result.bounds)}  {seconds}"
+    parts = (f"{result.name:{name_width}}", verdict, phrases.extent(result), seconds)
+    return "  ".join(filter(None, parts))
 
 
 def details(result: ClaimResult, verbose: bool = False) -> Lines:
@@ -41,11 +42,12 @@ def details(result: ClaimResult, verbose: bool = False) -> Lines:
         x for x in result.obligations if x.status == "unknown" and result.verdict == "failed"
     ]
     for each in result.obligations if verbose else unknown[:_MOST_UNKNOWN]:
-        status = style(f"{each.status:14}", fg=_COLORS[each.status])
+        status = style(f"{'proved' if each.proved else each.status:14}", fg=_COLORS[each.status])
         reason = f": {each.reason}" if each.reason else ""
         yield f"  {status}  {phrases.obligation(each)}, line {each.line}{reason}"
     if unknown[_MOST_UNKNOWN:] and not verbose:
         yield f"  and {len(unknown) - _MOST_UNKNOWN} more that are unknown (-v shows them)"
+    yield from _open_goals(result.left_open, verbose)
     failures = phrases.shown_failures(result)
     in_full = len(failures) if verbose or not (result.as_expected or result.real_failure) else 1
     for each in failures[:in_full]:
@@ -56,6 +58,17 @@ def details(result: ClaimResult, verbose: bool = False) -> Lines:
     yield from (f"  {each.span}: {phrases.failure(each)} too (-v shows it)" for each in others)
     if failures:
         yield ""
+
+
+def _open_goals(left: Sequence[ObligationResult], verbose: bool) -> Lines:
+    """The first few that a hint might close come with their hypotheses."""
+    hard = [each for each in left if each.gap and each.gap.hypotheses is not None]
+    for each in left:
+        yield f"  {each.span}: {style(phrases.gap(each), fg='yellow')}"
+        if each in (hard if verbose else hard[:_MOST_GOALS]):
+            assert each.gap
+            yield from section("given", each.gap.hypotheses or ())
+            yield from section("goal", [phrases.goal(each)])
 
 
 def summary(results: Sequence[ClaimResult]) -> str:

@@ -1,5 +1,5 @@
 """How to verify. Nothing here can change a verdict, other than to or from `unknown`, or by
-looking past the bounds.
+looking past the bounds or at the hints.
 """
 
 from dataclasses import dataclass
@@ -16,3 +16,9 @@ class Settings:
     budget: float | None = None  # Seconds for one claim, in which to raise its bounds.
     hunt: float | None = None  # Seconds for one claim, in which to run it past its bounds.
     seed: int = 0
+    prove: bool = False
+
+    @property
+    def seconds(self) -> float:
+        """For one claim in all. A budget and a hunt are meant to be used up."""
+        return self.timeout + (self.budget or 0) + (self.hunt or 0)

@@ -2,12 +2,20 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from approxcheck.core.claims import Definition
+from approxcheck.core.source import Span
 from approxcheck.core.types import DictType, Made
-from approxcheck.data.results import TIMED_OUT, ClaimResult, Interrupted, ObligationResult, Verdict
+from approxcheck.data.results import (
+    TIMED_OUT,
+    ClaimResult,
+    Gap,
+    Interrupted,
+    ObligationResult,
+    Verdict,
+)
 from approxcheck.differences.aliasing import differences
 from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.differences.early_stops import errors_python_may_skip
@@ -33,6 +41,8 @@ class Verifier:
         on_progress: Callable[[Sizes], None] = lambda sizes: None,
     ) -> None:
         self.pool, self.settings, self.on_progress = pool, settings, on_progress
+        # What the prover left open of each claim so far, so that a lemma is proved only once.
+        self.attempts: dict[tuple[Span, tuple[str, ...]], Mapping[Key, Gap]] = {}
 
     def deadline(self) -> float:
         return time.monotonic() + (self.settings.budget or self.settings.timeout)

@@ -20,6 +20,7 @@ from approxcheck.cli.commands import options
     help="Raise each claim's bounds until this time is used.",
 )
 @options.hunting
+@click.option("--prove", is_flag=True, help="Then try to prove each claim for all sizes.")
 @click.option("--cross-check", is_flag=True, help="Have cvc5 answer every obligation too.")
 @click.option("--save", type=options.FILE, help="Write a record of what was proved.")
 @click.option("--check", type=options.FILE, help="Fail if less is proved than a record says.")

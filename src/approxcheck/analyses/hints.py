@@ -1,0 +1,68 @@
+"""A claim's hints: the lemmas that they cite, and whether they hold within the bounds."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import Definition
+from approxcheck.core.walk import reachable
+from approxcheck.data.results import ObligationResult, Status
+from approxcheck.language.loader import with_hints
+from approxcheck.obligations.goals import Obligation, obligations_of
+from approxcheck.verification.verifier import Verifier
+
+_SMALL, _GLANCE_SECONDS = 3, 2.0
+
+
+def hints_of(hinted: Definition) -> list[Obligation]:
+    return [each for each in obligations_of(hinted) if each.is_hint]
+
+
+def citations(hinted: Definition) -> list[tuple[n.Contract, n.Helper]]:
+    """Each hint with each lemma that it cites."""
+    hints = (x for x in reachable(*hinted.body) if isinstance(x, n.Contract) and x.is_hint)
+    return [
+        (hint, call.helper)
+        for hint in hints
+        for call in reachable(hint)
+        if isinstance(call, n.Call) and call.helper.is_lemma
+    ]
+
+
+def errors_of(hinted: Definition) -> list[Obligation]:
+    """A hint is an `assert` to the bounded check, and may raise in any helper that it calls."""
+    return [each for each in obligations_of(hinted) if each.key.role == "error"]
+
+
+def checked(
+    verifier: Verifier, claim: Definition, hint: Obligation, deadline: float
+) -> ObligationResult:
+    """The claim itself is verified, so what fails with this one hint in it is the hint's fault."""
+    alone = with_hints(claim, hint.span)
+    failure, doubt = verifier.first_failure(alone, errors_of(alone), deadline)
+    if failure and failure.counterexample:
+        return ObligationResult.broken(hint, failure.counterexample)
+    status: Status = "unknown" if doubt else "valid"
+    return ObligationResult(hint.key, hint.kind, hint.label, status, reason=doubt)
+
+
+def suspect(
+    verifier: Verifier, claim: Definition, hinted: Definition, deadline: float
+) -> Obligation | None:
+    """The first hint that is false at a small size."""
+
+    def fails(each: Definition) -> bool:
+        return fails_soon(verifier, each, errors_of(each), deadline)
+
+    found = hints_of(hinted) if hints_of(hinted) and fails(hinted) else []
+    return next((hint for hint in found if fails(with_hints(claim, hint.span))), None)
+
+
+def fails_soon(
+    verifier: Verifier, claim: Definition, obligations: Sequence[Obligation], deadline: float
+) -> bool:
+    """A glance, which saves the search for a proof of what is false."""
+    small = replace(claim, bounds={x: min(bound, _SMALL) for x, bound in claim.bounds.items()})
+    until = min(deadline, time.monotonic() + _GLANCE_SECONDS)
+    return bool(verifier.sweep_to_failure(small, [x.key for x in obligations], until).broken_at)

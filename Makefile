@@ -3,10 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 APPROXCHECK := $(BIN)/approxcheck
 
-.PHONY: verify test lint check-records soak bench results
+.PHONY: verify prove test lint check-records soak bench results
 
 verify: $(VENV)/.installed  ## Verify the paper.
 	$(APPROXCHECK) verify paper
+
+prove: $(VENV)/.installed  ## Prove the paper for all sizes, and fail if less is proved than recorded.
+	$(APPROXCHECK) verify paper --prove --check results/proofs.json
 
 test: $(VENV)/.installed-dev  ## Run the tests.
 	$(BIN)/pytest -q -n auto --dist worksteal
@@ -36,6 +39,7 @@ ALGORITHMS := vertex_cover::greedy independent_set::wei load_balancing::descendi
 
 results: $(VENV)/.installed  ## Rewrite the records, the worst ratios and the needed conjuncts.
 	$(APPROXCHECK) verify paper --save results/paper.json
+	$(APPROXCHECK) verify paper --prove --save results/proofs.json
 	$(APPROXCHECK) verify classics --save results/classics.json
 	$(APPROXCHECK) ratio $(ALGORITHMS) $(RATIO_BOUNDS:%=--bound %) > results/ratios.txt
 	$(APPROXCHECK) needed $(ALGORITHMS) $(NEEDED_BOUNDS:%=--bound %) > results/needed.txt

@@ -21,7 +21,7 @@ from approxcheck import (
 )
 
 if TYPE_CHECKING:
-    from bin_packing_lemmas import extended, lemma_8_5
+    from bin_packing_lemmas import extended, lemma_8_5, two_or_more
 
 
 class Item(Sort): ...
@@ -115,6 +115,7 @@ def three_halves(w: Weights, c: Nat) -> Bins:
             if W(w, B2) + w[u] <= c:
                 B2 |= {u}
             else:
+                hint(two_or_more(w, c, P2, B2, u))
                 P2 |= wrap(B2)
                 B2 = {u}
             f[B1] = u

@@ -54,6 +54,15 @@ def three_cases(
     ensures(inv_1(w, c, Q1, Q2, set(), {u}, rest), "case 3")
 
 
+@lemma(Item=3)
+def two_or_more(w: Weights, c: Nat, P2: Bins, B2: Bin, u: Item) -> None:
+    """A bin of small items that a small item overflows holds two, so P₂ has two for each bin."""
+    requires(is_instance(w, c) and B2 | {u} <= small(w, c) and W(w, B2) + w[u] > c)
+    requires(not union(P2) & B2 and 2 * len(P2) <= len(union(P2)))
+    hint(c < 2 * W(w, B2) <= c * len(B2) and len(B2) >= 2)
+    ensures(2 * len(P2 | wrap(B2)) <= len(union(P2 | wrap(B2))))
+
+
 @lemma(Item=6)
 def lemma_8_1(w: Weights, c: Nat, P: Bins) -> None:
     """Each large item needs a bin."""

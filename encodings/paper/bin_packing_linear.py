@@ -12,9 +12,10 @@ from bin_packing import (
     near_optimal,
     overflows,
     small,
+    solution,
     wrap,
 )
-from bin_packing_lemmas import inv_1
+from bin_packing_lemmas import extended, inv_1, lemma_8_5, two_or_more
 
 from approxcheck import (
     Ghost,
@@ -23,6 +24,7 @@ from approxcheck import (
     choose,
     decreases,
     ensures,
+    hint,
     invariant,
     requires,
     union,
@@ -94,6 +96,7 @@ def three_loops(w: Weights, c: Nat) -> Bins:
             if W(w, B2) + w[u] <= c:
                 B2 |= {u}
             else:
+                hint(two_or_more(w, c, P2, B2, u))
                 P2 |= wrap(B2)
                 B2 = {u}
             f[B1] = u
@@ -110,6 +113,8 @@ def three_loops(w: Weights, c: Nat) -> Bins:
         u = choose(V)
         P |= {{u}}
         V -= {u}
+    hint(all(lemma_8_5(w, c, P1, P2, B1, B2, L, extended(f, u)) for u in Item))
+    hint(P == solution(P1, P2, B1, B2, L))
     ensures(bp(w, c, P), "packing")
     ensures(near_optimal(w, c, P), "ratio")
     return P

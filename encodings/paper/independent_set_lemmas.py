@@ -32,7 +32,7 @@ def lemma_4_2(E: Edges, S: set[Vertex], P: Parts) -> None:
     requires(is_graph(E))
     requires(inv_partition(E, S, union(E), P))
     Δ = max_degree(E)
-    hint(none_is_isolated(E))
+    hint(all(few_in_neighborhood(E, R, p, s) for R in subsets(Vertex) for p in P for s in Vertex))
     hint(all(len(R & p) <= Δ for R in subsets(Vertex) if iv(E, R) for p in P))
     hint(
         all(len(R) <= sum(len(R & p) for p in P) <= Δ * len(P) for R in subsets(Vertex) if iv(E, R))
@@ -42,17 +42,21 @@ def lemma_4_2(E: Edges, S: set[Vertex], P: Parts) -> None:
 
 @lemma(Vertex=4)
 def none_is_isolated(E: Edges) -> None:
-    """So an independent set has at most Δ vertices among one and its neighbors."""
+    """So Δ is at least 1."""
     requires(is_graph(E))
     V, Δ = union(E), max_degree(E)
     hint(all({u, v} in E for e in E for u in e for v in e if u != v))
     hint(all(neighbors(E, v) for v in V))
-    hint(all(1 <= len(neighbors(E, v)) <= Δ for v in V))
-    ensures(all(neighbors(E, v) for v in V), "neighbors")
-    ensures(
-        all(len(R & ({s} | neighbors(E, s))) <= Δ for R in subsets(Vertex) if iv(E, R) for s in V),
-        "neighborhoods",
-    )
+    ensures(all(1 <= len(neighbors(E, v)) <= Δ for v in V), "degrees")
+
+
+@lemma(Vertex=4)
+def few_in_neighborhood(E: Edges, R: set[Vertex], p: set[Vertex], s: Vertex) -> None:
+    """An independent set has either a vertex or some of its neighbors."""
+    requires(is_graph(E) and iv(E, R) and s in union(E) and p <= {s} | neighbors(E, s))
+    hint(none_is_isolated(E))
+    hint(len(R & p) <= (len({s}) if s in R else len(neighbors(E, s))))
+    ensures(len(R & p) <= max_degree(E))
 
 
 @lemma(Vertex=4)
@@ -61,6 +65,7 @@ def few_are_independent(E: Edges, R: set[Vertex]) -> None:
     requires(is_graph(E) and iv(E, R))
     V, Δ = union(E), max_degree(E)
     hint(none_is_isolated(E))
+    hint(all(neighbors(E, u) for u in V))
     hint(all(any({u, v} in E for v in V - R) for u in R))
     hint(len(R) <= sum(len(neighbors(E, v)) for v in V - R) <= Δ * len(V - R))
     hint(len(R) + len(V - R) == len(V))

@@ -62,6 +62,7 @@ def lemma_5_3(t: list[Nat], T: list[Nat], A: Assignment, j: Nat) -> None:
     """The makespan is at least the longest job."""
     requires(len(A) == len(T) > 0 and j <= len(t))
     requires(lb(t, T, A, j))
+    hint(all(t[y] <= sum(t[z] for z in jobs) for jobs in A for y in jobs))
     ensures(max(t[:j], default=0) <= makespan(T))
 
 
@@ -70,7 +71,7 @@ def lemma_5_4(t: list[Nat], T: list[Nat], A: Assignment, j: Nat) -> None:
     """With more sorted jobs than machines, the makespan is at least twice the last job."""
     requires(len(A) == len(T) > 0 and j <= len(t))
     requires(lb(t, T, A, j) and len(T) < j and is_sorted(t, j))
-    hint(sum(len(jobs) for jobs in A) == len(union(A)) == j)
+    hint(sum(len(jobs) for jobs in A) == len(union(A)) == len(set(range(j))) == j)
     hint(any(len(jobs) >= 2 for jobs in A))
     hint(all(len(jobs) * t[j - 1] <= sum(t[y] for y in jobs) for jobs in A))
     ensures(2 * t[j - 1] <= makespan(T))
@@ -109,6 +110,7 @@ def lemma_5_7(t: list[Nat], T: list[Nat], A: Assignment, j: Nat) -> None:
     requires(len(A) == m > 0 and j < len(t))
     requires(lb(t, T, A, j + 1))
     schedules = functions(range(j), range(m))
+    hint(all(loads(t, m, machines(A, j))[x] <= sum(t[y] for y in A[x]) for x in range(m)))
     hint(makespan(loads(t, m, machines(A, j))) <= makespan(T))
     ensures(any(makespan(loads(t, m, machine)) <= makespan(T) for machine in schedules), "smaller")
 

@@ -18,7 +18,7 @@ from approxcheck import (
 )
 
 if TYPE_CHECKING:
-    from set_cover_lemmas import harmonic_step, lemma_7_2
+    from set_cover_lemmas import harmonic_step, lemma_7_2, paid_in_full
 
 
 class Element(Sort): ...
@@ -80,8 +80,7 @@ def greedy(S: Sets, w: list[Real]) -> set[int]:
         decreases(len(R))
         i = min_arg(S, w, R)
         hint(S[i] & R and i not in C)
-        hint(cost(S, w, R, i) * len(S[i] & R) == w[i])
-        hint(harmonic_step(S, w, R, c, i))
+        hint(paid_in_full(S, w, R, c, i) and harmonic_step(S, w, R, c, i))
         c = {s: cost(S, w, R, i) if s in S[i] & R else c[s] for s in Element}
         R -= S[i]
         C |= {i}

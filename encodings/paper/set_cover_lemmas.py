@@ -67,6 +67,16 @@ def priced(S: Sets, w: list[Real], R: set[Element], c: Prices, i: int) -> Prices
 
 
 @lemma(Element=2, S=2)
+def paid_in_full(S: Sets, w: list[Real], R: set[Element], c: Prices, i: int) -> None:
+    """The newly covered elements share the subset's weight."""
+    requires(len(w) == len(S) and i in range(len(S)) and S[i] & R)
+    U, c2 = union(S), priced(S, w, R, c, i)
+    hint(sum(c2[s] for s in S[i] & R) == cost(S, w, R, i) * len(S[i] & R) == w[i])
+    hint(sum(c2[s] for s in U - R) == sum(c[s] for s in U - R))
+    ensures(sum(c2[s] for s in U - (R - S[i])) == sum(c[s] for s in U - R) + w[i])
+
+
+@lemma(Element=2, S=2)
 def harmonic_step(S: Sets, w: list[Real], R: set[Element], c: Prices, i: int) -> None:
     """Taking a cheapest subset keeps the prices harmonic."""
     requires(len(w) == len(S) and all(weight >= 0 for weight in w))

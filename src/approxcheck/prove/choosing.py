@@ -20,6 +20,7 @@ from approxcheck.prove.streams import (
     Stream,
     as_plain_list,
     every,
+    first,
     indexed,
     least,
     some,
@@ -47,6 +48,15 @@ from approxcheck.prove.values import (
 def any_of(evaluator: Evaluator, stream: Stream, sort: Sort) -> Term:
     chosen = evaluator.unknown(sort)
     evaluator.assume(implies(some(stream), some(stream, lambda x: equal(*alike(chosen, x)))))
+    return chosen
+
+
+def first_of(evaluator: Evaluator, best: Stream, items: Stream) -> Term:
+    """`best` has some of the items, if there are any. That it is among them is often enough."""
+    chosen = evaluator.named(found := first(best))
+    if chosen is not found:
+        for among in dict.fromkeys((items, best)):
+            evaluator.assume(implies(some(items), some(among, lambda x: equal(*alike(chosen, x)))))
     return chosen
 
 

@@ -9,7 +9,17 @@ from approxcheck.core import nodes as n
 from approxcheck.core.hazards import can_raise_here
 from approxcheck.core.source import Span
 from approxcheck.core.types import SetType, Type
-from approxcheck.prove.algebra import and_, at, at_most, conjuncts, if_, not_, parts, subtract
+from approxcheck.prove.algebra import (
+    and_,
+    at,
+    at_most,
+    conjuncts,
+    equal,
+    if_,
+    not_,
+    parts,
+    subtract,
+)
 from approxcheck.prove.streams import Step, Stream, as_set, under
 from approxcheck.prove.terms import FALSE, TRUE, ZERO, Sort, Term, Untranslatable, variable
 from approxcheck.prove.values import sort_of
@@ -42,6 +52,7 @@ class Evaluator(ABC):
         self.sorts = sorts  # What some of the spec's sorts stand for.
         self.scope: tuple[Step, ...] = ()
         self.events: list[Event] = []
+        self._names: dict[Term, Term] = {}
         self.mentioned: list[Term] = []  # Sets and maps, which a proof may need as instances.
         # Whether a claim evidently follows from what the statement may assume.
         self.follows: Callable[[Term], bool] = lambda _: False
@@ -107,6 +118,14 @@ class Evaluator(ABC):
         for x in rounds:
             value = at(value, x)
         return value
+
+    def named(self, value: Term) -> Term:
+        """A variable in its place, which keeps all that is built on it small."""
+        if any(x for x, _ in self.scope) or not (value.sort.is_number and value.height):
+            return value
+        name = self._names.setdefault(value, variable(value.sort))
+        self.assume(equal(name, value))
+        return name
 
     def surely(self, claim: Term) -> bool:
         """Whether it is quick to see that the claim holds wherever this is evaluated."""

@@ -30,7 +30,8 @@ class Path:
     env: Env
     known: tuple[Term, ...] = ()
     story: tuple[str, ...] = ()  # What is known, in the spec's words.
-    cited: frozenset[Term] = frozenset()  # What of `known` lemmas say.
+    hinted: frozenset[Term] = frozenset()  # What of `known` hints say.
+    cited: frozenset[Term] = frozenset()  # What of that lemmas say.
     mentioned: tuple[Term, ...] = ()  # The sets and dicts that hints speak of.
 
     def knowing(self, *facts: Term) -> "Path":
@@ -181,7 +182,9 @@ class _Walker(Runner):
         self.mentioned = []
         end, _, events = self._attempt(path, statement, lambda env: self.do((statement,), env))
         if getattr(statement, "is_hint", False):
-            end = replace(end, mentioned=(*end.mentioned, *self.mentioned))
+            said = (each for event in events for each in conjuncts(event.known))
+            mentioned = (*end.mentioned, *self.mentioned)
+            end = replace(end, hinted=end.hinted.union(said), mentioned=mentioned)
         end, text = self._past(end, events), statement.span.text
         if isinstance(statement, n.Contract):
             text = f"hint({text})" if statement.is_hint else f"assert {text}"

@@ -1,15 +1,16 @@
 """Which hypotheses, instances and facts go into a query. Too many drown the solver."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
+from itertools import islice
 
 from approxcheck.prove.query import Query
-from approxcheck.prove.sums import Sums
+from approxcheck.prove.sums import Sums, is_closed_sum
 from approxcheck.prove.terms import BINDERS, Term, inside, subterms
 from approxcheck.prove.triggers import triggers
 
-_MOST_INSTANCES = 40
+_MOST_INSTANCES, _MOST_STANDING_IN = 40, 3
 
 
 @dataclass(frozen=True)
@@ -19,46 +20,76 @@ class Case:
     given: tuple[Term, ...]
     denied: tuple[Term, ...] = ()
     points: tuple[Term, ...] = ()  # The values that the goal is about.
+    aside: frozenset[Term] = frozenset()  # The hypotheses that hints may have made needless.
 
 
 class Plan(IntEnum):
     WITHOUT_SUMS = auto()  # Nor the hypotheses that have any, or minima.
     PLAIN = auto()  # Minima are attained, and a count is 0 just if its set is empty.
+    HINTS = auto()  # Like NEAR_SUMS, without what the case sets aside.
     OWN_SUMS = auto()  # The goal's sums are compared and cut up.
     NEAR_SUMS = auto()  # Along with the hypotheses', at the goal's values.
+    PAIRS = auto()  # PLAIN, once the search has compared the goal's sums with the hypotheses'.
     PIGEONHOLES = auto()
     THOROUGH = auto()
 
 
 def query_for(case: Case, plan: Plan) -> Query | None:
-    given = case.given
     if plan is Plan.WITHOUT_SUMS:
-        if _has_sums(*case.denied):
-            return None
-        given = tuple(each for each in given if not _has_sums(each))
-    sums = Sums(query := Query())
-    for each in reversed(case.denied):
-        query.assume(each)
-    sums.minima()
+        fewer = replace(case, given=tuple(each for each in case.given if not has_sums(each)))
+        return None if has_sums(*case.denied) else query_for(fewer, Plan.PLAIN)
+    if plan is Plan.HINTS:
+        fewer = replace(case, given=tuple(each for each in case.given if each not in case.aside))
+        return query_for(fewer, Plan.NEAR_SUMS) if case.aside else None
+    plan = Plan.PLAIN if plan is Plan.PAIRS else plan
+    sums = denial_of(case)
     if plan >= Plan.OWN_SUMS:
-        for each in subterms(*query.formulas, enter=lambda term: term.op not in BINDERS):
+        for each in subterms(*sums.query.formulas, enter=lambda term: term.op not in BINDERS):
             if each.op in ("at_most", "equal") and each.args[0].sort.is_number:
                 sums.compare(each)
         sums.minima()
-    near = list(query.binders)
-    points = list(dict.fromkeys([*case.points, *query.witnesses.values(), *_keys(case.denied)]))
+    near, points = list(sums.query.binders), points_of(case, sums.query)
     if plan is Plan.OWN_SUMS:
         _relate(sums, plan, near)
-    for each in reversed(given):
-        query.assume(each)
-    sums.minima()
-    _instantiate(sums, points, _has_no_trigger if plan < Plan.NEAR_SUMS else _is_hard)
-    if plan is Plan.THOROUGH:
-        _instantiate(sums, [x for x in query.witnesses.values() if x not in points], _is_hard)
+    add_hypotheses(sums, case, points, plan)
     if plan >= Plan.NEAR_SUMS:
+        points += sums.query.witnesses.values()
+        if not any(map(is_closed_sum, near)):  # Then the latest hypothesis stands in.
+            near += islice(filter(is_closed_sum, sums.query.binders), _MOST_STANDING_IN)
         _relate(sums, plan, near)
+    if plan >= Plan.PIGEONHOLES:
+        _instantiate(sums, _new_witnesses(sums.query, points)[::-1], _has_no_trigger)
     sums.counts()
-    return query
+    return sums.query
+
+
+def denial_of(case: Case) -> Sums:
+    sums = Sums(Query())
+    for each in reversed(case.denied):
+        sums.query.assume(each)
+    sums.minima()
+    return sums
+
+
+def points_of(case: Case, denial: Query) -> list[Term]:
+    return list(dict.fromkeys([*case.points, *denial.witnesses.values(), *_keys(case.denied)]))
+
+
+def _new_witnesses(query: Query, old: Sequence[Term]) -> list[Term]:
+    return [each for each in query.witnesses.values() if each not in old]
+
+
+def add_hypotheses(sums: Sums, case: Case, points: Sequence[Term], plan: Plan) -> None:
+    """With those instances at the points that the solver would not find, or could not use."""
+    for each in reversed(case.given):
+        sums.query.assume(each)
+    sums.minima()
+    _instantiate(sums, points, _is_hard if plan >= Plan.NEAR_SUMS else _has_no_trigger)
+    if plan >= Plan.NEAR_SUMS:
+        new = _new_witnesses(sums.query, points)
+        _instantiate(
+            sums, [x for x in new if plan is Plan.THOROUGH or x.sort.kind == "map"], _is_hard
+        )
 
 
 def _relate(sums: Sums, plan: Plan, near: Sequence[Term]) -> None:
@@ -67,34 +98,33 @@ def _relate(sums: Sums, plan: Plan, near: Sequence[Term]) -> None:
     sums.small_counts(own if plan is Plan.THOROUGH else [*near, *sums.pieces_of(near)])
     sums.single_terms(near, "one_term")
     sums.single_terms(own if plan is Plan.THOROUGH else near, "average")
-    if plan is Plan.THOROUGH:
-        sums.compare_pairs(near, own)
     if plan is Plan.PIGEONHOLES:
         sums.pigeonholes(plain, near)
     sums.venn(plain, 32 if plan is Plan.THOROUGH else 12)
     sums.signs()
 
 
-def _has_sums(*formulas: Term) -> bool:
-    return any(each.op in ("sum", "min") for each in subterms(*formulas))
+def has_sums(*formulas: Term, but_minima: bool = False) -> bool:
+    kinds = ("sum",) if but_minima else ("sum", "min")
+    return any(each.op in kinds for each in subterms(*formulas))
 
 
 def _keys(formulas: Sequence[Term]) -> Iterator[Term]:
-    """The indices and elements that they speak of."""
+    """The indices, elements and members that they speak of."""
     for term in subterms(*formulas):
         if term.op == "variable" and term.sort.kind == "element":
             yield term
         elif term.op == "at" and term.args[1].is_closed:
             yield term.args[1]
+        elif term.op == "equal" and not term.is_closed:
+            yield from (each for each in term.args if each.is_closed)
 
 
 def is_costly(universal: Term) -> bool:
     """Whether its instances bring new sums or minima, or are many and full of arithmetic."""
     inner = list(subterms(universal))
     if sum(each.op == "exists" and (each is universal or not each.is_closed) for each in inner) > 2:
-        return any(each.op == "add" and not each.is_closed for each in inner) or _has_sums(
-            universal
-        )
+        return any(each.op == "add" and not each.is_closed for each in inner) or has_sums(universal)
     return universal.args[0].sort.is_function and any(x.op == "min" for x in inner)
 
 

@@ -228,16 +228,20 @@ def _pick(evaluator: Evaluator, node: Apply, xs: Value, default: Term | None = N
     evaluator.require(node, TRUE if default else has_any)
     if op in ("min", "max") and all(each.item.sort.is_number for each in stream):
         picked = choosing.extreme(stream, is_max)
+        return either(has_any, picked, default) if default else picked
+    items = stream
+    if op in ("min", "max"):
+        stream = stream.giving(lambda x: tuple_([x, x]))
+    if op.startswith(("min", "max")):
+        items = stream.giving(lambda pair: parts(pair)[0])
+        stream = choosing.best_ones(evaluator, stream, is_max)
+    if op not in ("choose", "draw") and is_ordered(node.arguments[0].type):
+        picked = choosing.first_of(evaluator, stream, items)
     else:
-        if op in ("min", "max"):
-            stream = stream.giving(lambda x: tuple_([x, x]))
-        if op.startswith(("min", "max")):
-            stream = choosing.best_ones(evaluator, stream, is_max)
-        if op not in ("choose", "draw") and is_ordered(node.arguments[0].type):
-            picked = streams.first(stream)
-        else:
-            picked = choosing.any_of(evaluator, stream, evaluator.sort(node.type))
-    return either(has_any, picked, default) if default else picked
+        picked = choosing.any_of(evaluator, stream, evaluator.sort(node.type))
+    if default and not evaluator.surely(has_any):
+        picked = either(has_any, picked, default)
+    return evaluator.named(picked)
 
 
 def _sorted(evaluator: Evaluator, node: Apply, xs: Value, is_reversed: Term) -> Term:

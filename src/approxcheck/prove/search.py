@@ -1,42 +1,61 @@
 """Looks for a proof of a goal, with more and more facts. Effort counts in the solver's steps."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 
+from approxcheck.prove import pairs
 from approxcheck.prove.algebra import conjuncts, disjuncts, not_, or_, substituted
-from approxcheck.prove.goals import Goal
-from approxcheck.prove.plans import Case, Plan, is_costly, query_for
-from approxcheck.prove.smtlib import script
+from approxcheck.prove.goals import Goal, Path
+from approxcheck.prove.plans import Case, Plan, has_sums, is_costly, query_for
+from approxcheck.prove.smtlib import Extent, script
 from approxcheck.prove.terms import FALSE, Term, opened
 from approxcheck.solve.scripts import Guide, is_contradictory
 
-Tries = tuple[tuple[bool, Guide, int], ...]  # Whether with the costly universals, and the steps.
+Tries = tuple[tuple[Extent, Guide, int], ...]  # Each with its steps.
 
-_GLANCE: Tries = ((True, "more triggers", 30_000),)
-_QUICK: Tries = ((False, "triggers", 50_000), (True, "more triggers", 100_000))
+_QUICK: Tries = (("cheap", "triggers", 50_000), ("whole", "more triggers", 100_000))
+_BRISK: Tries = (
+    ("ground", "triggers", 100_000),
+    ("cheap", "triggers", 200_000),
+    ("cheap", "more triggers", 200_000),
+)
 _PATIENT: Tries = (
-    (False, "triggers", 200_000),
-    (False, "more triggers", 200_000),
-    (True, "triggers", 200_000),
-    (False, "models", 800_000),
+    ("whole", "triggers", 200_000),
+    ("whole", "all triggers", 600_000),
+    ("cheap", "models", 800_000),
 )
 _BEFORE_CASES = [(Plan.WITHOUT_SUMS, _QUICK), (Plan.PLAIN, _QUICK)]
-_FOR_ONE_CASE = [(plan, _PATIENT) for plan in Plan if plan is not Plan.PLAIN]
-_FOR_A_PREMISE = [(Plan.NEAR_SUMS, _QUICK)]
+_USUAL = [Plan.WITHOUT_SUMS, Plan.HINTS, Plan.OWN_SUMS, Plan.NEAR_SUMS, Plan.PIGEONHOLES]
+_FOR_ONE_CASE = [
+    *product(_USUAL, [_BRISK]),
+    *product([Plan.PAIRS], [_BRISK, _PATIENT]),
+    *product(_USUAL, [_PATIENT]),
+    *product([Plan.THOROUGH], [_BRISK, _PATIENT]),
+]
+_FOR_A_PREMISE = [(Plan.NEAR_SUMS, _QUICK), (Plan.PAIRS, _QUICK)]
 _MOST_CASES = 60
 
 
 def is_evident(known: Sequence[Term], claim: Term) -> bool:
-    return _refutes(_denying(Case(tuple(known)), not_(claim)), Plan.PLAIN, _GLANCE)
+    case = _denying(Case(tuple(known)), not_(claim))
+    return any(_refutes(case, *each) for each in _BEFORE_CASES)
 
 
 def follows(goal: Goal) -> bool:
     path = goal.path
-    case = _denying(Case(path.known, points=path.mentioned), not_(goal.claim))
-    if _refutes(case, *_BEFORE_CASES[0]):
+    own = _denying(Case(path.known), not_(goal.claim))
+    if any(_refutes(own, *each) for each in _BEFORE_CASES):
         return True
-    return _is_impossible(_with_conclusions(case, path.cited), _FOR_ONE_CASE)
+    aside = (each for each in path.known if each not in path.hinted and has_sums(each))
+    case = Case(
+        _with_conclusions(own, path),
+        own.denied,
+        (*path.mentioned, *own.points),
+        frozenset(aside if path.hinted else ()),
+    )
+    return _is_impossible(case, _FOR_ONE_CASE)
 
 
 def _is_impossible(whole: Case, plans: Sequence[tuple[Plan, Tries]]) -> bool:
@@ -52,29 +71,41 @@ def _is_impossible(whole: Case, plans: Sequence[tuple[Plan, Tries]]) -> bool:
     return True
 
 
-def _with_conclusions(case: Case, cited: Collection[Term]) -> Case:
-    """Each cited lemma less the premises that hold, which are proved one by one."""
-    plain = [each for each in (*case.given, *case.denied) if each not in cited]
+def _with_conclusions(case: Case, path: Path) -> tuple[Term, ...]:
+    """Lemmas, and what hints say of all sets or functions, less the premises that hold."""
+    plain = tuple(each for each in (*case.given, *case.denied) if each not in path.cited)
     given: list[Term] = []
     for formula in case.given:
-        if formula not in cited:
-            given.append(formula)
-        elif (denial := not_(formula)).op != "exists":
-            given += conjuncts(_less_premises(tuple(given), formula))
-        else:
-            x, body = opened(denial)
-            points = [each for each in case.points if each.sort == x.sort]
-            for each in (not_(substituted(body, {x: point})) for point in points):
-                given += conjuncts(_less_premises(tuple(plain), each))
-            given += [formula] * (not points)
-    return replace(case, given=tuple(dict.fromkeys(given)))
+        instances = list(_instances(formula, case.points)) if formula in path.hinted else []
+        if formula in path.cited and not instances:
+            given += _conclusions(tuple(given), formula, plain, case.points)
+            continue
+        given += [formula] * (formula not in path.cited)
+        if formula in path.cited or _is_about_functions(formula):
+            given += (y for x in instances for y in _conclusions(plain, x, plain, case.points))
+    return tuple(dict.fromkeys(given))
 
 
-@lru_cache(maxsize=256)
-def _less_premises(known: tuple[Term, ...], formula: Term) -> Term:
+def _conclusions(
+    known: tuple[Term, ...], formula: Term, plain: tuple[Term, ...], points: Sequence[Term]
+) -> Iterator[Term]:
+    """Each premise is proved in a query of its own."""
     *premises, conclusion = disjuncts(formula) or [FALSE]
-    doubtful = (x for x in premises if not _is_impossible(_denying(Case(known), x), _FOR_A_PREMISE))
-    return or_(*doubtful, conclusion)
+    doubtful = [x for x in premises if not _is_impossible(_denying(Case(known), x), _FOR_A_PREMISE)]
+    for each in conjuncts(conclusion):
+        yield or_(*doubtful, each)
+        for instance in _instances(each, points) if _is_about_functions(each) else ():
+            yield from (or_(*doubtful, x) for x in _conclusions(plain, instance, plain, points))
+
+
+def _instances(formula: Term, points: Sequence[Term]) -> Iterator[Term]:
+    if (denial := not_(formula)).op == "exists":
+        x, body = opened(denial)
+        yield from (not_(substituted(body, {x: each})) for each in points if each.sort == x.sort)
+
+
+def _is_about_functions(formula: Term) -> bool:
+    return (denial := not_(formula)).op == "exists" and denial.args[0].sort.is_function
 
 
 def _denying(case: Case, denial: Term) -> Case:
@@ -104,13 +135,32 @@ def _refutes(case: Case, plan: Plan, tries: Tries) -> bool:
     together = {*case.given, *case.denied}
     if FALSE in together or any(not_(each) in together for each in case.denied):
         return True
-    if not (query := query_for(case, plan)):
-        return False
-    texts = script(query, is_costly)
-    return any(_is_contradictory(texts[is_whole], steps, guide) for is_whole, guide, steps in tries)
+    texts = _scripts(case, plan) if plan <= Plan.PLAIN else _kept_scripts(case, plan)
+    return any(_is_contradictory(texts[x], steps, guide) for x, guide, steps in tries if texts)
 
 
-@lru_cache(maxsize=16)
+def _scripts(case: Case, plan: Plan) -> dict[Extent, str]:
+    query = query_for(_with_pairs(case) if plan is Plan.PAIRS else case, plan)
+    return script(query, is_costly) if query else {}
+
+
+_kept_scripts = lru_cache(maxsize=len(Plan))(_scripts)  # For the patient tries.
+
+
+def _with_pairs(case: Case) -> Case:
+    """With what follows from comparing two sums term by term, each in a small query of its own."""
+    known, comparisons = pairs.comparisons(case)
+    plain = tuple(each for each in known if not has_sums(each, but_minima=True))
+    found = []
+    for comparison in comparisons:
+        conclusion, *exceptions = disjuncts(comparison)
+        context = Case(known if has_sums(*exceptions, but_minima=True) else plain)
+        if all(_refutes(_denying(context, each), Plan.PLAIN, _QUICK) for each in exceptions):
+            found.append(conclusion)
+    return replace(case, given=(*known, *found))
+
+
+@lru_cache(maxsize=64)
 def _is_contradictory(text: str, steps: int, guide: Guide) -> bool:
     """A larger plan may have had nothing to add."""
     return is_contradictory(text, steps, guide)

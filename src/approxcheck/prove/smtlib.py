@@ -6,6 +6,7 @@ minimum or a comprehension is a function of the values in it, with one name for 
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
+from typing import Literal
 
 from approxcheck.basics.errors import InternalError
 from approxcheck.prove.algebra import conjuncts
@@ -17,11 +18,15 @@ _BUILT_IN = {BOOL: "Bool", INT: "Int", REAL: "Real"}
 _OPERATORS = {"not": "not", "and": "and", "at_most": "<=", "multiply": "*"}
 
 
-def script(query: Query, is_costly: Callable[[Term], bool]) -> tuple[str, str]:
-    """Without the universals that are costly, and with them."""
+# Which of the universals a script has: none, all but the costly ones, or all.
+Extent = Literal["ground", "cheap", "whole"]
+
+
+def script(query: Query, is_costly: Callable[[Term], bool]) -> dict[Extent, str]:
     writer, costly = _Writer(), list[str]()
     for formula in query.formulas:
         writer.state(writer.text(formula))
+    ground = "\n".join(writer.lines)
     for universal in query.universals:
         line = f"(assert (or {writer.text(universal)} {writer.never(universal)}))"
         (costly if is_costly(universal) else writer.lines).append(line)
@@ -30,7 +35,8 @@ def script(query: Query, is_costly: Callable[[Term], bool]) -> tuple[str, str]:
         writer.state(writer.for_all(parameters, formula, [[general]], "{}"))
     for sort in dict.fromkeys(each.sort for each in query.sets):
         writer.tell_members_apart(sort)
-    return "\n".join(writer.lines), "\n".join(writer.lines + costly)
+    cheap = "\n".join(writer.lines)
+    return {"ground": ground, "cheap": cheap, "whole": "\n".join([cheap, *costly])}
 
 
 def _leaves(sort: Sort) -> Iterator[Sort]:

@@ -4,7 +4,9 @@ from collections.abc import Collection, Mapping
 from typing import assert_never
 
 from approxcheck.core import nodes as n
+from approxcheck.core.hazards import chooses
 from approxcheck.core.source import Span
+from approxcheck.core.types import SetType
 from approxcheck.prove.algebra import and_, not_, or_
 from approxcheck.prove.context import Env, Event, Value
 from approxcheck.prove.expressions import ExpressionEvaluator, merged
@@ -115,3 +117,10 @@ class Runner(ExpressionEvaluator):
             self.obstacles[hint.span] = str(reason)
             return
         self.events += (x._replace(at=x.at and hint.span) for x in events)
+        match hint.test:  # A set that has been given a form keeps it.
+            case n.Compare(("==",), (n.Variable(name, type=SetType() as own), form)):
+                with self.apart() as events:
+                    value = self.term(form, dict(env))
+                if value.sort == self.sort(own) and not chooses(form):
+                    self.events += (each for each in events if not each.at)
+                    env[name] = value

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import permutations, product
+from itertools import permutations
 
 from approxcheck.prove import regions
 from approxcheck.prove.algebra import (
@@ -37,6 +37,10 @@ def as_weighted(total: Term, factor: Term = ONE) -> Weighted:
 
 def index_sort(binder: Term) -> Sort:
     return binder.args[0].sort
+
+
+def is_closed_sum(term: Term) -> bool:
+    return term.op == "sum" and term.is_closed
 
 
 def is_count(term: Term) -> bool:
@@ -97,7 +101,7 @@ class Sums:
             self.query.cite("one_or_two", [index_sort(each)], as_weighted(each).over, about=each)
 
     def single_terms(self, sums: Iterable[Term], fact: str) -> None:
-        for each in _closed_sums(sums):
+        for each in _weighted_sums(sums):
             self.query.cite(fact, [index_sort(each)], *as_weighted(each)[1:])
 
     def compare(self, comparison: Term) -> None:
@@ -115,14 +119,6 @@ class Sums:
             weighted = [as_weighted(each, multiply(sign, factor)) for factor, each in terms]
             self.query.cite("termwise", [index_sort(terms[0][1])], weighted)
 
-    def compare_pairs(self, these: Sequence[Term], those: Sequence[Term]) -> None:
-        """Sums of different terms, which no Venn diagram relates."""
-        pairs = product(_closed_sums(these), _closed_sums(those))
-        for a, b in {frozenset(pair): pair for pair in pairs}.values():
-            differ = as_weighted(a).weights is not as_weighted(b).weights
-            if differ and index_sort(a) == index_sort(b):
-                self._both_ways([(ONE, a), (negated(ONE), b)])
-
     def turned(self, nested: Term) -> Term | None:
         x, guard, inner = opened(nested)
         if inner.op != "sum":
@@ -137,7 +133,7 @@ class Sums:
         return result if result.op == "sum" else None
 
     def pieces_of(self, sums: Sequence[Term]) -> list[Term]:
-        return [piece for each in _closed_sums(sums) for _, piece in pieces(*opened(each))]
+        return [piece for each in _weighted_sums(sums) for _, piece in pieces(*opened(each))]
 
     def take_apart(self) -> list[Term]:
         """Gives the closed sums with plain terms that the query's are made of."""
@@ -202,9 +198,8 @@ class Sums:
         self.done.update(("pieces", each) for each in self.query.binders)
 
 
-def _closed_sums(binders: Iterable[Term]) -> list[Term]:
-    """Other than counts."""
-    return [x for x in binders if x.op == "sum" and x.is_closed and not is_count(x)]
+def _weighted_sums(binders: Iterable[Term]) -> list[Term]:
+    return [each for each in binders if is_closed_sum(each) and not is_count(each)]
 
 
 def _multiples(value: Term) -> Iterator[tuple[Term, Term]]:

@@ -4,9 +4,9 @@ from typing import Literal
 
 import z3
 
-# How it finds instances of quantifiers. With triggers it goes one or two generations deep before
-# it looks at cases, as any more would bury those.
-Guide = Literal["triggers", "more triggers", "models"]
+# How it finds instances of quantifiers: from candidate models, or with triggers. It follows those
+# to some depth before it looks at cases, which too many instances would bury.
+Guide = Literal["triggers", "more triggers", "all triggers", "models"]
 _OPTIONS: dict[Guide, dict[str, object]] = {
     "triggers": {
         "mbqi": False,
@@ -15,6 +15,7 @@ _OPTIONS: dict[Guide, dict[str, object]] = {
         "case_split": 3,
     },
     "more triggers": {"mbqi": False, "qi.eager_threshold": 3.0, "qi.lazy_threshold": 8.0},
+    "all triggers": {"mbqi": False},
     "models": {"ematching": False},
 }
 

@@ -21,7 +21,7 @@ from approxcheck import (
 )
 
 if TYPE_CHECKING:
-    from bin_packing_lemmas import extended, lemma_8_5, two_or_more
+    from bin_packing_lemmas import at_the_end, two_or_more
 
 
 class Item(Sort): ...
@@ -122,7 +122,7 @@ def three_halves(w: Weights, c: Nat) -> Bins:
             P1 |= wrap(B1)
             B1 = set()
     P = solution(P1, P2, B1, B2, V)
-    hint(all(lemma_8_5(w, c, P1, P2, B1, B2, V, extended(f, u)) for u in Item))
+    hint(at_the_end(w, c, P1, P2, B1, B2, V, f))
     ensures(bp(w, c, P), "packing")
     ensures(near_optimal(w, c, P), "ratio")
     return P

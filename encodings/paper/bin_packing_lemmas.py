@@ -1,5 +1,7 @@
 """The lemmas of section 8. A parameter f is the witness of bij_exists."""
 
+from collections.abc import Mapping
+
 from bin_packing import (
     Bin,
     Bins,
@@ -144,4 +146,18 @@ def lemma_8_5(
     hint(bound_on_p2(w, c, P1, P2, B1, B2, V, f))
     hint(all(lemma_8_2(w, c, P, P1, P2, B1, B2, V) for P in partitions(Item)))
     hint(all(lemma_8_4(w, c, P, P1, P2, B1, B2, V, f) for P in partitions(Item)))
+    ensures(near_optimal(w, c, solution(P1, P2, B1, B2, V)), "ratio")
+
+
+@lemma(Item=2)
+def at_the_end(
+    w: Weights, c: Nat, P1: Bins, P2: Bins, B1: Bin, B2: Bin, V: Items, f: Mapping[Bin, Item]
+) -> None:
+    """Lemma 8.5 for the algorithm's f, which has only the bins of P₁."""
+    requires(is_instance(w, c))
+    requires(not V & small(w, c) and inv_1(w, c, P1, P2, B1, B2, V))
+    requires(not V & large(w, c) or all(B & large(w, c) for B in P1 | wrap(B1)))
+    requires(overflows(w, c, f, P1, union(P2 | wrap(B2))) and 2 * len(P2) <= len(union(P2)))
+    hint(all(bij(w, c, extended(f, u), P1, union(P2 | wrap(B2))) for u in Item))
+    hint(all(lemma_8_5(w, c, P1, P2, B1, B2, V, extended(f, u)) for u in Item))
     ensures(near_optimal(w, c, solution(P1, P2, B1, B2, V)), "ratio")

@@ -15,7 +15,7 @@ from bin_packing import (
     solution,
     wrap,
 )
-from bin_packing_lemmas import extended, inv_1, lemma_8_5, two_or_more
+from bin_packing_lemmas import at_the_end, inv_1, two_or_more
 
 from approxcheck import (
     Ghost,
@@ -113,7 +113,7 @@ def three_loops(w: Weights, c: Nat) -> Bins:
         u = choose(V)
         P |= {{u}}
         V -= {u}
-    hint(all(lemma_8_5(w, c, P1, P2, B1, B2, L, extended(f, u)) for u in Item))
+    hint(at_the_end(w, c, P1, P2, B1, B2, L, f))
     hint(P == solution(P1, P2, B1, B2, L))
     ensures(bp(w, c, P), "packing")
     ensures(near_optimal(w, c, P), "ratio")

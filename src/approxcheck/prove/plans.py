@@ -10,7 +10,8 @@ from approxcheck.prove.sums import Sums, is_closed_sum
 from approxcheck.prove.terms import BINDERS, Term, inside, subterms
 from approxcheck.prove.triggers import triggers
 
-_MOST_INSTANCES, _MOST_STANDING_IN = 40, 3
+_MOST_INSTANCES = 40
+_MOST_STANDING_IN = 3  # Sums of the latest hypotheses, for a goal that has none.
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,14 @@ def query_for(case: Case, plan: Plan) -> Query | None:
     if plan is Plan.OWN_SUMS:
         _relate(sums, plan, near)
     add_hypotheses(sums, case, points, plan)
-    if plan >= Plan.NEAR_SUMS:
-        points += sums.query.witnesses.values()
-        if not any(map(is_closed_sum, near)):  # Then the latest hypothesis stands in.
-            near += islice(filter(is_closed_sum, sums.query.binders), _MOST_STANDING_IN)
+    points += sums.query.witnesses.values()
+    if plan >= Plan.NEAR_SUMS and not any(map(is_closed_sum, near)):
+        near += islice(filter(is_closed_sum, sums.query.binders), _MOST_STANDING_IN)
+    if plan is Plan.PIGEONHOLES:
+        sums.pigeonholes(list(filter(is_closed_sum, sums.query.binders)), near)
+        _instantiate(sums, _new_witnesses(sums.query, points), _has_no_trigger)
+    elif plan >= Plan.NEAR_SUMS:
         _relate(sums, plan, near)
-    if plan >= Plan.PIGEONHOLES:
-        _instantiate(sums, _new_witnesses(sums.query, points)[::-1], _has_no_trigger)
     sums.counts()
     return sums.query
 
@@ -98,8 +100,6 @@ def _relate(sums: Sums, plan: Plan, near: Sequence[Term]) -> None:
     sums.small_counts(own if plan is Plan.THOROUGH else [*near, *sums.pieces_of(near)])
     sums.single_terms(near, "one_term")
     sums.single_terms(own if plan is Plan.THOROUGH else near, "average")
-    if plan is Plan.PIGEONHOLES:
-        sums.pigeonholes(plain, near)
     sums.venn(plain, 32 if plan is Plan.THOROUGH else 12)
     sums.signs()
 

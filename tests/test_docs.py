@@ -37,7 +37,11 @@ def patched(text, diff):
 def gist(output):
     """The lines that no version of Z3 changes: verdicts, diagnoses, and what fails where."""
     lines = (re.sub(r"  [\d.]+ s$", "", each) for each in output.splitlines())
-    return [x for x in lines if re.search(r"^\w+::|^  \w+-\w+: | fails at |it is verified", x)]
+    return [
+        x
+        for x in lines
+        if re.search(r"^\w+::|^  \w+-\w+: | fails at | is open|  proof: |it is verified", x)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -88,3 +92,10 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
     for target in re.findall(r"\]\((?!http|#)([^)#]+)", prose):
         assert (page.parent / target).exists(), target
+
+
+def test_the_page_on_proving_shows_claims_that_are_proved(tmp_path):
+    (_, command), (_, spec) = blocks("docs/proving.md")
+    (tmp_path / "spec.py").write_text(spec, encoding="utf-8")
+    shown = shell(f"{command.strip()} spec.py", tmp_path).stdout
+    assert "3 claims: 3 proved for all sizes" in shown

@@ -1,5 +1,6 @@
 """The bundled claims: they hold, and no longer do once their code or their ratio is changed."""
 
+import json
 import re
 from fractions import Fraction
 
@@ -88,3 +89,14 @@ def test_the_hard_instances_of_the_classics_give_what_their_page_says():
     assert load("knapsack")["density_or_best_item"]([2, 100, 100], [1, 100, 100], 200) == {0, 1}
     assert load("weighted_vertex_cover")["pricing"]([{0, 1}], {0: 1, 1: 1}) == {0, 1}
     assert len(load("minimum_degree")["greedy"]([{0, 1}])) == 1
+
+
+def test_the_papers_page_says_what_the_record_of_proofs_does():
+    recorded = json.loads((ROOT / "results/proofs.json").read_text(encoding="utf-8"))["claims"]
+    page = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
+    rows = dict(re.findall(r"`(\w+::\w+)` \| (\w*) ?\|$", page, re.M))
+    assert len(rows) > 40
+    assert {name: word == "proved" for name, word in rows.items()} == {
+        name: recorded[name]["proved"] for name in rows
+    }
+    assert all(each["proved"] for name, each in recorded.items() if name not in rows)

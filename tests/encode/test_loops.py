@@ -274,3 +274,15 @@ def test_a_ghost_must_work_for_every_tie():
     tie = "invariant(len(g) == 0 and (not A or min(A, key=lambda v: 0) in B))"
     setup = "g: Ghost[set[V]] = set()\nB = {choose(A)} if A else A"
     assert not holds(draining(tie, setup=setup))
+
+
+@pytest.mark.parametrize(("raised", "fine"), [(0, True), (5, False)])
+def test_the_measure_is_read_before_the_test_changes_it(raised, fine):
+    body = f"""
+    while (n := n + {raised}) > 5:
+        invariant(n >= 0)
+        decreases(n)
+        n -= 1
+    ensures(True)
+    """
+    assert holds(algorithm("n: Nat", body)) == fine

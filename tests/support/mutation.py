@@ -83,6 +83,6 @@ def load(claim, text):
     """The claim in the changed text, or None if the change is not well typed."""
     texts = {each.name: each.text for each in claim.sources} | {claim.span.source.name: text}
     try:
-        return load_texts(Path(claim.span.source.name), texts).claims[claim.name.partition("::")[2]]
+        return load_texts(Path(claim.span.source.path), texts).claims[claim.name.partition("::")[2]]
     except SpecError:
         return None

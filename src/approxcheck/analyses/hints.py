@@ -12,7 +12,7 @@ from approxcheck.language.loader import with_hints
 from approxcheck.obligations.goals import Obligation, obligations_of
 from approxcheck.verification.verifier import Verifier
 
-_SMALL, _GLANCE_SECONDS = 3, 2.0
+_SMALL, _GLANCE_SECONDS = 5, 1.0
 
 
 def hints_of(hinted: Definition) -> list[Obligation]:

@@ -31,7 +31,8 @@ class Prover:
     def upgraded(self, claim: Definition, verified: ClaimResult) -> ClaimResult:
         """A proved hint holds within the bounds too, so only open ones need the full check."""
         hinted, steps = self._hinted(claim), list[ObligationResult]()
-        if hint := hints.suspect(self.verifier, claim, hinted, self.deadline):
+        is_new = _name(claim) not in self.attempts
+        if is_new and (hint := hints.suspect(self.verifier, claim, hinted, self.deadline)):
             step = hints.checked(self.verifier, claim, hint, self.deadline)
             if step.counterexample:
                 return _with_false_step(verified, hinted, step)
@@ -49,7 +50,7 @@ class Prover:
 
     def gaps_of(self, claim: Definition) -> Gaps:
         """The obligations and hints that are not proved."""
-        if (name := (claim.span, claim.dropped)) in self.attempts:
+        if (name := _name(claim)) in self.attempts:
             return self.attempts[name]
         gaps = self._proved_in_rounds(claim, self._unfounded(claim))
         if time.monotonic() < self.deadline:
@@ -82,7 +83,7 @@ class Prover:
         return gaps
 
     def _is_proved(self, lemma: Definition) -> bool:
-        if (lemma.span, lemma.dropped) not in self.attempts:
+        if _name(lemma) not in self.attempts:
             hinted = self._hinted(lemma)
             if hints.fails_soon(self.verifier, hinted, obligations_of(hinted), self.deadline):
                 return False
@@ -100,6 +101,11 @@ class Prover:
             return lemma.span == target
         seen.add(lemma.span)
         return any(self._leads_to(each, target, seen) for _, each in self._cited(lemma))
+
+
+def _name(claim: Definition) -> tuple[Span, tuple[str, ...]]:
+    """Its bounds make no difference to a proof."""
+    return claim.span, claim.dropped
 
 
 def _leaning_on(steps: list[Key]) -> str:

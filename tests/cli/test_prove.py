@@ -144,6 +144,16 @@ def test_a_lemma_that_only_hints_import_may_import_the_algorithm(tmp_path):
     assert proved(tmp_path, text + citing("subset(A, A)", "True"))[1]["citing"]["proved"]
 
 
+@pytest.mark.parametrize("imported", ["def abs(n):\n    return 0", SMALL.replace("small", "abs")])
+def test_what_hints_import_does_not_change_the_claim(imported, tmp_path):
+    (tmp_path / "lemmas.py").write_text(
+        f"from approxcheck import *\nfrom spec import V\n{imported}"
+    )
+    text = "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    from lemmas import abs\n"
+    claim = proved(tmp_path, text + citing("True", "abs(len(A)) < 20"))[1]["citing"]
+    assert reasons(claim) == ["no proof was found"]
+
+
 def test_a_hint_that_cannot_be_read_is_refused_at_its_place(tmp_path):
     done = approxcheck("verify", spec_file(tmp_path, citing("missing(A)")), "--prove")
     assert done.returncode == 2 and "spec.py:7:10: " in done.stderr and "`missing`" in done.stderr

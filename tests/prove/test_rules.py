@@ -64,6 +64,8 @@ ALGORITHMS = {
     "errors in such a loop": ("xs: list[int]", "s = 0; for i in range(len(xs)):;     s += xs[?]; ensures(True)", "i", "i + 1"),
     "a list that a loop changes": ("xs: list[int]", "n = len(xs); for i in range(n):;     invariant(True);     ?; ensures(len(xs) == n)", "xs[i] = 0", "xs = xs + [0]"),
     "a ghost": ("n: Nat", "k = 0; g: Ghost[int] = 0; while k < n:;     invariant(k == 2 * g);     decreases(n + 1 - k);     k += ?;     g += 1; ensures(k % 2 == 0)", "2", "1"),
+    "a stored generator": ("n: Nat", "g = (1 // (x - 20) for x in range(n)); if n < 20:;     y = sum(g); else:;     y = ?; ensures(True)", "0", "sum(g) + 2**n"),
+    "lists of two types": ("A: set[V], d: dict[V, list[int]]", "r = next((d[v] for v in A), [0.5]); ensures(? or any(len(r) == len(d[v]) for v in A))", "not A", "False"),
     "assert": ("n: Nat", "assert ?; ensures(True)", "n != -1", "n != 20"),
     "raise": ("n: Nat", "if ?:;     raise ValueError(); ensures(True)", "n < 0", "n > 20"),
     "a hint that gives a set its form": (SETS, "C = A | B; hint(C == B | A); ensures(?)", "A <= C", "C <= A"),

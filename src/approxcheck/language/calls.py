@@ -38,6 +38,8 @@ def call(
     at: Span,
 ) -> Expr:
     lemma = context.meaning(function) if context.is_in_hint else None
+    if context.is_in_hint and isinstance(function, ast.Name) and not lemma:
+        lemma = None if function.id in context.variables else context.module.lemmas.get(function.id)
     if isinstance(lemma, Definition) and lemma.kind == "lemma":
         return _citation(context, lemma, given, keywords, at)
     callee, receiver = _callee(context, function)

@@ -139,8 +139,9 @@ class _Reader:
         claims = {x: node for x, node in self.pending.items() if self._is_claim(node)}
         self.pending = {x: node for x, node in self.pending.items() if x not in claims}
         wanted = set(claims) if only is None else {only}
-        if plain := self.files.plain:  # So that a hint can cite a lemma further down.
-            self.spec.names |= plain.load(Path(self.source.path)).claims
+        plain = self.files.plain.load(Path(self.source.path)).claims if self.files.plain else {}
+        if self.files.plain:  # A hint can cite a lemma further down.
+            self.module.lemmas |= plain
             wanted &= {only}
         for name in reversed(claims):
             if name in wanted and isinstance(claims[name], ast.Assign):
@@ -150,9 +151,9 @@ class _Reader:
                 if isinstance(function := self.module.lookup(name), Function):
                     with self.module.going_on():
                         helpers.as_annotated(function)  # One that nothing calls is checked too.
-            for name in filter(wanted.__contains__, claims):
+            for name, node in claims.items():
                 with self.module.going_on():
-                    if claim := self._claim(name, claims[name]):
+                    if claim := self._claim(name, node) if name in wanted else plain.get(name):
                         self.spec.names[name] = self.spec.claims[name] = claim
         except RecursionError:
             start = Span(self.source, 1, 1, 1, 1)
@@ -191,12 +192,12 @@ class _Reader:
                 )
 
     def _import_for_hints(self, node: ast.stmt) -> None:
-        """Only a hint can use it, so the other file may import this one."""
+        """Only hints can cite its lemmas, so the other file may import this one."""
         if not isinstance(node, ast.Import | ast.ImportFrom):
             self.module.refuse(node, "only imports can stand here", "Move it to the top level.")
         if plain := self.files.plain:
-            for each in imported(node, self.module, partial(self._spec_names, files=plain)):
-                self._import(each[0], each[1], each[2] or self._refused(each[1], node))
+            found = imported(node, self.module, partial(self._spec_names, files=plain))
+            self.module.lemmas |= {name: x for _, name, x in found if isinstance(x, Definition)}
 
     def _import(self, alias: ast.alias, name: str, meaning: Meaning) -> None:
         if self.spec.names.setdefault(name, meaning) != meaning or name in self.pending:

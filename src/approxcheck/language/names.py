@@ -70,6 +70,8 @@ class Module:
     refusals: list[SpecError] | None = None  # While the file is being read: those so far.
     reads_hints: bool = False
     only_hint: Span | None = None
+    # What only a hint can cite. Among `names`, it could hide a built-in from the code.
+    lemmas: dict[str, Definition] = field(default_factory=dict)
 
     def span(self, node: Located) -> Span:
         return span_in(self.source, node)

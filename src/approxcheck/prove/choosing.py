@@ -1,5 +1,7 @@
 """Choices, ties and orders. Each is a new unknown, of which we assume what any outcome has."""
 
+from functools import partial
+
 from approxcheck.prove.algebra import (
     and_,
     at,
@@ -38,16 +40,16 @@ from approxcheck.prove.terms import (
     variable,
 )
 from approxcheck.prove.values import (
-    alike,
     as_number,
     list_,
     precedes,
+    same,
 )
 
 
 def any_of(evaluator: Evaluator, stream: Stream, sort: Sort) -> Term:
     chosen = evaluator.unknown(sort)
-    evaluator.assume(implies(some(stream), some(stream, lambda x: equal(*alike(chosen, x)))))
+    evaluator.assume(implies(some(stream), some(stream, partial(same, chosen))))
     return chosen
 
 
@@ -56,7 +58,7 @@ def first_of(evaluator: Evaluator, best: Stream, items: Stream) -> Term:
     chosen = evaluator.named(found := first(best))
     if chosen is not found:
         for among in dict.fromkeys((items, best)):
-            evaluator.assume(implies(some(items), some(among, lambda x: equal(*alike(chosen, x)))))
+            evaluator.assume(implies(some(items), some(among, partial(same, chosen))))
     return chosen
 
 

@@ -3,7 +3,6 @@
 from approxcheck.prove.algebra import (
     and_,
     at,
-    equal,
     forall,
     implies,
     lambda_,
@@ -57,6 +56,6 @@ def made_of(evaluator: Evaluator, pairs: Stream, sort: Sort) -> Term:
     if len(pairs) == 1 and pairs[0].variables == [key] and key.sort == key_sort:
         return dict_(keys, lambda_(key, value))
     values = evaluator.unknown(sort.parts[1])
-    is_entry = some(pairs, lambda pair: equal(*alike(tuple_([k, at(values, k)]), pair)))
+    is_entry = some(pairs, lambda pair: same(tuple_([k, at(values, k)]), pair))
     evaluator.assume(forall(k, implies(at(keys, k), is_entry)))
     return dict_(keys, values)

@@ -66,6 +66,8 @@ def goals_of(claim: Definition, skipped: Collection[Span], follows: Follows) -> 
                 walker.walk(claim)
             except Untranslatable as reason:
                 walker.give_up(reason, *claim.body)
+            if reasons := list(walker.obstacles.values()):
+                walker.give_up(Untranslatable(reasons[0]), *walker.deferred)
             goals.obstacles |= walker.obstacles
     return goals
 
@@ -83,6 +85,8 @@ class _Walker(Runner):
         super().__init__(empty, skipped=skipped)
         self.goals, self.follows_from = goals, follows
         self.loops: list[_Jumps] = []
+        # What has stored a generator, which an untranslatable statement may run.
+        self.deferred: list[n.Statement | n.Expr] = []
 
     def walk(self, claim: Definition) -> None:
         path = Path({}, story=tuple(f"{name} is empty" for name in self.empty))
@@ -120,6 +124,8 @@ class _Walker(Runner):
                 lost = assigned_in(done_in(node) if isinstance(node, n.Typed) else (node,))
                 env = path.env | dict.fromkeys(lost, reason)
                 events.clear()
+        if any(not isinstance(x, Term) and x is not path.env.get(name) for name, x in env.items()):
+            self.deferred.append(node)
         return replace(path, env=env), result, events
 
     def _state(self, key: Key, path: Path, claim: Term) -> None:

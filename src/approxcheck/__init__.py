@@ -1,4 +1,4 @@
-"""A bounded verifier for approximation algorithms written in plain Python."""
+"""Refutes, verifies and proves approximation algorithms written in plain Python."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from approxcheck.core.source import SpecError
     from approxcheck.data.results import ClaimResult, Counterexample, ObligationResult
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 # The library is in the spec language, and editors and Python find it as `approxcheck.graphs`.
 __path__.append(f"{__path__[0]}/library")
 

@@ -2,7 +2,6 @@
 
 import pytest
 
-from approxcheck.data.results import TIMED_OUT
 from approxcheck.obligations.goals import Key
 from approxcheck.verification import time_outs
 from approxcheck.verification.protocol import Outcome, Problem
@@ -32,7 +31,6 @@ def test_a_budget_blames_no_limit_that_it_never_got_to():
     claim = definition(lemma("", "True"))
     goal = Key("postcondition", claim.span)
     table = Table(Problem(claim, (goal,), Settings()), ({"V": n} for n in range(3)), False)
-    table.why_unfinished = TIMED_OUT
     while table.add_row():
         pass
     table.record(0, 0, Outcome("valid"))

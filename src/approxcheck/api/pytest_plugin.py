@@ -47,7 +47,7 @@ def pytest_collection_modifyitems(session: pytest.Session, items: list[pytest.It
 
 
 def _node_id(session: pytest.Session, path: Path) -> str:
-    from approxcheck.catalog.targets import BUNDLED
+    from approxcheck.core.source import BUNDLED
 
     roots = (root.resolve() for root in (session.config.rootpath, BUNDLED))
     root = next((each for each in roots if path.is_relative_to(each)), None)

@@ -1,6 +1,6 @@
 """The language's words as Python objects, for editors and for a spec imported as a module.
 
-A claim never runs through these: its decorator reads the file as `approxcheck.load` does.
+A claim never runs through these: its decorator reads its source as `approxcheck.load` does.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -45,9 +45,9 @@ def lemma(function: Any = None, /, *, expect: str = "verified", **bounds: int) -
 
 
 def _claim(function: Callable[..., object]) -> "Claim":
-    from approxcheck.api.claims import load
+    from approxcheck.api.claims import claim_of
 
-    return load(function.__code__.co_filename)[function.__name__]
+    return claim_of(function)
 
 
 def requires(claim: object, label: str = "") -> None:

@@ -8,14 +8,8 @@ from pathlib import Path
 from approxcheck.basics.errors import UsageError, nearest
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
-from approxcheck.core.source import as_identifier
+from approxcheck.core.source import BUNDLED, as_identifier
 from approxcheck.language.loader import load_spec
-
-_PACKAGE = Path(__file__).parents[1]
-# A wheel carries the encodings inside the package; a checkout has them beside `src`.
-BUNDLED = (
-    _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1] / "encodings"
-)
 
 
 def bundled_groups() -> dict[str, Path]:

@@ -1,8 +1,10 @@
 """Takes the selected claims through a piece of work, on one pool of workers."""
 
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
+from approxcheck.basics.errors import UsageError
 from approxcheck.catalog.targets import select
 from approxcheck.cli.output import progress
 from approxcheck.core.claims import Definition
@@ -27,6 +29,12 @@ class Session:
         self.claims = select(targets, bounds, without)
         self.settings = Settings(optimize=not no_optimize, **settings)
         self.jobs, self.memory = jobs, memory
+
+    def check_outputs(self, outputs: Sequence[Path | None]) -> None:
+        specs = {Path(source.path).resolve() for claim in self.claims for source in claim.sources}
+        for path in filter(None, outputs):
+            if path.resolve() in specs or path.suffix == ".py":
+                raise UsageError(f"{path}: refusing to write a report over Python source.")
 
     def each(self, work: Callable[[Verifier, Definition], T]) -> Iterator[T]:
         with Pool(self.jobs, self.memory) as pool:

@@ -22,10 +22,19 @@ def verify_claims(
     check: Path | None,
     junit: Path | None,
     html: Path | None,
+    watch: bool,
     **given: Any,
 ) -> int:
+    if watch:
+        if as_json or save or check or junit:
+            raise UsageError(
+                "`--watch` does not go with `--json`, `--save`, `--check` or `--junit`."
+            )
+        from approxcheck.cli.watch import Watch
+
+        Watch(verbose, html, given).run()
     session = Session(**given)
-    _check_outputs(session, [path for path in (save, junit, html) if path])
+    session.check_outputs([save, junit, html])
     if session.settings.cross_check:
         from approxcheck.solve.second_opinion import require_installed
 
@@ -66,13 +75,6 @@ def verify_claims(
     return 1 if regressions else exit_status(results)
 
 
-def _check_outputs(session: Session, outputs: list[Path]) -> None:
-    specs = {Path(source.path).resolve() for claim in session.claims for source in claim.sources}
-    for path in outputs:
-        if path.resolve() in specs or path.suffix == ".py":
-            raise UsageError(f"{path}: refusing to write a report over Python source.")
-
-
 def _verify_all(session: Session, as_json: bool, verbose: bool) -> list[ClaimResult]:
     results: list[ClaimResult] = []
     width = max(len(claim.name) for claim in session.claims)
@@ -80,7 +82,7 @@ def _verify_all(session: Session, as_json: bool, verbose: bool) -> list[ClaimRes
     def show(result: ClaimResult) -> None:
         results.append(result)
         if not as_json:
-            say([terminal.headline(result, width), *terminal.details(result, verbose)])
+            say(terminal.report(result, width, verbose, is_alone=len(session.claims) == 1))
 
     try:
         for result in session.each(verify_and_diagnose):

@@ -11,7 +11,12 @@ from approxcheck.basics.errors import ApproxcheckError
 from approxcheck.basics.files import read_text
 
 MAX_BYTES = 200_000
-PRELUDE, LIBRARY = (Path(__file__).absolute().parents[1] / x for x in ("prelude", "library"))
+_PACKAGE = Path(__file__).absolute().parents[1]
+PRELUDE, LIBRARY = _PACKAGE / "prelude", _PACKAGE / "library"
+# A wheel carries the encodings inside the package; a checkout has them beside `src`.
+BUNDLED = (
+    _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1] / "encodings"
+)
 
 
 @dataclass(frozen=True)
@@ -70,8 +75,11 @@ def as_identifier(name: str) -> str:
 
 
 def short_path(path: str) -> str:
-    """The path from the working directory, if it lies below it."""
-    return path.removeprefix(os.getcwd() + os.sep)
+    """From the bundled encodings or else from the working directory."""
+    if path.startswith(f"{LIBRARY}{os.sep}"):
+        return f"approxcheck/{Path(path).name}"
+    folders = (f"{each}{os.sep}" for each in (BUNDLED, os.getcwd()))
+    return path.removeprefix(next((each for each in folders if path.startswith(each)), ""))
 
 
 class SpecError(ApproxcheckError):

@@ -134,7 +134,15 @@ class Reader:
 class Inputs(Reader):
     """A claim's arguments. An entry named after a sort lists elements that occur nowhere else."""
 
-    def __init__(self, claim: Definition, data: Any, origin: str, from_json: bool = True) -> None:
+    def __init__(
+        self,
+        claim: Definition,
+        data: Any,
+        origin: str,
+        from_json: bool = True,
+        *,
+        are_edges_enough: bool = False,  # As the keys of a dict on sets, which has 2ⁿ.
+    ) -> None:
         super().__init__(origin, from_json)
         names = ", ".join(claim.parameters)
         if not isinstance(data, Mapping):
@@ -151,7 +159,8 @@ class Inputs(Reader):
                 self.refuse(name, f"is missing. It is a {type_}, and the parameters are {names}")
         self.values = {name: self.read(data[name], t, name) for name, t in claim.parameters.items()}
         for where, type_, mapping in self.dicts:
-            for key in self._every(type_.key):
+            is_excused = are_edges_enough and isinstance(type_.key, SetType)
+            for key in () if is_excused else self._every(type_.key):
                 if key not in mapping:
                     self.refuse(where, f"lacks the key {show(key)}. A parameter has every key")
 

@@ -64,17 +64,20 @@ def _integer(digits: str) -> int:
 
 
 def read_json(path: Path) -> Any:
-    """The file's data, with each decimal kept exact."""
+    return parse_json(read_text(path, MAX_BYTES), str(path))
+
+
+def parse_json(text: str, origin: str) -> Any:
+    """The data, with each decimal kept exact."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         data: dict[str, Any] = {}
         for key, value in pairs:
             if key in data:
-                raise UsageError(f'{path}: the key "{key}" occurs twice in one object.')
+                raise UsageError(f'{origin}: the key "{key}" occurs twice in one object.')
             data[key] = value
         return data
 
-    text = read_text(path, MAX_BYTES)
     try:
         return json.loads(
             text,
@@ -86,10 +89,10 @@ def read_json(path: Path) -> Any:
     except json.JSONDecodeError as error:
         found = f"`{text[error.pos :].splitlines()[0][:20]}`" if text[error.pos :] else "the end"
         raise UsageError(
-            f"{path}:{error.lineno}:{error.colno}: this is not JSON: {error.msg} at {found}. "
+            f"{origin}:{error.lineno}:{error.colno}: this is not JSON: {error.msg} at {found}. "
             "JSON has no comments, single quotes or trailing commas."
         ) from None
     except RecursionError:
-        raise UsageError(f"{path}: the data is nested too deeply.") from None
+        raise UsageError(f"{origin}: the data is nested too deeply.") from None
     except (ValueError, ArithmeticError):
-        raise UsageError(f"{path}: a number in it has too many digits.") from None
+        raise UsageError(f"{origin}: a number in it has too many digits.") from None

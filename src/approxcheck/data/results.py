@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
 from approxcheck.data.scenario import Scenario, State
+from approxcheck.data.scenes import Scene
 from approxcheck.data.values import Concrete
 from approxcheck.obligations.goals import Key, Kind, Obligation
 from approxcheck.obligations.sizes import Sizes
@@ -18,6 +19,8 @@ Diagnosis = Literal[
     "wrong-claim", "false-invariant", "weak-invariant", "undetermined", "false-hint"
 ]
 TIMED_OUT = "time ran out"
+LOST = "a worker was killed, or passed its memory cap"
+CUT_SHORT = "it was stopped early, to leave time for the rest"
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Frame:
     span: Span
     bindings: State = field(default_factory=dict)
     truth: bool = False  # Under a `not`, it is a true part that is to blame.
+    follows: tuple["Blame", ...] = ()  # The other sides of a false `or`, of which it is the last.
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,15 @@ class Blame:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A choice that matters, by its variable or else its text. Or it is a `for` loop's item."""
+
+    name: str
+    value: Concrete
+    is_item: bool = False
+
+
+@dataclass(frozen=True)
 class Step:
     """A moment of a run: a loop's head, or the end."""
 
@@ -71,6 +84,7 @@ class Step:
     title: str
     choices: tuple[Concrete, ...]  # Made since the step before.
     state: State
+    named: tuple[Choice, ...] = ()  # The choices as a reader needs them.
 
     def changed_since(self, earlier: "Step") -> list[str]:
         return [name for name, value in self.state.items() if earlier.state.get(name) != value]
@@ -93,7 +107,11 @@ class WorstRun:
     inputs: State
     steps: tuple[Step, ...]
     rival: Rival
+    scene: Scene
     outcomes: tuple[Weighed, ...] = ()
+
+    def to_networkx(self, name: str | None = None) -> Any:
+        return self.scene.to_networkx(name)
 
 
 @dataclass(frozen=True)
@@ -126,6 +144,17 @@ class Counterexample:
     elements: Mapping[str, list[Concrete]]  # Of each sort.
     types: Mapping[str, Type]  # Of the variables.
     outcomes: tuple[Weighed, ...] = ()  # If the false contract takes a mean.
+    named: tuple[Choice, ...] = ()  # The choices as a reader needs them.
+    excerpts: State = field(default_factory=dict)  # The entries of input dicts that were read.
+    solution: State = field(default_factory=dict)  # The variables that the claim returns.
+
+    @property
+    def scene(self) -> Scene:
+        return Scene(self.inputs, self.excerpts, self.solution, self.elements, self.types)
+
+    def to_networkx(self, name: str | None = None) -> Any:
+        """The graph among the inputs, or the one with this name, with `weight` attributes."""
+        return self.scene.to_networkx(name)
 
     @property
     def constants(self) -> State:

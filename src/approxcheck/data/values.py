@@ -37,6 +37,12 @@ class Map(dict[Concrete, Concrete]):
         return Map({**self, **other})
 
 
+class Excerpt(Map):
+    """Some of a dict's entries, to be shown."""
+
+    __slots__ = ()
+
+
 class Row(tuple[Concrete, ...]):
     """A record."""
 
@@ -113,8 +119,8 @@ def show(value: Concrete) -> str:
     if isinstance(value, frozenset):
         return "{" + ", ".join(map(show, in_order(value))) + "}"
     if isinstance(value, dict):
-        pairs = (f"{show(key)}: {show(value[key])}" for key in in_order(value))
-        return "{" + ", ".join(pairs) + "}"
+        pairs = [f"{show(key)}: {show(value[key])}" for key in in_order(value)]
+        return "{" + ", ".join(pairs + ["..."] * isinstance(value, Excerpt)) + "}"
     if isinstance(value, Row):
         parts = zip(value._record.fields, map(show, value), strict=True)
         return f"{value._record.name}({', '.join(map('='.join, parts))})"

@@ -41,9 +41,11 @@ def load_spec(path: Path, needed: str | None = None) -> Spec:
     return _tolerantly(lambda: _Files({}), path, needed)
 
 
-def load_texts(path: Path, texts: Mapping[str, str], needed: str | None = None) -> Spec:
-    """Read a spec from the texts of it and the files beside it, by file name, and not from disk."""
-    return _tolerantly(lambda: _Files(texts, reads_disk=False), path, needed)
+def load_texts(
+    path: Path, texts: Mapping[str, str], needed: str | None = None, *, or_disk: bool = False
+) -> Spec:
+    """Read a spec from the texts of it and the files beside it, by file name."""
+    return _tolerantly(lambda: _Files(texts, reads_disk=or_disk), path, needed)
 
 
 def with_hints(

@@ -82,9 +82,13 @@ class _Drill:
                 meaning = self.definitions.pop(name)
                 if self.value(meaning, env) == env[name]:
                     return self.into(meaning, env, truth)
+            case n.Junction(_, operands) if _is_joint(node, truth):
+                *others, last = (self.into(each, env, truth) for each in operands)
+                first = replace(last.frames[0], follows=(*others, *last.frames[0].follows))
+                return replace(last, frames=(first, *last.frames[1:]))
             case n.Junction(_, operands):
                 guilty = (each for each in operands if bool(self.value(each, env)) == truth)
-                culprit = operands[-1] if _is_joint(node, truth) else next(guilty, None)
+                culprit = next(guilty, None)
                 return self.into(culprit, env, truth) if culprit else None
             case n.Conditional(test, then, otherwise):
                 return self.into(then if self.value(test, env) else otherwise, env, truth)

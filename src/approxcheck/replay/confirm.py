@@ -12,11 +12,12 @@ from approxcheck.core.nodes import While
 from approxcheck.core.walk import state_of
 from approxcheck.data.results import Counterexample
 from approxcheck.data.scenario import Scenario
-from approxcheck.data.values import Concrete, element_names, in_order
+from approxcheck.data.values import Concrete, element_names
 from approxcheck.obligations.goals import Key
 from approxcheck.replay.machine import Env
 from approxcheck.replay.oracle import Oracle, every_way
 from approxcheck.replay.runs import END, START, Broken, Inadmissible, OffPath, Run
+from approxcheck.replay.telling import ToldRun
 
 _MAX_WAYS = 2000
 _SHUFFLES = 30
@@ -34,8 +35,8 @@ class Replayed:
     after: Env
 
 
-def run_of(claim: Definition, scenario: Scenario, watch: Callable[[Key], bool]) -> Run:
-    run = Run(
+def run_of(claim: Definition, scenario: Scenario, watch: Callable[[Key], bool]) -> ToldRun:
+    run = ToldRun(
         claim,
         element_names(scenario.sizes, claim.sorts),
         watch,
@@ -95,7 +96,7 @@ def any_failure(claim: Definition, scenario: Scenario, keys: Collection[Key]) ->
     return None
 
 
-def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
+def describe(run: ToldRun, failure: Broken, scenario: Scenario) -> Replayed:
     """The step that led to the failure: from the last loop head that was fine."""
     if failure.loop is None:
         title = END if failure.key.role == "postcondition" else "at the failure"
@@ -110,6 +111,8 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
     start = earlier[-1] if earlier else None
     loop = start.loop if start and isinstance(start.loop, While) else None
     made, outcomes = run.runtime.oracle.made, tuple(run.weighed)
+    scene, steps = run.scene(), run.steps(has_failed=True)
+    since = next((i for i, each in enumerate(run.moments, 1) if each is start), 0)
     counterexample = Counterexample(
         sizes=scenario.sizes,
         inputs=scenario.inputs,
@@ -122,7 +125,7 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         problem=failure.problem,
         blame=failure.blame,
         ghosts=failure.ghosts,
-        steps=tuple(each.step for each in run.moments),
+        steps=steps,
         scenario=replace(
             scenario,
             heads=scenario.heads[: len(run.jumps)],
@@ -134,9 +137,12 @@ def describe(run: Run, failure: Broken, scenario: Scenario) -> Replayed:
         ),
         jump_loops=tuple(run.claim.loops.index(each.loop) for each in run.jumps),  # type: ignore[arg-type]
         before_is_jump=bool(run.jumps) and start is run.jumps[-1],
-        elements={sort: in_order(elements) for sort, elements in run.sorts.items()},
-        types=run.claim.variable_types,
+        elements=scene.elements,
+        types=scene.types,
         outcomes=outcomes,
+        named=tuple(each for step in steps[since:] for each in step.named),
+        excerpts=scene.excerpts,
+        solution=scene.solution,
     )
     return Replayed(
         failure.key,

@@ -29,11 +29,10 @@ def measured(claim: Definition, scenario: Scenario, ways: int) -> Iterator[Worst
             for goal in filter(objective_calls, goals):
                 run.can_hold(goal, run.variables)
             rivals = [best_rival(run, each) for each in list(run.runtime.objectives)]
-            steps = tuple(each.step for each in run.moments)
+            scene, steps, outcomes = run.scene(), run.steps(), tuple(run.weighed)
             found = (each for each in rivals if each and each.worse > 0)
             return [
-                WorstRun(scenario.sizes, scenario.inputs, steps, each, tuple(run.weighed))
-                for each in found
+                WorstRun(scenario.sizes, scene.inputs, steps, x, scene, outcomes) for x in found
             ]
         return []
 

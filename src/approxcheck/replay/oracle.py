@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
 
+from approxcheck.core.source import Span
 from approxcheck.data.scenario import Place
 from approxcheck.data.values import Concrete
 
@@ -18,15 +19,18 @@ class Oracle:
 
     def __init__(self, seed: int | None = None) -> None:
         self.made: list[Concrete] = []
+        self.places: list[Span] = []  # Of each of them.
         self.chances: dict[int, Fraction] = {}  # Of those among them that were drawn, by position.
         self._random = None if seed is None else random.Random(seed)
 
-    def pick(self, place: Place, candidates: Sequence[Concrete]) -> Concrete:
-        self.made.append(self._select(place, candidates))
+    def pick(self, at: Span, candidates: Sequence[Concrete]) -> Concrete:
+        self.made.append(self._select((at.line, at.column), candidates))
+        self.places.append(at)
         return self.made[-1]
 
-    def draw(self, place: Place, chances: Mapping[Concrete, Fraction]) -> Concrete:
-        self.made.append(fallen := self._roll(place, chances))
+    def draw(self, at: Span, chances: Mapping[Concrete, Fraction]) -> Concrete:
+        self.made.append(fallen := self._roll((at.line, at.column), chances))
+        self.places.append(at)
         self.chances[len(self.made) - 1] = chances[fallen]
         return fallen
 

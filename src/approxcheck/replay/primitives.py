@@ -62,7 +62,7 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
         case "bag":
             return Eager
         case "positions":
-            return lambda xs: Seq(in_order(xs) if type(xs) is Map else range(len(xs)))
+            return lambda xs: Seq(in_order(xs) if isinstance(xs, Map) else range(len(xs)))
         case "enumerate":
             return lambda xs, start: Seq(enumerate(xs, start))
         case "reversed":
@@ -74,7 +74,7 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
         case "items":
             return lambda mapping: frozenset(mapping.items())
         case "get":
-            return dict.get
+            return lambda mapping, key, default: mapping[key] if key in mapping else default  # noqa: SIM401
         case "without":
             return _without
         case "without_least":

@@ -79,6 +79,7 @@ class Runtime:
         self.rivals: Sequence[Concrete] = ()
         self.programs = Programs()
         self.measuring = False  # Objectives count as met, whatever they claim.
+        self.skips_rivals = False  # Likewise, and their rivals are not even listed.
         self.objectives: list[Objective] = []
 
     def walk(self, xs: Items) -> Items:
@@ -89,7 +90,7 @@ class Runtime:
         return self.shuffler.sample(members, len(members)) if self.shuffler else members
 
     def _pick(self, at: Span, candidates: Sequence[Concrete]) -> Concrete:
-        return self.oracle.pick((at.line, at.column), candidates)
+        return self.oracle.pick(at, candidates)
 
     def arrange(self, at: Span, xs: Items) -> Seq:
         return self.sorted_in_any_order(at, ((x, 0) for x in self.walk(xs)), False)
@@ -115,13 +116,13 @@ class Runtime:
             raise TooLarge(f"{at}: this probability is irrational")
         heads = Fraction(min(max(p, 0), 1))
         chances = {side: x for side, x in ((True, heads), (False, 1 - heads)) if x}
-        return self.oracle.draw((at.line, at.column), chances)
+        return self.oracle.draw(at, chances)
 
     def draw(self, at: Span, xs: Items) -> Concrete:
         if not (counts := Counter(self.walk(xs))):
             raise Fault(at, "there is nothing to draw from")
         chances = {x: Fraction(times, counts.total()) for x, times in counts.items()}
-        return self.oracle.draw((at.line, at.column), chances)
+        return self.oracle.draw(at, chances)
 
     def real_functions(self, at: Span, keys: Items) -> Lazy:
         return Lazy(partial(self.programs.members, at), list(keys))
@@ -139,6 +140,9 @@ class Runtime:
     def against_program(
         self, minimizing: bool, value: Concrete, among: Items, within: Concrete
     ) -> bool:
+        if self.skips_rivals:
+            return self.objective(minimizing, value, among, within)
+
         def slack(rival: Concrete) -> Concrete:
             return rival * within - value if minimizing else rival * -1 + within * value
 
@@ -220,7 +224,7 @@ class Runtime:
         return sum(map(len, listed)) == len(Runtime.union(listed))
 
     def objective(self, minimizing: bool, value: Concrete, among: Items, within: Concrete) -> bool:
-        rivals, rest = sampled.gathered(among)
+        rivals, rest = sampled.gathered(() if self.skips_rivals else among)
         self.objectives.append(Objective(minimizing, value, among, within))
         holds = self.measuring or all(
             value <= within * x if minimizing else x <= within * value for x in rivals

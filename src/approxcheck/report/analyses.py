@@ -1,5 +1,6 @@
 """The results of `ratio`, `needed`, `repair`, `inspect` and `run` as lines of text."""
 
+from fractions import Fraction
 from itertools import groupby
 
 from click import style
@@ -9,6 +10,7 @@ from approxcheck.analyses.needed import Needs
 from approxcheck.analyses.ratio.brackets import Bracket
 from approxcheck.analyses.ratio.worst import Ratios
 from approxcheck.analyses.repair.proposals import Repair
+from approxcheck.data.results import WorstRun
 from approxcheck.data.values import show
 from approxcheck.obligations.sizes import show_sizes
 from approxcheck.replay.execution import Execution
@@ -16,7 +18,7 @@ from approxcheck.report import phrases, terminal
 from approxcheck.report.terminal import Lines
 
 
-def _bracket(known: Bracket) -> str:
+def bracket(known: Bracket) -> str:
     if known.unbounded:
         return "unbounded"
     if known.exact is not None:
@@ -29,29 +31,43 @@ def _bracket(known: Bracket) -> str:
     return f"{span} ({known.doubt or 'no run reaches the upper end'})"
 
 
-def ratios(found: Ratios) -> Lines:
-    claim, worst = found.claim, found.overall
-    figure = style(_bracket(worst), bold=True)
+def ratio_rows(found: Ratios, verbose: bool) -> list[tuple[str, str, Fraction | None]]:
+    """The sizes, what is known of their ratio, and the most that a run reaches."""
+    every = [row for row in found.by_size if row[1].run or row[1].doubt]
+    known = (row for row in (every if verbose else found.rises) if row[0])
+    rows = [(show_sizes(sizes), bracket(each), each.low) for sizes, each in known]
+    hunted = ((x.sizes, x.rival.ratio) for x in found.hunted)
+    return rows + [(show_sizes(sizes), f"at least {x} (hunted)", x) for sizes, x in hunted]
+
+
+def worst_instance(found: Ratios) -> tuple[str, WorstRun] | None:
+    worst = found.overall
+    if not (run := found.hunted[-1] if found.hunted else worst.run):
+        return None
+    which = "The worst instance" + ("" if worst.exact and not found.hunted else " found")
+    return f"{'An instance' if worst.unbounded else which}{phrases.at(run.sizes)}", run
+
+
+def ratios(found: Ratios, verbose: bool = False) -> Lines:
+    claim, worst, rows = found.claim, found.overall, ratio_rows(found, verbose)
+    figure = style(bracket(worst), bold=True)
     yield f"{claim.name}  worst ratio {figure}  {phrases.within(claim.bounds)}"
     if worst.has_failing_runs:
-        yield "  warning: runs that raise an error or never end are left out; `verify` shows one"
-    measured = (row for row in found.by_size if row[1].run or row[1].doubt)
-    rows = [(show_sizes(sizes), _bracket(known)) for sizes, known in measured if sizes]
-    rows += [(show_sizes(x.sizes), f"at least {x.rival.ratio} (hunted)") for x in found.hunted]
-    width = max((len(sizes) for sizes, _ in rows), default=0)
-    yield from (f"  {sizes:{width}}  {known}" for sizes, known in rows)
-    if run := found.hunted[-1] if found.hunted else worst.run:
-        which = "The worst instance" + ("" if worst.exact and not found.hunted else " found")
+        yield f"  warning: {phrases.FAILING_RUNS}"
+    width = max((len(row[0]) for row in rows), default=0)
+    yield from (f"  {sizes:{width}}  {known}" for sizes, known, _ in rows)
+    if instance := worst_instance(found):
+        title, run = instance
         yield ""
-        yield f"  {'An instance' if worst.unbounded else which}{phrases.at(run.sizes)}:"
-        yield from terminal.section("inputs", terminal.bindings(run.inputs))
+        yield f"  {title}:"
+        yield from terminal.section("inputs", terminal.bindings(run.scene.shown_inputs))
         yield from terminal.section("run", terminal.steps(run.steps))
         yield from terminal.section("outcomes", terminal.outcomes(run.outcomes))
         yield from terminal.section("optimum", phrases.rival(run.rival))
     yield ""
 
 
-def needs(found: Needs) -> Lines:
+def needs(found: Needs, with_failures: bool = True) -> Lines:
     baseline = found.baseline
     yield f"{baseline.name}  {phrases.verdict(baseline)}  {phrases.within(baseline.bounds)}"
     if baseline.verdict != "verified":
@@ -68,7 +84,7 @@ def needs(found: Needs) -> Lines:
     kind = "minimal sufficient" if found.minimal_is_certain else "sufficient, perhaps not minimal"
     yield f"  A {kind} set: {labels}"
     for trial in found.trials:
-        if trial.failure:
+        if trial.failure and with_failures:
             yield ""
             yield f'  Without "{trial.conjunct.label}":'
             yield from terminal.counterexample(trial.failure)
@@ -121,6 +137,8 @@ def execution(found: Execution, checked: bool) -> Lines:
         return
     yield from terminal.steps(found.steps)
     yield f"result = {show(found.result)}"
+    if found.objective is not None:
+        yield f"objective = {phrases.number(found.objective)}"
     for each in found.skipped:
         yield f'skipped {each.word} "{each.label}": {each.reason}'
     if checked:

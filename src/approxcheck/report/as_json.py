@@ -11,6 +11,7 @@ from approxcheck.core.types import Type
 from approxcheck.data.json_values import to_json
 from approxcheck.data.results import (
     Blame,
+    Choice,
     ClaimResult,
     Counterexample,
     ObligationResult,
@@ -98,10 +99,15 @@ def _steps(steps: Iterable[Step], types: Types) -> list[Data]:
             "line": s.line,
             "title": s.title,
             "choices": to_json(s.choices),
+            "named": _named(s.named),
             "state": _state(s.state, types),
         }
         for s in steps
     ]
+
+
+def _named(choices: Iterable[Choice]) -> list[Data]:
+    return [{"name": x.name, "value": to_json(x.value), "is_item": x.is_item} for x in choices]
 
 
 def _counterexample(found: Counterexample) -> Data:
@@ -112,6 +118,7 @@ def _counterexample(found: Counterexample) -> Data:
         "inputs": _state(found.inputs, types),
         "before": _state(found.before, types),
         "choices": to_json(found.choices),
+        "named": _named(found.named),
         "after": _state(found.after, types),
         "changed": found.changed,
         "problem": found.problem,
@@ -152,6 +159,7 @@ def _blame(why: Blame) -> Data:
             "line": f.span.line,
             "value": f.truth,
             "bindings": _state(f.bindings, {}),
+            **({"other_sides": list(map(_blame, f.follows))} if f.follows else {}),
         }
         for f in why.frames
     ]
@@ -255,5 +263,6 @@ def execution(definition: Definition, found: "Execution") -> Data:
         data["result"] = to_json(
             found.result, last.value.type if isinstance(last, Return) else None
         )
+        data["objective"] = to_json(found.objective)
     data["skipped"] = list(map(asdict, found.skipped))
     return data | ({"trace": _steps(found.steps, definition.variable_types)} if found.steps else {})

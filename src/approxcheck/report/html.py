@@ -1,6 +1,8 @@
-"""Results as one self-contained page that works offline."""
+"""Results as HTML that works offline: a page of its own, or a part of a notebook's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Literal
 
 from click import unstyle
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -8,12 +10,30 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from approxcheck.core.source import Source
 from approxcheck.data.results import ClaimResult
 from approxcheck.data.values import show
-from approxcheck.obligations.sizes import show_sizes
-from approxcheck.report import phrases, terminal
+from approxcheck.report import analyses, phrases, terminal
 from approxcheck.report.pictures import Painter
 
+Content = Literal["claims", "ratios", "needs"]
 
-def render(results: Sequence[ClaimResult]) -> str:
+
+def render(
+    results: Sequence[object],
+    content: Content = "claims",
+    *,
+    is_page: bool = True,
+    verbose: bool = False,
+) -> str:
+    page = _templates().get_template("page.html")
+    text = page.render(results=results, content=f"{content}.html", is_page=is_page, verbose=verbose)
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
+def plain(lines: Iterable[str]) -> str:
+    return unstyle("\n".join(lines)).rstrip()
+
+
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader("approxcheck.report"),
         autoescape=True,
@@ -22,16 +42,16 @@ def render(results: Sequence[ClaimResult]) -> str:
         lstrip_blocks=True,
     )
     templates.globals.update(
+        analyses=analyses,
         phrases=phrases,
         show=show,
-        show_sizes=show_sizes,
+        plain=plain,
         Painter=Painter,
         listings=_listings,
-        outcomes=lambda found: "\n".join(terminal.outcomes(found.outcomes)),
-        because=lambda found: unstyle("\n".join(terminal.because(found))),
+        outcomes=lambda found: plain(terminal.outcomes(found.outcomes)),
+        because=lambda found: plain(terminal.because(found)),
     )
-    page = templates.get_template("page.html").render(results=results)
-    return page.encode("utf-8", "backslashreplace").decode()
+    return templates
 
 
 def _listings(result: ClaimResult) -> list[tuple[Source, list[tuple[int, str, bool]]]]:

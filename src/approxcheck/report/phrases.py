@@ -1,9 +1,19 @@
 """The sentences that every kind of report shares."""
 
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 
-from approxcheck.data.results import ClaimResult, Counterexample, Hunted, ObligationResult, Rival
-from approxcheck.data.values import show
+from approxcheck.data.results import (
+    Choice,
+    ClaimResult,
+    Counterexample,
+    Hunted,
+    ObligationResult,
+    Rival,
+    Step,
+)
+from approxcheck.data.values import Concrete, show
 from approxcheck.obligations.sizes import Sizes, show_sizes
 
 DIAGNOSES = {
@@ -16,6 +26,7 @@ DIAGNOSES = {
     "undetermined": "the search for a real run that fails hit a limit.",
     "false-hint": "the claim holds within the bounds, but a step of its proof is false.",
 }
+FAILING_RUNS = "runs that raise an error or never end are left out; `verify` shows one"
 _HUNTED_INVARIANT = (
     "no run that was tried breaks the claim, but one breaks an invariant or the measure."
 )
@@ -112,6 +123,26 @@ def gap(result: ObligationResult) -> str:
 def failure(result: ObligationResult) -> str:
     assert result.counterexample
     return f"{obligation(result)} fails{at(result.counterexample.sizes)}"
+
+
+def number(value: Concrete) -> str:
+    """A long fraction comes with its decimal."""
+    is_long = isinstance(value, Fraction) and value.denominator > 100 and abs(value) < 1e300
+    return f"{show(value)} (about {float(value):.6g})" if is_long else show(value)
+
+
+def choice(made: Choice) -> str:
+    return f"{made.name} = {show(made.value)}"
+
+
+def choices(named: Sequence[Choice]) -> str:
+    """Each part starts with a comma."""
+    groups = groupby(named, key=lambda each: "for" if each.is_item else "choosing")
+    return "".join(f", {word} {', '.join(map(choice, group))}" for word, group in groups)
+
+
+def step(moment: Step) -> str:
+    return moment.title + choices(moment.named)
 
 
 def ghosts(found: Counterexample) -> str:

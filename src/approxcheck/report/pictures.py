@@ -1,11 +1,11 @@
-"""Chooses a picture for a value by its type, and lays it out. The templates draw it."""
+"""Chooses a picture for a value by its type, or by what it says of the instance's graph."""
 
-import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from fractions import Fraction
 
 from approxcheck.core.types import (
     INT,
+    NEVER,
     REAL,
     DictType,
     ListType,
@@ -15,82 +15,79 @@ from approxcheck.core.types import (
     Type,
     plain,
 )
-from approxcheck.data.results import Counterexample
-from approxcheck.data.values import Concrete, in_order, show
-
-_COLORS = 8
-_RADIUS, _CENTER = 46, 64
-
-
-@dataclass(frozen=True)
-class Piece:
-    """A member in a box, a bar, a cell or a vertex."""
-
-    label: str
-    amount: str = ""
-    share: float = 0  # Of the largest amount in sight.
-    color: int = -1
-    x: float = 0
-    y: float = 0
-
-
-@dataclass(frozen=True)
-class Picture:
-    kind: str  # "text", "boxes", "bars", "matrix" or "graph"
-    text: str
-    groups: list[tuple[str, list[Piece]]] = field(default_factory=list)  # Boxes or rows.
-    pieces: list[Piece] = field(default_factory=list)  # Bars, columns or vertices.
-    edges: list[tuple[Piece, Piece]] = field(default_factory=list)
-    directed: bool = False
+from approxcheck.data.scenario import State
+from approxcheck.data.scenes import Scene, is_number
+from approxcheck.data.values import Concrete, Seq, in_order, show
+from approxcheck.report import graphs
+from approxcheck.report.shapes import COLORS, Picture, Piece
 
 
 class Painter:
-    """Draws the values of one counterexample alike: an element keeps its color, size and place."""
+    """Draws the values of one instance alike: an element keeps its color, size and place."""
 
-    def __init__(self, found: Counterexample) -> None:
-        self.types = {name: plain(type_) for name, type_ in found.types.items()}
-        self.elements = found.elements
-        self.states = [found.inputs, found.before, found.after, *(s.state for s in found.steps)]
+    def __init__(self, scene: Scene, states: Iterable[State]) -> None:
+        self.scene, self.elements = scene, scene.elements
+        self.states = [scene.inputs, *states]
+        self.graph = next((each for each in scene.graphs() if each.edges), None)
         self.weights: dict[Type, dict[Concrete, Concrete]] = {}
-        self.graphs: dict[Type, list[tuple[Concrete, ...]]] = {}
-        for name, value in found.inputs.items():
-            match self.types[name]:
+        for name, value in scene.inputs.items():
+            match plain(scene.types[name]):
                 case DictType(SortType() as sort, amount) if amount in (INT, REAL):
                     self.weights.setdefault(sort, value)
-                case SetType() as type_ if (sort_ := _vertex_sort(type_, value)) and value:
-                    self.graphs.setdefault(sort_, _edges(value))
+
+    def inputs(self) -> dict[str, Picture]:
+        """A graph and its weights are one picture."""
+        shown, graph, found = self.scene.shown_inputs, self.graph, {}
+        if graph and not (graph.is_complete and len(graph.vertices) > graphs.MOST_WITH_ALL_EDGES):
+            text = "; ".join(show(shown[name]) for name in graph.names)
+            found[", ".join(graph.names)] = graphs.drawn(graph, text, {})
+            shown = {name: value for name, value in shown.items() if name not in graph.names}
+        return found | self.pictures(shown)
+
+    def pictures(self, state: State) -> dict[str, Picture]:
+        return {name: self.picture(name, value) for name, value in state.items()}
 
     def picture(self, name: str, value: Concrete) -> Picture:
-        type_, text = self.types.get(name), show(value)
+        text = show(value)
         if not value or not isinstance(value, frozenset | tuple | dict):
             return Picture("text", text)
-        match type_, value:
-            case SetType() as family, frozenset() if (
-                sort := _vertex_sort(family, value)
-            ) and sort in self.graphs:
-                directed = isinstance(family.item, TupleType)
-                return self._graph(text, sort, _edges(value), self.elements[sort.name], directed)
-            case SetType(SortType() as sort), frozenset() if sort in self.graphs:
-                return self._graph(text, sort, self.graphs[sort], value, False)
-            case SetType(SetType(item)), frozenset():
+        if self.graph and (picture := graphs.marked(self.graph, value)):
+            return picture
+        match self._type_of(value):
+            case SetType(SetType(item)):
                 return Picture(
                     "boxes", text, [("", self._box(item, each)) for each in in_order(value)]
                 )
-            case SetType(item), frozenset():
+            case SetType(item):
                 return Picture("boxes", text, [("", self._box(item, value))])
-            case ((ListType(inner) | DictType(_, inner)), (tuple() | dict())):
-                pairs = (
-                    list(enumerate(value))
-                    if isinstance(value, tuple)
-                    else [(k, value[k]) for k in in_order(value)]
+            case ListType(inner) as type_:
+                return self._entries(name, type_, text, inner, list(enumerate(value)))
+            case DictType(_, inner) as type_ if isinstance(value, dict):
+                return self._entries(
+                    name, type_, text, inner, [(k, value[k]) for k in in_order(value)]
                 )
-                return self._entries(name, text, inner, pairs)
         return Picture("text", text)
 
+    def _type_of(self, value: Concrete) -> Type:
+        """Read off the value, as a rival's variables have no declared type."""
+        if isinstance(value, dict):
+            return DictType(self._common(value), self._common(value.values()))
+        if isinstance(value, frozenset | Seq):
+            return (ListType if isinstance(value, Seq) else SetType)(self._common(value))
+        if isinstance(value, tuple):
+            return TupleType(tuple(map(self._type_of, value)))
+        sorts = (SortType(name) for name, members in self.elements.items() if value in members)
+        return REAL if is_number(value) and not isinstance(value, float) else next(sorts, NEVER)
+
+    def _common(self, values: Iterable[Concrete]) -> Type:
+        types = {self._type_of(each) for each in values if each or is_number(each)}
+        types = types or {self._type_of(each) for each in values}
+        return types.pop() if len(types) == 1 else NEVER
+
     def _entries(
-        self, name: str, text: str, inner: Type, pairs: list[tuple[Concrete, Concrete]]
+        self, name: str, whole: Type, text: str, inner: Type, pairs: list[tuple[Concrete, Concrete]]
     ) -> Picture:
-        match self.types[name], inner:
+        match whole, inner:
             case _, SetType(item) | ListType(SortType() as item):
                 return Picture(
                     "boxes", text, [(show(key), self._box(item, each)) for key, each in pairs]
@@ -104,7 +101,7 @@ class Painter:
                 )
                 return _matrix(text, {(key, column): x for key, row in rows for column, x in row})
             case _ if inner in (INT, REAL):
-                top = self._tallest(name)
+                top = max(self._tallest(name), *(abs(x) for _, x in pairs))
                 bars = [Piece(show(k), show(x), _share(x, top), self._color(k)) for k, x in pairs]
                 return Picture("bars", text, pieces=bars)
         return Picture("text", text)
@@ -122,7 +119,7 @@ class Painter:
 
     def _color(self, element: Concrete) -> int:
         known = [each for names in self.elements.values() for each in names]
-        return known.index(element) % _COLORS if element in known else -1
+        return known.index(element) % COLORS if element in known else -1
 
     def _box(self, item: Type, members: Concrete) -> list[Piece]:
         weights = self.weights.get(item, {})
@@ -133,38 +130,6 @@ class Painter:
             else Piece(show(each), color=self._color(each))
             for each in (in_order(members) if isinstance(members, frozenset) else members)
         ]
-
-    def _graph(
-        self,
-        text: str,
-        sort: SortType,
-        edges: list[tuple[Concrete, ...]],
-        marked: Concrete,
-        directed: bool,
-    ) -> Picture:
-        names, vertices = self.elements[sort.name], {}
-        for i, name in enumerate(names):
-            angle = 2 * math.pi * i / len(names)
-            x, y = _CENTER + _RADIUS * math.sin(angle), _CENTER - _RADIUS * math.cos(angle)
-            color = self._color(name) if name in marked else -1
-            vertices[name] = Piece(name, color=color, x=round(x, 1), y=round(y, 1))
-        lines = [(vertices[a], vertices[b]) for a, b in edges]
-        return Picture(
-            "graph", text, pieces=list(vertices.values()), edges=lines, directed=directed
-        )
-
-
-def _vertex_sort(type_: SetType, value: Concrete) -> SortType | None:
-    """The sort, if the value is a set of pairs of its elements."""
-    match type_.item:
-        case SetType(SortType() as sort) | TupleType((SortType() as sort, SortType())):
-            is_uniform = type_.item in (SetType(sort), TupleType((sort, sort)))
-            return sort if is_uniform and all(len(set(each)) == 2 for each in value) else None
-    return None
-
-
-def _edges(pairs: frozenset[Concrete]) -> list[tuple[Concrete, ...]]:
-    return [each if isinstance(each, tuple) else tuple(in_order(each)) for each in in_order(pairs)]
 
 
 def _share(amount: Concrete, top: Concrete) -> float:

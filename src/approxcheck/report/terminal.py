@@ -15,6 +15,7 @@ from approxcheck.data.results import (
     Weighed,
 )
 from approxcheck.data.scenario import State
+from approxcheck.data.scenes import Scene
 from approxcheck.data.values import show
 from approxcheck.report import phrases
 
@@ -32,6 +33,13 @@ def headline(result: ClaimResult, name_width: int = 0) -> str:
     seconds = style(f"{result.seconds:.1f} s", dim=True)
     parts = (f"{result.name:{name_width}}", verdict, phrases.extent(result), seconds)
     return "  ".join(filter(None, parts))
+
+
+def report(result: ClaimResult, name_width: int, verbose: bool, *, is_alone: bool) -> Lines:
+    """Among other claims, a failure that was expected takes one line."""
+    yield headline(result, name_width)
+    if verbose or is_alone or not (result.as_expected and result.verdict == "failed"):
+        yield from details(result, verbose)
 
 
 def details(result: ClaimResult, verbose: bool = False) -> Lines:
@@ -84,16 +92,16 @@ def counterexample(result: ObligationResult) -> Lines:
     assert found
     yield f"  {result.span}: {style(phrases.failure(result), fg='red', bold=True)}"
     yield from (f"    {line}" for line in _source(result.span))
-    yield from section("inputs", bindings(found.inputs))
+    yield from section("inputs", bindings(found.scene.shown_inputs))
     if found.scenario.real_run and len(found.steps) > 1:
         yield from section("run", steps(found.steps))
     else:
         yield from section("with", bindings(found.constants))
         yield from section("before", bindings(found.varying(found.before)))
-        yield from section(
-            "choices", [", ".join(map(show, found.choices))] if found.choices else []
-        )
-        yield from section("after", bindings(found.varying(found.after), found.changed))
+        yield from section("item", [phrases.choice(x) for x in found.named if x.is_item])
+        yield from section("choices", [phrases.choice(x) for x in found.named if not x.is_item])
+        if found.after != found.before:
+            yield from section("after", bindings(found.varying(found.after), found.changed))
     yield from section("outcomes", outcomes(found.outcomes))
     yield from section("because", because(found))
 
@@ -123,12 +131,12 @@ def steps(run: Sequence[Step]) -> list[str]:
     lines, known = [], dict[str, object]()
     has_several_loops = len({step.line for step in run[:-1]}) > 1
     for step in run:
+        known |= {each.name: each.value for each in step.named}
         news = [
             f"{n} = {show(x)}" for n, x in step.state.items() if n not in known or known[n] != x
         ]
         known |= step.state
-        chose = f", choosing {', '.join(map(show, step.choices))}" if step.choices else ""
-        title = f"{f'line {step.line}, ' if has_several_loops else ''}{step.title}{chose}"
+        title = f"{f'line {step.line}, ' if has_several_loops else ''}{phrases.step(step)}"
         if len(line := f"{title}: {', '.join(news)}") <= _WIDTH:
             lines.append(line if news else title)
         else:
@@ -149,17 +157,18 @@ def outcomes(weighed: Sequence[Weighed]) -> list[str]:
 
 
 def because(found: Counterexample) -> list[str]:
-    lines = blame(found.blame) if found.blame else [found.problem]
+    lines = blame(found.blame, found.scene) if found.blame else [found.problem]
     return [*lines, phrases.ghosts(found)] if found.ghosts else lines
 
 
-def blame(why: Blame) -> list[str]:
-    lines = []
+def blame(why: Blame, scene: Scene) -> list[str]:
+    lines: list[str] = []
     for depth, frame in enumerate(why.frames):
-        given = ", ".join(bindings(frame.bindings))
+        sides = (line for side in frame.follows for line in blame(side, scene))
+        given = ", ".join(bindings(scene.abridged(frame.bindings)))
         text = f"{frame.span.text} is {'true' if frame.truth else 'false'}"
-        lines.append(f"{'  ' * depth}{text}" + (f" for {given}" if given else ""))
+        lines += (f"{'  ' * depth}{x}" for x in (*sides, f"{text} for {given}" if given else text))
     bound = {name for frame in why.frames for name in frame.bindings}
-    facts = bindings({name: value for name, value in why.values.items() if name not in bound})
+    facts = bindings(scene.abridged({x: y for x, y in why.values.items() if x not in bound}))
     facts += phrases.rival(why.rival) if why.rival else []
     return lines + [f"{'  ' * len(why.frames)}{fact}" for fact in facts]

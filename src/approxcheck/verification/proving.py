@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
-from approxcheck.data.results import TIMED_OUT, Gap
+from approxcheck.data.results import LOST, TIMED_OUT, Gap
 from approxcheck.obligations.goals import Key
 from approxcheck.solve.pool import Pool
 
@@ -23,7 +23,7 @@ def gaps_among(
     """Those that are not proved, if all hints but the `skipped` ones are assumed."""
     packed = pickle.dumps((claim, frozenset(skipped)))
     answers = pool.run(_attempt, [(packed, key) for key in keys], deadline)
-    lost = Gap(TIMED_OUT if time.monotonic() >= deadline else "a worker was lost")
+    lost = Gap(TIMED_OUT if time.monotonic() >= deadline else LOST)
     gaps = {key: given[0] if given else lost for key, given in zip(keys, answers, strict=True)}
     return {key: gap for key, gap in gaps.items() if gap}
 

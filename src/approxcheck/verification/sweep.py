@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from approxcheck.data.results import TIMED_OUT
 from approxcheck.obligations.sizes import Sizes
 from approxcheck.solve.pool import Finished, Lost, Pool, Worker
 from approxcheck.verification import jobs
@@ -87,10 +86,6 @@ class Sweep(Table):
         finally:
             self.pool.cancel()
         return self
-
-    @property
-    def why_unfinished(self) -> str:
-        return "interrupted" if self.interrupted else TIMED_OUT
 
     def _is_over(self) -> bool:
         return not self._tasks

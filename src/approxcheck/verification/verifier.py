@@ -9,6 +9,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
 from approxcheck.core.types import DictType, Made
 from approxcheck.data.results import (
+    CUT_SHORT,
     TIMED_OUT,
     ClaimResult,
     Gap,
@@ -30,7 +31,7 @@ from approxcheck.verification.spot_check import spot_check
 from approxcheck.verification.sweep import Sweep
 from approxcheck.verification.table import Row
 
-_GRACE = 0.5  # Seconds past the time limit for the spot check, or to make a counterexample plain.
+GRACE = 0.5  # Seconds past the time limit for the spot check, or to make a counterexample plain.
 
 
 class Verifier:
@@ -41,11 +42,20 @@ class Verifier:
         on_progress: Callable[[Sizes], None] = lambda sizes: None,
     ) -> None:
         self.pool, self.settings, self.on_progress = pool, settings, on_progress
+        self._limit = 0.0
         # What the prover left open of each claim so far, so that a lemma is proved only once.
         self.attempts: dict[tuple[Span, tuple[str, ...]], Mapping[Key, Gap]] = {}
 
     def deadline(self) -> float:
-        return time.monotonic() + (self.settings.budget or self.settings.timeout)
+        """Starts the clock for a claim."""
+        self._limit = time.monotonic() + (self.settings.budget or self.settings.timeout)
+        return self._limit
+
+    def why_unfinished(self, sweep: Sweep) -> str:
+        """A sweep may have had only a share of the claim's time."""
+        if sweep.interrupted:
+            return "interrupted"
+        return TIMED_OUT if time.monotonic() >= self._limit else CUT_SHORT
 
     def verify(self, claim: Definition, deadline: float) -> ClaimResult:
         """The claim's result, short of a diagnosis."""
@@ -59,7 +69,8 @@ class Verifier:
         bounds, rows, complete = claim.bounds, sweep.rows, sweep.exhausted
         if growing and (reached := _reached(sweep, claim.bounds)):
             (bounds, rows), complete = reached, True
-        results = verdicts.statuses(obligations, rows, complete, sweep.why_unfinished)
+        why_unfinished = self.why_unfinished(sweep)
+        results = verdicts.statuses(obligations, rows, complete, why_unfinished)
         # True, False, or None if it is not known whether some state gets there.
         reaches = {
             place: _reaches(goal, rows, complete)
@@ -70,14 +81,18 @@ class Verifier:
             reason += _about_dicts(claim)
         if verdict == "vacuous" and any(bounds[name] < claim.bounds[name] for name in bounds):
             verdict, reason = "unknown", "the budget ran out before any input met `requires`"
-        if verdict == "unknown" and reason.startswith(sweep.why_unfinished):
-            reason = sweep.why_unfinished  # The sizes finished say where.
+        if verdict == "unknown" and reason.startswith(why_unfinished):
+            reason = why_unfinished  # The sizes finished say where.
         unreached = [place.span for place in places[2:] if reaches[place] is False]
         warnings = [f"{span}: {blocks[span]} within the bounds" for span in unreached]
         warnings += _unlike_python(claim, results)
         if reason == TIMED_OUT:
             reason += self._cause(sweep, obligations, bounds)
-        if verdict == "verified" and growing and (doubt := _why_no_further(sweep, len(rows))):
+        if (
+            verdict == "verified"
+            and growing
+            and (doubt := _why_no_further(sweep, len(rows), why_unfinished))
+        ):
             cause = self._cause(sweep, obligations, bounds) if doubt.startswith(TIMED_OUT) else ""
             warnings.append(f"the bounds stopped growing: {doubt}{cause}")
         result = ClaimResult(
@@ -124,12 +139,12 @@ class Verifier:
         ).run()
 
     def _cause(self, sweep: Sweep, obligations: Sequence[Obligation], bounds: Sizes) -> str:
-        cause = time_outs.cause(sweep, obligations, bounds, _GRACE)
+        cause = time_outs.cause(sweep, obligations, bounds, GRACE)
         return f". {cause}." if cause else ""
 
     def _spot_check(self, sweep: Sweep, bounds: Sizes, deadline: float) -> None:
         is_poor = any(x.poor_witness for row in sweep.rows for x in row.outcomes.values())
-        until = max(deadline, time.monotonic() + _GRACE)
+        until = max(deadline, time.monotonic() + GRACE)
         self.pool.run(spot_check, [(sweep.packed, bounds, not is_poor)], until)
 
     def sweep_to_failure(
@@ -153,7 +168,9 @@ class Verifier:
         """The smallest failure of any of the obligations, or else why one may have been missed."""
         goals = [each.key for each in obligations]
         sweep = self.sweep_to_failure(claim, goals, deadline, real_runs=real_runs)
-        results = verdicts.statuses(obligations, sweep.rows, sweep.exhausted, sweep.why_unfinished)
+        results = verdicts.statuses(
+            obligations, sweep.rows, sweep.exhausted, self.why_unfinished(sweep)
+        )
         if not sweep.broken_at:
             return None, _reason(results)
         goal = min(sweep.broken_at, key=lambda goal: (sweep.broken_at[goal], goal))
@@ -178,7 +195,7 @@ class Verifier:
             for goal, each in found.items()
         ]
         now = time.monotonic()
-        until = now + max((deadline - now) / 2, min(_GRACE, deadline + _GRACE - now))
+        until = now + max((deadline - now) / 2, min(GRACE, deadline + GRACE - now))
         plainer = zip(found, self.pool.run(jobs.explain, calls, until), strict=True)
         return results | {g: replace(results[g], counterexample=xs[-1]) for g, xs in plainer if xs}
 
@@ -229,12 +246,12 @@ def _reached(sweep: Sweep, declared: Sizes) -> tuple[Sizes, list[Row]] | None:
     return best
 
 
-def _why_no_further(sweep: Sweep, finished: int) -> str:
+def _why_no_further(sweep: Sweep, finished: int, why_unfinished: str) -> str:
     """Told by the first size that is not settled. Larger ones may have met limits sooner."""
     for number, row in enumerate(sweep.rows[finished:], finished):
         if not sweep.settled(number):
             doubts = (each.reason for each in row.outcomes.values() if each.status == "unknown")
-            return next(doubts, f"{sweep.why_unfinished} at {show_sizes(row.sizes)}")
+            return next(doubts, f"{why_unfinished} at {show_sizes(row.sizes)}")
     return ""
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from approxcheck.data.results import WorstRun
+from approxcheck.data.results import TIMED_OUT, WorstRun
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Bracket:
     run: WorstRun | None = None
     unbounded: bool = False
     has_failing_runs: bool = False  # They raise or never end, and so have no ratio.
-    doubt: str = "time ran out"  # Why the search stopped early, if it did.
+    doubt: str = TIMED_OUT  # Why the search stopped early, if it did.
 
     @property
     def exact(self) -> Fraction | None:

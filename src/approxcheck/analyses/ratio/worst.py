@@ -1,5 +1,6 @@
 """The worst ratio over all real runs within the bounds, whatever `within` claims."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,10 +12,10 @@ from approxcheck.core.nodes import Contract, Return
 from approxcheck.core.source import refuse
 from approxcheck.core.variants import without_proof
 from approxcheck.core.walk import objective_calls, parts_of, statements
-from approxcheck.data.results import WorstRun
+from approxcheck.data.results import LOST, TIMED_OUT, WorstRun
 from approxcheck.obligations.sizes import Sizes, every_size
 from approxcheck.verification.protocol import Problem
-from approxcheck.verification.verifier import Verifier
+from approxcheck.verification.verifier import GRACE, Verifier
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,17 @@ class Ratios:
     by_size: tuple[tuple[Sizes, Bracket], ...]
     overall: Bracket
     hunted: tuple[WorstRun, ...] = ()  # Larger runs, each worse than all before it.
+
+    @property
+    def rises(self) -> list[tuple[Sizes, Bracket]]:
+        """The sizes that are worse than all before them, and the first that is in doubt."""
+        rows, worst, has_doubt = list[tuple[Sizes, Bracket]](), -math.inf, False
+        for sizes, known in self.by_size:
+            ratio = math.inf if known.unbounded else float(known.low) if known.low else worst
+            if ratio > worst or (known.doubt and not known.unbounded and not has_doubt):
+                rows.append((sizes, known))
+            worst, has_doubt = max(worst, ratio), has_doubt or bool(known.doubt)
+        return rows
 
     @property
     def exit_status(self) -> int:
@@ -43,14 +55,16 @@ def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:
     deadline, pool = verifier.deadline(), verifier.pool
     packed = Problem(without_proof(claim), (), verifier.settings, real_runs=True).pack()
     rows = every_size(claim)
-    searching_ends = deadline - 0.1 * (deadline - time.monotonic())
-    found = pool.run(_narrow, [(packed, sizes) for sizes in rows], searching_ends)
+    found = pool.run(_narrow, [(packed, sizes) for sizes in rows], deadline)
     brackets = [each[-1] if each else Bracket() for each in found]
+    if time.monotonic() < deadline:
+        brackets = [replace(x, doubt=LOST) if x.doubt == TIMED_OUT else x for x in brackets]
     overall = replace(
         _overall(brackets), has_failing_runs=any(x.has_failing_runs for x in brackets)
     )
     if overall.run:
-        (plainer,) = pool.run(_plainer, [(packed, overall.run.sizes, overall)], deadline)
+        until = max(deadline, time.monotonic() + GRACE)
+        (plainer,) = pool.run(_plainer, [(packed, overall.run.sizes, overall)], until)
         overall = replace(overall, run=plainer[-1]) if plainer else overall
     return Ratios(
         claim, tuple(zip(rows, brackets, strict=True)), overall, _hunted(verifier, claim, overall)

@@ -1,11 +1,14 @@
 """`ratio`, `needed` and `repair`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from approxcheck.basics.errors import UsageError
+from approxcheck.basics.files import write_text
 from approxcheck.cli.commands import options
 
 T = TypeVar("T")
@@ -17,6 +20,7 @@ def _report(
     to_data: Callable[[T], dict[str, Any]],
     to_lines: Callable[[T], Iterable[str]],
     status_of: Callable[[T], int],
+    then: Callable[[list[T]], None] = lambda _: None,
 ) -> None:
     from approxcheck.cli.output import say
     from approxcheck.data.json_values import dumps
@@ -31,6 +35,7 @@ def _report(
         say([dumps(document(map(to_data, done), interrupted=True))] if as_json else [])
         raise
     say([dumps(document(map(to_data, done)))] if as_json else [])
+    then(done)
     statuses = set(map(status_of, done))
     raise SystemExit(1 if 1 in statuses else max(statuses))
 
@@ -39,7 +44,9 @@ def _report(
 @options.solving
 @options.as_json
 @options.hunting
-def ratio(as_json: bool, **given: Any) -> None:
+@click.option("--verbose", "-v", is_flag=True, help="List every size, also where nothing rises.")
+@click.option("--html", type=options.FILE, help="Write a page with the worst instances drawn.")
+def ratio(as_json: bool, verbose: bool, html: Path | None, **given: Any) -> None:
     """Find the worst ratio over all real runs within the bounds."""
     from approxcheck.analyses.ratio.worst import find_ratios, has_objective
     from approxcheck.cli.session import Session
@@ -50,8 +57,17 @@ def ratio(as_json: bool, **given: Any) -> None:
     session.claims = list(filter(has_objective, session.claims))
     if not session.claims:
         raise UsageError("No selected claim has an `ensures` made with `minimizes` or `maximizes`.")
+    session.check_outputs([html])
+
+    def draw(found: Sequence[object]) -> None:
+        if html:
+            from approxcheck.report.html import render
+
+            write_text(html, render(found, "ratios", verbose=verbose))
+
+    as_lines = partial(analyses.ratios, verbose=verbose)
     _report(
-        session.each(find_ratios), as_json, data.ratios, analyses.ratios, lambda x: x.exit_status
+        session.each(find_ratios), as_json, data.ratios, as_lines, lambda x: x.exit_status, draw
     )
 
 

@@ -1,4 +1,5 @@
-for (const stepper of document.querySelectorAll(".stepper")) {
+for (const stepper of document.querySelectorAll(".stepper:has(nav[hidden])")) {
+  stepper.querySelector("nav").hidden = false;
   const moments = [...stepper.querySelectorAll(".moment")];
   const buttons = [...stepper.querySelectorAll("button")];
   let current = 0;

@@ -1,0 +1,122 @@
+"""Puts a spec together from a notebook's cells: a claim, and all that it uses as it is now.
+
+A function is taken from its own source. Anything else is taken from the latest statement that
+defines it, as only that tells `list[Nat]` from `list[int]`, and 1/3 from a float.
+"""
+
+import ast
+import inspect
+import symtable
+import sys
+import textwrap
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from approxcheck.basics.errors import UsageError
+from approxcheck.language.vocabulary import WORDS
+
+_MISSING = object()
+
+
+def spec_of(function: Callable[..., Any]) -> tuple[str, bool]:
+    """The spec's text, and whether all the names in it are defined yet."""
+    namespace, own = function.__globals__, _source(function)
+    statements = list(_history(namespace))[::-1]
+    # At its line in the cell, so that messages about it point there.
+    parts = {function.__name__: "\n" * (function.__code__.co_firstlineno - 1) + own}
+    pending, is_complete = _globals_in(own), True
+    for name in pending:
+        if name in parts or name not in namespace:
+            is_complete &= name in parts or name in function.__builtins__  # type: ignore[attr-defined]
+        elif text := _definition(name, namespace, statements):
+            parts[name] = text
+            pending += _globals_in(text)
+    return "\n\n".join(each.rstrip() for each in parts.values()) + "\n", is_complete
+
+
+def _source(function: Callable[..., Any]) -> str:
+    try:
+        return textwrap.dedent(inspect.getsource(function))
+    except OSError:
+        problem = f"Python has not kept the source of `{function.__name__}`"
+        raise UsageError(f"{problem}. Define it in a file, in IPython or in a notebook.") from None
+
+
+def _history(namespace: Mapping[str, Any]) -> Iterator[tuple[ast.stmt, str]]:
+    for cell in namespace.get("_ih", ()):  # IPython's inputs, with its magics translated.
+        with suppress(SyntaxError, ValueError):
+            yield from ((statement, cell) for statement in ast.parse(cell).body)
+
+
+def _globals_in(text: str) -> list[str]:
+    tables, names = [symtable.symtable(text, "<cell>", "exec")], []
+    for table in tables:
+        tables += table.get_children()
+        used = (each for each in table.get_symbols() if each.is_referenced())
+        names += [each.get_name() for each in used if each.is_global() or table is tables[0]]
+    return names
+
+
+def _definition(
+    name: str, namespace: Mapping[str, Any], statements: list[tuple[ast.stmt, str]]
+) -> str | None:
+    value = namespace[name]
+    function = inspect.unwrap(value) if callable(value) else None
+    is_own = inspect.isfunction(function) and function.__globals__ is namespace
+    if function and is_own and function.__name__ == name:
+        return _source(function)
+    for statement, cell in statements:
+        if text := _defining(statement, cell, name, namespace):
+            return text
+    if name in WORDS and value is getattr(sys.modules["approxcheck"], name, _MISSING):
+        return f"from approxcheck import {name}"
+    if isinstance(value, type) and [each.__name__ for each in value.__bases__] == ["Sort"]:
+        return f"from approxcheck import Sort\nclass {name}(Sort): ..."
+    if isinstance(value, Fraction):
+        return f"{name} = {value}"
+    return f"{name} = {value!r}" if _is_literal(value) else None
+
+
+def _defining(
+    statement: ast.stmt, cell: str, name: str, namespace: Mapping[str, Any]
+) -> str | None:
+    """The statement's text, if it gave the name the value that it has."""
+    value = namespace[name]
+    match statement:
+        case ast.Import(aliases):
+            for each in aliases:
+                if (each.asname or each.name) == name and sys.modules.get(each.name) is value:
+                    return ast.unparse(ast.Import([each]))
+        case ast.ImportFrom(str(module), aliases):
+            for each in (x for x in aliases if (x.asname or x.name) in (name, "*")):
+                own = name if each.name == "*" else each.name
+                if getattr(sys.modules.get(module), own, _MISSING) is value:
+                    return f"from {module} import {own}" + f" as {name}" * (own != name)
+        case ast.ClassDef(own) if own == name == getattr(value, "__name__", None):
+            return ast.unparse(statement)
+        case ast.Assign([ast.Name(own)], node) | ast.AnnAssign(
+            ast.Name(own), _, ast.expr() as node
+        ):
+            if own == name and _still_gives(node, value, namespace):
+                return ast.get_source_segment(cell, statement)
+    return None
+
+
+def _still_gives(node: ast.expr, value: object, namespace: Mapping[str, Any]) -> bool:
+    """What has a call in it is not run again."""
+    if isinstance(node, ast.Lambda):
+        return getattr(value, "__name__", "") == "<lambda>"
+    if any(isinstance(each, ast.Call | ast.NamedExpr) for each in ast.walk(node)):
+        return False
+    with suppress(Exception):
+        again = eval(compile(ast.Expression(node), "<cell>", "eval"), dict(namespace))
+        return type(again) is type(value) and bool(again == value)
+    return False
+
+
+def _is_literal(value: object) -> bool:
+    with suppress(ValueError, SyntaxError):
+        return bool(ast.literal_eval(repr(value)) == value)
+    return False

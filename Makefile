@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 APPROXCHECK := $(BIN)/approxcheck
 
-.PHONY: verify prove test lint check-records soak bench results
+.PHONY: verify prove test test-slow lint check-records soak bench results
 
 verify: $(VENV)/.installed  ## Verify the paper.
 	$(APPROXCHECK) verify paper
@@ -12,7 +12,10 @@ prove: $(VENV)/.installed  ## Prove the paper for all sizes, and fail if less is
 	$(APPROXCHECK) verify paper --prove --check results/proofs.json
 
 test: $(VENV)/.installed-dev  ## Run the tests.
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+test-slow: $(VENV)/.installed-dev  ## Run the tests that go through all bundled claims.
+	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -49,6 +49,7 @@ def gist(output):
 )
 def test_a_session_gives_the_output_shown(page, file, tmp_path):
     spec, sessions = tmp_path / file, 0
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for language, text in blocks(page):
         if language in ("python", "diff"):
             spec.write_text(text if language == "python" else patched(spec.read_text(), text))
@@ -61,7 +62,9 @@ def test_a_session_gives_the_output_shown(page, file, tmp_path):
     assert sessions > 1
 
 
-@pytest.mark.parametrize("page", ["docs/commands.md", "docs/ci.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/commands.md", "docs/ci.md", "docs/running.md", "docs/python.md"]
+)
 def test_the_reference_pages_commands_succeed(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     scripts = [(language, text) for language, text in blocks(page) if language in ("", "python")]

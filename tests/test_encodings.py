@@ -39,12 +39,14 @@ def changed_result(folder, name, old, new, bounds):
     return load(edited(folder, f"encodings/paper/{file}.py", (old, new)))[claim].verify(**bounds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", BROKEN_CODE, ids=lambda case: case[0])
 def test_broken_code_is_caught(case, tmp_path):
     result = changed_result(tmp_path, *case)
     assert (result.verdict, result.diagnosis) == ("failed", "wrong-claim")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", OVERSTATED, ids=lambda case: case[0])
 def test_an_overstated_ratio_is_caught(case, tmp_path):
     result = changed_result(tmp_path, *case)

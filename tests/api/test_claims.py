@@ -57,3 +57,22 @@ def test_workers_can_be_spawned(tmp_path):
         "    print(approxcheck.load('vertex_cover')['original'].verify(Vertex=3).diagnosis)\n"
     )
     assert subprocess.check_output([sys.executable, script], text=True) == "weak-invariant\n"
+
+
+def test_the_analyses_and_the_options_of_verify():
+    claims = approxcheck.load("vertex_cover")
+    assert claims["graphs"].ratio(Vertex=2).overall.exact == 2
+    assert "needed" in {each.status for each in claims["graphs"].needed(Vertex=2).trials}
+    assert [each.text for each in claims["original"].repair(Vertex=3).proposals] == ["F <= E"]
+    result = claims["graphs"].verify(Vertex=2, prove=True, hunt=0.2, seed=3)
+    assert (result.proved, result.hunted.seed) == (True, 3)
+    assert str(result).startswith("vertex_cover::graphs  proved for all sizes")
+    with pytest.raises(approxcheck.UsageError, match="seconds above 0"):
+        claims["graphs"].verify(hunt=True)
+
+
+def test_a_bound_keeps_a_keyword_that_is_also_an_option(tmp_path):
+    spec = spec_file(
+        tmp_path, "@lemma(seed=1)\ndef c(seed: list[int]):\n    ensures(len(seed) < 2)"
+    )
+    assert approxcheck.load(spec)["c"].verify(seed=2).verdict == "failed"

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from approxcheck import load
+from approxcheck.data.values import Seq
 from approxcheck.report.html import render
 from approxcheck.report.pictures import Painter
 from tests.support.specs import lemma, verify
@@ -33,15 +34,28 @@ def c(t: list[Nat]):
         ("set[tuple[V, V]]", "all(a == b for a, b in x)", "graph"),
         ("set[set[V]]", "all(len(e) < 3 for e in x)", "boxes"),
         ("dict[V, Real]", "sum(x.values()) < 1", "bars"),
-        ("dict[tuple[V, V], Real]", "sum(x.values()) < 1", "matrix"),
+        ("dict[tuple[V, V], Real]", "len(V) < 2 or sum(x.values()) < 1", "graph"),
+        ("dict[tuple[V, bool], Real]", "sum(x.values()) < 1", "matrix"),
         ("Real", "x < 1", "text"),
     ],
 )
 def test_a_picture_is_chosen_by_type(type_, claim, kind):
     result = verify(lemma(f"x: {type_}", claim))
     found = result.failures[0].counterexample
-    assert Painter(found).picture("x", found.inputs["x"]).kind == kind
+    assert Painter(found.scene, []).inputs()["x"].kind == kind
     assert f'class="picture {kind}"' in render([result])
+
+
+def test_the_solution_and_the_best_rival_are_marked_on_the_weighted_graph():
+    found = load("max_cut")["local_search_overstated"].verify().failures[0].counterexample
+    painter = Painter(found.scene, [])
+    (graph,) = painter.inputs().values()
+    assert [edge.amount for edge in graph.edges] == ["1"] * len(graph.edges) != []
+    for state in (found.solution, found.blame.rival.solution):
+        marked = {piece.label for piece in painter.rival(state)["side"].pieces if piece.color >= 0}
+        assert marked == state["side"]
+    for value, count in ((Seq(found.elements["Vertex"]), 4), (frozenset({("v0", "v1")}), 1)):
+        assert sum(edge.is_marked for edge in painter.picture("x", value).edges) == count
 
 
 def test_the_page_is_self_contained_and_users_words_stay_text():

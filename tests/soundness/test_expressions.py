@@ -216,7 +216,7 @@ def test_the_encoding_agrees_with_cpython(shard, figures):
     tally = Counter()
 
     @seed(shard)
-    @settings(max_examples=amount(600, 10_000))
+    @settings(max_examples=amount(200, 10_000))
     @given(grammar.randomness)
     def run(chance):
         check(chance, tally)

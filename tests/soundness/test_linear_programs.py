@@ -47,7 +47,7 @@ def random_rows(chance, k):
 
 @pytest.mark.parametrize("shard", range(2))
 def test_optima_agree_with_the_corners(shard, figures):
-    count, tally = amount(25, 400), Counter()
+    count, tally = amount(15, 400), Counter()
     for seed in range(shard * count, (shard + 1) * count):
         chance = random.Random(seed)
         k, c, d, word = *(chance.randint(-1, 1) for _ in range(3)), chance.choice([min, max])

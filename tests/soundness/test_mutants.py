@@ -39,6 +39,7 @@ def numbers_for(claim):
     return [0, Fraction(1, 2), 1, 2] if is_real else [0, 1, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.name)
 def test_both_modes_agree_on_every_encoding(claim):
     found = statuses(small(claim))
@@ -46,6 +47,7 @@ def test_both_modes_agree_on_every_encoding(claim):
     assert {status for status, _ in found.values()} <= {"valid", "broken"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claim", ALGORITHMS, ids=lambda claim: claim.name)
 def test_mutants_are_caught_or_harmless(claim, figures):
     everything, tally = list(mutation.mutants(claim)), Counter()

@@ -28,6 +28,7 @@ def broken(claim):
     return [key for key, (status, _) in found if status == "broken" and key.role != "range"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claim", ALGORITHMS, ids=lambda claim: claim.name)
 def test_no_caught_mutant_is_proved(claim, figures):
     everything, caught = list(mutation.mutants(claim)), 0

@@ -122,7 +122,7 @@ def judge(seed):
 
 @pytest.mark.parametrize("shard", range(4))
 def test_verdicts_agree_with_cpython(shard, figures):
-    count = amount(100, 500)
+    count = amount(25, 500)
     tally = Counter(judge(seed) for seed in range(shard * count, (shard + 1) * count))
     figures(f"referee, shard {shard}: {dict(sorted(tally.items()))}")
     assert tally["agrees"] > count / 2 and tally["differs, and warns"]

@@ -19,6 +19,7 @@ pytest.importorskip("cvc5", reason="cvc5 is an optional extra")
 BEYOND_CVC5 = ("max_sat::by_rounding", "max_sat::better")  # It runs out of time on their products.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("group", ["paper", "classics"])
 def test_cvc5_gives_the_stated_answers(group, tmp_path, figures):
     tally = Counter()

@@ -46,6 +46,7 @@ def verdict(name, old="", new="", position=-1):
     return Claim(claim).verify(jobs=1, **bounds).verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(path.stem for path in SPECS.glob("*.py")))
 def test_it_verifies_and_a_broken_version_fails(name):
     assert verdict(name) == "verified"

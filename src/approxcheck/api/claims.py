@@ -147,6 +147,8 @@ def _inputs(claim: Definition, arguments: Sequence[Any], keywords: Mapping[str, 
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     signature = inspect.Signature([inspect.Parameter(name, kind) for name in claim.parameters])
     has_graph = any(map(is_graph, (*arguments, *keywords.values())))
+    if len(arguments) == 1 and is_graph(arguments[0]):  # It need not be the first parameter.
+        return graph_inputs(claim, arguments[0], keywords)
     try:
         bind = signature.bind_partial if has_graph else signature.bind
         given = bind(*arguments, **keywords).arguments

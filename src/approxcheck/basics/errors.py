@@ -7,6 +7,10 @@ from difflib import get_close_matches
 class ApproxcheckError(Exception):
     """The base of every error that approxcheck raises on purpose."""
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback through our code."""
+        return str(self).splitlines()
+
 
 class UsageError(ApproxcheckError):
     """A target, option or input file is wrong."""

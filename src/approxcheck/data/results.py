@@ -146,7 +146,7 @@ class Counterexample:
     outcomes: tuple[Weighed, ...] = ()  # If the false contract takes a mean.
     named: tuple[Choice, ...] = ()  # The choices as a reader needs them.
     excerpts: State = field(default_factory=dict)  # The entries of input dicts that were read.
-    solution: State = field(default_factory=dict)  # The variables that the claim returns.
+    solution: State = field(default_factory=dict)  # The variables with the algorithm's result.
 
     @property
     def scene(self) -> Scene:

@@ -55,7 +55,8 @@ class Table:
     def _split(self, has_header: bool) -> tuple[list[Word], list[list[Word]]]:
         first, width = self.rows[0], len(self.rows[0])
         for row in (each for each in self.rows if len(each) != width):
-            problem = f"this row has {len(row)} fields, but line {first[0].line} has {width}"
+            fields = f"{len(row)} field{'s' * (len(row) > 1)}"
+            problem = f"this row has {fields}, but line {first[0].line} has {width}"
             self.text.refuse(row[0].line, problem + f". {_ELSE}" * (not self.delimiter))
         return (first, self.rows[1:]) if has_header else ([], self.rows)
 

@@ -118,7 +118,7 @@ def _measured(file: _File, count: int) -> Callable[[], list[list[Number]]]:
         if len(coordinates) != width:
             text.refuse(line.line, f"{quoted(line.text)} must be a city and {width} coordinates")
         numbers = [text.number(each, "a coordinate") for each in coordinates]
-        if any(abs(x) > 10**100 for x in numbers):
+        if not all(-(10**100) < x < 10**100 for x in numbers):
             text.refuse(line.line, "a coordinate is too large")
         place = list(map(float, numbers))
         if places.setdefault(text.whole(city, "a city", 1, count), place) != place:

@@ -27,6 +27,8 @@ def spec_of(function: Callable[..., Any]) -> tuple[str, bool]:
     # At its line in the cell, so that messages about it point there.
     parts = {function.__name__: "\n" * (function.__code__.co_firstlineno - 1) + own}
     pending, is_complete = _globals_in(own), True
+    keywords = (x.arg for x in ast.walk(ast.parse(own)) if isinstance(x, ast.keyword) and x.arg)
+    pending += (name for name in keywords if _is_sort(namespace.get(name)))  # Its bounds.
     for name in pending:
         if name in parts or name not in namespace:
             is_complete &= name in parts or name in function.__builtins__  # type: ignore[attr-defined]
@@ -37,6 +39,9 @@ def spec_of(function: Callable[..., Any]) -> tuple[str, bool]:
 
 
 def _source(function: Callable[..., Any]) -> str:
+    if captured := function.__code__.co_freevars:
+        problem = f"`{function.__name__}` uses `{captured[0]}` of a function around it"
+        raise UsageError(f"{problem}. Define both at the top level of a cell.")
     try:
         return textwrap.dedent(inspect.getsource(function))
     except OSError:
@@ -72,7 +77,7 @@ def _definition(
             return text
     if name in WORDS and value is getattr(sys.modules["approxcheck"], name, _MISSING):
         return f"from approxcheck import {name}"
-    if isinstance(value, type) and [each.__name__ for each in value.__bases__] == ["Sort"]:
+    if _is_sort(value):
         return f"from approxcheck import Sort\nclass {name}(Sort): ..."
     if isinstance(value, Fraction):
         return f"{name} = {value}"
@@ -114,6 +119,10 @@ def _still_gives(node: ast.expr, value: object, namespace: Mapping[str, Any]) ->
         again = eval(compile(ast.Expression(node), "<cell>", "eval"), dict(namespace))
         return type(again) is type(value) and bool(again == value)
     return False
+
+
+def _is_sort(value: object) -> bool:
+    return isinstance(value, type) and [each.__name__ for each in value.__bases__] == ["Sort"]
 
 
 def _is_literal(value: object) -> bool:

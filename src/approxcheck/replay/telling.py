@@ -10,7 +10,14 @@ from typing import TypeVar
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.core.source import Span
-from approxcheck.core.walk import assigned_in, free_names, names_bound, parts_of, within
+from approxcheck.core.walk import (
+    assigned_in,
+    free_names,
+    names_bound,
+    objective_calls,
+    parts_of,
+    within,
+)
 from approxcheck.data.results import Choice, Step
 from approxcheck.data.scenario import State
 from approxcheck.data.scenes import Scene
@@ -100,7 +107,10 @@ class ToldRun(Run):
 
     def scene(self) -> Scene:
         returned = (each for each in self.claim.body if isinstance(each, n.Return))
-        solution = self.visible(self.variables, {x for y in returned for x in free_names(y.value)})
+        solution = self.visible(self.variables, set[str]().union(*map(_read_by, returned)))
+        if not any(isinstance(x, frozenset | tuple | dict) for x in solution.values()):
+            goals = (each for each in self.claim.body if objective_calls(each))
+            solution = self.visible(self.variables, set[str]().union(*map(_read_by, goals)))
         elements = {sort: in_order(members) for sort, members in self.sorts.items()}
         excerpts = self._reading.excerpts()
         return Scene(self._given, excerpts, solution, elements, self.claim.variable_types)

@@ -47,6 +47,17 @@ class Painter:
     def pictures(self, state: State) -> dict[str, Picture]:
         return {name: self.picture(name, value) for name, value in state.items()}
 
+    def rival(self, solution: State) -> dict[str, Picture]:
+        """A rival's function assigns things to places, so it shows as what each place holds."""
+        found = self.pictures(solution)
+        for name, value in solution.items():
+            if isinstance(value, dict) and found[name].kind in ("bars", "text"):
+                item, places = self._common(value), in_order(set(value.values()))
+                held = (frozenset(x for x in value if value[x] == place) for place in places)
+                boxes = [(show(x), self._box(item, y)) for x, y in zip(places, held, strict=True)]
+                found[name] = Picture("boxes", show(value), boxes)
+        return found
+
     def picture(self, name: str, value: Concrete) -> Picture:
         text = show(value)
         if not value or not isinstance(value, frozenset | tuple | dict):

@@ -1,0 +1,55 @@
+"""`verify --watch` checks again what has changed, and nothing else."""
+
+import subprocess
+import threading
+
+from tests.support.command import COMMAND, approxcheck, spec_file
+
+SPEC = """
+from helping import most
+
+@algorithm(V=3)
+def first(A: set[V]):
+    for v in A:
+        pass
+    ensures(len(A) <= 3)
+
+@lemma(V=3)
+def second(A: set[V]):
+    ensures(len(A) <= most())
+"""
+
+
+def test_only_what_changed_is_checked_again_and_failures_come_first(tmp_path):
+    def round_():
+        lines = iter(process.stdout.readline, "Watching for changes. Ctrl-C ends it.\n")
+        found = []
+        for line in lines:
+            assert line, "it has ended"
+            found += [" ".join(line.split()[:2])] if line.startswith(("spec", "No ")) else []
+        return found
+
+    (tmp_path / "helping.py").write_text("def most():\n    return 2\n")
+    spec_file(tmp_path, SPEC)
+    command = [*COMMAND, "verify", "spec.py", "--watch"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, cwd=tmp_path, **pipes) as process:
+        (guard := threading.Timer(120, process.kill)).start()
+        try:
+            assert round_() == ["spec::second failed", "spec::first verified"]
+            (tmp_path / "helping.py").write_text("def most():\n    return 3 + 0\n")
+            assert round_() == ["spec::second verified"]
+            spec_file(tmp_path, "# A comment moves every line.\n" + SPEC)
+            assert round_() == ["No claim"]
+            spec_file(tmp_path, SPEC.replace("<= 3", "<= three"))
+            assert round_() == ["spec.py:12:23: `three`"]
+            spec_file(tmp_path, SPEC.replace("<= 3", "<= 4"))
+            assert round_() == ["spec::first verified"]
+        finally:
+            guard.cancel()
+            process.kill()
+
+
+def test_it_writes_no_record_and_needs_a_target_that_exists(tmp_path):
+    assert approxcheck("verify", "hoare_logic", "--watch", "--json").returncode == 2
+    assert approxcheck("verify", tmp_path / "missing.py", "--watch").returncode == 2

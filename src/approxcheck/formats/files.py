@@ -1,6 +1,8 @@
 """From an instance's file to a claim's inputs."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,19 @@ _BY_SUFFIX = {
 }
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Reading makes no garbage, and looking for some would take ever longer as the data grow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collections()
 def read_inputs(
     claim: Definition,
     path: Path,

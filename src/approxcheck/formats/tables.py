@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 from approxcheck.formats import offers
 from approxcheck.formats.edges import EdgeReader
@@ -13,7 +14,9 @@ _ENDS = re.compile(
     r"(source|target|from|to|src|dst|start|end|head|tail|u|v|i|j|node|vertex|city|id)[ _]?[12ab]?",
     re.I,
 )
+_WEIGHTS = re.compile(r"(weight|cost|length|distance|dist|w)\b")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,.])\d{3}")
 _ELSE = "OR-Library's files need `--format scp`, `binpack` or `pmed`"
 
 
@@ -44,11 +47,17 @@ class Table:
     def _is_number(self, cell: Word) -> bool:
         return bool(NUMBER.fullmatch(cell.text) or _DECIMAL_COMMA.fullmatch(cell.text))
 
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        return any(_DECIMAL_COMMA.fullmatch(cell.text) for row in self.rows for cell in row)
+
     def _number(self, cell: Word, what: str) -> Number:
+        grouped = _THOUSANDS.fullmatch(cell.text)
+        if grouped and (grouped[1] == "," or self._has_decimal_commas):
+            mark = "comma" if grouped[1] == "," else "point"
+            problem = f"the {mark} in {quoted(cell.text)} may mark decimals or thousands"
+            self.text.refuse(cell.line, f"{problem}. Use points for decimals, and nothing else")
         if _DECIMAL_COMMA.fullmatch(cell.text):
-            if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell.text):
-                problem = f"the comma in {quoted(cell.text)} may mark decimals or thousands"
-                self.text.refuse(cell.line, f"{problem}. Use a point, or leave it out")
             cell = cell._replace(text=cell.text.replace(",", "."))
         return self.text.number(cell, what)
 
@@ -58,6 +67,10 @@ class Table:
             fields = f"{len(row)} field{'s' * (len(row) > 1)}"
             problem = f"this row has {fields}, but line {first[0].line} has {width}"
             self.text.refuse(row[0].line, problem + f". {_ELSE}" * (not self.delimiter))
+        if has_header and not self.rows[1:]:
+            self.text.refuse(first[0].line, "the file has a header and no data")
+        if self.rows[1:] and (last := self.rows[-1][0]).text.lower() in ("total", "sum"):
+            self.text.refuse(last.line, "this row looks like a total. Delete it, or rename it")
         return (first, self.rows[1:]) if has_header else ([], self.rows)
 
     def _has_names_over_numbers(self) -> bool:
@@ -92,17 +105,36 @@ class Table:
             return found
         count = self._announced() if may_guess else 0
         header, rows = self._split(self._has_names_over_numbers() or self._names_the_ends())
-        first, reader = self.rows[0], EdgeReader(self.text)
-        if {"x", "y"} <= {each.text.lower() for each in header}:
-            self.text.refuse(first[0].line, "these are coordinates. Give them in TSPLIB's format")
-        if len(first) not in (2, 3):
-            problem = f"an edge is two vertices and maybe a weight, not {len(first)} fields"
-            self.text.refuse(first[0].line, f"{problem}. {_ELSE}")
+        u, v, weight = self._edge_columns(header, rows)
+        reader = EdgeReader(self.text)
         reader.graph.vertices = dict.fromkeys(range(1, count + 1))
         for row in rows:
-            weight = self._number(row[2], "a weight") if row[2:] else None
-            reader.add(self._vertex(row[0]), self._vertex(row[1]), weight, row[0].line)
+            amount = None if weight is None else self._number(row[weight], "a weight")
+            reader.add(self._vertex(row[u]), self._vertex(row[v]), amount, row[0].line)
         return list(reader.graph.offers())
+
+    def _edge_columns(
+        self, header: list[Word], rows: list[list[Word]]
+    ) -> tuple[int, int, int | None]:
+        """Those of the two ends and of the weight: by their names, or else in this order."""
+        names, every = [each.text.lower() for each in header], range(len(self.rows[0]))
+        line = self.rows[0][0].line
+        if {"x", "y"} <= set(names):
+            self.text.refuse(line, "these are coordinates. Give them in TSPLIB's format")
+        weights = [i for i, name in enumerate(names) if _WEIGHTS.match(name)]
+        ends = [i for i, name in enumerate(names) if _ENDS.fullmatch(name) and name != "id"]
+        if len(ends) == 2:
+            others = (i for i in every if i not in ends and names[i] != "id")
+            weights = weights or [i for i in others if any(self._is_number(x[i]) for x in rows)]
+            ends.sort(key=lambda i: names[i] in ("target", "to", "dst", "end", "head"))
+        else:
+            ends = [i for i in every if i not in weights]
+            ends, weights = ends[:2], weights + ends[2:]
+        if len(ends) < 2 or weights[1:]:
+            problem = f"an edge is two vertices and maybe a weight, not {len(every)} fields"
+            mend = "Call the columns `source`, `target` and `weight`" if self.delimiter else _ELSE
+            self.text.refuse(line, f"{problem}. {mend}")
+        return ends[0], ends[1], weights[0] if weights else None
 
     def _vertex(self, cell: Word) -> Hashable:
         if not cell.text:

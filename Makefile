@@ -14,7 +14,7 @@ prove: $(VENV)/.installed  ## Prove the paper for all sizes, and fail if less is
 test: $(VENV)/.installed-dev  ## Run the tests.
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
-test-slow: $(VENV)/.installed-dev  ## Run the tests that go through all bundled claims.
+test-slow: $(VENV)/.installed-dev  ## Run those that go through many claims, programs or pages.
 	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 lint: $(VENV)/.installed-dev

@@ -44,6 +44,7 @@ def gist(output):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "file"), [("docs/tutorial.md", "matching.py"), ("README.md", "cover.py")]
 )
@@ -62,6 +63,7 @@ def test_a_session_gives_the_output_shown(page, file, tmp_path):
     assert sessions > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", ["docs/commands.md", "docs/ci.md", "docs/running.md", "docs/python.md"]
 )
@@ -75,6 +77,7 @@ def test_the_reference_pages_commands_succeed(page, tmp_path):
     assert scripts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "recipe",
     [text for _, text in blocks("docs/library.md") + blocks("docs/chance.md")],

@@ -7,6 +7,7 @@ from tests.support.command import approxcheck, report, spec_file
 from tests.support.specs import lemma
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claim", "bounds", "by_size"),
     [

@@ -6,6 +6,7 @@ from tests.support.command import approxcheck, report, spec_file
 from tests.support.specs import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "claim", "deleted", "bound"),
     [

@@ -68,6 +68,30 @@ def test_a_refusal_comes_with_the_definition(run):
         run(CLAIM.format("n: Nat", "n + 'a'"))
 
 
+def test_a_variant_follows_the_cells_too(run):
+    loop = "    for _ in range(2):\n        invariant(True, 'a')\n        pass\n"
+    run("K = 1", f"@algorithm()\ndef c():\n{loop}    ensures(K > 0)", "v = c.without('a')")
+    assert run("v.verify().verdict") == "verified"
+    assert run("K = -1", "v.verify().verdict") == "failed"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "h = (lambda k: lambda x: x + k)(-1)",
+        "K = -1\ndef h(x, k=K):\n    return x + k\nK = 1",
+        "import functools\ng = h\nh = functools.wraps(g)(lambda x: g(x) - 5)",
+        "def h(x):\n    return x\nimport functools\nh = functools.wraps(h)(lambda x: x - 5)",
+        "h = object()",
+    ],
+)
+def test_a_helper_that_is_no_longer_its_source_is_refused(run, change):
+    run("h = lambda x: x + 7", CLAIM.format("x: int", "h(x) >= x"))
+    assert run("c.verify().verdict") == "verified"
+    with pytest.raises(UsageError, match="`h` is"):
+        run(change, "c.verify()")
+
+
 def test_a_variable_of_a_function_around_it_is_not_taken_for_a_global(run):
     inner = "    @lemma()\n    def c():\n        ensures(k == 1)"
     with pytest.raises(UsageError, match="`c` uses `k`"):

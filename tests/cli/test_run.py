@@ -43,7 +43,7 @@ def test_only_check_looks_at_invariants(tmp_path):
 def test_a_trace_shows_each_iteration(tmp_path):
     shown = run(tmp_path, "load_balancing::unsorted", {"t": [2, 3], "m": 2}, "--trace").stdout
     assert "after iteration 2: T = [2, 3], A = [{0}, {1}], j = 2" in shown
-    assert shown.endswith("result = [{0}, {1}]\n")
+    assert shown.endswith("result = [{0}, {1}]\nobjective = 3\n")
 
 
 def test_an_optimum_that_only_ensures_needs_is_not_computed(tmp_path):

@@ -61,7 +61,7 @@ def test_a_failure_shows_the_place_the_step_and_the_cause():
     for part in (
         'examples/vertex_cover.py:40:19: preservation of "matching" fails at Vertex=1',
         'invariant(is_matching(M) and M <= E, "matching")',
-        "choices  {v0}",
+        "choices  e = {v0}",
         "C = {v0}  (changed)",
         "M <= E is false",
         "no other value of the ghost M works",

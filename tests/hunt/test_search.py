@@ -86,6 +86,7 @@ def test_a_misleading_rival_or_a_rounded_float_refutes_nothing(goal):
     assert hit is None and runs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("group", ["paper", "classics"])
 def test_the_bundled_claims_stand(group):
     for claim in select([group])[:: amount(6, 1)]:

@@ -21,6 +21,8 @@ LEMMAS = {
     "an image": ("I: set[int]", "", "len({i // 2 for i in I}) <= len(I)", "len({i // 2 for i in I}) == len(I)"),
     "a sum over a range": ("n: Nat", "", "sum(2 for _ in range(n)) == 2 * n", "sum(1 for _ in range(n, 5)) == 5 - n"),
     "sums": (WEIGHTS, POSITIVE, "sum(w[v] for v in A & B) <= sum(w[v] for v in A)", "sum(w[v] for v in B) <= sum(w[v] for v in A)"),
+    "one entry changes": ("w: dict[V, Real], u: V", "s = dict(w); s[u] -= 2", "sum(s.values()) == sum(w.values()) - 2", "sum(s.values()) == sum(w.values())"),
+    "one item changes": (LIST, "requires(0 <= i < len(xs)); ys = xs.copy(); ys[i] += 3", "sum(ys) == sum(xs) + 3", "sum(ys) == sum(xs) + 3 * len(xs)"),
     "negative terms": (WEIGHTS, "", "sum(w[v] - w[v] for v in A) == 0", "all(w[u] <= sum(w[v] for v in A) for u in A)"),
     "an average": (WEIGHTS, "requires(A)", "sum(w[v] for v in A) <= len(A) * max(w[v] for v in A)", "sum(w[v] for v in A) <= max(w[v] for v in A)"),
     "a double count": ("F: set[set[V]]", "", "len(union(F)) <= sum(len(e) for e in F)", "len(union(F)) == sum(len(e) for e in F)"),

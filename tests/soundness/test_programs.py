@@ -45,12 +45,13 @@ def check(chance, tally):
         program = fewer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shard", range(2))
 def test_verdicts_agree_with_enumeration(shard, figures):
     tally = Counter()
 
     @seed(shard)
-    @settings(max_examples=amount(15, 400))
+    @settings(max_examples=amount(25, 400))
     @given(grammar.randomness)
     def run(chance):
         check(chance, tally)

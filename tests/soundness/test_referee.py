@@ -120,9 +120,10 @@ def judge(seed):
     return "differs, and warns" if wrong else "agrees, but warns" if warnings else "agrees"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shard", range(4))
 def test_verdicts_agree_with_cpython(shard, figures):
-    count = amount(25, 500)
+    count = amount(100, 500)
     tally = Counter(judge(seed) for seed in range(shard * count, (shard + 1) * count))
     figures(f"referee, shard {shard}: {dict(sorted(tally.items()))}")
     assert tally["agrees"] > count / 2 and tally["differs, and warns"]

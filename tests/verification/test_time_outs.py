@@ -35,6 +35,6 @@ def test_a_budget_blames_no_limit_that_it_never_got_to():
         pass
     table.record(0, 0, Outcome("valid"))
     table.record(2, 0, Outcome("unknown", reason="too many values", too_large=True))
-    assert _why_no_further(table, 1) == "time ran out at V=1"
+    assert _why_no_further(table, 1, "time ran out") == "time ran out at V=1"
     table.record(1, 0, Outcome("valid"))
     assert _why_no_further(table, 2) == "too many values"

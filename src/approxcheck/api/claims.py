@@ -128,8 +128,12 @@ class Claim:
                         return claim
         if expect not in VERDICTS:
             raise UsageError(f"`{expect}` is not a verdict. Choose from: {', '.join(VERDICTS)}.")
-        fewer = variants.with_bounds(variants.without(self.definition, labels), bounds)
-        return Claim(replace(fewer, expected=expect))
+
+        def read() -> Definition:
+            fewer = variants.with_bounds(variants.without(self.definition, labels), bounds)
+            return replace(fewer, expected=expect)
+
+        return Claim(read()) if type(self) is Claim else _Variant(read)
 
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
         """Run the algorithm. A sort's elements are the hashable values that occur in its place.
@@ -160,6 +164,18 @@ def _inputs(claim: Definition, arguments: Sequence[Any], keywords: Mapping[str, 
     if any(each is not graph for each in others):
         raise UsageError(f"{claim.name}: only one graph can be given.")
     return graph_inputs(claim, graph, {x: y for x, y in given.items() if y is not graph})
+
+
+class _Variant(Claim):
+    """It follows its claim, which cells may change."""
+
+    def __init__(self, read: Callable[[], Definition]) -> None:
+        self._read = read
+        super().__init__(read())
+
+    @property
+    def definition(self) -> Definition:
+        return self._read()
 
 
 class _CellClaim(Claim):

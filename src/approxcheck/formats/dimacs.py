@@ -1,4 +1,4 @@
-"""DIMACS and PACE: a `p` line, and then edges, arcs or clauses."""
+"""DIMACS and PACE: a `p` line, and then edges, arcs, sets or clauses."""
 
 from approxcheck.formats import offers
 from approxcheck.formats.edges import EdgeReader
@@ -18,6 +18,8 @@ def read(text: Text) -> list[Offer]:
     count, announced = (text.whole(each, "a count") for each in head[2:])
     if head[1].text.lower() == "cnf":
         return _clauses(text, [word for line in lines[1:] for word in line], count, announced)
+    if head[1].text.lower() == "hs":
+        return _sets(text, lines[1:], count, announced)
     reader, given = EdgeReader(text, is_directed=head[1].text.lower() == "sp"), 0
     reader.graph.vertices = dict.fromkeys(range(1, count + 1))
     for line in lines[1:]:
@@ -27,9 +29,12 @@ def read(text: Text) -> list[Offer]:
             vertex = text.whole(fields[0], "a vertex", 1, count)
             reader.graph.vertices[vertex] = text.number(fields[1], "a weight")
             continue
-        if (kind.isalpha() and kind not in ("e", "a")) or len(fields) not in (2, 3):
+        if len(fields) not in ((2, 3) if kind in ("e", "a") else () if kind.isalpha() else (2,)):
             shown = quoted(" ".join(each.text for each in line))
-            text.refuse(at, f"{shown} is no edge. It needs two vertices, and may have a weight")
+            text.refuse(
+                at,
+                f"{shown} is no edge: two vertices, and after `e` or `a` maybe a weight",
+            )
         u, v = (text.whole(each, "a vertex", 1, count) for each in fields[:2])
         reader.add(u, v, text.number(fields[2], "a weight") if fields[2:] else None, at)
         given += 1
@@ -38,6 +43,16 @@ def read(text: Text) -> list[Offer]:
     if given < announced:
         _refuse_short(text, given, announced, "edges")
     return list(reader.graph.offers())
+
+
+def _sets(text: Text, lines: list[list[Word]], count: int, announced: int) -> list[Offer]:
+    if len(lines) < announced:
+        _refuse_short(text, len(lines), announced, "sets")
+    for line in lines[announced:]:
+        text.refuse(line[0].line, f"this is one set more than the {announced:,} of the `p` line")
+    members = [[text.whole(each, "an element", 1, count) for each in line] for line in lines]
+    elements = range(1, count + 1)
+    return [offers.sets(members, elements), offers.everything("elements", elements)]
 
 
 def _clauses(text: Text, words: list[Word], count: int, announced: int) -> list[Offer]:

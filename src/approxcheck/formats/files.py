@@ -52,6 +52,9 @@ def read_inputs(
     if format_ == "json" or (looks_like_json and not format_):
         data = parse_json(content, str(path))
         return Inputs(claim, {**data, **given} if isinstance(data, dict) else data, str(path)), {}
+    if content.startswith("%%MatrixMarket") and not format_:
+        mend = "Delete its line of sizes, and use `--format edges`"
+        raise UsageError(f"{path}:1: Matrix Market is not read. {mend}.")
     text = Text(str(path), content)
     found = _offers(claim, text, format_ or _recognized(text, path), instance)
     binding = bound(claim, found, given, str(path), "`--set {}={}`")

@@ -133,6 +133,7 @@ class Graph:
     is_directed: bool = False
     vertices: dict[Hashable, Number | None] = field(default_factory=dict)  # With their weights.
     edges: dict[Pair, Number | None] = field(default_factory=dict)
+    weighed_by: str = ""  # The column that gives the edges' weights.
 
     def key(self, u: Hashable, v: Hashable) -> Pair:
         """As the edge was first given."""
@@ -150,7 +151,8 @@ class Graph:
 
     def offers(self, *, are_paths_meant: bool = False) -> Iterator[Offer]:
         points, count = list(self.vertices), len(self.vertices)
-        yield Offer("edges", f"the {len(self.edges):,} edges", self.fit, points)
+        weights_of = f", with `{self.weighed_by}` as their weight" * bool(self.weighed_by)
+        yield Offer("edges", f"the {len(self.edges):,} edges{weights_of}", self.fit, points)
         yield everything("vertices", points)
         if any(x is not None for x in self.vertices.values()):
             weights = {v: 1 if x is None else x for v, x in self.vertices.items()}

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 
@@ -11,12 +12,14 @@ from approxcheck.formats.offers import Offer
 from approxcheck.formats.text import NUMBER, Number, Text, Word, quoted
 
 _ENDS = re.compile(
-    r"(source|target|from|to|src|dst|start|end|head|tail|u|v|i|j|node|vertex|city|id)[ _]?[12ab]?",
+    r"(source|target|from|to|src|dst|start|end|head|tail|left|right"
+    r"|u|v|i|j|node|vertex|city|id)[ _]?[12ab]?",
     re.I,
 )
 _WEIGHTS = re.compile(r"(weight|cost|length|distance|dist|w)\b")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,.])\d{3}")
+_ATTRIBUTES = re.compile(r"\{(?:'weight': ([^,}]*))?\}")  # As networkx writes them.
 _ELSE = "OR-Library's files need `--format scp`, `binpack` or `pmed`"
 
 
@@ -35,7 +38,8 @@ class Table:
 
     def _cells(self, line: Word) -> list[Word]:
         if not self.delimiter:
-            return [Word(each, line.line) for each in line.text.split()]
+            plain = _ATTRIBUTES.sub(r"\1", line.text) if "{" in line.text else line.text
+            return [Word(each, line.line) for each in plain.split()]
         cells = line.text.split(self.delimiter)
         if '"' in line.text:
             try:
@@ -67,6 +71,9 @@ class Table:
             fields = f"{len(row)} field{'s' * (len(row) > 1)}"
             problem = f"this row has {fields}, but line {first[0].line} has {width}"
             self.text.refuse(row[0].line, problem + f". {_ELSE}" * (not self.delimiter))
+        names = Counter(each.text for each in first if has_header and each.text)
+        for name in (each for each in names if names[each] > 1):
+            self.text.refuse(first[0].line, f"two columns are called {quoted(name)}")
         if has_header and not self.rows[1:]:
             self.text.refuse(first[0].line, "the file has a header and no data")
         if self.rows[1:] and (last := self.rows[-1][0]).text.lower() in ("total", "sum"):
@@ -108,6 +115,7 @@ class Table:
         u, v, weight = self._edge_columns(header, rows)
         reader = EdgeReader(self.text)
         reader.graph.vertices = dict.fromkeys(range(1, count + 1))
+        reader.graph.weighed_by = header[weight].text if header and weight is not None else ""
         for row in rows:
             amount = None if weight is None else self._number(row[weight], "a weight")
             reader.add(self._vertex(row[u]), self._vertex(row[v]), amount, row[0].line)
@@ -146,7 +154,10 @@ class Table:
         first, *rest = self.rows
         names = {each.text for each in first[:2]}
         are_vertices = any(cell.text in names for row in rest for cell in row[:2])
-        return all(map(_ENDS.fullmatch, names)) and not are_vertices
+        stem = first[0].text[:-1]
+        is_numbered = names == {f"{stem}1", f"{stem}2"} and len(stem) > 2  # As in gene1, gene2.
+        is_numbered &= not any(cell.text.startswith(stem) for row in rest for cell in row[:2])
+        return (is_numbered or all(map(_ENDS.fullmatch, names))) and not are_vertices
 
     def _announced(self) -> int:
         """The vertices that a first line `n m` counts, which is then dropped."""
@@ -175,6 +186,8 @@ class Table:
         size, width = len(self.rows), len(self.rows[-1])
         names = [each.text for each in self.rows[0][-(size - 1) :]] if size > 1 else []
         has_names = size == width > 2 and names == [row[0].text for row in self.rows[1:]]
+        if size == width > 3 and not (has_names or self.rows[0][0].text):
+            self.text.refuse(self.rows[0][0].line, "the rows must have these names, in this order")
         is_sure = has_names and not self._is_number(self.rows[0][0])
         rows = [row[1:] for row in self.rows[1:]] if is_sure else self.rows
         if not all(len(row) == len(rows) for row in rows):

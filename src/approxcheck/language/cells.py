@@ -6,18 +6,20 @@ defines it, as only that tells `list[Nat]` from `list[int]`, and 1/3 from a floa
 
 import ast
 import inspect
+import math
 import symtable
 import sys
 import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 from approxcheck.basics.errors import UsageError
 from approxcheck.language.vocabulary import WORDS
 
 _MISSING = object()
+_SEE_THROUGH = ("_CellClaim", "_lru_cache_wrapper")  # Any other wrapper may change the function.
 
 
 def spec_of(function: Callable[..., Any]) -> tuple[str, bool]:
@@ -32,9 +34,9 @@ def spec_of(function: Callable[..., Any]) -> tuple[str, bool]:
     for name in pending:
         if name in parts or name not in namespace:
             is_complete &= name in parts or name in function.__builtins__  # type: ignore[attr-defined]
-        elif text := _definition(name, namespace, statements):
-            parts[name] = text
-            pending += _globals_in(text)
+        else:
+            parts[name] = _definition(name, namespace, statements)
+            pending += _globals_in(parts[name])
     return "\n\n".join(each.rstrip() for each in parts.values()) + "\n", is_complete
 
 
@@ -43,10 +45,25 @@ def _source(function: Callable[..., Any]) -> str:
         problem = f"`{function.__name__}` uses `{captured[0]}` of a function around it"
         raise UsageError(f"{problem}. Define both at the top level of a cell.")
     try:
-        return textwrap.dedent(inspect.getsource(function))
+        text = textwrap.dedent(inspect.getsource(function.__code__))
     except OSError:
         problem = f"Python has not kept the source of `{function.__name__}`"
-        raise UsageError(f"{problem}. Define it in a file, in IPython or in a notebook.") from None
+        mend = "Define it in a file, or in a cell of IPython or a notebook that has no `%%` magic"
+        raise UsageError(f"{problem}. {mend}.") from None
+    match ast.parse(text).body if function.__code__.co_name == function.__name__ else []:
+        case [ast.FunctionDef(function.__name__, arguments)]:
+            if _has_its_defaults(function, arguments):
+                return text
+    problem = f"`{function.__name__}` is not what its source would give now"
+    raise UsageError(f"{problem}. Run its cell again, and give it plain defaults.")
+
+
+def _has_its_defaults(function: Callable[..., Any], arguments: ast.arguments) -> bool:
+    """Python has evaluated them once, where a claim would do so again."""
+    written = [*arguments.defaults, *filter(None, arguments.kw_defaults)]
+    kept = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    pairs = zip(written, kept, strict=False)
+    return all(_still_gives(node, value, function.__globals__) for node, value in pairs)
 
 
 def _history(namespace: Mapping[str, Any]) -> Iterator[tuple[ast.stmt, str]]:
@@ -66,11 +83,11 @@ def _globals_in(text: str) -> list[str]:
 
 def _definition(
     name: str, namespace: Mapping[str, Any], statements: list[tuple[ast.stmt, str]]
-) -> str | None:
+) -> str:
     value = namespace[name]
-    function = inspect.unwrap(value) if callable(value) else None
+    function = value.__wrapped__ if type(value).__name__ in _SEE_THROUGH else value
     is_own = inspect.isfunction(function) and function.__globals__ is namespace
-    if function and is_own and function.__name__ == name:
+    if is_own and function.__name__ == name:
         return _source(function)
     for statement, cell in statements:
         if text := _defining(statement, cell, name, namespace):
@@ -79,9 +96,12 @@ def _definition(
         return f"from approxcheck import {name}"
     if _is_sort(value):
         return f"from approxcheck import Sort\nclass {name}(Sort): ..."
-    if isinstance(value, Fraction):
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         return f"{name} = {value}"
-    return f"{name} = {value!r}" if _is_literal(value) else None
+    if _is_literal(value):
+        return f"{name} = {value!r}"
+    problem = f"`{name}` is a {type(value).__name__} that a claim cannot use"
+    raise UsageError(f"{problem}. Make it a plain number or container, or a function with `def`.")
 
 
 def _defining(
@@ -111,14 +131,26 @@ def _defining(
 
 def _still_gives(node: ast.expr, value: object, namespace: Mapping[str, Any]) -> bool:
     """What has a call in it is not run again."""
-    if isinstance(node, ast.Lambda):
-        return getattr(value, "__name__", "") == "<lambda>"
-    if any(isinstance(each, ast.Call | ast.NamedExpr) for each in ast.walk(node)):
+    is_lambda = isinstance(node, ast.Lambda)
+    run = node.args if isinstance(node, ast.Lambda) else node
+    if any(isinstance(each, ast.Call | ast.NamedExpr) for each in ast.walk(run)):
         return False
     with suppress(Exception):
         again = eval(compile(ast.Expression(node), "<cell>", "eval"), dict(namespace))
+        if is_lambda:
+            return _workings(value) == _workings(again)
         return type(again) is type(value) and bool(again == value)
     return False
+
+
+def _workings(function: Any) -> list[object]:
+    """What a lambda does, wherever it stands."""
+    codes, found = [function.__code__], [function.__defaults__, function.__kwdefaults__]
+    for code in codes:
+        codes += filter(inspect.iscode, code.co_consts)
+        constants = [each for each in code.co_consts if not inspect.iscode(each)]
+        found += (code.co_code, code.co_names, code.co_varnames, code.co_freevars, constants)
+    return found
 
 
 def _is_sort(value: object) -> bool:

@@ -247,7 +247,7 @@ class _Walker(Runner):
             head = self._past(head, events, are_checked=False).knowing(holds or TRUE)
             head = head if invariant.implicit else head.told(f"invariant({invariant.span.text})")
         inside, outside = self._sides(
-            head, loop.test, "that an item is left" if loop.walk else loop.test.span.text
+            head, loop.test, "`an item is left`" if loop.walk else loop.test.span.text
         )
         ends, breaks = self._round(loop, [inside])
         for role, at in self._termination(loop):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
+from typing import NamedTuple
 
 from approxcheck.prove import regions
 from approxcheck.prove.algebra import (
@@ -26,7 +27,7 @@ from approxcheck.prove.algebra import (
 )
 from approxcheck.prove.facts import Weighted
 from approxcheck.prove.query import Query
-from approxcheck.prove.terms import BOOL, ONE, Sort, Term, opened, variable
+from approxcheck.prove.terms import BOOL, ONE, ZERO, Sort, Term, opened, variable
 
 
 @lru_cache(maxsize=4096)
@@ -47,10 +48,16 @@ def is_count(term: Term) -> bool:
     return term.op == "sum" and term.args[2] is ONE
 
 
-def pieces(x: Term, guard: Term, value: Term, factor: Term = ONE) -> Iterator[tuple[Term, Term]]:
+class Piece(NamedTuple):
+    factor: Term
+    guard: Term
+    value: Term
+
+
+def pieces(x: Term, guard: Term, value: Term, factor: Term = ONE) -> Iterator[Piece]:
     """The sum as multiples of sums whose terms have no `+`, `if` or constant factor."""
     if x not in value.free:
-        yield multiply(factor, value), sum_(x, guard, ONE)
+        yield Piece(multiply(factor, value), guard, ONE)
     elif value.op == "add":
         constant, weights = linear_form(value)
         for atom, weight in [*weights.items(), *[(ONE, constant)] * bool(constant)]:
@@ -63,7 +70,7 @@ def pieces(x: Term, guard: Term, value: Term, factor: Term = ONE) -> Iterator[tu
         outside = multiply(factor, *(each for each in value.args if x not in each.free))
         yield from pieces(x, guard, multiply(*(y for y in value.args if x in y.free)), outside)
     else:
-        yield factor, sum_(x, guard, value)
+        yield Piece(factor, guard, value)
 
 
 class Sums:
@@ -133,21 +140,20 @@ class Sums:
         return result if result.op == "sum" else None
 
     def pieces_of(self, sums: Sequence[Term]) -> list[Term]:
-        return [piece for each in _weighted_sums(sums) for _, piece in pieces(*opened(each))]
+        wholes = map(opened, _weighted_sums(sums))
+        return [sum_(x, *each[1:]) for x, *whole in wholes for each in pieces(x, *whole)]
 
     def take_apart(self) -> list[Term]:
         """Gives the closed sums with plain terms that the query's are made of."""
         plain: dict[Term, None] = {}
         for each in (x for x in self._new("pieces", "sum") if x.is_closed):
             x, guard, value = opened(each)
-            found = [(k, y) for k, y in pieces(x, guard, value) if k.op != "constant" or k.data]
-            if found == [(ONE, each)]:
+            found = [piece for piece in pieces(x, guard, value) if piece.factor is not ZERO]
+            if found == [(ONE, guard, value)]:
                 plain[each] = None
-            elif all(y.op == "sum" for _, y in found):
-                others = [as_weighted(y, negated(k)) for k, y in found]
-                self.query.cite("termwise_equal", [x.sort], [as_weighted(each), *others])
             else:
-                plain[each] = None
+                others = [Weighted(negated(k), set_(x, g), lambda_(x, f)) for k, g, f in found]
+                self.query.cite("termwise_equal", [x.sort], [as_weighted(each), *others])
             if value is ONE:
                 plain |= dict.fromkeys(self._images(x, guard))
         return list(plain)

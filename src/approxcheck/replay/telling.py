@@ -1,5 +1,6 @@
 """A run that can be told: its choices by name, and without what makes no difference."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from approxcheck.core.walk import (
 from approxcheck.data.results import Choice, Step
 from approxcheck.data.scenario import State
 from approxcheck.data.scenes import Scene
-from approxcheck.data.values import Concrete, Seq, in_order
+from approxcheck.data.values import Concrete, Map, Seq, in_order
 from approxcheck.replay.machine import Ending, Env, Machine
 from approxcheck.replay.oracle import Oracle, every_way
 from approxcheck.replay.reading import Reading
@@ -153,6 +154,9 @@ class ToldRun(Run):
             return
         elif shown and (relevant is None or not relevant.isdisjoint(shown)):
             places = {self._oracle.places[i] for i in act.picks}
+            # A linear program's solution explains a run, even where it is the only one.
+            solved = [i for i in act.picks if type(self._oracle.made[i]) is Map]
+            yield from (x for x in self._by_text(solved) if x.value not in shown.values())
             # Such as `e = choose(F)`, which is worth showing even if F has one member.
             is_plain = isinstance(node, n.Assign) and all(map(_is_pattern, node.targets))
             is_direct = is_plain and any(part.span in places for part in parts_of(node))
@@ -190,7 +194,10 @@ class ToldRun(Run):
 
 
 def _shortened(at: Span) -> str:
-    return at.text if len(at.text) <= _LONGEST_NAME else f"{at.text[: _LONGEST_NAME - 3]}..."
+    if len(at.text) <= _LONGEST_NAME:
+        return at.text
+    call = re.match(r"[\w.]+\(", at.text)
+    return f"{call[0]}...)" if call else f"{at.text[: _LONGEST_NAME - 3]}..."
 
 
 def _read_by(statement: n.Statement) -> set[str]:

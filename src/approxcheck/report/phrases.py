@@ -132,7 +132,8 @@ def number(value: Concrete) -> str:
 
 
 def choice(made: Choice) -> str:
-    return f"{made.name} = {show(made.value)}"
+    name = f"({made.name})" if isinstance(made.value, bool) and " " in made.name else made.name
+    return f"{name} = {show(made.value)}"
 
 
 def choices(named: Sequence[Choice]) -> str:

@@ -22,6 +22,8 @@ def _settings(
         name, _, text = (part.strip() for part in each.partition("="))
         if not (name and text):
             raise click.BadParameter(f"`{each}` is not NAME=VALUE, as in k=2.")
+        if as_identifier(name) in values:
+            raise click.BadParameter(f"`{name}` is set twice.")
         is_json = text[0] in '[{"' or re.fullmatch(r"true|false|null|-?(0|[1-9][0-9]*)", text)
         values[as_identifier(name)] = parse_json(text, f"--set {name}") if is_json else text
     return values

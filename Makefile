@@ -12,6 +12,7 @@ prove: $(VENV)/.installed  ## Prove the paper for all sizes, and fail if less is
 	$(APPROXCHECK) verify paper --prove --check results/proofs.json
 
 test: $(VENV)/.installed-dev  ## Run the tests.
+	$(BIN)/python -m compileall -q src  # Hundreds of processes start, which may not cache bytecode.
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
 test-slow: $(VENV)/.installed-dev  ## Run those that go through many claims, programs or pages.

@@ -37,4 +37,4 @@ def test_a_budget_blames_no_limit_that_it_never_got_to():
     table.record(2, 0, Outcome("unknown", reason="too many values", too_large=True))
     assert _why_no_further(table, 1, "time ran out") == "time ran out at V=1"
     table.record(1, 0, Outcome("valid"))
-    assert _why_no_further(table, 2) == "too many values"
+    assert _why_no_further(table, 2, "time ran out") == "too many values"

@@ -11,11 +11,11 @@ verify: $(VENV)/.installed  ## Verify the paper.
 prove: $(VENV)/.installed  ## Prove the paper for all sizes, and fail if less is proved than recorded.
 	$(APPROXCHECK) verify paper --prove --check results/proofs.json
 
-test: $(VENV)/.installed-dev  ## Run the tests.
+test: $(VENV)/.installed-dev  ## Run all but the slowest tests.
 	$(BIN)/python -m compileall -q src  # Hundreds of processes start, which may not cache bytecode.
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
-test-slow: $(VENV)/.installed-dev  ## Run those that go through many claims, programs or pages.
+test-slow: $(VENV)/.installed-dev  ## Run those that take many seconds each.
 	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 lint: $(VENV)/.installed-dev

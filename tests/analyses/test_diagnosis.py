@@ -1,8 +1,11 @@
+import pytest
+
 from approxcheck import load
 from tests.support.command import edited
 from tests.support.specs import verify
 
 
+@pytest.mark.slow
 def test_list_scheduling_at_three_halves_is_a_wrong_claim(tmp_path):
     claims = load(
         edited(
@@ -55,6 +58,7 @@ def test_a_bad_measure_is_a_false_invariant_unless_the_loop_never_ends():
     assert verify(endless).diagnosis == "wrong-claim"
 
 
+@pytest.mark.slow
 def test_runs_too_long_to_unroll_leave_it_undetermined():
     assert diagnosis(goal="n == i") == "weak-invariant"
     assert diagnosis(limit="k", measure="k - i", goal="n == i") == "undetermined"

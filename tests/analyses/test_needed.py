@@ -1,6 +1,7 @@
 from tests.support.command import report, spec_file
 
 
+@pytest.mark.slow
 def test_both_final_conjuncts_of_load_balancing_can_go():
     status, (found,) = report("needed", "load_balancing::descending", "--bound=t=7", "--bound=m=3")
     assert (status, found["redundant"]) == (0, ["idle", "alone"])

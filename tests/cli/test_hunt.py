@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from tests.support.command import approxcheck, report, spec_file
 from tests.support.specs import algorithm, lemma
 
@@ -44,12 +46,14 @@ def test_an_invariant_that_is_false_later(tmp_path):
     assert (claim["diagnosis"], claim["beyond_bounds"]) == ("false-invariant", True)
 
 
+@pytest.mark.slow
 def test_ratio_gains_lower_bounds(tmp_path):
     _, (claim,) = report("ratio", spec := spec_file(tmp_path, HALF), "--hunt", 3)
     assert claim["worst"] == 1 and all(each["sizes"]["V"] > 7 for each in claim["hunted"])
     assert "(hunted)" in approxcheck("ratio", spec, "--hunt", 3).stdout
 
 
+@pytest.mark.slow
 def test_a_failure_that_the_solver_has_no_time_for_is_still_found(tmp_path):
     hard = "x * y * z == 0 or x * x * x + y * y * y != z * z * z"
     text = lemma("x: int, y: int, z: int, A: set[V]", f"({hard}) and len(A) < 6", V=8)

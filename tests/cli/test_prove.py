@@ -171,6 +171,7 @@ def test_losing_a_proof_is_a_regression(tmp_path):
         assert (done.returncode, "and now is not" in done.stdout) == (status, bool(status))
 
 
+@pytest.mark.slow
 def test_the_time_limit_leaves_the_bounded_verdict():
     arguments = ("bin_packing::three_halves", "--bound", "Item=1", "--prove", "--timeout", 4)
     status, (claim,) = report("verify", *arguments)

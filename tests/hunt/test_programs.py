@@ -39,6 +39,7 @@ def exactly(claim, scenario):
     return islice(every_way(attempt, scenario.choices), 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shard", range(2))
 def test_quick_runs_agree_with_the_replay(shard):
     tally, count = Counter(), amount(80, 1000)

@@ -65,6 +65,7 @@ def test_no_item_of_a_hit_can_be_dropped(name):
             assert not confirm(claim, hit.key, less)
 
 
+@pytest.mark.slow
 def test_a_seed_tries_the_same_inputs_every_time():
     claim = load_spec(SPECS / "chores.py").claims["any_cycle"]
     (first, runs), (second, again) = (hunted(claim, 100, seed=1) for _ in range(2))

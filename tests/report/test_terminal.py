@@ -53,9 +53,9 @@ def test_every_side_of_a_false_or_is_explained():
 
 
 def test_an_expected_failure_takes_one_line_among_others():
-    targets = ("verify", "vertex_cover::original", "hoare_logic")
+    targets = ("verify", "vertex_cover::original", "hoare_logic", "--bound=Vertex=2")
     assert len(approxcheck(*targets).stdout.splitlines()) == 3
-    for arguments in (targets[:2], (*targets, "-v")):
+    for arguments in ((*targets[:2], targets[3]), (*targets, "-v")):
         assert "\n  paper/vertex_cover.py:" in approxcheck(*arguments).stdout
 
 

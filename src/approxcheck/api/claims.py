@@ -22,7 +22,7 @@ from approxcheck.core.claims import VERDICTS, Definition
 from approxcheck.data.inputs import Inputs
 from approxcheck.data.results import ClaimResult
 from approxcheck.data.values import thaw
-from approxcheck.formats.graphs import graph_inputs, is_graph
+from approxcheck.formats.from_networkx import graph_inputs, is_graph
 from approxcheck.language.cells import spec_of
 from approxcheck.language.loader import load_spec, load_texts
 from approxcheck.obligations.sizes import Sizes

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from approxcheck.formats.offers import Graph, Pair
+from approxcheck.formats.graphs import Graph, Pair
 from approxcheck.formats.text import Number, Text
 
 

@@ -14,6 +14,7 @@ from approxcheck.data.inputs import Inputs
 from approxcheck.data.json_values import MAX_BYTES, parse_json
 from approxcheck.formats import dimacs, offers, or_library, tsplib
 from approxcheck.formats.binding import bound
+from approxcheck.formats.graphs import Graph
 from approxcheck.formats.offers import Offer
 from approxcheck.formats.tables import Table
 from approxcheck.formats.text import Text
@@ -87,4 +88,4 @@ def _offers(claim: Definition, text: Text, format_: str, instance: str | None) -
 
 
 def _takes_a_graph(type_: Type) -> bool:
-    return any(x.fit(type_) for x in offers.Graph("").offers() if x.name != "vertices")
+    return any(x.fit(type_) for x in Graph("").offers() if x.name != "vertices")

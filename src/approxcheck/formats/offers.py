@@ -1,12 +1,9 @@
 """What a file or a graph has to offer, and the types that each part can take."""
 
-import heapq
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from approxcheck.basics.errors import UsageError
 from approxcheck.core.types import (
     BOOL,
     INT,
@@ -22,7 +19,6 @@ from approxcheck.core.types import (
 )
 from approxcheck.formats.text import Number
 
-Pair = tuple[Hashable, Hashable]
 Make = Callable[[], Any]  # Put off, as a table of distances is costly.
 
 
@@ -38,18 +34,18 @@ def is_number(type_: Type) -> bool:
     return plain(type_) in (INT, REAL)
 
 
-def _is_vertex(type_: Type) -> bool:
+def is_vertex(type_: Type) -> bool:
     return isinstance(type_, SortType) or plain(type_) == INT
 
 
-def _is_arc(type_: Type) -> bool:
+def is_arc(type_: Type) -> bool:
     items = type_.items if isinstance(type_, TupleType) else ()
-    return len(items) == 2 and items[0] == items[1] and _is_vertex(items[0])
+    return len(items) == 2 and items[0] == items[1] and is_vertex(items[0])
 
 
 def is_group(type_: Type) -> bool:
     """A set of vertices or elements, such as an edge."""
-    return isinstance(type_, SetType) and _is_vertex(type_.item)
+    return isinstance(type_, SetType) and is_vertex(type_.item)
 
 
 def one_number(name: str, about: str, value: Number) -> Offer:
@@ -61,7 +57,7 @@ def numbers(name: str, about: str, values: Mapping[Hashable, Number]) -> Offer:
         match type_:
             case ListType(item) if is_number(item):
                 return lambda: list(values.values())
-            case DictType(key, item) if is_number(item) and _is_vertex(key):
+            case DictType(key, item) if is_number(item) and is_vertex(key):
                 return lambda: values
         return None
 
@@ -93,7 +89,7 @@ def clauses(literals: Sequence[Sequence[int]], count: int) -> Offer:
     def fit(type_: Type) -> Make | None:
         match type_:
             case SetType(SetType(TupleType((x, y)))) | ListType(SetType(TupleType((x, y)))):
-                if _is_vertex(x) and y == BOOL:
+                if is_vertex(x) and y == BOOL:
                     return lambda: [[(abs(x), x > 0) for x in each] for each in literals]
         return None
 
@@ -112,141 +108,16 @@ def table(
 
     def fit(type_: Type) -> Make | None:
         match type_:
-            case DictType(key, item) if is_number(item) and _is_arc(key):
+            case DictType(key, item) if is_number(item) and is_arc(key):
                 if not type_.made & Made.PARTIAL:
                     return lambda: {
                         (u, v): x for u, row in by_point().items() for v, x in row.items()
                     }
             case DictType(u, DictType(v, item) as inner) if u == v and is_number(item):
-                if _is_vertex(u) and not inner.made & Made.PARTIAL:
+                if is_vertex(u) and not inner.made & Made.PARTIAL:
                     return by_point
             case ListType(ListType(item)) if is_number(item):
                 return rows
         return None
 
     return Offer(name, about, fit, points)
-
-
-@dataclass
-class Graph:
-    origin: str
-    is_directed: bool = False
-    vertices: dict[Hashable, Number | None] = field(default_factory=dict)  # With their weights.
-    edges: dict[Pair, Number | None] = field(default_factory=dict)
-    weighed_by: str = ""  # The column that gives the edges' weights.
-
-    def key(self, u: Hashable, v: Hashable) -> Pair:
-        """As the edge was first given."""
-        return (v, u) if (v, u) in self.edges and not self.is_directed else (u, v)
-
-    def add(self, u: Hashable, v: Hashable, weight: Number | None) -> None:
-        self.vertices.setdefault(u)
-        self.vertices.setdefault(v)
-        self.edges[self.key(u, v)] = weight
-
-    def arcs(self) -> dict[Pair, Number]:
-        """An edge without a weight has 1."""
-        forth = {pair: 1 if x is None else x for pair, x in self.edges.items()}
-        return forth if self.is_directed else forth | {(v, u): x for (u, v), x in forth.items()}
-
-    def offers(self, *, are_paths_meant: bool = False) -> Iterator[Offer]:
-        points, count = list(self.vertices), len(self.vertices)
-        weights_of = f", with `{self.weighed_by}` as their weight" * bool(self.weighed_by)
-        yield Offer("edges", f"the {len(self.edges):,} edges{weights_of}", self.fit, points)
-        yield everything("vertices", points)
-        if any(x is not None for x in self.vertices.values()):
-            weights = {v: 1 if x is None else x for v, x in self.vertices.items()}
-            yield numbers("weights", "the vertices' weights", weights)
-        pairs = sum(u != v for u, v in self.edges) * (1 if self.is_directed else 2)
-        if pairs == count * (count - 1) and not are_paths_meant:
-            yield table("distances", f"the distances of {count:,} points", points, self._matrix)
-            return
-        yield table("distances", "the lengths of shortest paths", points, self._shortest_paths)
-        if not are_paths_meant:
-            yield table("matrix", "the edges' weights, and 0 elsewhere", points, self._matrix)
-
-    def fit(self, type_: Type) -> Make | None:
-        match type_:
-            case SetType(item) | ListType(item) if is_group(item):
-                return lambda: list(self.edges)
-            case SetType(item) if _is_arc(item):
-                return lambda: list(self.arcs())
-            case ListType(item) if _is_arc(item):
-                return lambda: list(self.edges)
-            case DictType(key, item) if is_number(item) and is_group(key):
-                return self._weights
-            case DictType(key, item) if is_number(item) and _is_arc(key):
-                return self.arcs if type_.made & Made.PARTIAL else None
-            case DictType(key, SetType(item) | ListType(item)) if key == item and _is_vertex(key):
-                return lambda: {u: list(onward) for u, onward in self._neighbours().items()}
-            case DictType(u, DictType(v, item) as inner) if u == v and is_number(item):
-                return self._neighbours if _is_vertex(u) and inner.made & Made.PARTIAL else None
-        return None
-
-    def _weights(self) -> dict[frozenset[Hashable], Number]:
-        weights: dict[frozenset[Hashable], Number] = {}
-        for (u, v), x in self.arcs().items():
-            if weights.setdefault(frozenset((u, v)), x) != x:
-                problem = f"the arcs between {u} and {v} differ in weight, so they are no one edge"
-                raise UsageError(f"{self.origin}: {problem}.")
-        return weights
-
-    def _neighbours(self) -> dict[Hashable, dict[Hashable, Number]]:
-        found: dict[Hashable, dict[Hashable, Number]] = {u: {} for u in self.vertices}
-        for (u, v), weight in self.arcs().items():
-            found[u][v] = weight
-        return found
-
-    def _matrix(self) -> list[list[Number]]:
-        return [[row.get(v, 0) for v in self.vertices] for row in self._neighbours().values()]
-
-    def _shortest_paths(self) -> list[list[Number]]:
-        if any(x < 0 for x in self.arcs().values()):
-            raise UsageError(f"{self.origin}: shortest paths need weights of at least 0.")
-        points = list(self.vertices)
-        position = {v: i for i, v in enumerate(points)}
-        onward = [[(position[v], x) for v, x in row.items()] for row in self._neighbours().values()]
-        rows = []
-        for source, u in enumerate(points):
-            far = _dijkstra(onward, source)
-            for v in (v for v in points if position[v] not in far):
-                problem = f"no path leads from {u} to {v}, so they have no distance"
-                raise UsageError(f"{self.origin}: {problem}.")
-            rows.append([far[i] for i in range(len(points))])
-        return rows
-
-
-def metric(
-    origin: str, name: str, points: Sequence[Hashable], rows: Callable[[], Sequence[Sequence[Any]]]
-) -> list[Offer]:
-    """A table of distances, which can also stand for a complete graph."""
-
-    def complete(type_: Type) -> Any:
-        cells = (zip(points, row, strict=True) for row in rows())
-        arcs = {(u, v): x for u, row in zip(points, cells, strict=True) for v, x in row if u != v}
-        make = Graph(origin, True, dict.fromkeys(points), arcs).fit(type_)
-        return make and make()
-
-    def fit(type_: Type) -> Make | None:
-        is_weighted = isinstance(type_, DictType) and not isinstance(
-            type_.value, SetType | ListType
-        )
-        return partial(complete, type_) if is_weighted and Graph(origin).fit(type_) else None
-
-    return [
-        table("distances", f"the distances of {len(points):,} {name}", points, rows),
-        Offer("edges", f"all edges between {len(points):,} {name}", fit, points),
-        everything(name, points),
-    ]
-
-
-def _dijkstra(onward: Sequence[Sequence[tuple[int, Number]]], source: int) -> dict[int, Number]:
-    far: dict[int, Number] = {}
-    queue: list[tuple[Number, int]] = [(0, source)]
-    while queue:
-        length, u = heapq.heappop(queue)
-        if u not in far:
-            far[u] = length
-            for v, weight in onward[u]:
-                heapq.heappush(queue, (length + weight, v))
-    return far

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from approxcheck.basics.errors import UsageError, nearest
 from approxcheck.formats import offers
-from approxcheck.formats.offers import Graph, Offer
+from approxcheck.formats.graphs import Graph
+from approxcheck.formats.offers import Offer
 from approxcheck.formats.text import Number, Text, Words
 
 

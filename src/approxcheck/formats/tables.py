@@ -8,6 +8,7 @@ from functools import cached_property
 
 from approxcheck.formats import offers
 from approxcheck.formats.edges import EdgeReader
+from approxcheck.formats.graphs import metric
 from approxcheck.formats.offers import Offer
 from approxcheck.formats.text import NUMBER, Number, Text, Word, quoted
 
@@ -198,7 +199,7 @@ class Table:
             return None
         cells = [[self._number(cell, "a distance") for cell in row] for row in rows]
         points = names if is_sure else range(1, size + 1)
-        return offers.metric(self.text.origin, "points", points, lambda: cells)
+        return metric(self.text.origin, "points", points, lambda: cells)
 
 
 def _delimiter(lines: Sequence[Word]) -> str:

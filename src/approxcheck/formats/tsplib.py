@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from approxcheck.formats import offers
+from approxcheck.formats.graphs import metric
 from approxcheck.formats.offers import Offer
 from approxcheck.formats.text import Number, Text, Word, Words, quoted, words_of
 
@@ -89,7 +89,7 @@ def read(text: Text) -> list[Offer]:
     file = _File(text)
     count, kind = text.whole(file.key("DIMENSION"), "DIMENSION"), file.key("EDGE_WEIGHT_TYPE")
     points, rows = range(1, count + 1), _explicit if kind.text == "EXPLICIT" else _measured
-    return offers.metric(text.origin, "cities", points, rows(file, count))
+    return metric(text.origin, "cities", points, rows(file, count))
 
 
 def _explicit(file: _File, count: int) -> Callable[[], list[list[Number]]]:

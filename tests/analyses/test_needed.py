@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support.command import report, spec_file
 
 

@@ -5,6 +5,7 @@ defines it, as only that tells `list[Nat]` from `list[int]`, and 1/3 from a floa
 """
 
 import ast
+import builtins
 import inspect
 import math
 import symtable
@@ -33,7 +34,7 @@ def spec_of(function: Callable[..., Any]) -> tuple[str, bool]:
     pending += (name for name in keywords if _is_sort(namespace.get(name)))  # Its bounds.
     for name in pending:
         if name in parts or name not in namespace:
-            is_complete &= name in parts or name in function.__builtins__  # type: ignore[attr-defined]
+            is_complete &= name in parts or hasattr(builtins, name)
         else:
             parts[name] = _definition(name, namespace, statements)
             pending += _globals_in(parts[name])

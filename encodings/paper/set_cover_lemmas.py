@@ -57,7 +57,6 @@ def between(a: int, b: int) -> Real:
 def harmonic_terms(a: Size, b: Size, n: Size, weight: Real, price: Real) -> None:
     """If b of a subset's n elements were left and now a are, the others have paid little enough."""
     requires(a <= b <= n and weight >= 0 and (b == 0 or price <= weight / b))
-    hint(between(a, n) == between(a, b) + between(b, n))
     hint(between(a, b) * weight >= sum(price for _ in range(a + 1, b + 1)) == price * (b - a))
     ensures(between(b, n) * weight + price * (b - a) <= between(a, n) * weight)
 
@@ -71,8 +70,6 @@ def paid_in_full(S: Sets, w: list[Real], R: set[Element], c: Prices, i: int) -> 
     """The newly covered elements share the subset's weight."""
     requires(len(w) == len(S) and i in range(len(S)) and S[i] & R)
     U, c2 = union(S), priced(S, w, R, c, i)
-    hint(sum(c2[s] for s in S[i] & R) == cost(S, w, R, i) * len(S[i] & R) == w[i])
-    hint(sum(c2[s] for s in U - R) == sum(c[s] for s in U - R))
     ensures(sum(c2[s] for s in U - (R - S[i])) == sum(c[s] for s in U - R) + w[i])
 
 

@@ -5,9 +5,10 @@ import pytest
 from approxcheck.core.nodes import For
 from approxcheck.core.unseen import Unseen
 from approxcheck.core.walk import statements
+from approxcheck.obligations.goals import obligations_of
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
-from tests.support.specs import algorithm, definition, holds
+from tests.support.specs import algorithm, definition, holds, statuses, statuses_by
 
 SORTED = "s = sorted(t, reverse=True); a, b = 0, 0; for x in s:;     a, b = (a + x, b) if a <= b else (a, b + x)"
 BY_KEY = "requires(len(w) == len(t)); order = sorted(range(len(t)), key=lambda i: t[i])"
@@ -111,3 +112,25 @@ NEVER_RUN = algorithm(
 @pytest.mark.parametrize("text", [SHARED_WITH_RECURSION, OF_A_HEAP, NEVER_RUN])
 def test_only_the_first_sort_of_the_inputs_themselves_names_their_positions(text):
     assert not holds(text)
+
+
+@pytest.mark.parametrize("step", ["S |= {x}", "S |= {x};     left -= A - {x}"])
+def test_a_path_ends_where_it_goes_in_a_circle(step):
+    """Following each of its choices to the limit would take up to 2 ** 64 paths."""
+    code = f"S, left = set(), set(V); while len(left) > 1:;     x = choose(left);     {step}"
+    found = statuses(definition(algorithm("A: set[V]", code, "True", V=2)))
+    assert [x for key, x in found.items() if key.role == "ends"] == [("broken", {"V": 2})]
+
+
+def test_a_path_goes_on_while_any_of_its_state_changes():
+    code = "S, n = set(), 0; while V and n < 4:;     S |= {choose(V)};     n += 1"
+    assert holds(algorithm("", code, "n in (0, 4)", V=2))
+    assert not holds(algorithm("", code, "n < 4", V=2))
+
+
+def test_a_path_goes_on_where_only_some_of_its_runs_circle():
+    code = "n = 0; while n < 6:;     n += a"
+    claim = definition(algorithm("a: Nat", code, "a != 1", V=0))
+    problem = Problem(claim, tuple(x.key for x in obligations_of(claim)), Settings())
+    broken = {key.role for key, x in statuses_by(problem, "paths").items() if x[0] == "broken"}
+    assert broken == {"ends", "postcondition"}

@@ -356,19 +356,30 @@ class Runner(ExpressionEvaluator):
                 break
             # An iteration that every run takes costs nothing, so it does not count.
             depth -= taken != (taken := (inside.route, self.forks_taken))
-            if depth < 0 or len(heads) > _MAX_CERTAIN_ITERATIONS:
+            is_too_deep = depth < 0 or len(heads) > _MAX_CERTAIN_ITERATIONS
+            if is_too_deep or self._is_circling(loop, inside, heads):
                 self._cut_off(loop, inside, heads)
                 break
             heads.append(Path(dict(inside.env), inside.route))
             current = self.one_round(loop, inside, jumps)
         return self.leave(loop, jumps, join(exits, loop.tested))
 
+    def _is_circling(self, loop: While, path: Path, heads: list[Path]) -> bool:
+        """A path that goes in a circle would only fork into more circles."""
+        repeats = _repeats(loop, path, heads) if self.forks else FALSE
+        return repeats is not FALSE and self.cannot_happen(and_(path.taken, not_(repeats)))
+
     def _cut_off(self, loop: While, path: Path, heads: list[Path]) -> None:
-        names = [name for name in state_of(loop) if name not in loop.ghosts]
-        if not any(isinstance(path.env[name], Stream) for name in names):
-            repeats = any_(
-                all_(equal(path.env[name], head.env[name]) for name in names)
-                for head in heads[-_REMEMBERED_HEADS:]
-            )
-            self.effects.fail(Key("ends", loop.span), and_(path.taken, repeats))
+        self.effects.fail(Key("ends", loop.span), and_(path.taken, _repeats(loop, path, heads)))
         self.effects.fail(Key("depth", loop.span), path.taken)
+
+
+def _repeats(loop: While, path: Path, heads: list[Path]) -> Term:
+    """Whether the loop is back in one of its latest states."""
+    names = [name for name in state_of(loop) if name not in loop.ghosts]
+    if any(isinstance(path.env[name], Stream) for name in names):
+        return FALSE
+    return any_(
+        all_(equal(path.env[name], head.env[name]) for name in names)
+        for head in heads[-_REMEMBERED_HEADS:]
+    )

@@ -5,10 +5,9 @@ import pytest
 from approxcheck.core.nodes import For
 from approxcheck.core.unseen import Unseen
 from approxcheck.core.walk import statements
-from approxcheck.obligations.goals import obligations_of
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
-from tests.support.specs import algorithm, definition, holds, statuses, statuses_by
+from tests.support.specs import algorithm, definition, holds, problem_of, statuses, statuses_by
 
 SORTED = "s = sorted(t, reverse=True); a, b = 0, 0; for x in s:;     a, b = (a + x, b) if a <= b else (a, b + x)"
 BY_KEY = "requires(len(w) == len(t)); order = sorted(range(len(t)), key=lambda i: t[i])"
@@ -130,7 +129,13 @@ def test_a_path_goes_on_while_any_of_its_state_changes():
 
 def test_a_path_goes_on_where_only_some_of_its_runs_circle():
     code = "n = 0; while n < 6:;     n += a"
-    claim = definition(algorithm("a: Nat", code, "a != 1", V=0))
-    problem = Problem(claim, tuple(x.key for x in obligations_of(claim)), Settings())
+    problem = problem_of(definition(algorithm("a: Nat", code, "a != 1", V=0)))
     broken = {key.role for key, x in statuses_by(problem, "paths").items() if x[0] == "broken"}
     assert broken == {"ends", "postcondition"}
+
+
+def test_a_path_goes_on_where_only_the_order_of_a_dict_changes():
+    turn = "x = choose([0, 1]);     k = list(d)[0];     v = d.pop(k);     d[k] = v"
+    code = f"d = {{0: 0, 1: 0, 2: 0}}; while list(d)[0] != 2:;     {turn}"
+    assert holds(algorithm("", code, "list(d) == [2, 0, 1]", V=0))
+    assert not holds(algorithm("", code, "list(d) == [0, 1, 2]", V=0))

@@ -43,14 +43,16 @@ def failed_labels(result):
     return {(each.kind, each.label) for each in result.failures}
 
 
+def problem_of(claim, optimize=True):
+    return Problem(claim, tuple(x.key for x in obligations_of(claim)), Settings(optimize=optimize))
+
+
 def statuses(claim, optimize=True, sizes=None):
     """For each obligation, its status and the first size with it. Runs in this process.
 
     Where its paths can be followed one by one, that must give the same wherever both decide.
     """
-    problem = Problem(
-        claim, tuple(x.key for x in obligations_of(claim)), Settings(optimize=optimize)
-    )
+    problem = problem_of(claim, optimize)
     found = statuses_by(problem, "merged", sizes)
     if problem.has_paths:
         by_paths = statuses_by(problem, "paths", sizes)

@@ -20,6 +20,7 @@ from approxcheck.encode.values import (
     Stream,
     Value,
     equal,
+    has_key_order,
     merge,
     select,
 )
@@ -355,9 +356,10 @@ class Runner(ExpressionEvaluator):
             if not inside or (outside and not self.depth and self.cannot_happen(inside.taken)):
                 break
             # An iteration that every run takes costs nothing, so it does not count.
-            depth -= taken != (taken := (inside.route, self.forks_taken))
+            has_forked = taken != (taken := (inside.route, self.forks_taken))
+            depth -= has_forked
             is_too_deep = depth < 0 or len(heads) > _MAX_CERTAIN_ITERATIONS
-            if is_too_deep or self._is_circling(loop, inside, heads):
+            if is_too_deep or (has_forked and self._is_circling(loop, inside, heads)):
                 self._cut_off(loop, inside, heads)
                 break
             heads.append(Path(dict(inside.env), inside.route))
@@ -366,7 +368,9 @@ class Runner(ExpressionEvaluator):
 
     def _is_circling(self, loop: While, path: Path, heads: list[Path]) -> bool:
         """A path that goes in a circle would only fork into more circles."""
-        repeats = _repeats(loop, path, heads) if self.forks else FALSE
+        if not self.forks or any(has_key_order(path.env[name]) for name in state_of(loop)):
+            return False
+        repeats = _repeats(loop, path, heads)
         return repeats is not FALSE and self.cannot_happen(and_(path.taken, not_(repeats)))
 
     def _cut_off(self, loop: While, path: Path, heads: list[Path]) -> None:

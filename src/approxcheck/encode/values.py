@@ -361,6 +361,17 @@ def equal(a: Value, b: Value) -> Term:
     return and_(equal(a.keys, b.keys), all_(agree))
 
 
+def has_key_order(value: Value) -> bool:
+    """Whether it holds a dict with an order, which `equal` does not see."""
+    if type(value) is DictValue:
+        return bool(value.times) or any(has_key_order(x) for _, x in value.entries.values())
+    if type(value) is ListValue:
+        return any(has_key_order(x) for _, x in value.members)
+    if type(value) is Special:
+        return has_key_order(value.value)
+    return type(value) is tuple and any(map(has_key_order, value))
+
+
 def merge(condition: Term, a: Value, b: Value) -> Value:
     """`a if condition else b`."""
     if condition is TRUE or a is b:

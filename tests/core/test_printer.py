@@ -15,7 +15,7 @@ LOWERINGS = {
         "y: Real = (subtract(0, xs[1::][0]) if (truth(S) and truth(xs)) else abs(x=1/2))"
     ),
     "y = {u: 0 < w[u] <= 1 for u in V}": (
-        "y: dict[V, bool] = dict(((u, (0 < w[u] <= 1)) for u in V))"
+        "y: dict[V, bool] = any_dict(((u, (0 < w[u] <= 1)) for u in V))"
     ),
     "xs[0] += 1": "xs[0] <- add(#old, 1)",
     "n = 0\nfor u in S:\n    n += 1": """
@@ -33,12 +33,12 @@ LOWERINGS = {
     "for i in range(3):\n    invariant(i >= 0)": """
         #first7.5: int = 0
         #items7.5: int = 3
-        next_i: int = #first7.5
-        while (next_i < #items7.5):
-            invariant ((#first7.5 <= next_i) and ((next_i == #first7.5) or (subtract(next_i, 1) < #items7.5)))
-            invariant (next_i >= 0)
-            #item7.5: int = next_i
-            next_i: int = add(next_i, 1)
+        @next_i: int = #first7.5
+        while (@next_i < #items7.5):
+            invariant ((#first7.5 <= @next_i) and ((@next_i == #first7.5) or (subtract(@next_i, 1) < #items7.5)))
+            invariant (@next_i >= 0)
+            #item7.5: int = @next_i
+            @next_i: int = add(@next_i, 1)
             i: int = #item7.5
     """,  # noqa: E501
 }

@@ -9,7 +9,7 @@ from typing import Any
 
 from approxcheck.analyses import hints
 from approxcheck.basics.errors import ApproxcheckError, TooLarge, UsageError, nearest
-from approxcheck.core import variants
+from approxcheck.core import nodes, variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import DOMAINS, Apply
 from approxcheck.core.source import SpecError, as_identifier
@@ -148,7 +148,7 @@ class _Inspector:
         reader, loops = Reader(str(self.report)), claim.loops
 
         def head(jump: Mapping[str, Any], shown: Mapping[str, Any]) -> State:
-            types = loops[jump["loop"]].scope
+            types = {nodes.shown(name): x for name, x in loops[jump["loop"]].scope.items()}
             return {n: reader.read(shown.get(n, x), types[n], n) for n, x in jump["state"].items()}
 
         jumps = data["replay"]["jumps"]

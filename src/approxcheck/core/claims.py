@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from approxcheck.core.hazards import chooses_here, is_draw, means_in, ordered_sorts
-from approxcheck.core.nodes import Bind, Block, Contract, If, Loop, While
+from approxcheck.core.nodes import Bind, Block, Contract, If, Loop, While, shown
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
 from approxcheck.core.walk import assigned_in, is_op, parts_of, reachable, statements, within
@@ -83,4 +83,5 @@ class Definition:
         types = {each.name: each.type for each in targets if isinstance(each, Bind)}
         for loop in (each for each in every if isinstance(each, Loop)):
             types |= loop.scope
-        return {**types, **self.scope}
+        types |= self.scope
+        return types | {shown(name): type_ for name, type_ in types.items()}

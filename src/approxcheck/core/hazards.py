@@ -120,14 +120,12 @@ def chooses_here(node: Statement | Piece) -> bool:
     match node:
         case n.Call(helper):
             return not helper.body  # It is still being lowered.
-        case n.For():
-            return not (node.commutes or is_ordered(node.source.type))
         case n.Unpack():
             return len(node.parts) > 1 and not is_ordered(node.type)
         case n.Apply("min_by" | "max_by" | "sorted_by" | "next", (pairs, *_)):
             return not is_ordered(pairs.type)
-        case n.Apply("dict", (pairs,)):
-            return not (is_ordered(pairs.type) or has_distinct_keys(pairs))
+        case n.Apply("any_dict", (pairs,)):
+            return not has_distinct_keys(pairs)
     return is_op(node, "choose", "arrange", "optimum") or is_draw(node)
 
 

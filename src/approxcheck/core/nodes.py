@@ -1,5 +1,8 @@
 """The nodes of the core. An expression may raise or choose, but only `Do` changes a variable.
 
+A set, a heap and some dicts have no order. A node that reads an order cannot be built on one of
+them, so the lowering must put an `arrange` in between, and no back end has to remember to.
+
 A back end matches `Expr`, `Target`, `Statement` and `Primitive` exhaustively, so that mypy names
 each one that misses a new kind.
 """
@@ -10,9 +13,11 @@ from fractions import Fraction
 from typing import Literal, dataclass_transform
 
 from approxcheck.core.source import Span
-from approxcheck.core.types import SortType, Type
+from approxcheck.core.types import ListType, Scalar, SortType, Type, has_key_order, is_ordered
 
 HIDDEN = "#"  # Starts the names of our own variables, which no spec can spell.
+# Starts the name of a `for` loop's position. No spec can spell it, but reports show the rest.
+POSITION = "@"
 OLD = HIDDEN + "old"  # In an `Update`, the value that the place had.
 
 # What the prelude cannot define, or not fast enough. Optional arguments come last.
@@ -25,11 +30,12 @@ Primitive = Literal[
     "union", "disjoint",  # Of a family.
     "concatenate", "repeat", "merge",
     "range",  # (start, stop, step), and the step is a constant.
-    "set", "list", "dict", "copy",  # `list` takes what has an order, and `dict` takes pairs.
+    "set", "list", "dict", "copy",  # `dict` takes pairs, and the last with a key wins.
+    "any_dict",  # Any pair with a key may win.
     "arrange",  # A list of the members, in any order.
     "bag",  # A list whose order nothing sees.
     "positions",  # A list's indices or a dict's keys.
-    "enumerate", "reversed", "zip", "zip_strictly",  # Of what has an order.
+    "enumerate", "reversed", "zip", "zip_strictly",
     "keys", "values", "items", "get",
     "without",  # A dict less a key, or a list less the first such item.
     "without_least",
@@ -48,9 +54,23 @@ Primitive = Literal[
     "minimizes", "maximizes",  # (value, rivals, ratio)
 ]  # fmt: skip
 DOMAINS: tuple[Primitive, ...] = ("subsets", "partitions", "functions", "permutations")
+_READ_ORDER: tuple[Primitive, ...] = (
+    "list",
+    "dict",
+    "enumerate",
+    "reversed",
+    "zip",
+    "zip_strictly",
+)
+_KEEP_ORDER: tuple[Primitive, ...] = ("copy", "concatenate", "repeat", "without", "without_least")
 Relation = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in"]
 Change = Literal["rebinds", "augments", "mutates", "copies back"]
 ContractWord = Literal["requires", "invariant", "decreases", "ensures", "assert"]
+
+
+def shown(variable: str) -> str:
+    """What reports and invariants call it, such as `next_i` for `@next_i`."""
+    return variable.removeprefix(POSITION)
 
 
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
@@ -67,6 +87,12 @@ class Placed(Node):
 
 class Typed(Placed):
     type: Type = field(kw_only=True)
+
+
+def _require_order(*operands: Typed) -> None:
+    for each in operands:
+        is_container = not isinstance(each.type, Scalar)
+        assert is_ordered(each.type) or not is_container, f"{each.span}: this must be arranged"
 
 
 class Value(Typed):
@@ -93,6 +119,12 @@ class Global(Typed):
 class Apply(Typed):
     op: Primitive
     arguments: tuple["Expr", ...]
+
+    def __post_init__(self) -> None:
+        if self.op in _READ_ORDER or (self.op in _KEEP_ORDER and is_ordered(self.type)):
+            _require_order(*self.arguments[: 1 if self.op == "without" else None])
+        if self.op == "keys_in_order":
+            assert has_key_order(self.arguments[0].type), f"{self.span}: this must be arranged"
 
 
 class Junction(Typed):
@@ -123,12 +155,19 @@ class Index(Typed):
     container: "Expr"
     index: "Expr"
 
+    def __post_init__(self) -> None:
+        if isinstance(self.container.type, ListType):
+            _require_order(self.container)
+
 
 class Slice(Typed):
     container: "Expr"
     start: "Expr | None"
     stop: "Expr | None"
     step: "Expr | None"  # A constant.
+
+    def __post_init__(self) -> None:
+        _require_order(self.container)
 
 
 class Clause(Node):
@@ -258,6 +297,10 @@ class For(Loop):
     source: Expr
     commutes: bool  # The order of the iterations cannot matter.
 
+    def __post_init__(self) -> None:
+        if not self.commutes:
+            _require_order(self.source)
+
 
 class Jump(Placed):
     word: Literal["break", "continue"]
@@ -283,6 +326,7 @@ class Helper(Placed):
     in_prelude: bool  # All of it then has the span of the one call that it serves.
     changes: tuple[str, ...] = ()  # It then returns a tuple: its result, and these parameters.
     is_recursive: bool = False
+    read_late: tuple[str, ...] = ()  # The captured variables that the generator it returns reads.
     is_lemma: bool = False  # It states the lemma at its span, for a hint.
 
 

@@ -177,6 +177,10 @@ def is_ordered(type_: Type) -> bool:
     return is_sequence or type_ == NEVER
 
 
+def has_key_order(type_: Type) -> bool:
+    return isinstance(type_, DictType) and not type_.made & Made.UNORDERED
+
+
 def item_of(type_: Type) -> Type:
     """What iterating gives, or `NEVER` if nothing does. A tuple's parts may not match."""
     match type_:

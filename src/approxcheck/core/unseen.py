@@ -408,7 +408,7 @@ class _Analysis:
                 return _holding(
                     _holding(*map(item, range(len(given)))), like=first, keeps_places=True
                 )
-            case "dict":
+            case "dict" | "any_dict":
                 _require(_is_steady(first) or has_distinct_keys(node.arguments[0]))
                 return _holding(*_members(*_parts(item(), 2)).parts, like=first)
             case "values":

@@ -154,6 +154,23 @@ def assigned_in(block: Block) -> KeysView[str]:
     return dict.fromkeys(name for target in targets for name in names_bound(target)).keys()
 
 
+def changes_in(block: Block) -> Iterator[tuple[n.Bind | n.Place | n.Store, n.Change]]:
+    """Each single variable or part of one that a block changes, and what Python does there."""
+    for statement in statements(block):
+        pending = list(targets_of(statement))
+        for target in pending:
+            if isinstance(target, n.Unpack):
+                pending += target.parts
+            elif isinstance(target, n.Bind | n.Place | n.Store):
+                yield target, statement.kind if isinstance(statement, n.Update) else "rebinds"
+
+
+def rebound_in(block: Block) -> set[str]:
+    """The variables that a block may give another object, as `x = ...` does."""
+    rebound = (target for target, kind in changes_in(block) if kind == "rebinds")
+    return {target.name for target in rebound if isinstance(target, n.Bind | n.Variable)}
+
+
 def free_names(node: Piece) -> frozenset[str]:
     """The variables that the node reads."""
     if isinstance(node, n.Variable):

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from approxcheck.core import types as t
 from approxcheck.core.types import Record
 
 Concrete = Any
@@ -112,6 +113,24 @@ def _text_rank(text: str) -> tuple[Any, ...]:
     """v2 comes before v10."""
     pieces = re.split(r"([0-9]{1,18})", text)
     return (1, [int(each) if i % 2 else each for i, each in enumerate(pieces)], str(text))
+
+
+def observable(value: Concrete, type_: t.Type) -> Concrete:
+    """All that a spec can tell of the value, in a form that `==` compares. That takes in the order
+    of a dict that has one, and leaves out the layout of a heap.
+    """
+    match type_:
+        case t.OptionalType(inner) if value is not None:
+            return observable(value, inner)
+        case t.TupleType(types):
+            return tuple(map(observable, value, types))
+        case t.ListType(item):
+            items = [observable(each, item) for each in value]
+            return tuple(items if t.is_ordered(type_) else in_order(items))
+        case t.DictType(_, inner):
+            pairs = ((key, observable(each, inner)) for key, each in value.items())
+            return tuple(pairs) if t.has_key_order(type_) else frozenset(pairs)
+    return value
 
 
 def show(value: Concrete) -> str:

@@ -136,9 +136,10 @@ class _Follower(ObjectFollower):
             self.now |= head | jumps["continue"]
         self._jumps.pop()
         self._at_head(loop, walker)
+        for each in (self.now, jumps["break"]):  # First, as `else` may jump out of an outer loop.
+            each.forget(walker.name)
         self.block(loop.otherwise)
         self.now |= jumps["break"]
-        self.now.forget(walker.name)
 
     def _at_head(self, loop: n.While | n.For, walker: Part) -> None:
         self.check(walker.name, loop.span)

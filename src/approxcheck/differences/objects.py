@@ -237,8 +237,8 @@ class ObjectFollower(ABC):
                 self.link([item], [each for column in columns for each in column])
             case "repeat":
                 self.link([item, item], columns[0] + columns[1])
-            case "dict" | "sorted_by":
-                self.link([item], [pair.into(int(node.op == "dict")) for pair in items])
+            case "dict" | "any_dict" | "sorted_by":
+                self.link([item], [pair.into(int(node.op != "sorted_by")) for pair in items])
             case "min" | "max" | "choose" | "next":
                 self.link([result], items + given[1:])
             case "min_by" | "max_by":

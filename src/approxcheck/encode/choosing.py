@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.hazards import chooses_here
-from approxcheck.core.nodes import Apply, Expr, Placed, Unpack
+from approxcheck.core.nodes import Apply, Placed, Unpack
 from approxcheck.core.types import (
     DictType,
     ListType,
@@ -147,16 +147,6 @@ def _one_by_one(
     return ListValue.of(items)
 
 
-def as_list(evaluator: Evaluator, node: Expr, value: Value) -> ListValue:
-    """The items of `value`, which came from `node`, in an order that Python might use."""
-    if type(value) is ListValue:
-        return value
-    members = iteration.members(evaluator, value)
-    if is_ordered(node.type):
-        return ListValue(members)
-    return arrange(evaluator, node, item_of(node.type), members)
-
-
 def unpack(evaluator: Evaluator, target: Unpack, value: Value) -> list[Value]:
     if type(value) is tuple:
         return list(value)
@@ -169,8 +159,9 @@ def unpack(evaluator: Evaluator, target: Unpack, value: Value) -> list[Value]:
     return [item for _, item in xs.members[:wanted]]
 
 
-def dict_of(evaluator: Evaluator, node: Apply, pairs: Members) -> DictValue:
-    """Of pairs with one key the last wins, and without an order any may be the last."""
+def any_dict(evaluator: Evaluator, node: Apply, xs: Value) -> DictValue:
+    """Of pairs with one key, any may be the last."""
+    pairs = iteration.members(evaluator, xs)
     keys = [key for _, (key, _) in pairs]
     may_collide = not all(map(is_ground, keys)) or len(
         SetValue.of((TRUE, k) for k in keys).guards
@@ -180,6 +171,4 @@ def dict_of(evaluator: Evaluator, node: Apply, pairs: Members) -> DictValue:
         assert isinstance(type_, DictType)
         with evaluator.nested():  # It depends on how the keys are spelled, so it must name nothing.
             pairs = arrange(evaluator, node, TupleType((type_.key, type_.value)), pairs).members
-    return containers.with_entries(
-        DictValue({}, {} if is_ordered(node.arguments[0].type) else None), pairs
-    )
+    return containers.with_entries(DictValue({}), pairs)

@@ -1,8 +1,10 @@
 """Operations on symbolic sets, lists and dicts."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from itertools import combinations, zip_longest
 
+from approxcheck.core import types as t
 from approxcheck.encode.values import (
     DictValue,
     ListValue,
@@ -17,6 +19,7 @@ from approxcheck.encode.values import (
     is_ground,
     merge,
     select,
+    special,
     truthy,
 )
 from approxcheck.logic import comparison
@@ -134,7 +137,7 @@ def updated(container: Value, key: Value, change: Callable[[Value], Value]) -> V
 def with_entries(mapping: DictValue, pairs: Iterable[tuple[Term, Value]]) -> DictValue:
     """The dict after storing each guarded (key, value) in turn."""
     entries = dict(mapping.entries)
-    loose, times = list(mapping.keys.loose), mapping.times and dict(mapping.times)
+    loose, times = list(mapping.keys.loose), copy(mapping.times)
     now = max((each.high for each in (times or {}).values()), default=0)
     for guard, (key, value) in pairs:
         now += 1
@@ -183,6 +186,24 @@ def in_order(mapping: DictValue, members: Members) -> ListValue:
     if any(each.mask for each in times):
         return stable_sort(members, times, reverse=False)
     return ListValue(x for _, x in sorted(zip(times, members, strict=True), key=lambda x: x[0].low))
+
+
+def with_key_orders(value: Value, type_: t.Type) -> Value:
+    """Each dict that has an order becomes the list of its items, so that `equal` sees the order."""
+    match type_:
+        case _ if not any(map(t.has_key_order, t.parts(type_))):
+            return value
+        case t.OptionalType(inner) if (usual := special(value)).value is not None:
+            return Special.of(usual.cases, with_key_orders(usual.value, inner))
+        case t.TupleType(types):
+            return tuple(map(with_key_orders, value, types))
+        case t.ListType(item):
+            return ListValue((guard, with_key_orders(x, item)) for guard, x in value.members)
+        case t.DictType(_, inner):
+            entries = {k: (g, with_key_orders(x, inner)) for k, (g, x) in value.entries.items()}
+            whole = DictValue(entries, value.times)
+            return in_order(whole, items(whole)) if t.has_key_order(type_) else whole
+    return value
 
 
 def merged(a: DictValue, b: DictValue) -> DictValue:

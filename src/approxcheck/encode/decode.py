@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from approxcheck.core.nodes import shown
 from approxcheck.core.types import (
     BOOL,
     DictType,
@@ -74,7 +75,7 @@ def scenario(encoding: Encoding, model: Model) -> Scenario:
         sizes=dict(encoding.universe.sizes),
         inputs=inputs(encoding, model),
         heads=tuple(
-            {name: decode(head.loop.scope[name], value) for name, value in head.state.items()}
+            {shown(name): decode(head.loop.scope[name], x) for name, x in head.state.items()}
             for head in encoding.heads
             if model(head.guard)
         ),

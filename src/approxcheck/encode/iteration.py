@@ -149,7 +149,8 @@ class Quantifier:
         draws = evaluator.chance.draws if evaluator.chance else []
         drawn_before = len(draws)
         member, variables, is_member = domain.symbolic()
-        features = {} if evaluator.nesting else domain.observe(member)
+        # A renaming moves a witness that belongs to one member, or to one outcome of the draws.
+        features = {} if evaluator.nesting or evaluator.chance else domain.observe(member)
         binder = Binder(tuple(variables), features)
         with evaluator.apart() as inner:
             whole = Quantifier(evaluator, self.stops_early)

@@ -80,9 +80,9 @@ def rule_for(op: Primitive) -> Rule:
         case "list":
             return lambda evaluator, _, xs: _as_list(evaluator, xs)
         case "dict":
-            return lambda evaluator, node, xs: choosing.dict_of(
-                evaluator, node, members(evaluator, xs)
-            )
+            return lambda e, _, pairs: containers.with_entries(DictValue({}, {}), members(e, pairs))
+        case "any_dict":
+            return choosing.any_dict
         case "copy":
             return _plain(lambda x: x)
         case "arrange":

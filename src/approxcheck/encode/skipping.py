@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from approxcheck.core import nodes as n
-from approxcheck.core.hazards import chooses_here
 from approxcheck.core.types import TupleType, Type, item_of
 from approxcheck.core.walk import (
     assigned_in,
@@ -45,7 +44,7 @@ def chooses_order(run: Forking, loop: n.For) -> bool:
     source = loop.source
     if isinstance(source, n.Apply) and source.op in ("arrange", "sorted_by"):
         return source not in run.unseen.columns and run.has_open_ties(source)
-    return chooses_here(loop)
+    return False
 
 
 def _is_continue(statement: n.Statement) -> bool:

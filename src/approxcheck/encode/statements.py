@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar, assert_never
 from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Contract, For, Helper, Statement, While
 from approxcheck.core.source import Span
-from approxcheck.core.types import REAL, is_infinite
+from approxcheck.core.types import REAL, is_infinite, item_of
 from approxcheck.core.walk import assigned_in, state_of
 from approxcheck.encode import choosing, containers, iteration, primitives
 from approxcheck.encode.arbitrary import Universe
@@ -20,7 +20,6 @@ from approxcheck.encode.values import (
     Stream,
     Value,
     equal,
-    has_key_order,
     merge,
     select,
 )
@@ -294,12 +293,10 @@ class Runner(ExpressionEvaluator):
         commutes = loop.commutes and self.optimize
 
         def listed() -> Value:
-            source = self.value(loop.source, path.env)
-            return (
-                iteration.members(self, source)
-                if commutes
-                else choosing.as_list(self, loop.source, source).members
-            )
+            items = iteration.members(self, self.value(loop.source, path.env))
+            if loop.commutes and not commutes:  # The plain mode checks that it does.
+                return choosing.arrange(self, loop.source, item_of(loop.source.type), items).members
+            return items
 
         members = self.on(path, listed)
         if members is None:
@@ -368,9 +365,7 @@ class Runner(ExpressionEvaluator):
 
     def _is_circling(self, loop: While, path: Path, heads: list[Path]) -> bool:
         """A path that goes in a circle would only fork into more circles."""
-        if not self.forks or any(has_key_order(path.env[name]) for name in state_of(loop)):
-            return False
-        repeats = _repeats(loop, path, heads)
+        repeats = _repeats(loop, path, heads) if self.forks else FALSE
         return repeats is not FALSE and self.cannot_happen(and_(path.taken, not_(repeats)))
 
     def _cut_off(self, loop: While, path: Path, heads: list[Path]) -> None:
@@ -383,7 +378,9 @@ def _repeats(loop: While, path: Path, heads: list[Path]) -> Term:
     names = [name for name in state_of(loop) if name not in loop.ghosts]
     if any(isinstance(path.env[name], Stream) for name in names):
         return FALSE
-    return any_(
-        all_(equal(path.env[name], head.env[name]) for name in names)
-        for head in heads[-_REMEMBERED_HEADS:]
-    )
+
+    def state(at: Path) -> Value:
+        return tuple(containers.with_key_orders(at.env[x], loop.scope[x]) for x in names)
+
+    now = state(path)
+    return any_(equal(now, state(head)) for head in heads[-_REMEMBERED_HEADS:])

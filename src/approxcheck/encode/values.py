@@ -170,11 +170,12 @@ class DictValue(Container):
         self, entries: dict[Value, tuple[Term, Value]], times: dict[Value, Term] | None = None
     ) -> None:
         self.entries = {key: entry for key, entry in entries.items() if entry[0] is not FALSE}
-        self.times = times and {key: times[key] for key in self.entries}
+        self.times = None if times is None else {key: times[key] for key in self.entries}
 
     @cached_property
     def structure(self) -> Any:
-        return frozenset(self.entries.items()), self.times and frozenset(self.times.items()) or None
+        times = None if self.times is None else frozenset(self.times.items())
+        return frozenset(self.entries.items()), times
 
     @cached_property
     def keys(self) -> SetValue:
@@ -182,7 +183,9 @@ class DictValue(Container):
 
     @cached_property
     def ground(self) -> bool:
-        return self.keys.ground and all(is_ground(value) for _, value in self.entries.values())
+        """Two dicts with an order can be equal and still differ, so those never count."""
+        values = (value for _, value in self.entries.values())
+        return self.times is None and self.keys.ground and all(map(is_ground, values))
 
     def matches(self, key: Value) -> Iterator[tuple[Term, Value]]:
         """The entries' keys that `key` can be, each with the condition that it is that entry."""
@@ -300,7 +303,7 @@ def alternatives(value: Value) -> Members:
         entries = {
             key: (guard, _numbers_only(each)) for key, (guard, each) in value.entries.items()
         }
-        return [(TRUE, DictValue(entries))]
+        return [(TRUE, DictValue(entries, value.times))]
     return [(TRUE, value)]
 
 
@@ -359,17 +362,6 @@ def equal(a: Value, b: Value) -> Term:
         for hit, other in b.lookup(key)
     )
     return and_(equal(a.keys, b.keys), all_(agree))
-
-
-def has_key_order(value: Value) -> bool:
-    """Whether it holds a dict with an order, which `equal` does not see."""
-    if type(value) is DictValue:
-        return bool(value.times) or any(has_key_order(x) for _, x in value.entries.values())
-    if type(value) is ListValue:
-        return any(has_key_order(x) for _, x in value.members)
-    if type(value) is Special:
-        return has_key_order(value.value)
-    return type(value) is tuple and any(map(has_key_order, value))
 
 
 def merge(condition: Term, a: Value, b: Value) -> Value:

@@ -1,7 +1,8 @@
 """What a condition implies when some of its variables are known only in part.
 
 The invariant: whatever the unknown parts hold, if the condition is true then so is the term given
-for it. Anything that cannot be judged from the known parts therefore counts as true.
+for it. Anything that cannot be judged from the known parts therefore counts as true, and a variable
+that an expression changes is unknown from the start of that expression on.
 """
 
 from collections.abc import Iterable
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 
 from approxcheck.core import nodes as n
 from approxcheck.core.types import SetType
-from approxcheck.core.walk import done_in, free_names
+from approxcheck.core.walk import assigned_in, done_in, free_names
 from approxcheck.encode import containers
 from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.effects import NoValue
@@ -29,6 +30,10 @@ class Partial:
 UNKNOWN = Partial(SetValue({}))
 
 
+def _forgetting(node: n.Expr, env: Env) -> Env:
+    return env | dict.fromkeys(assigned_in(done_in(node)), UNKNOWN)
+
+
 class Weakener:
     def __init__(self, evaluator: Evaluator, watched: Value = None) -> None:
         self.evaluator, self.watched = evaluator, watched
@@ -36,7 +41,7 @@ class Weakener:
 
     def implied_by_all(self, tests: Iterable[n.Expr], env: Env) -> Term:
         with self.evaluator.nested():
-            return all_([self._implied_by(test, env) for test in tests])
+            return all_([self._implied_by(test, _forgetting(test, env)) for test in tests])
 
     def _exactly(self, node: n.Expr, env: Env) -> Value:
         """The node's value, if it reads nothing partial and can neither fail nor choose."""
@@ -73,9 +78,10 @@ class Weakener:
         for statement in call.helper.body:
             match statement:
                 case n.Assign((n.Bind(name),), value):
+                    inner = _forgetting(value, inner)
                     inner[name] = self._at_least(value, inner)
                 case n.Return(value):
-                    return value, inner
+                    return value, _forgetting(value, inner)
                 case _:
                     break
         return None

@@ -188,7 +188,7 @@ class Expressions(ABC):
             return self.call(quick.solve, self.embed(node), *self._each(node.arguments))
         if op in ("all", "any") and is_program(node.arguments[0].type):
             return self.call(function_for(quick, node), *self._each(node.arguments))
-        if chooses_here(node) and op != "dict":
+        if chooses_here(node) and op != "any_dict":
             return self._choice(node)
         match node:
             case n.Apply(
@@ -236,7 +236,7 @@ class Expressions(ABC):
             case "min_by" | "max_by":
                 default_code = "".join(f", default=({each},)" for each in rest)
                 return f"{op[:3]}({first_code}, key={self.embed(itemgetter(1))}{default_code})[0]"
-            case "dict":
+            case "dict" | "any_dict":
                 return self.call(Map, first_code)
         return self.call(function_for(quick, node), *given)
 

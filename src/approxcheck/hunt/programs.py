@@ -6,8 +6,7 @@ from typing import Any, Literal, assert_never
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.hazards import chooses_here, means_in
-from approxcheck.core.types import item_of
+from approxcheck.core.hazards import means_in
 from approxcheck.core.walk import assigned_in, free_names, is_op, reachable, statements
 from approxcheck.hunt import runtime
 from approxcheck.hunt.aims import Aim
@@ -212,9 +211,6 @@ class Program(Expressions):
 
     def _for(self, loop: n.For) -> Lines:
         source, item = self.source(loop.source), self.fresh()
-        if chooses_here(loop):
-            site = self.site(loop.source, item_of(loop.source.type))
-            source = self.call(self.quick.in_any_order, site, source)
         head, *body = self._branch(f"for {item} in {source}:", loop, loop.body)
         yield from [head, *_indented(self._bind(loop.target, item)), *body]
         yield from self._branch("else:", loop, loop.otherwise)

@@ -11,7 +11,7 @@ from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import assigned_in, done_in, names_bound, number_of
 from approxcheck.language import build, calls, containers, places
 from approxcheck.language.body import Body
-from approxcheck.language.flow import read_lazily
+from approxcheck.language.flow import is_lazy, read_lazily
 from approxcheck.language.places import Moved, held
 from approxcheck.language.syntax import roots, singles, walk
 
@@ -171,7 +171,7 @@ def _target(
         targets = (_target(body, part, whole, each, moved, keeps) for part, each in parts)
         return n.Unpack(tuple(targets), type=type_, span=at)
     if isinstance(node, ast.Name):
-        if isinstance(type_, t.StreamType):
+        if is_lazy(type_):
             earlier = body.captured.get(node.id, ())
             body.captured[node.id] = read_lazily(whole, body.captured).union(earlier)
         return body.define(node.id, type_, at, keeps)

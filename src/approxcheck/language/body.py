@@ -61,7 +61,6 @@ class Body(ExpressionLowering):
         self.bags = unused_orders(function, module)
         self.ghosts = self._declared_ghosts(parameters)
         self.declared: dict[str, t.Type] = {}
-        self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.
         self.cached: dict[str, tuple[str, ...]] = {}  # What each cached function reads.
         self.loops: list[Exits] = []
         self.items: list[Item] = []  # Of the loops around this point, if their bodies change them.
@@ -176,6 +175,7 @@ class Body(ExpressionLowering):
             test = build.integer(self.value(node))
         elif word == "hint":  # It leaves no trace, as it may be skipped.
             with self.inner_scope():
+                self.show_positions()
                 self.is_in_hint = True
                 try:
                     test = self.split(node).test

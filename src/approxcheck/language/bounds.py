@@ -36,7 +36,8 @@ def read(
             advice = "Bound a sort, a list or a `Size`. Numbers are never bounded."
             module.refuse(keyword, f"`{keyword.arg}` takes no bound", advice)
     bounds, expected = read_keywords(keywords, [*sorts, *counted, *ranged, *unused], module)
-    sized_by = {name: name for name in counted + ranged if name in bounds}
+    own_bounds = bounds.keys() - {*sorts, *unused}.difference(counted)  # A sort comes first.
+    sized_by = {name: name for name in counted + ranged if name in own_bounds}
     ties = list(_ties(body, parameters))
     for _ in ties:
         for tied in ties:

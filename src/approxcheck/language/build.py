@@ -11,7 +11,7 @@ from approxcheck.core.hazards import draws, has_adversary, has_distinct_keys
 from approxcheck.core.nodes import Apply, Expr, Primitive
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, REAL, Made, Type, is_integer, is_number, may_be
-from approxcheck.core.walk import number_of
+from approxcheck.core.walk import number_of, within
 
 MAX_DIGITS = 1000
 _CLASSES = {
@@ -127,9 +127,18 @@ def number(x: Expr) -> Expr:
 
 def integer(x: Expr) -> Expr:
     if not is_integer((x := present(x)).type):
-        advice = "Divide with `//`." if x.type == REAL else "Use a dict for other keys."
+        advice = _to_integer(x) if x.type == REAL else "Use a dict for other keys."
         refuse(x.span, f"`{x.span.text}` is {x.type}, but must be an integer", advice)
     return finite(x)
+
+
+def _to_integer(x: Expr) -> str:
+    """Advice that fits what made the number a `Real`."""
+    causes = {getattr(each, "op", None) for each in within(x) if each.type == REAL}
+    if "divide" in causes:
+        return "Divide with `//`."
+    why = "A power is a fraction if its exponent is negative. " if "power" in causes else ""
+    return f"{why}Write `int({x.span.text})`."
 
 
 def storable(x: Expr) -> Expr:
@@ -206,7 +215,7 @@ def in_order(xs: Expr) -> Expr:
     """
     at = xs.span
     match xs:
-        case _ if isinstance(xs.type, t.DictType) and not may_be(xs.type, Made.UNORDERED):
+        case _ if t.has_key_order(xs.type):
             keys = t.StreamType(t.item_of(xs.type), True, Made.COLLECTION)
             return apply("keys_in_order", xs, type=keys, at=at)
         case Apply("keys" | "positions", (d,)) if (ordered := in_order(d)) is not d:
@@ -268,14 +277,16 @@ def dict_of(pairs: Expr, at: Span) -> Apply:
         class_ = Made.DICT | (whole.made & Made.UNORDERED)
         return apply("copy", pairs, type=t.DictType(whole.key, whole.value, class_), at=at)
     pairs = in_order(pairs if has_distinct_keys(pairs) else ordered_before_draws(pairs))
-    class_ = Made.DICT if t.is_ordered(pairs.type) else Made.DICT | Made.UNORDERED
     match item_type(pairs):
         case t.TupleType((key, value)):
-            value = value if t.is_ordered(pairs.type) else t.unordered(value)
-            return apply("dict", pairs, type=t.DictType(key, value, class_), at=at)
+            pass
         case item if item == NEVER:
-            return apply("dict", pairs, type=t.DictType(NEVER, NEVER, class_), at=at)
-    refuse(at, "`dict` takes a dict or pairs", "Write `{key: value for ...}`.")
+            key = value = NEVER
+        case _:
+            refuse(at, "`dict` takes a dict or pairs", "Write `{key: value for ...}`.")
+    if t.is_ordered(pairs.type):
+        return apply("dict", pairs, type=t.DictType(key, value, Made.DICT), at=at)
+    return apply("any_dict", pairs, type=t.DictType(key, t.unordered(value)), at=at)
 
 
 def view(op: Primitive, mapping: Expr, at: Span) -> Apply:

@@ -3,7 +3,7 @@
 import ast
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import cast
 
 from approxcheck.core import types as t
@@ -25,12 +25,14 @@ class Site:
     span: Span
     arguments: Mapping[str, Operand]
     _invoke: Callable[..., Expr]
+    lowered: list[Expr] = field(default_factory=list)  # The arguments that have been read.
 
     def __getitem__(self, name: str) -> Expr:
         return build.present(self.or_none(name))
 
     def or_none(self, name: str) -> Expr:
-        return self.context.value(self.arguments[name])
+        self.lowered.append(self.context.value(self.arguments[name]))
+        return self.lowered[-1]
 
     def optional(self, name: str) -> list[Expr]:
         return [self.or_none(name)] if name in self.arguments else []

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
@@ -14,11 +14,11 @@ from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
-from approxcheck.core.walk import done_in
+from approxcheck.core.walk import done_in, rebound_in
 from approxcheck.language import build, citations, containers, methods, scopes
 from approxcheck.language.builtins import RULES, Site
 from approxcheck.language.context import Context, Operand
-from approxcheck.language.flow import HOLDS, defined
+from approxcheck.language.flow import HOLDS, defined, read_lazily
 from approxcheck.language.names import Function, Namespace, RecordClass, Word
 from approxcheck.language.vocabulary import CONTRACT_WORDS, FUNCTION_WORDS, explain_unknown
 
@@ -92,7 +92,11 @@ def invoke(
     signature = RULES[callee][0] if isinstance(callee, str) else _signature(callee.node.args)
     arguments = bind_arguments(context, at, written, signature, given, keywords)
     if isinstance(callee, str):
-        return RULES[callee][1](Site(context, callee, at, arguments, invoke))
+        site = Site(context, callee, at, arguments, invoke)
+        done = RULES[callee][1](site)
+        operands = [*site.lowered, *(done.arguments if isinstance(done, n.Apply) else ())]
+        _forbid_late_reads(context, operands, (), at)
+        return done
     values = {name: _argument(context, each) for name, each in arguments.items()}
     if any(map(done_in, values.values())):  # One may have widened the type of another.
         values = {name: context.refreshed(each) for name, each in values.items()}
@@ -100,6 +104,8 @@ def invoke(
     result = helper_call(
         callee, values, written if written.isidentifier() else callee.node.name, at
     )
+    rebound = callee.rebinds.intersection(result.helper.changes)
+    _forbid_late_reads(context, list(values.values()), rebound, at)
     if captured and (lost := sorted(captured.keys() & set(result.helper.changes))):
         problem = f"a function that is passed on cannot change `{lost[0]}`"
         refuse(at, problem, "Call it by its name, or let it return the new value.")
@@ -108,6 +114,21 @@ def invoke(
     if not any(build.is_place(result.arguments[name]) for name in result.helper.changes):
         return build.part(result, 0, at)
     return context.copying_back(result, callee.rebinds)
+
+
+def _forbid_late_reads(
+    context: Context, arguments: Sequence[Expr], rebound: Collection[str], at: Span
+) -> None:
+    """A generator or a function keeps the values that its variables had when it was passed. So
+    neither another argument nor the callee may assign one, which Python would let it see.
+    """
+    for argument in arguments:
+        own = done_in(argument)
+        effects = tuple(x for each in arguments for x in done_in(each) if x not in own)
+        for name in sorted(read_lazily(argument, context.captured)):
+            if name in rebound or name in rebound_in(effects):
+                problem = f"this call assigns `{name}`, which `{argument.span.text}` reads later"
+                refuse(at, problem, "Pass the value, or a list, or use two statements.")
 
 
 def _callee(context: Context, node: ast.expr) -> tuple[Callee, list[Expr]]:
@@ -243,7 +264,7 @@ def _captured(context: Context, function: Function, at: Span) -> dict[str, Expr]
             refuse(
                 at, problem, "Put its `def` before this, and after any change to what it caches."
             )
-    for name in set(function.captures) - context.variables.keys():
+    for name in set(function.captures) - {*context.variables, *context.renamed}:
         refuse(
             at, f"this function reads `{name}`, which has no value here", "Call it where it has."
         )

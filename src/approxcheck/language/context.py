@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
-from approxcheck.core.nodes import HIDDEN, Call, Change, Expr, Generator, Variable
+from approxcheck.core.nodes import HIDDEN, Call, Change, Expr, Generator, Variable, shown
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import Type
 from approxcheck.language.flow import Unusable, Variables
@@ -30,6 +30,7 @@ class Context(ABC):
         self.renamed: dict[str, str] = {}  # Names, and `visited()`, that stand for other variables.
         self.eager: set[ast.AST] = set()  # The comprehensions that could be loops.
         self.bags: Collection[ast.AST] = ()  # The list comprehensions whose order nothing sees.
+        self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.
         self.is_in_hint = False
 
     def span(self, node: Located | Expr) -> Span:
@@ -61,6 +62,10 @@ class Context(ABC):
             yield
         finally:
             self.variables, self.renamed = outer
+
+    def show_positions(self) -> None:
+        """Lets this scope read the positions of the loops around it, as `next_i` or `visited`."""
+        self.renamed |= {shown(name): name for name in self.variables if shown(name) != name}
 
     @abstractmethod
     def value(self, node: Operand) -> Expr: ...

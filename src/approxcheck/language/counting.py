@@ -72,11 +72,10 @@ class Counter:
 
     def _start(self, name: str, value: str) -> None:
         body, bound = self.body, names_bound_inside(self.loop.body)
-        while (
-            name in body.variables or name in bound or body.lookup(name) not in (None, Word(name))
-        ):
+        taken = {*map(n.shown, body.variables), *bound}
+        while name in taken or body.lookup(name) not in (None, Word(name)):
             name += "_"
-        self.variable = self.holes["at"] = name
+        self.variable = self.holes["at"] = n.POSITION + name
         self._set(at=self.quoted(value))
 
     def _set(self, **values: Expr) -> None:

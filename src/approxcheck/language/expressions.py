@@ -35,6 +35,9 @@ _RELATIONS: dict[type[ast.cmpop], Relation] = {
 }
 _EARLY = Unusable("is used before its `for` clause", "Move that clause forward.")
 _INSIDE = Unusable("is assigned inside a comprehension, and only has a value there", "Use a loop.")
+_CARRIED = Unusable(
+    "would carry a value from a `:=` to the comprehension's next round", "Use a loop."
+)
 
 
 class Split(NamedTuple):
@@ -48,6 +51,13 @@ class Split(NamedTuple):
 def _changes_in(node: Expr, but: list[str]) -> list[tuple[str, Span]]:
     assigned = ((name, each.span) for each in done_in(node) for name in assigned_in((each,)))
     return [(name, at) for name, at in assigned if name not in but and name[0] != HIDDEN]
+
+
+def _named_from(node: Comprehension, depth: int) -> list[str]:
+    """The variables that a `:=` assigns in each round of the clause at this depth."""
+    before = (ast.walk(each) for each in node.generators[:depth])
+    earlier = set(ast.walk(node.generators[depth].iter)).union(*before)
+    return [x.target.id for x in ast.walk(node) if type(x) is ast.NamedExpr and x not in earlier]
 
 
 class ExpressionLowering(Context):
@@ -227,6 +237,9 @@ class ExpressionLowering(Context):
     def _global(self, node: ast.Name | ast.Attribute) -> Expr:
         at, name = self.span(node), ast.unparse(node)
         match self.meaning(node):
+            case _ if n.POSITION + name in self.variables:
+                problem = f"`{name}` is not defined here: only invariants and hints can read it"
+                self.refuse(node, problem, "Keep a variable of your own.")
             case t.SortType() as sort:
                 return n.Elements(sort, type=t.SetType(sort, Made.FROZENSET), span=at)
             case n.Constant() as constant:
@@ -239,7 +252,7 @@ class ExpressionLowering(Context):
             case None if isinstance(node, ast.Attribute):
                 calls.refuse_member(self, node)
             case None:
-                visible = [each for each in self.variables if not each.startswith(HIDDEN)]
+                visible = list(filter(str.isidentifier, self.variables))
                 suggestion = nearest(name, visible) if visible else "Define it."
                 self.refuse(node, *explain_unknown(name, suggestion))
         self.refuse(node, f"`{name}` is not a value", "Use a variable, a constant or a sort.")
@@ -258,10 +271,7 @@ class ExpressionLowering(Context):
     def _comprehension(self, node: Comprehension, item: Callable[[], Expr]) -> n.Generator:
         clauses: list[n.Clause] = []
         first = self.value(node.generators[0].iter)
-        outside = set(ast.walk(node.generators[0].iter))
-        named = [
-            x.target.id for x in ast.walk(node) if type(x) is ast.NamedExpr and x not in outside
-        ]
+        named = _named_from(node, 0)
         self.variables |= dict.fromkeys(named, _INSIDE)
         with self.inner_scope():
             for name in (x for each in node.generators for x in roots(each.target)):
@@ -269,6 +279,8 @@ class ExpressionLowering(Context):
             for clause in node.generators:
                 if clause.is_async:
                     self.refuse(clause.target, "`async` is not part of the language", "Remove it.")
+                for name in _named_from(node, len(clauses)):
+                    self._shadow(name, _CARRIED)
                 source = build.present(self.value(clause.iter) if clauses else first)
                 target, tests = self.pattern(clause.target, build.item_type(source)), []
                 for each in clause.ifs:
@@ -276,11 +288,13 @@ class ExpressionLowering(Context):
                     tests.append(test)
                 clauses.append(n.Clause(target, source, tuple(tests)))
             result = build.generator(item(), *clauses, at=self.span(node))
-        later = [*(x.source for x in clauses[1:]), *(x for c in clauses for x in c.tests)]
-        for part in (*later, result.item):
-            if node in self.eager and _changes_in(part, named):
-                raise ChangesAsItGoes
-            self.forbid_changes(part, "inside a generator that runs later", but=named)
+        lasts = [*(each.source for each in clauses[1:]), result.item]
+        for depth, (each_clause, last) in enumerate(zip(clauses, lasts, strict=True)):
+            own = _named_from(node, depth)  # Each round of the clause gives these a new value.
+            for part in (*each_clause.tests, last):
+                if node in self.eager and _changes_in(part, own):
+                    raise ChangesAsItGoes
+                self.forbid_changes(part, "inside a generator that runs later", but=own)
         return result
 
     def forbid_changes(self, node: Expr, where: str, but: list[str] | None = None) -> Expr:

@@ -9,14 +9,13 @@ from approxcheck.core.nodes import (
     Apply,
     Block,
     Call,
-    Conditional,
     Display,
     Expr,
     Generator,
     Variable,
 )
-from approxcheck.core.types import NEVER, Mismatch, StreamType, Type, join
-from approxcheck.core.walk import free_names
+from approxcheck.core.types import NEVER, Made, Mismatch, Type, function_in, join, may_be, parts
+from approxcheck.core.walk import Piece, assigned_in, children, done_in, free_names
 
 
 @dataclass(frozen=True)
@@ -83,28 +82,33 @@ def knowledge(variables: Variables) -> str:
     )
 
 
+def is_lazy(type_: Type) -> bool:
+    """Whether such a value can read a variable long after it was made."""
+    return any(may_be(part, Made.ITERATOR) or function_in(part) for part in parts(type_))
+
+
 def read_lazily(node: Expr, captured: Mapping[str, frozenset[str]]) -> frozenset[str]:
-    """The variables that iterating over the node reads only as it goes."""
-    inner: Sequence[Expr] = ()
+    """The variables that a generator uses only as it goes, or a function only when it is called."""
+    own = frozenset[str]()
+    inner: Sequence[Piece] = list(map(_before_arranging, children(node)))
     match node:
-        case Variable(name) if isinstance(node.type, StreamType):
-            return captured.get(name, frozenset())
+        case _ if not is_lazy(node.type):
+            return own
+        case Variable(name):
+            return captured.get(name, own)
         case Generator(_, (first, *rest)):
             started = replace(first, source=Display((), type=NEVER, span=node.span))
-            reads = free_names(replace(node, clauses=(started, *rest)))
-            through = (captured.get(name, ()) for name in reads)
-            return reads.union(read_lazily(first.source, captured), *through)
-        case Call(helper) if helper.in_prelude and isinstance(node.type, StreamType):
-            reads = free_names(node)  # It may list what Python's version goes through lazily.
-            return reads.union(*(captured.get(name, ()) for name in reads))
-        case Conditional(_, then, otherwise):
-            inner = then, otherwise
-        case Apply("enumerate" | "zip" | "zip_strictly", arguments):
-            inner = list(map(_before_arranging, arguments))
-    return frozenset[str]().union(*(read_lazily(each, captured) for each in inner))
+            later = replace(node, clauses=(started, *rest))
+            own, inner = free_names(later).union(assigned_in(done_in(later))), [first.source]
+        case Call(helper) if not helper.in_prelude:
+            own = frozenset(helper.read_late)
+        case Call() | Display():  # The prelude may list what Python goes through lazily.
+            own = free_names(node)
+    through = (captured.get(name, ()) for name in own)
+    return own.union(*through, *(read_lazily(x, captured) for x in inner if isinstance(x, Expr)))
 
 
-def _before_arranging(node: Expr) -> Expr:
+def _before_arranging(node: Piece) -> Piece:
     """The source that the lowering put in some order. A list comprehension is a list already."""
     match node:
         case Apply("arrange", (source,)) if not node.span.text.startswith("["):
@@ -123,5 +127,5 @@ def stale_generators(
     return {
         name: stale
         for name, reads in captured.items()
-        if changed in reads and isinstance(variables.get(name), StreamType)
+        if changed in reads and isinstance(known := variables.get(name), Type) and is_lazy(known)
     }

@@ -9,17 +9,18 @@ from approxcheck.core import types as t
 from approxcheck.core.hazards import is_definite, is_draw
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import (
-    Piece,
+    changes_in,
     names_bound,
     parts_of,
     reachable,
+    rebound_in,
     statements,
-    targets_of,
     within,
 )
 from approxcheck.language import build, modules, scopes
 from approxcheck.language.annotations import read_hint
 from approxcheck.language.expressions import ExpressionLowering
+from approxcheck.language.flow import is_lazy, read_lazily
 from approxcheck.language.names import Function, Module, Word
 from approxcheck.language.statements import BodyLowering
 
@@ -46,7 +47,7 @@ class FunctionLowering(BodyLowering):
 
     def anonymous(self, node: ast.Lambda) -> Function:
         function = scopes.as_function("lambda", node)
-        return _nested(function, self.module, self.variables.keys(), {})
+        return _nested(function, self.module, {*self.variables, *self.renamed}, {})
 
 
 def read_function(node: ast.FunctionDef, module: Module) -> Function:
@@ -140,7 +141,7 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
     try:
         for _ in range(_MAX_ROUNDS):
             drafts[key] = draft
-            body, result, changes = _lower(function, draft, origin)
+            body, result, changes, read_late = _lower(function, draft, origin)
             if changes != draft.changes:
                 nothing = t.TupleType((t.NEVER, *(draft.parameters[name] for name in changes)))
                 draft = replace(draft, changes=changes, result=nothing)
@@ -155,7 +156,8 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
             refuse(draft.span, *_GROWING)
     finally:
         del drafts[key]
-    vars(draft).update(body=body, result=result, depth=_depth(body, draft.span) + (not origin))
+    depth = _depth(body, draft.span) + (not origin)
+    vars(draft).update(body=body, result=result, depth=depth, read_late=read_late)
     _check_cache(function, draft)
     if not origin and all(x.helper.body for x in reachable(*body) if isinstance(x, n.Call)):
         drafts[key] = draft
@@ -174,13 +176,23 @@ def _draft(function: Function, given: Mapping[str, t.Type], origin: Span | None)
         types.setdefault(name, t.as_passed(wanted, default.type))
     types = {name: types[name] for name in (*function.annotations, *function.captures)}
     at = origin or function.module.span(node)
-    return n.Helper(node.name, types, defaults, t.NEVER, (), 0, bool(origin), (), False, span=at)
+    return n.Helper(
+        node.name,
+        types,
+        defaults,
+        t.NEVER,
+        (),
+        0,
+        bool(origin),
+        read_late=function.captures,
+        span=at,
+    )
 
 
 def _lower(
     function: Function, draft: n.Helper, origin: Span | None
-) -> tuple[n.Block, t.Type, tuple[str, ...]]:
-    """The body, the type that it returns and the parameters that it changes."""
+) -> tuple[n.Block, t.Type, tuple[str, ...], tuple[str, ...]]:
+    """The helper's `body`, `result`, `changes` and `read_late`."""
     node, module = function.node, function.module
     lowering = FunctionLowering(module, node, draft.parameters, is_claim=False, origin=origin)
     lowering.changes, refusals = draft.changes, len(module.noted or ())
@@ -191,7 +203,7 @@ def _lower(
         and read_hint(node.returns, module)
     )
     if len(module.noted or ()) > refusals:
-        return (n.Return(build.nothing(draft.span), span=draft.span),), t.NEVER, draft.changes
+        return (n.Return(build.nothing(draft.span), span=draft.span),), t.NEVER, draft.changes, ()
     if not lowering.ended:
         if declared and not isinstance(declared, t.OptionalType):
             advice = "End it with `return`."
@@ -199,13 +211,11 @@ def _lower(
         body += lowering.returning(build.none(end := lowering.span(node.body[-1])), end)
     result = t.as_given(declared, t.NEVER) if declared else t.NEVER
     result = t.TupleType((result, *[t.NEVER] * len(draft.changes))) if draft.changes else result
+    read_late = set[str]()
     for value in (each.value for each in statements(body) if isinstance(each, n.Return)):
         result = build.common(value.span, result, value.type)
-    if (
-        isinstance(result, t.StreamType)
-        and not origin
-        and any(map(t.function_in, draft.parameters.values()))
-    ):
+        read_late |= read_lazily(value, lowering.captured)
+    if is_lazy(result) and not origin and any(map(t.function_in, draft.parameters.values())):
         lowering.refuse(
             node, "a helper that takes a function cannot return a generator", "Return a list."
         )
@@ -214,6 +224,7 @@ def _lower(
         body or (n.Fail((), span=draft.span),),
         result,
         tuple(x for x in draft.parameters if x in changed),
+        tuple(x for x in function.captures if x in read_late),
     )
 
 
@@ -221,22 +232,14 @@ def _changed(function: Function, body: n.Block) -> set[str]:
     """The parameters whose changes reach the caller. `|=`, `append` and their like keep theirs
     inside a helper that annotates the parameter and returns a value.
     """
-    mutated, augmented, rebound = set[str](), set[str](), set[str]()
-    for statement in statements(body):
-        for target in (x for each in targets_of(statement) for x in _singles(each)):
-            kind = getattr(statement, "kind", "rebinds")
-            is_name = isinstance(target, n.Bind | n.Variable)
-            group = mutated if kind in ("mutates", "copies back") else augmented
-            (rebound if is_name and kind == "rebinds" else group).update(names_bound(target))
+    mutated, augmented = set[str](), set[str]()
+    for target, kind in changes_in(body):
+        group = mutated if kind in ("mutates", "copies back") else augmented
+        group.update(names_bound(target))
     has_value = any(type(x) is ast.Return and x.value for x in scopes.own_nodes(function.node))
     by_value = {name for name, hint in function.annotations.items() if hint and has_value}
-    own = (mutated | (augmented - by_value)) - rebound
-    return own.union((mutated | augmented | rebound) & set(function.captures))
-
-
-def _singles(target: Piece) -> list[Piece]:
-    parts = target.parts if isinstance(target, n.Unpack) else None
-    return [target] if parts is None else [x for each in parts for x in _singles(each)]
+    own = (mutated | (augmented - by_value)) - rebound_in(body)
+    return own.union((mutated | augmented) & set(function.captures))
 
 
 def _depth(body: n.Block, at: Span) -> int:

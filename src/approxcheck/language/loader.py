@@ -14,7 +14,7 @@ from approxcheck.core.hazards import chooses
 from approxcheck.core.nodes import Constant, Helper
 from approxcheck.core.source import LIBRARY, Source, Span, SpecError
 from approxcheck.core.types import NEVER, SortType, StreamType, as_given, fits
-from approxcheck.language import bounds, helpers, modules, prelude, scopes
+from approxcheck.language import bounds, helpers, prelude, scopes
 from approxcheck.language.annotations import looks_like_type, read_hint, read_type
 from approxcheck.language.build import nothing
 from approxcheck.language.claims import lower_claim
@@ -23,7 +23,7 @@ from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.imports import LIBRARY_MODULES, imported
 from approxcheck.language.names import Alias, Function, Meaning, Module, Word
 from approxcheck.language.syntax import Located, parse
-from approxcheck.language.vocabulary import WORDS, explain_unknown
+from approxcheck.language.vocabulary import RESERVED, WORDS, explain_unknown
 
 _TOP_LEVEL = "The top level holds imports, sorts, records, constants, helpers, claims and variants."
 _TYPE_CHECKING = Word("typing.TYPE_CHECKING")
@@ -128,7 +128,7 @@ class _Reader:
         )
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
-        self.starred: dict[str, Meaning] = {}  # From modules: the file's own names win over them.
+        self.starred: dict[str, Meaning] = {}  # The file's own names win over these.
 
     def read(self, only: str | None) -> Spec:
         self.module.reads_hints = bool(self.files.plain)
@@ -171,8 +171,7 @@ class _Reader:
                 pass
             case ast.Import() | ast.ImportFrom():
                 for alias, name, meaning in imported(node, self.module, self._spec_names):
-                    is_new = getattr(node, "module", "") in (*modules.NAMES, *LIBRARY_MODULES)
-                    if is_new and alias.name == "*" and meaning:
+                    if alias.name == "*" and meaning and _gives_way(meaning):
                         self.starred[name] = meaning
                     else:
                         self._import(alias, name, meaning or self._refused(name, node))
@@ -322,6 +321,13 @@ class _Reader:
         self.module.refuse(
             node, "only a claim has variants", 'Write `name = claim.without("label")`.'
         )
+
+
+def _gives_way(meaning: Meaning) -> bool:
+    """Whether a spec's own name wins over this, if a `*` brings it in."""
+    if isinstance(meaning, Function):
+        return meaning.module.source.is_own
+    return isinstance(meaning, Word) and meaning.name not in RESERVED
 
 
 def _together(refusals: list[SpecError]) -> SpecError:

@@ -87,7 +87,8 @@ def _through(
         setup, loop = [], _for(body, node, header, iteration)
     body.items = outer
     assert isinstance(loop, n.Loop)
-    for name in sorted(read_lazily(header.source, body.captured) & assigned_in(loop.body)):
+    changed = {*roots(node.target), *assigned_in(loop.body)}
+    for name in sorted(read_lazily(header.source, body.captured) & changed):
         # Python would run it in step with the body, and let it see each change.
         advice = "Make it a list, or move its condition into the loop's body."
         refuse(written.span, f"this generator reads `{name}`, which the loop changes", advice)
@@ -112,7 +113,7 @@ def _for(body: Body, node: ast.For, header: items.Header, rest: Callable[[], Blo
     commutes = not t.is_ordered(source.type) and order.commutes(
         target, source, shared["body"], shared["scope"]
     )
-    source = source if commutes else build.in_order(source)
+    source = source if commutes else build.in_some_order(source)
     return n.For(target=target, source=source, commutes=commutes, **shared)
 
 
@@ -161,6 +162,7 @@ def _while(
     targets, contracts = roots(node.target) if isinstance(node, ast.For) else [], []
     with body.inner_scope():
         body.variables = dict(head)
+        body.show_positions()
         if counter:
             position, label = counter.quoted(counter.position), "position in the loop"
             contracts.append(n.Contract("invariant", position, label, True, span=counter.span))

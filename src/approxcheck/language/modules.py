@@ -220,15 +220,10 @@ def _require_order(site: Site, item: t.Type) -> None:
         refuse(site.span, f"{item} has no order", advice)
 
 
-@rule("heap /", "_items_of_heap")
-def _items_of_heap(site: Site) -> Expr:
-    build.require_heap(heap := site["heap"])
-    return build.made(heap, Made.LIST)
-
-
-@rule("xs /", "_without_least")
+@rule("heap /", "_without_least")
 def _without_least(site: Site) -> Expr:
-    return site.apply((xs := site["xs"]).type, xs, op="without_least")
+    build.require_heap(heap := site["heap"])
+    return site.apply(heap.type, heap, op="without_least")
 
 
 @rule("... /", "random.random", "random.uniform", "random.gauss", "random.expovariate")

@@ -28,6 +28,7 @@ def read_expression(
             start = Span(source, 1, 1, 1, len(source.lines[0]) + 1)
             refuse(start, "this is not one expression", "Write, say, `F <= E`.")
     lowering = ExpressionLowering(replace(claim.module, source=source), scope)
+    lowering.show_positions()
     lowering.bags = unused_orders(node, lowering.module)
     lowered = lowering.condition(node) if truth_only else lowering.value(node)
     if choice := choice_in(lowered):

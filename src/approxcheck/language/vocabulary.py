@@ -13,6 +13,13 @@ WORDS = (
     *CONTRACT_WORDS,
     *FUNCTION_WORDS,
 )
+# No spec can have a name of its own among the first release's words. Later words must not join
+# them, or a spec that already uses such a name would be refused.
+RESERVED = (
+    *("Ghost", "Nat", "Real", "Size", "Sort", "algorithm", "lemma"),
+    *("requires", "invariant", "decreases", "ensures", "minimizes", "maximizes", "visited"),
+    *("choose", "subsets", "functions", "partitions", "union", "disjoint"),
+)
 
 UNSUPPORTED_EXPRESSIONS: dict[type[ast.AST], tuple[str, str]] = {
     ast.Constant: (

@@ -84,7 +84,9 @@ def _at(node: n.Statement | Piece, real_runs: bool) -> Iterator[Obligation]:
         case n.While() if node.inductive and not real_runs:
             for name in state_of(node):
                 if has_range(node.scope[name]) and not name.startswith(n.HIDDEN):
-                    yield Obligation(Key("range", node.span, name), f"{name} stays in range")
+                    yield Obligation(
+                        Key("range", node.span, name), f"{n.shown(name)} stays in range"
+                    )
         case n.While():
             yield Obligation(Key("ends", node.span), node.span.text)
         case n.Call(helper) if helper.is_recursive:

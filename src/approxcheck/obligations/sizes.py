@@ -41,7 +41,7 @@ def _range_bounds(claim: Definition) -> list[str]:
     return [
         name
         for name, type_ in claim.parameters.items()
-        if name in claim.bounds and has_integer_members(type_) and not isinstance(type_, ListType)
+        if name in claim.sized_by and has_integer_members(type_) and not isinstance(type_, ListType)
     ]
 
 

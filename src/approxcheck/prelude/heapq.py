@@ -2,9 +2,9 @@
 
 
 def heappop(heap, /):
-    items = _items_of_heap(heap)
-    least = min(items)
-    heap = _without_least(items)
+    rest = _without_least(heap)
+    least = min(heap)
+    heap = rest
     return least
 
 

@@ -41,19 +41,29 @@ def without(container: Term, key: Term) -> Term:
     return dict_(set_(k, and_(at(keys, k), not_(same(k, key)))), values)
 
 
-def made_of(evaluator: Evaluator, pairs: Stream, sort: Sort) -> Term:
-    """Of pairs that share a key any may win, unless they are written out."""
-    key_sort, value_sort = sort.parts[1].parts
+def _keys(pairs: Stream, sort: Sort) -> Term:
     if any(each.item.sort.kind != "tuple" for each in pairs):
         raise Untranslatable("a dict that is not made of tuples")
-    keys = as_set(pairs.giving(lambda pair: parts(pair)[0]), key_sort)
-    if all(each.guard is TRUE and not each.variables for each in pairs):
-        values = unread(sort.parts[1])
-        for key, value in (parts(each.item) for each in pairs):
-            values = stored(values, key, value)
-        return dict_(keys, values)
-    (key, value), k = parts(pairs[0].item), variable(key_sort)
-    if len(pairs) == 1 and pairs[0].variables == [key] and key.sort == key_sort:
+    return as_set(pairs.giving(lambda pair: parts(pair)[0]), sort.parts[1].parts[0])
+
+
+def made_of(evaluator: Evaluator, pairs: Stream, sort: Sort) -> Term:
+    """Of pairs that share a key the last wins. We use that only if they are written out."""
+    if any(each.guard is not TRUE or each.variables for each in pairs):
+        return any_made_of(evaluator, pairs, sort)
+    keys, values = _keys(pairs, sort), unread(sort.parts[1])
+    for key, value in (parts(each.item) for each in pairs):
+        values = stored(values, key, value)
+    return dict_(keys, values)
+
+
+def any_made_of(evaluator: Evaluator, pairs: Stream, sort: Sort) -> Term:
+    """Of pairs that share a key any may win."""
+    if not pairs:
+        return made_of(evaluator, pairs, sort)
+    keys, k = _keys(pairs, sort), variable(sort.parts[1].parts[0])
+    key, value = parts(pairs[0].item)
+    if len(pairs) == 1 and pairs[0].variables == [key] and key.sort == k.sort:
         return dict_(keys, lambda_(key, value))
     values = evaluator.unknown(sort.parts[1])
     is_entry = some(pairs, lambda pair: same(tuple_([k, at(values, k)]), pair))

@@ -223,7 +223,7 @@ class _Walker(Runner):
             if isinstance(old, Term) and isinstance(new, Term):
                 head.env[name], known = frames.kept_shape(loop, name, old, new)
                 head = head.knowing(known)
-        shown = ", ".join(x for x in names if not x.startswith(n.HIDDEN))
+        shown = ", ".join(n.shown(x) for x in names if not x.startswith(n.HIDDEN))
         return head.told(f"{loop.span.text}, with any {shown}" if shown else loop.span.text)
 
     def _kept(self, value: Value | Untranslatable, type_: Type) -> Value | None:
@@ -283,8 +283,11 @@ class _Walker(Runner):
 
     def _for(self, loop: n.For, path: Path) -> list[Path]:
         """With no invariant, nothing is known of what it changes."""
+        source = loop.source
+        if isinstance(source, n.Apply) and source.op == "arrange":  # Any item may come next anyway.
+            (source,) = source.arguments
         path, stream, events = self._attempt(
-            path, loop.source, lambda env: self.stream(self.value(loop.source, env))
+            path, loop.source, lambda env: self.stream(self.value(source, env))
         )
         if stream is None:
             raise Untranslatable(self.obstacles[loop.source.span])

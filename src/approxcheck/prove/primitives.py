@@ -95,8 +95,9 @@ def rule_for(op: Primitive) -> Rule:
             return _sorted
         case "set":
             return _set
-        case "dict":
-            return lambda e, node, xs: dicts.made_of(e, e.stream(xs), e.sort(node.type))
+        case "dict" | "any_dict":
+            make = dicts.made_of if op == "dict" else dicts.any_made_of
+            return lambda e, node, xs: make(e, e.stream(xs), e.sort(node.type))
         case "copy":
             return lambda _, __, x: x
         case "merge":

@@ -8,7 +8,7 @@ from itertools import islice
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
-from approxcheck.core.nodes import While
+from approxcheck.core.nodes import While, shown
 from approxcheck.core.walk import state_of
 from approxcheck.data.results import Counterexample
 from approxcheck.data.scenario import Scenario
@@ -119,7 +119,7 @@ def describe(run: ToldRun, failure: Broken, scenario: Scenario) -> Replayed:
         before=start.step.state if start else {},
         choices=tuple(made[start.choices_made if start else 0 :]),
         after=last.step.state,
-        fixed=tuple(n for n in start.step.state if n not in state_of(loop))
+        fixed=tuple(n for n in start.step.state if n not in map(shown, state_of(loop)))
         if start and loop
         else (),
         problem=failure.problem,

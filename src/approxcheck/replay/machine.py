@@ -20,7 +20,7 @@ from approxcheck.core.nodes import (
 from approxcheck.core.source import Span
 from approxcheck.core.types import SortType, is_ordered
 from approxcheck.core.walk import assigned_in, state_of
-from approxcheck.data.values import Concrete, Map, Row, show
+from approxcheck.data.values import Concrete, Map, Row, observable, show
 from approxcheck.replay.compiler import Compiler
 from approxcheck.replay.runtime import Fault, Runtime
 
@@ -162,11 +162,7 @@ class Machine:
 
     def _items(self, loop: For, env: Env) -> Iterator[None]:
         source = self.evaluate(loop.source, env)
-        if loop.commutes:
-            source = self.runtime.walk(source)
-        elif not is_ordered(loop.source.type):
-            source = self.runtime.arrange(loop.source.span, source)
-        items = list(source)
+        items = list(self.runtime.walk(source))
         for iteration, item in enumerate(items):
             self.at_head(loop, env, iteration)
             self.bind(loop.target, item, env)
@@ -184,7 +180,8 @@ class Machine:
             if not self.evaluate(loop.test, env):
                 return
             if loop.span == self.watched_loop:
-                state = tuple(env[name] for name in state_of(loop) if name not in loop.ghosts)
+                names = (name for name in state_of(loop) if name not in loop.ghosts)
+                state = tuple(observable(env[name], loop.scope[name]) for name in names)
                 if state in seen:
                     raise Endless(loop.span)
                 seen.add(state)

@@ -55,7 +55,7 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return frozenset
         case "list" | "keys_in_order":
             return Seq
-        case "dict":
+        case "dict" | "any_dict":
             return partial(runtime.dict_in_any_order, at) if chooses_here(node) else Map
         case "copy":
             return lambda xs: xs

@@ -19,6 +19,7 @@ from approxcheck.core.nodes import (
     Statement,
     Update,
     While,
+    shown,
 )
 from approxcheck.core.types import TupleType, has_range
 from approxcheck.core.walk import (
@@ -160,10 +161,10 @@ class Run(Machine):
             self.weighed.append(Weighed(end.chance, end.made, {**state, argument.span.text: value}))
         return exact(sum(x.chance * x.values[argument.span.text] for x in self.weighed))
 
-    def visible(self, env: Env, names: Collection[str] | None = None) -> State:
+    def visible(self, env: State, names: Collection[str] | None = None) -> State:
         """The variables worth showing: not generators, and not inputs that nothing assigns."""
         return {
-            name: env[name]
+            shown(name): env[name]
             for name in self._assigned
             if name in env and (names is None or name in names) and not name.startswith(HIDDEN)
             if not isinstance(env[name], Lazy)
@@ -291,9 +292,9 @@ class Run(Machine):
         if len(self.jumps) == len(self.heads):
             raise OffPath
         state = self.heads[len(self.jumps)]
-        if set(state) != set(state_of(loop)):
+        if set(state) != set(map(shown, state_of(loop))):
             raise OffPath
-        env.update(state)
+        env.update({name: state[shown(name)] for name in state_of(loop)})
         self.mark(loop.span.line, "any state that meets the invariants", env, loop)
         self.jumps.append(self.moments[-1])
         for invariant in loop.invariants:

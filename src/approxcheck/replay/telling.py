@@ -27,7 +27,7 @@ from approxcheck.replay.machine import Ending, Env, Machine
 from approxcheck.replay.oracle import Oracle, every_way
 from approxcheck.replay.reading import Reading
 from approxcheck.replay.runs import Run
-from approxcheck.replay.runtime import Fault, Lazy
+from approxcheck.replay.runtime import Fault
 
 T = TypeVar("T")
 
@@ -145,14 +145,14 @@ class ToldRun(Run):
 
     def _named(self, act: _Act, relevant: set[str] | None) -> Iterator[Choice]:
         node = act.node
-        shown = {x: y for x, y in act.assigned.items() if x[0] != n.HIDDEN and type(y) is not Lazy}
+        shown = self.visible(act.assigned)
         if node is None:
             yield from (Choice(name, value, is_item=True) for name, value in shown.items())
         elif isinstance(node, n.Typed):
             yield from self._by_text(act.picks) if self._has_other_outcomes(act) else ()
         elif isinstance(node, n.Assign) and not self._targets.isdisjoint(node.targets):
             return
-        elif shown and (relevant is None or not relevant.isdisjoint(shown)):
+        elif shown and (relevant is None or not shown.keys().isdisjoint(map(n.shown, relevant))):
             places = {self._oracle.places[i] for i in act.picks}
             # A linear program's solution explains a run, even where it is the only one.
             solved = [i for i in act.picks if type(self._oracle.made[i]) is Map]

@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from approxcheck.basics.errors import InternalError, TooLarge
+from approxcheck.core.nodes import shown
 from approxcheck.data.results import Counterexample
 from approxcheck.encode import decode
 from approxcheck.encode.claims import Encoding
@@ -156,8 +157,9 @@ class Instance:
         largest = self.encoding.universe.largest
         if key.variable:
             return (
-                f"{key.span}: `{key.variable}` can hold an integer outside 0..{largest}, or a list "
-                f"longer than {largest + 1}. Limit it with an invariant, or keep indices in it."
+                f"{key.span}: `{shown(key.variable)}` can hold an integer outside 0..{largest}, or "
+                f"a list longer than {largest + 1}. Limit it with an invariant, or keep indices in "
+                "it."
             )
         return (
             f"{key.span}: `{key.span.text}` can reach outside 0..{largest}. Limit it in an earlier "

@@ -8,7 +8,7 @@ from itertools import combinations, islice, permutations, product
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import chooses
-from approxcheck.core.nodes import HIDDEN, Contract, While
+from approxcheck.core.nodes import HIDDEN, Contract, While, shown
 from approxcheck.core.printer import printed
 from approxcheck.core.source import SpecError, as_identifier
 from approxcheck.core.types import (
@@ -70,14 +70,14 @@ class _Guesser:
     def __init__(self, claim: Definition, loop: While) -> None:
         self.claim, self.loop = claim, loop
         self.variables = {
-            name: type_
+            shown(name): type_
             for name, type_ in loop.scope.items()
             if not (
                 name.startswith(HIDDEN) or name in loop.targets or isinstance(type_, StreamType)
             )
         }
         self.state = {
-            name: self.variables[name] for name in state_of(loop) if name in self.variables
+            x: self.variables[x] for x in map(shown, state_of(loop)) if x in self.variables
         }
         self.a, self.b = islice(
             (x for x in "abxyzuvpqrs" if x not in loop.scope and x not in claim.module.visible), 2
@@ -113,7 +113,7 @@ class _Guesser:
             node = pending.pop(0)
             pending += children(node)
             if isinstance(node, n.Apply | n.Call) and not _is_display(node):
-                text, names = node.span.text, free_names(node)
+                text, names = node.span.text, set(map(shown, free_names(node)))
                 is_wanted = isinstance(node.type, SetType) or node.type in (INT, REAL)
                 if is_wanted and names and names <= set(self.variables) and len(text) <= 30:
                     with suppress(SpecError):

@@ -135,8 +135,10 @@ def names_bound(target: Piece) -> list[str]:
     return []
 
 
-def indices_of(place: Expr) -> list[Expr]:
-    return [*indices_of(place.container), place.index] if isinstance(place, n.Index) else []
+def indices_of(place: Piece) -> list[Expr]:
+    if isinstance(place, n.Index | n.Store):
+        return [*indices_of(place.container), place.index]
+    return []
 
 
 def targets_of(statement: Statement) -> tuple[Piece, ...]:

@@ -4,7 +4,7 @@ It follows which objects the variables may share. A change in place makes their 
 and reading a stale name is a difference. It may report one that no run shows, but misses none.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, assert_never
 
@@ -13,7 +13,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import HIDDEN
 from approxcheck.core.printer import printed
 from approxcheck.core.source import Span
-from approxcheck.core.types import DictType, TupleType
+from approxcheck.core.types import DictType, TupleType, Type
 from approxcheck.core.walk import names_bound, reachable
 from approxcheck.differences.objects import LASTING, ObjectFollower, has_objects, items_in, slots_in
 from approxcheck.differences.sharing import ITEM, KEYS, Part, Sharing
@@ -73,6 +73,15 @@ def differences(claim: Definition) -> list[Difference]:
     return sorted(found.values(), key=lambda each: (each.change.line, each.change.column))
 
 
+def names_out_of_date(body: n.Block, parameters: Mapping[str, Type]) -> set[str] | None:
+    """The variables that a function reads after Python has changed them through another name.
+    None if there is no difference, and nothing that the function was given changes.
+    """
+    follower = _Follower({}, {})
+    follower.function(body, parameters)
+    return follower.read_stale if follower.found or follower.changes else None
+
+
 class _Follower(ObjectFollower):
     """Goes through one function's statements."""
 
@@ -80,10 +89,16 @@ class _Follower(ObjectFollower):
         super().__init__()
         self.found, self.summaries = found, summaries
         self.changes: set[tuple[Part, Span]] = set()
+        self.read_stale: set[str] = set()
         self.returned = Sharing()
         self._jumps: list[dict[str, Sharing]] = []
         self._current: dict[str, str] = {}  # For a loop's walker, the place of its item.
         self._at: Any = None  # The span of the statement in progress.
+
+    def function(self, body: n.Block, parameters: Mapping[str, Type]) -> None:
+        for name, type_ in parameters.items():
+            self.link([Part(name)], [Part(_GIVEN + name)] * has_objects(type_))
+        self.block(body)
 
     def block(self, block: n.Block) -> None:
         for statement in block:
@@ -217,6 +232,7 @@ class _Follower(ObjectFollower):
         shown = None if shown is None or shown.startswith(HIDDEN) else shown
         for stale, change in self.now.stale:
             if stale == name:
+                self.read_stale.add(name)
                 self.found.setdefault(change, Difference(change, reader, shown))
 
     def _summary(self, helper: n.Helper) -> _Summary:
@@ -228,9 +244,7 @@ class _Follower(ObjectFollower):
                 del self.summaries[provisional]
             assumed = self.summaries[helper] = summary
             inner = _Follower(self.found, self.summaries)
-            for name, type_ in helper.parameters.items():
-                inner.link([Part(name)], [Part(_GIVEN + name)] * has_objects(type_))
-            inner.block(helper.body)
+            inner.function(helper.body, helper.parameters)
             outer = (_GIVEN, LASTING, _RESULT.name)
             pairs = ((a, b) for a, b in inner.returned.pairs if a.name == _RESULT.name)
             result = frozenset(pair for pair in pairs if pair[1].name.startswith(outer))

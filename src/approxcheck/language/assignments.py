@@ -8,10 +8,10 @@ from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
-from approxcheck.core.walk import assigned_in, done_in, names_bound, number_of
-from approxcheck.language import build, calls, containers, places
+from approxcheck.core.walk import assigned_in, done_in, indices_of, names_bound, number_of
+from approxcheck.language import build, calls, containers, item_names, places
 from approxcheck.language.body import Body
-from approxcheck.language.flow import is_lazy, read_lazily
+from approxcheck.language.flow import AN_ITEM, is_lazy, key_of, read_lazily
 from approxcheck.language.places import Moved, held
 from approxcheck.language.syntax import roots, singles, walk
 
@@ -21,6 +21,19 @@ def assign(
 ) -> Block:
     for target in targets:
         _forbid_ghosts(body, target, value)
+    names = [x.id for each in targets for x in singles(each) if isinstance(x, ast.Name)]
+    if not any(name in body.followed for name in names):
+        return _copied(body, targets, value, at, keeps)
+    block, rest = item_names.split_off(body, targets, value)
+    for own, each in rest:
+        block += _copied(body, own, each, at, keeps)
+    for name in names:
+        if name in body.followed and body.variables[name] == t.NONE:  # Another path may name one.
+            block += (places.bind(body, key_of(name), build.none(at)),)
+    return block
+
+
+def _copied(body: Body, targets: list[ast.expr], value: Expr, at: Span, keeps: str | None) -> Block:
     if not all(_is_plain(body, each) for each in targets):
         steps: list[n.Statement] = []
         value = held(body, value, steps)
@@ -47,7 +60,9 @@ def _is_plain(body: Body, target: ast.expr) -> bool:
             case ast.Attribute() | ast.Slice() | ast.Starred() | ast.NamedExpr() | ast.Call():
                 return False
             case ast.Subscript(inner, _, ast.Store()):
-                known = (body.variables.get(name) for name in roots(inner))
+                known = [body.variables.get(name) for name in roots(inner)]
+                if AN_ITEM in known or not known:
+                    return False
                 for type_ in (each for each in known if isinstance(each, t.Type)):
                     has_default = any(getattr(part, "default", None) for part in t.parts(type_))
                     if isinstance(type_, t.OptionalType) or (
@@ -174,6 +189,7 @@ def _target(
         if is_lazy(type_):
             earlier = body.captured.get(node.id, ())
             body.captured[node.id] = read_lazily(whole, body.captured).union(earlier)
+        body.lose_items(node.id, -1, at)
         return body.define(node.id, type_, at, keeps)
     if not (isinstance(node, ast.Subscript) and roots(node)):
         refuse(at, "this cannot be assigned to", "Assign to a name or to `xs[i]`.")
@@ -185,5 +201,6 @@ def _store(body: Body, place: n.Index, type_: t.Type) -> n.Store:
     assert isinstance(place.container, n.Place)
     if not set(names_bound(place)) <= body.ghosts:
         body.forbid_ghosts(place)
+    body.lose_items(names_bound(place)[0], len(indices_of(place)) - 1, place.span)
     places.widen(body, place, type_, is_same_object=False)
     return n.Store(place.container, place.index, type=place.type, span=place.span)

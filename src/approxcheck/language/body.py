@@ -2,9 +2,9 @@
 
 import ast
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
@@ -16,10 +16,13 @@ from approxcheck.language.annotations import ghost_inside
 from approxcheck.language.calls import bind_arguments
 from approxcheck.language.expressions import ExpressionLowering, Split
 from approxcheck.language.flow import (
+    AN_ITEM,
     UNASSIGNED,
     Exits,
+    Unusable,
     Variables,
     defined,
+    key_of,
     merge,
     not_none,
     stale_generators,
@@ -43,6 +46,13 @@ class Item:
     place: Expr
 
 
+class NamedItem(NamedTuple):
+    """The place that a name such as `b` in `b = bins[i]` stands for."""
+
+    place_at: Callable[[Expr], Expr]  # From its key.
+    depths: list[tuple[str, int]]  # Each variable that it may be in, and under how many indices.
+
+
 class Body(ExpressionLowering):
     def __init__(
         self,
@@ -57,13 +67,15 @@ class Body(ExpressionLowering):
         super().__init__(module, dict.fromkeys(names, UNASSIGNED), origin)
         self.variables |= {name: t.plain(type_) for name, type_ in parameters.items()}
         self.variables |= {defined(x.name): UNASSIGNED for x in nested_functions(function)}
-        self.function, self.is_claim = function, is_claim
+        self.function, self.parameters, self.is_claim = function, parameters, is_claim
         self.bags = unused_orders(function, module)
         self.ghosts = self._declared_ghosts(parameters)
         self.declared: dict[str, t.Type] = {}
         self.cached: dict[str, tuple[str, ...]] = {}  # What each cached function reads.
         self.loops: list[Exits] = []
         self.items: list[Item] = []  # Of the loops around this point, if their bodies change them.
+        self.followed: Collection[str] = ()  # The names that stand for any item that they get.
+        self.named_items: dict[str, NamedItem] = {}  # By the record that their keys are.
         self.walked: list[str] = []  # The `visited` of each loop over a set around this point.
         self.ended = False  # The last statement jumped away.
         self.is_cut = False  # Some branch was left out, as the types rule it out.
@@ -80,6 +92,26 @@ class Body(ExpressionLowering):
                 if not self.is_claim or name in parameters:
                     self.refuse(node, "only a claim's own local can be a ghost", "Remove `Ghost`.")
         return frozenset(ghosts)
+
+    def _named_item(self, name: str) -> NamedItem | None:
+        key = self.variables.get(key_of(name)) if self.variables.get(name) == AN_ITEM else None
+        record = getattr(key.inner if isinstance(key, t.OptionalType) else key, "record", None)
+        return self.named_items[record.name] if record else None
+
+    def read(self, name: str, at: Span) -> Expr:
+        if item := self._named_item(name):
+            return replace(item.place_at(self.variable(key_of(name), at)), span=at)
+        return self.variable(name, at)
+
+    def lose_items(self, variable: str, depth: int, at: Span) -> None:
+        for name in self.followed:
+            item = self._named_item(name)
+            if item and any(own == variable and depth < below for own, below in item.depths):
+                self.variables[name] = Unusable(
+                    f"names an item of `{variable}`, which line {at.line} may have moved",
+                    f"Give `{name}` its item again after that line, or make it a copy.",
+                )
+                del self.variables[key_of(name)]
 
     def forbid_ghosts(self, node: Piece) -> None:
         for name in sorted(self.ghosts & free_names(node)):
@@ -106,6 +138,7 @@ class Body(ExpressionLowering):
     def forget_temporaries(self) -> None:
         for name in [each for each in self.variables if each.startswith(_TEMPORARY)]:
             del self.variables[name]
+        self.items = [each for each in self.items if not each.key.startswith(_TEMPORARY)]
 
     def temporary(self) -> str:
         self._temporaries += 1
@@ -119,7 +152,8 @@ class Body(ExpressionLowering):
                 refuse(at, problem, "Change the annotation or the value.")
             type_ = t.as_given(declared, type_)
         self.variables[name] = type_
-        self.variables.pop(not_none(name), None)
+        for fact in (not_none(name), key_of(name)):
+            self.variables.pop(fact, None)
         self.variables |= {
             defined(f): UNASSIGNED for f, reads in self.cached.items() if name in reads
         }

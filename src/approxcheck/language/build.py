@@ -79,12 +79,31 @@ def described(type_: Type) -> str:
 
 def is_place(x: Expr) -> bool:
     """Whether a variable holds the value, so that a change to it in place can be seen."""
+    return bool(roots_of(x))
+
+
+def roots_of(x: Expr, may_be_none: bool = False) -> set[str]:
+    """The variables of which one is sure to hold the value, or else none."""
     match x:
-        case n.Index(inner) | n.Do(_, inner) | n.Apply("present", (inner,)):
-            return is_place(inner)
-        case n.Apply("get", (inner, _, default)):
-            return is_place(inner) and default in (getattr(inner.type, "default", None) or ())
-    return isinstance(x, n.Variable)
+        case n.Variable(name):
+            return {name}
+        case n.Index(inner):
+            return roots_of(inner)
+        case n.Do(_, inner):
+            return roots_of(inner, may_be_none)
+        case n.Apply("present", (inner,)):
+            return roots_of(inner, may_be_none=True)
+        case n.Apply("get", (d, _, default)) if default in (getattr(d.type, "default", None) or ()):
+            return roots_of(d)
+        case n.Conditional(_, n.Value(None), side) | n.Conditional(_, side, n.Value(None)):
+            return roots_of(side, may_be_none) if may_be_none else set()
+        case n.Conditional(_, then, otherwise) if not isinstance(x.type, t.OptionalType):
+            return (
+                roots_of(then) | roots_of(otherwise)
+                if is_place(then) and is_place(otherwise)
+                else set()
+            )
+    return set()
 
 
 def limit(at: Span, exceeded: bool) -> None:

@@ -268,7 +268,7 @@ def _captured(context: Context, function: Function, at: Span) -> dict[str, Expr]
         refuse(
             at, f"this function reads `{name}`, which has no value here", "Call it where it has."
         )
-    return {x: context.variable(context.renamed.get(x, x), at) for x in function.captures}
+    return {x: context.read(context.renamed.get(x, x), at) for x in function.captures}
 
 
 def _visited(context: Context, at: Span, has_arguments: bool) -> Expr:

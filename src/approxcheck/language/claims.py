@@ -57,8 +57,7 @@ def lower_claim(
             module.refuse(each, "only a whole parameter can be a `Size`", "Write `Nat` inside.")
     if node.returns and not isinstance(node.returns, ast.Constant):
         read_hint(node.returns, module)
-    lowering = helpers.FunctionLowering(module, node, parameters, is_claim=True)
-    body = lowering.block(node.body)
+    lowering, body = helpers.lower_body(module, node, parameters)
     if module.noted:
         return None
     _check_layout(kind, body, parameters)

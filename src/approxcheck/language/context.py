@@ -46,6 +46,14 @@ class Context(ABC):
             refuse(at, f"`{name}` {known.problem}", known.advice)
         return Variable(name, type=known, span=at)
 
+    def read(self, name: str, at: Span) -> Expr:
+        """The variable, or the place of the item that it names."""
+        return self.variable(name, at)
+
+    def lose_items(self, variable: str, depth: int, at: Span) -> None:
+        """The variable changes so many indices deep, or at -1 gets another object."""
+        return
+
     def meaning(self, node: ast.expr) -> Meaning | None:
         """What `name` or `module.name` means, unless a variable has that name."""
         first = node

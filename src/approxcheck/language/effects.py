@@ -129,6 +129,7 @@ class EffectLowering(Body):
             new = build.part(result, 1 + call.helper.changes.index(name), at)
             if name in rebound and isinstance(place, n.Variable):
                 places.forbid_moving_items(self, place, at, rebinds=True)
+                self.lose_items(place.name, -1, at)
                 if place.name not in self.ghosts:
                     self.forbid_ghosts(new)
                 block.append(places.bind(self, place.name, new))

@@ -17,7 +17,7 @@ from approxcheck.core.walk import assigned_in, done_in, number_of
 from approxcheck.language import build, calls, containers, modules, operators
 from approxcheck.language.comprehensions import ChangesAsItGoes
 from approxcheck.language.context import Context, Operand
-from approxcheck.language.flow import HOLDS, Unusable, Variables, merge, not_none
+from approxcheck.language.flow import AN_ITEM, HOLDS, Unusable, Variables, merge, not_none
 from approxcheck.language.names import Function, Namespace, Word
 from approxcheck.language.scopes import Comprehension
 from approxcheck.language.syntax import roots
@@ -83,7 +83,7 @@ class ExpressionLowering(Context):
             case ast.Constant(None):
                 return build.none(at)
             case ast.Name(name) if (name := self.renamed.get(name, name)) in self.variables:
-                variable, is_known = self.variable(name, at), self.variables.get(not_none(name))
+                variable, is_known = self.read(name, at), self.variables.get(not_none(name))
                 return build.present(variable) if is_known == HOLDS else variable
             case ast.Name():
                 return self._global(node)
@@ -168,7 +168,10 @@ class ExpressionLowering(Context):
                 known = yes
         match tested:
             case ast.Name(name) | ast.NamedExpr(ast.Name(name)):
-                if isinstance(self.variables.get(name), t.OptionalType):
+                if (
+                    isinstance(type_ := self.variables.get(name), t.OptionalType)
+                    or type_ == AN_ITEM
+                ):
                     known[not_none(name)] = HOLDS
         return Split(test, yes, no)
 
@@ -275,12 +278,12 @@ class ExpressionLowering(Context):
         self.variables |= dict.fromkeys(named, _INSIDE)
         with self.inner_scope():
             for name in (x for each in node.generators for x in roots(each.target)):
-                self._shadow(name, _EARLY)
+                self._shadow(name, _EARLY, self.span(node))
             for clause in node.generators:
                 if clause.is_async:
                     self.refuse(clause.target, "`async` is not part of the language", "Remove it.")
                 for name in _named_from(node, len(clauses)):
-                    self._shadow(name, _CARRIED)
+                    self._shadow(name, _CARRIED, self.span(node))
                 source = build.present(self.value(clause.iter) if clauses else first)
                 target, tests = self.pattern(clause.target, build.item_type(source)), []
                 for each in clause.ifs:
@@ -303,7 +306,8 @@ class ExpressionLowering(Context):
             refuse(at, f"this changes `{name}` {where}", advice)
         return node
 
-    def _shadow(self, name: str, meaning: Type | Unusable) -> None:
+    def _shadow(self, name: str, meaning: Type | Unusable, at: Span) -> None:
+        self.lose_items(name, -1, at)
         self.variables[name] = meaning
         self.variables.pop(not_none(name), None)
         self.renamed.pop(name, None)
@@ -325,7 +329,7 @@ class ExpressionLowering(Context):
             return n.Unpack(tuple(parts), type=type_, span=self.span(target))
         if not isinstance(target, ast.Name):
             self.refuse(target, "a loop's target must be a name", "Name each part once.")
-        self._shadow(target.id, type_)
+        self._shadow(target.id, type_, self.span(target))
         return n.Bind(target.id, type=type_, span=self.span(target))
 
     def ranked(self, xs: Expr, key: ast.expr) -> n.Generator:
@@ -335,7 +339,7 @@ class ExpressionLowering(Context):
                 self.refuse(key, "a key takes one plain parameter", "Write `key=lambda x: ...`.")
             name = key.args.args[0].arg
         with self.inner_scope():
-            self._shadow(name, type_ := build.item_type(xs))
+            self._shadow(name, type_ := build.item_type(xs), at)
             item = self.variable(name, at)
             is_inline = isinstance(key, ast.Lambda)
             rank = self.value(key.body) if is_inline else self.applied(key, item)  # type: ignore[attr-defined]

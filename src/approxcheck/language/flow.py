@@ -30,6 +30,15 @@ Variables = dict[str, Type | Unusable]
 UNASSIGNED = Unusable("is used before it is assigned", "Assign it first.")
 _SOMETIMES = Unusable("may be unassigned here", "Give it a value before the branch or loop.")
 HOLDS = Unusable("holds", "")  # What a name from `not_none` or `defined` is, while that is so.
+# What a name for an item is. The problem shows only where its key is lost.
+AN_ITEM = Unusable(
+    "names an item on one path, and something else on another",
+    "Let it name an item of the same container on both, as with `b = bins[-1]` after an `append`.",
+)
+
+
+def key_of(item_name: str) -> str:
+    return f"{HIDDEN}key of {item_name}"
 
 
 def not_none(variable: str) -> str:
@@ -62,6 +71,7 @@ def _either(a: Type | Unusable, b: Type | Unusable) -> Type | Unusable:
         return a if a == b else _SOMETIMES
     if isinstance(a, Unusable) or isinstance(b, Unusable):
         reasons = [each for each in (a, b) if isinstance(each, Unusable)]
+        reasons.sort(key=lambda each: each == AN_ITEM)
         if a == b or reasons[0] != UNASSIGNED:
             return reasons[0]
         return _SOMETIMES

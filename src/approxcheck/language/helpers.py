@@ -17,7 +17,7 @@ from approxcheck.core.walk import (
     statements,
     within,
 )
-from approxcheck.language import build, modules, scopes
+from approxcheck.language import build, item_names, modules, scopes
 from approxcheck.language.annotations import read_hint
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.flow import is_lazy, read_lazily
@@ -48,6 +48,25 @@ class FunctionLowering(BodyLowering):
     def anonymous(self, node: ast.Lambda) -> Function:
         function = scopes.as_function("lambda", node)
         return _nested(function, self.module, {*self.variables, *self.renamed}, {})
+
+
+def lower_body(
+    module: Module,
+    node: ast.FunctionDef,
+    parameters: Mapping[str, t.Type],
+    draft: n.Helper | None = None,
+) -> tuple[FunctionLowering, n.Block]:
+    """Of a helper, or without a draft of a claim. Each pass may find more names for items."""
+    followed, refusals = set[str](), len(module.noted or ())
+    origin = draft.span if draft and draft.in_prelude else None
+    while True:
+        lowering = FunctionLowering(module, node, parameters, is_claim=not draft, origin=origin)
+        lowering.changes, lowering.followed = draft.changes if draft else (), sorted(followed)
+        body = lowering.block(node.body)
+        is_final = origin or len(module.noted or ()) > refusals
+        if is_final or (wanted := item_names.worth_following(lowering, body)) <= followed:
+            return lowering, body
+        followed |= wanted
 
 
 def read_function(node: ast.FunctionDef, module: Module) -> Function:
@@ -194,9 +213,8 @@ def _lower(
 ) -> tuple[n.Block, t.Type, tuple[str, ...], tuple[str, ...]]:
     """The helper's `body`, `result`, `changes` and `read_late`."""
     node, module = function.node, function.module
-    lowering = FunctionLowering(module, node, draft.parameters, is_claim=False, origin=origin)
-    lowering.changes, refusals = draft.changes, len(module.noted or ())
-    body = lowering.block(node.body)
+    refusals = len(module.noted or ())
+    lowering, body = lower_body(module, node, draft.parameters, draft)
     declared = (
         node.returns
         and not isinstance(node.returns, ast.Constant)

@@ -17,6 +17,7 @@ from approxcheck.core.walk import free_names, indices_of, names_bound, within
 from approxcheck.language import build, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.context import hidden
+from approxcheck.language.flow import key_of
 from approxcheck.language.syntax import names_bound_inside, roots, singles, stores, walk
 
 ItemAt = Callable[[Expr], Expr]  # From a key to the item that it stands for.
@@ -39,10 +40,15 @@ class Header:
 
 
 def header(body: Body, loop: ast.For, source: Expr, by_calls: Collection[str]) -> Header:
-    changed = [x for x in roots(loop.target) if x in by_calls or _is_changed(x, loop.body)]
+    changed = [
+        x
+        for x in roots(loop.target)
+        if x in {*by_calls, *body.followed} or _is_changed(x, loop.body)
+    ]
     if not changed or not any(map(t.is_mutable, t.parts(t.item_of(source.type)))):
         return Header(loop.target, source)
-    key, tracer = hidden("key", body.span(loop)), _Tracer(loop)
+    stored = [*stores(loop.body), *((each, None) for each in singles(loop.target))]
+    key, tracer = hidden("key", body.span(loop)), Tracer(stored)
     written, target = loop.target, ast.copy_location(ast.Name(key), loop.target)
     new_target: ast.expr = target
     match source, loop.target:
@@ -59,7 +65,12 @@ def header(body: Body, loop: ast.For, source: Expr, by_calls: Collection[str]) -
     items = tuple(Item(x, key, place) for x, place in places if x in changed and _is_place(place))
     if not items:
         return Header(loop.target, source)
-    return Header(new_target, new_source, Fetch(written, item, key), items)
+    return Header(
+        new_target,
+        new_source,
+        Fetch(written, item, key),
+        tuple(x for x in items if x.name not in body.followed),
+    )
 
 
 def walk_of(loop: ast.For, header: Header) -> n.Walk:
@@ -144,10 +155,13 @@ def _one_of(places: tuple[Expr, ...], key: Expr) -> Expr:
     return result
 
 
-class _Tracer:
-    def __init__(self, loop: ast.For) -> None:
-        self.stores = [*stores(loop.body), *((each, None) for each in singles(loop.target))]
-        self.assigned = {name for target, _ in self.stores for name in roots(target)}
+class Tracer:
+    """Follows items to their places, which must outlast the `stores` of a loop's body."""
+
+    def __init__(self, stores: list[tuple[ast.expr, ast.operator | None]]) -> None:
+        self.stores = stores
+        self.assigned = {name for target, _ in stores for name in roots(target)}
+        self.assigned |= set(map(key_of, self.assigned))
 
     def _stays(self, place: Expr, depth: int) -> bool:
         """Whether the body leaves the objects `depth` steps into the place where they are."""
@@ -200,15 +214,22 @@ class _Tracer:
                 keys = build.listed(keys, at)
                 return replace(source, container=keys, type=keys.type), inner
             case n.Apply("sorted_by", (n.Generator(n.Display((_, rank)), (clause,)), reverse)):
-                key, clauses, inner = self._rekeyed(clause)
+                key, clauses, inner = self.rekeyed(clause)
                 pairs = build.generator(build.tuple_of(key, rank, at=at), *clauses, at=at)
                 return replace(source, arguments=(pairs, reverse), type=t.ListType(key.type)), inner
+            case n.Generator(item, (n.Clause(n.Bind(name), n.Display((d,))), _)) if (
+                name == HIDDEN + "dict"
+            ):  # As `build.in_order` writes it.
+                keys, inner = self.keys(
+                    build.view("values" if type(item) is n.Index else "items", d, at)
+                )
+                return build.in_order(keys), inner
             case n.Generator(item, (n.Clause(n.Bind(name)) as clause,)) if self._may_run_first(
                 source
             ):
                 match item:
                     case n.Variable(same) if same == name:
-                        key, clauses, inner = self._rekeyed(clause)
+                        key, clauses, inner = self.rekeyed(clause)
                         return build.listed(build.generator(key, *clauses, at=at), at), inner
                     case n.Index(xs, n.Variable(same) as key) if (
                         same == name and name not in free_names(xs) and self._stays(xs, 1)
@@ -223,9 +244,9 @@ class _Tracer:
         tests = (node for test in generator.clauses[0].tests for node in within(test))
         reads = (x for x in tests if isinstance(x, n.Variable) and x.name in free_names(generator))
         is_fixed = not any(t.is_mutable(part) for each in reads for part in t.parts(each.type))
-        return is_fixed and self.assigned.isdisjoint(free_names(generator))
+        return not self.stores or (is_fixed and self.assigned.isdisjoint(free_names(generator)))
 
-    def _rekeyed(self, clause: n.Clause) -> tuple[Expr, list[n.Clause], ItemAt]:
+    def rekeyed(self, clause: n.Clause) -> tuple[Expr, list[n.Clause], ItemAt]:
         """The clause as one over keys, and one that binds its target to a key's item."""
         (keys, inner), at = self.keys(clause.source), clause.source.span
         key = n.Variable(hidden("key", at), type=t.item_of(keys.type), span=at)

@@ -17,7 +17,7 @@ from approxcheck.core.walk import (
     number_of,
     statements,
 )
-from approxcheck.language import build, operators
+from approxcheck.language import build, locating, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.flow import read_lazily
 
@@ -58,13 +58,21 @@ def settled(body: Body, node: Expr, setup: list[n.Statement], hold: bool = False
             return body.variable(variable.name, node.span)
         case n.Apply("get", (mapping, key, default)) if build.is_place(node):
             return filled(body, mapping, key, default, setup, "augments", node.span)
-        case n.Index(container, index):
+        case n.Index(container, index) if build.is_place(container) or not locating.located(node):
             inner = settled(body, container, setup, hold)
             is_held = (hold and number_of(index) is None) or done_in(index)
             return replace(
                 node, container=inner, index=held(body, index, setup) if is_held else index
             )
-    refuse(node.span, "this cannot be changed", "Give it a name first, or change `xs[i]`.")
+    if isinstance(node.type, t.OptionalType) or not (found := locating.located(node)):
+        refuse(node.span, "this cannot be changed", "Give it a name first, or change `xs[i]`.")
+    key, place_at = locating.keyed(body, found)
+    if isinstance(place := place_at(held(body, key, setup)), n.Place):
+        return place
+    item = held(body, place, setup)  # One of several places, as the item of a loop may be.
+    assert isinstance(item, n.Variable)
+    body.items = [*body.items, Item(item.name, item.name, place)]
+    return item
 
 
 def filled(
@@ -123,6 +131,7 @@ def update(
             body.forbid_ghosts(each)
         if kind in ("mutates", "copies back"):
             forbid_moving_items(body, place, at)
+        body.lose_items(names_bound(place)[0], len(indices_of(place)) - (kind == "rebinds"), at)
         widen(body, place, value.type, is_same_object=not by_operator or type(target) is n.Variable)
         return n.Update(place, value, kind, _read_meanwhile(body, sources), span=at)
 
@@ -146,7 +155,9 @@ def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ..
 
 def forbid_rebinding(body: Body, name: str, values: list[Expr]) -> None:
     """The name must still be that of the same object after the values have been worked out."""
-    if any(item.name == name for item in _live_items(body)):
+    if item := next((each for each in _live_items(body) if each.name == name), None):
+        for root in build.roots_of(item.place):
+            forbid_rebinding(body, root, values)
         return
     for statement in (x for each in values for x in statements(done_in(each))):
         targets = statement.targets if isinstance(statement, n.Assign) else ()

@@ -13,7 +13,7 @@ from approxcheck.language.assignments import assign, set_field, splice
 from approxcheck.language.comprehensions import as_while, counts_on
 from approxcheck.language.context import hidden
 from approxcheck.language.effects import EffectLowering
-from approxcheck.language.flow import HOLDS, UNASSIGNED, defined
+from approxcheck.language.flow import AN_ITEM, HOLDS, UNASSIGNED, defined
 from approxcheck.language.loops import lower_loop
 from approxcheck.language.syntax import local_names
 from approxcheck.language.vocabulary import CONTRACT_WORDS, UNSUPPORTED_STATEMENTS
@@ -126,6 +126,9 @@ class BodyLowering(EffectLowering):
         def new(old: Expr, x: Expr) -> Expr:
             return operators.binary(node.op, old, x, at)
 
+        is_new = not t.is_mutable(target.type) or t.may_be(operand.type, t.Made.VIEW)
+        if is_new and self.variables.get(getattr(node.target, "id", "")) == AN_ITEM:
+            return assign(self, [node.target], new(target, operand), at)
         if target.type == t.NEVER and not build.is_place(target):
             return self.discarded(target)
         if (
@@ -151,6 +154,7 @@ class BodyLowering(EffectLowering):
                 )
             case ast.Name(name):
                 self.value(target)
+                self.lose_items(name, -1, at)
                 self.variables[name] = UNASSIGNED
                 return ()
         self.refuse(target, "this cannot be deleted", "Delete a name or `xs[i]`.")

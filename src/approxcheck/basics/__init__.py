@@ -1,1 +1,1 @@
-"""Errors and text files. Touches nothing else of approxcheck."""
+"""Errors, text files and memory. Touches nothing else of approxcheck."""

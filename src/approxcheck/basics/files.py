@@ -4,10 +4,12 @@ import codecs
 import io
 import os
 import tokenize
+from itertools import islice
 from pathlib import Path
 
 from approxcheck.basics.errors import UsageError
 
+_BLOCK = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,7 +23,8 @@ def read_text(path: Path, max_bytes: int, *, coding_line: bool = False) -> str:
     """The file's text with Unix line ends, decoded as its mark or coding line says."""
     try:
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            blocks = iter(lambda: file.read(_BLOCK), b"")  # One read would reserve the whole limit.
+            data = b"".join(islice(blocks, max_bytes // _BLOCK + 1))
     except OSError as error:
         raise UsageError(f"{path}: cannot read it: {error.strerror}.") from None
     if len(data) > max_bytes:

@@ -28,6 +28,18 @@ def test_both_solvers_find_the_same_optimum_or_none():
     assert 30 < solved < 120
 
 
+def test_highs_is_exact_where_weights_differ_below_its_tolerance():
+    size, one = 40, Fraction(1)
+    for chance in map(random.Random, range(10)):
+        tenths = [Fraction(repr(chance.randint(1, 9) * 0.1)) for _ in range(3 * size)]
+        rows = [({j: one}, Fraction(0)) for j in range(size)]
+        for i, limit in enumerate(tenths[size:]):
+            rows.append((dict.fromkeys([i % size, *chance.sample(range(size), 3)], -one), limit))
+        cost = {j: -tenths[j] for j in range(size)}
+        point, duals = highs.minimize(rows, cost, size)
+        assert simplex.certifies(rows, cost, duals, point)
+
+
 def test_a_certificate_needs_each_of_its_parts():
     one = Fraction(1)
     rows = [({0: one}, -one), ({0: -one}, 3 * one)]  # 1 <= x <= 3

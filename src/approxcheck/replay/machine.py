@@ -40,6 +40,7 @@ class Machine:
         self.runtime = Runtime()
         self.fuel = float("inf")  # How many more iterations of `while` loops may run.
         self.watched_loop: Span | None = None  # Raises `Endless` when a state repeats there.
+        self.given_up: dict[str | None, str] = {}  # Why each variable was too large to compute.
         self._compiler = Compiler(self.runtime, self._call, self._global, self._do, self.mean)
         self.resize(sorts)
 
@@ -54,7 +55,8 @@ class Machine:
         try:
             return eval(self._compiler.code(node), env)
         except NameError as error:
-            raise TooLarge(f"{node.span}: `{error.name}` was too large to compute") from None
+            why = f": {self.given_up[error.name]}" if error.name in self.given_up else ""
+            raise TooLarge(f"{node.span}: `{error.name}` was too large to compute{why}") from None
 
     def _global(self, meaning: SortType | Constant) -> Concrete:
         if isinstance(meaning, SortType):

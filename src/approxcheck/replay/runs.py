@@ -193,9 +193,10 @@ class Run(Machine):
             return super().statement(statement, env)
         try:
             return super().statement(statement, env)
-        except TooLarge:  # Such as the optimum. That matters only once something reads it.
+        except TooLarge as limit:  # Such as the optimum. It matters only once something reads it.
             for name in assigned_in((statement,)):
                 env.pop(name, None)
+                self.given_up[name] = str(limit)
             return None
 
     def outcomes(self, contract: Contract, env: Env) -> Iterator[Concrete | Fault]:

@@ -5,10 +5,8 @@ from fractions import Fraction
 import pytest
 
 from approxcheck.basics.errors import UsageError
-from approxcheck.data.values import show
-from approxcheck.formats.files import read_inputs
 from tests.support.command import approxcheck
-from tests.support.specs import definition
+from tests.support.instances import instance, shown
 
 GRAPH, WEIGHTED = "E: set[set[V]]", "w: Mapping[set[V], Real]"
 METRIC, COVER = "d: dict[tuple[V, V], Real]", "S: list[set[V]], w: list[Real]"
@@ -20,18 +18,10 @@ BINS = "2\n a\n 10 2 1\n4\n6\n b\n 8 1 1\n2\n"
 
 @pytest.fixture
 def read(tmp_path):
-    def inputs(parameters, text, format_=None, instance=None, name="data.txt", **given):
-        bounds = [x.partition(":")[0] for x in parameters.split(", ") if ": list" in x]
-        head = f"@lemma({', '.join(f'{x}=2' for x in ['V', *bounds])})"
-        claim = definition(f"from typing import *\n{head}\ndef c({parameters}): ensures(True)")
-        (tmp_path / name).write_bytes(text.encode())
-        return read_inputs(claim, tmp_path / name, given, format_, instance)[0]
+    def inputs(parameters, text, *arguments, **given):
+        return instance(tmp_path / "data.txt", parameters, text, *arguments, given=given).inputs
 
     return inputs
-
-
-def shown(inputs):
-    return "; ".join(map(show, inputs.values.values()))
 
 
 def distances(inputs):

@@ -15,7 +15,8 @@ def read(text: Text) -> list[Offer]:
     if not lines or len(head := lines[0]) != 4 or head[0].text.lower() != "p":
         first = lines[0][0].line if lines else text.last_line
         text.refuse(first, "this must be a line such as `p edge 5 7`, with the two counts")
-    count, announced = (text.whole(each, "a count") for each in head[2:])
+    what = {"cnf": "variables", "hs": "elements"}.get(head[1].text.lower(), "vertices")
+    count, announced = text.count(head[2], what), text.whole(head[3], "a count")
     if head[1].text.lower() == "cnf":
         return _clauses(text, [word for line in lines[1:] for word in line], count, announced)
     if head[1].text.lower() == "hs":

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from approxcheck.basics.errors import UsageError
+from approxcheck.basics.memory import require_room
 from approxcheck.core.types import (
     DictType,
     ListType,
@@ -25,7 +26,7 @@ from approxcheck.formats.offers import (
     numbers,
     table,
 )
-from approxcheck.formats.text import Number
+from approxcheck.formats.text import ITEM_BYTES, Number
 
 Pair = tuple[Hashable, Hashable]
 
@@ -125,6 +126,8 @@ def metric(
     """A table of distances, which can also stand for a complete graph."""
 
     def complete(type_: Type) -> Any:
+        about = f"{origin}: the edges between {len(points):,} {name}"
+        require_room(len(points) ** 2 * ITEM_BYTES, about)
         cells = (zip(points, row, strict=True) for row in rows())
         arcs = {(u, v): x for u, row in zip(points, cells, strict=True) for v, x in row if u != v}
         make = Graph(origin, True, dict.fromkeys(points), arcs).fit(type_)

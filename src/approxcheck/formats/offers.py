@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from approxcheck.basics.memory import require_room
 from approxcheck.core.types import (
     BOOL,
     INT,
@@ -17,7 +18,7 @@ from approxcheck.core.types import (
     Type,
     plain,
 )
-from approxcheck.formats.text import Number
+from approxcheck.formats.text import ITEM_BYTES, Number
 
 Make = Callable[[], Any]  # Put off, as a table of distances is costly.
 
@@ -101,9 +102,13 @@ def table(
 ) -> Offer:
     """A number for each two points."""
 
+    def cells(bytes_each: int = ITEM_BYTES) -> Sequence[Sequence[Any]]:
+        require_room(len(points) ** 2 * bytes_each, f"The distances of {len(points):,} points")
+        return rows()
+
     def by_point() -> dict[Hashable, dict[Hashable, Number]]:
         return {
-            u: dict(zip(points, row, strict=True)) for u, row in zip(points, rows(), strict=True)
+            u: dict(zip(points, row, strict=True)) for u, row in zip(points, cells(), strict=True)
         }
 
     def fit(type_: Type) -> Make | None:
@@ -117,7 +122,7 @@ def table(
                 if is_vertex(u) and not inner.made & Made.PARTIAL:
                     return by_point
             case ListType(ListType(item)) if is_number(item):
-                return rows
+                return lambda: cells(16)  # A list needs only a pointer, and is copied once.
         return None
 
     return Offer(name, about, fit, points)

@@ -62,7 +62,8 @@ def bin_packing(text: Text, wanted: str | None, has_capacity: bool) -> list[Offe
 def p_median(text: Text) -> list[Offer]:
     """Some edges occur twice, and OR-Library's rule is that the later length counts."""
     words = Words(text)
-    size, count = words.whole("the number of vertices"), words.whole("the number of edges")
+    size = text.count(words.next("the number of vertices"), "vertices")
+    count = words.whole("the number of edges")
     centers = words.whole("the number of centers")
     graph = Graph(text.origin, vertices=dict.fromkeys(range(1, size + 1)))
     for edge in range(1, count + 1):

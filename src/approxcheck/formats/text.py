@@ -3,16 +3,26 @@
 import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple, NoReturn
 
 from approxcheck.basics.errors import UsageError
+from approxcheck.basics.memory import require_room
 
 Number = int | Fraction
 
 NUMBER = re.compile(
     r"[-+]?(\d{1,200}/0*[1-9]\d{0,200}|(\d{1,200}\.?|\.\d)\d{0,200}([eE][-+]?\d{1,3})?)", re.A
 )
+_MARK = re.compile(r"\s*(%|//|#(?!N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL)!))")
 MOST = 10_000_000  # Of anything that a header announces.
+ITEM_BYTES = 250  # A vertex, an edge or a dict's entry takes more by the time it is an input.
+END_NAME = re.compile(
+    r"(source|target|from|to|src|dst|start|end|head|tail|left|right"
+    r"|u|v|i|j|node|vertex|city|id)[ _]?[12ab]?",
+    re.I,
+)
+WEIGHT_NAME = re.compile(r"(weight|cost|length|distance|dist|w)\b", re.I)
 
 
 class Word(NamedTuple):
@@ -21,19 +31,25 @@ class Word(NamedTuple):
 
 
 class Text:
-    """Blank lines and comments, which start with `#`, `%` or `//`, are left out."""
-
     def __init__(self, origin: str, text: str) -> None:
-        numbered = enumerate((each.strip("\ufeff\x1a\xa0 ") for each in text.split("\n")), 1)
         self.origin = origin
-        self.lines = [
-            Word(re.sub(r"\s+#.*", "", line) if "#" in line else line, number)
-            for number, line in numbered
-            if line.strip() and not line.lstrip().startswith(("#", "%", "//"))
-        ]
-        if not self.lines:
+        self.raw = [each.strip("\ufeff\x1a\xa0 ") for each in text.split("\n")]
+        self.notes: list[str] = []  # These tell the user how the file was read.
+        if not any(map(str.strip, self.raw)):
             self.refuse(1, "the file has no data")
-        self.last_line = self.lines[-1].line
+
+    @cached_property
+    def lines(self) -> list[Word]:
+        """All but blank lines and comments."""
+        return [
+            Word(re.sub(r"\s#.*", "", line).rstrip() if "#" in line else line, number)
+            for number, line in enumerate(self.raw, 1)
+            if line.strip() and not is_marked(line)
+        ]
+
+    @property
+    def last_line(self) -> int:
+        return self.lines[-1].line if self.lines else 1
 
     def refuse(self, line: int, problem: str) -> NoReturn:
         raise UsageError(f"{self.origin}:{line}: {problem}.")
@@ -49,9 +65,15 @@ class Text:
     def whole(self, word: Word, what: str, low: int = 0, high: int = MOST) -> int:
         value = self.number(word, what)
         if not (isinstance(value, int) and low <= value <= high):
-            wanted = f"a whole number from {low} to {high}"
+            wanted = f"a whole number from {low:,} to {high:,}"
             self.refuse(word.line, f"{what} must be {wanted}, and not {quoted(word.text)}")
         return value
+
+    def count(self, word: Word, what: str) -> int:
+        """A header's number of things that take memory even if the file never mentions them."""
+        count = self.whole(word, f"the number of {what}")
+        require_room(count * ITEM_BYTES, f"{self.origin}:{word.line}: {count:,} {what}")
+        return count
 
 
 class Words:
@@ -79,6 +101,11 @@ class Words:
     def finish(self, what: str) -> None:
         if word := self.more():
             self.text.refuse(word.line, f"{quoted(word.text)} comes after {what}")
+
+
+def is_marked(line: str) -> bool:
+    """Whether it starts as a comment does. A spreadsheet's error, such as #N/A, is none."""
+    return bool(_MARK.match(line))
 
 
 def words_of(line: Word) -> list[Word]:

@@ -87,6 +87,8 @@ class _File:
 
 def read(text: Text) -> list[Offer]:
     file = _File(text)
+    if (type_ := file.keys.get("TYPE")) and type_.text in ("HCP", "SOP", "TOUR"):
+        text.refuse(type_.line, f"TSPLIB's {type_.text} files are not read. Use a TSP or ATSP file")
     count, kind = text.whole(file.key("DIMENSION"), "DIMENSION"), file.key("EDGE_WEIGHT_TYPE")
     points, rows = range(1, count + 1), _explicit if kind.text == "EXPLICIT" else _measured
     return metric(text.origin, "cities", points, rows(file, count))

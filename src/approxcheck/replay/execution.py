@@ -23,6 +23,10 @@ _ALLOWANCE = 200_000  # Members of domains that one contract may enumerate.
 _FUEL = 10_000_000
 
 
+class BrokenPrecondition(UsageError):
+    """The instance breaks `requires`."""
+
+
 @dataclass(frozen=True)
 class Skipped:
     word: str
@@ -63,7 +67,7 @@ def execute(
         run.mark(claim.span.end_line, END, run.variables)
     except Inadmissible as refusal:
         assert refusal.contract and refusal.blame
-        raise UsageError(
+        raise BrokenPrecondition(
             f"{inputs.origin} breaks the precondition at {refusal.contract.span}: "
             + _culprit(refusal.blame)
         ) from None
@@ -76,6 +80,11 @@ def execute(
     skipped = (Skipped(c.word, c.label, c.span.line, why) for c, why in run.skipped.items())
     done = Execution(result, run.steps(), tuple(skipped), failure)
     return replace(done, objective=_objective(run)) if measure and not failure else done
+
+
+def without_requires(claim: Definition) -> Definition:
+    rest = (x for x in claim.body if not (isinstance(x, Contract) and x.word == "requires"))
+    return replace(claim, body=tuple(rest))
 
 
 def _objective(run: ToldRun) -> Concrete | None:

@@ -131,6 +131,10 @@ def inspection(found: Inspection) -> Lines:
     yield ""
 
 
+def no_guarantee(broken_precondition: str) -> str:
+    return f"{style('warning', bold=True)}: this run has no guarantee, as {broken_precondition}"
+
+
 def execution(found: Execution, checked: bool) -> Lines:
     if found.failure:
         yield from terminal.counterexample(found.failure)

@@ -1,12 +1,15 @@
 """`inspect` and `run`, which need no solver."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from approxcheck.basics.errors import UsageError
 from approxcheck.cli.commands import options
+from approxcheck.verification.settings import DEFAULT_MEMORY_MB
 
 _FORMATS = ("json", "dimacs", "pace", "tsplib", "edges", "csv", "scp", "binpack", "pmed")
 
@@ -61,6 +64,16 @@ def inspect(report: Path, claim: str | None, expressions: tuple[str, ...]) -> No
 )
 @click.option("--instance", metavar="NAME", help="Which of a binpack file's.  [default: the first]")
 @click.option(
+    "--header/--no-header",
+    default=None,
+    help="Whether a table's first row is a header or data, where that is in doubt.",
+)
+@click.option(
+    "--comments/--no-comments",
+    default=None,
+    help="Whether `#` in a table starts a comment or belongs to a name, where that is in doubt.",
+)
+@click.option(
     "--set",
     "given",
     multiple=True,
@@ -72,22 +85,63 @@ def inspect(report: Path, claim: str | None, expressions: tuple[str, ...]) -> No
 @click.option("--trace", is_flag=True, help="Show the state at each loop's head.")
 @click.option("--seed", type=int, metavar="N", help="Make choices at random, and not the first.")
 @click.option("--check", is_flag=True, help="Check invariants and postconditions too.")
+@click.option(
+    "--ignore-requires",
+    is_flag=True,
+    help="Run even if the instance breaks a precondition, with no guarantee.",
+)
+@click.option(
+    "--memory",
+    type=click.IntRange(min=1),
+    default=DEFAULT_MEMORY_MB,
+    show_default=True,
+    metavar="MB",
+    help="The memory cap.",
+)
 def run(
-    target: str, as_json: bool, trace: bool, seed: int | None, check: bool, **source: Any
+    target: str,
+    as_json: bool,
+    trace: bool,
+    seed: int | None,
+    check: bool,
+    ignore_requires: bool,
+    memory: int,
+    **source: Any,
 ) -> None:
     """Run an algorithm on a concrete instance."""
+    from approxcheck.basics.memory import capped
     from approxcheck.catalog.targets import select_one
     from approxcheck.cli.output import say
     from approxcheck.data.json_values import dumps
     from approxcheck.formats.files import read_inputs
-    from approxcheck.replay.execution import execute
+    from approxcheck.replay.execution import BrokenPrecondition, execute, without_requires
     from approxcheck.report import analyses
     from approxcheck.report import as_json as data
 
     claim = select_one(target)
-    inputs, notes = read_inputs(claim, **source)
-    say(f"{name}: {about}" for name, about in notes.items() if not as_json)
-    done = execute(claim, inputs, seed=seed, check=check, trace=trace, measure=True)
-    whole = data.execution(claim, done) | ({"took": notes} if notes else {}) if as_json else None
-    say([dumps(whole)] if whole else analyses.execution(done, check))
-    raise SystemExit(1 if done.failure else 0)
+
+    def read_and_run() -> int:
+        inputs, took, read = read_inputs(claim, **source)
+        say([] if as_json else [*read, *(f"{name}: {about}" for name, about in took.items())])
+        run_ = partial(execute, inputs=inputs, seed=seed, check=check, trace=trace, measure=True)
+        broken = ""
+        try:
+            done = run_(claim)
+        except BrokenPrecondition as refusal:
+            broken = str(refusal)
+            if not ignore_requires:
+                mend = "`--ignore-requires` runs it anyway, with no guarantee."
+                raise UsageError(f"{broken}\n{mend}") from None
+            say([] if as_json else [analyses.no_guarantee(broken)])
+            try:
+                done = run_(without_requires(claim))
+            except (TypeError, AttributeError):  # Types can rest on `requires(x is not None)`.
+                raise UsageError(f"{broken}\nThe algorithm cannot run without that.") from None
+        if as_json:
+            more = {"read": read, "took": took, "no_guarantee": broken}
+            say([dumps(data.execution(claim, done) | {k: x for k, x in more.items() if x})])
+        else:
+            say(analyses.execution(done, check))
+        return 1 if done.failure else 0
+
+    raise SystemExit(capped(memory, read_and_run))

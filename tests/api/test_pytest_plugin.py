@@ -36,3 +36,19 @@ def test_a_file_in_testpaths_is_left_out(pytester):
     pytester.makepyfile(test_other="def test_other(): assert 1 + 1 == 3")
     pytester.makeini("[pytest]\ntestpaths = test_other.py")
     pytester.runpytest_subprocess("--approxcheck", "specs").assert_outcomes(passed=1)
+
+
+def test_in_addopts_it_adds_to_the_ordinary_tests(pytester, monkeypatch):
+    spec_file(pytester.mkdir("specs"), lemma("x: Nat", "x >= 0"))
+    (pytester.mkdir("tests") / "test_other.py").write_text("def test_other(): assert 1 + 1 == 3")
+    pytester.makeini("[pytest]\naddopts = --approxcheck specs")
+    pytester.runpytest_subprocess().assert_outcomes(passed=1, failed=1)
+    pytester.runpytest_subprocess("--approxcheck=specs").assert_outcomes(passed=1)
+    monkeypatch.chdir("tests")
+    pytester.runpytest_subprocess().assert_outcomes(passed=1, failed=1)
+
+
+def test_a_label_cannot_control_the_terminal(pytester):
+    spec_file(pytester.mkdir("specs"), lemma("x: Nat", r'x > 0, "\x1b]0;title\x07"'))
+    shown = pytester.runpytest_subprocess("--approxcheck", "specs").stdout.str()
+    assert r'postcondition "\x1b]0;title\x07" fails' in shown and "\x1b" not in shown

@@ -1,10 +1,14 @@
 """`pytest --approxcheck DIR` collects each claim below DIR as a test."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
+
+from approxcheck.basics.errors import ApproxcheckError
+from approxcheck.basics.printing import printable
 
 if TYPE_CHECKING:
     from approxcheck.api.claims import Claim
@@ -22,9 +26,12 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection(session: pytest.Session) -> None:
-    """With no test paths given, the claims are all that is wanted, whatever `testpaths` says."""
+    """Typed with no test paths, the option asks for the claims alone. In `addopts` it adds them."""
     config = session.config
-    if config.getoption("approxcheck") and config.args_source != config.ArgsSource.ARGS:
+    is_typed = any(
+        str(x).partition("=")[0] == "--approxcheck" for x in config.invocation_params.args
+    )
+    if is_typed and config.args_source != config.ArgsSource.ARGS:
         config.args = []
 
 
@@ -32,11 +39,7 @@ def pytest_collection(session: pytest.Session) -> None:
 def pytest_collection_modifyitems(session: pytest.Session, items: list[pytest.Item]) -> None:
     collected: set[Path] = set()
     for target in session.config.getoption("approxcheck"):
-        from approxcheck.catalog.targets import bundled_path, spec_files
-
-        place = Path(target) if Path(target).exists() else bundled_path(target)
-        files = [] if place is None else spec_files(place) if place.is_dir() else [place]
-        paths, before = [file.resolve() for file in files], (len(items), session.testsfailed)
+        paths, before = _files_of(target, session.config), (len(items), session.testsfailed)
         is_repeated = not collected.isdisjoint(paths)
         for path in (each for each in paths if each not in collected):
             collected.add(path)
@@ -46,17 +49,30 @@ def pytest_collection_modifyitems(session: pytest.Session, items: list[pytest.It
             raise pytest.UsageError(f"--approxcheck: there are no claims in {target}")
 
 
+def _files_of(target: str, config: pytest.Config) -> list[Path]:
+    from approxcheck.catalog.targets import bundled_path, spec_files
+
+    # A target in `addopts` must also be found when pytest is started in a subfolder.
+    places = (Path(target), bundled_path(target), config.rootpath / target)
+    place = next((each for each in places if each and os.path.exists(each)), None)
+    try:
+        files = [] if place is None else spec_files(place) if place.is_dir() else [place]
+    except ApproxcheckError as error:
+        raise pytest.UsageError(f"--approxcheck: {error}") from None
+    return [file.resolve() for file in files]
+
+
 def _node_id(session: pytest.Session, path: Path) -> str:
     from approxcheck.core.source import BUNDLED
 
     roots = (root.resolve() for root in (session.config.rootpath, BUNDLED))
     root = next((each for each in roots if path.is_relative_to(each)), None)
-    return (path.relative_to(root) if root else path).as_posix()
+    return printable((path.relative_to(root) if root else path).as_posix())
 
 
 class SpecFile(pytest.File):
     def collect(self) -> Iterator["ClaimItem"]:
-        from approxcheck import ApproxcheckError, load
+        from approxcheck import load
 
         try:
             claims = load(self.path)
@@ -72,14 +88,12 @@ class ClaimItem(pytest.Item):
         self.claim = claim
 
     def runtest(self) -> None:
-        from click import unstyle
-
         from approxcheck.report import terminal
 
         result = self.claim.verify()
         if not result.as_expected:
             lines = [terminal.headline(result), *terminal.details(result)]
-            pytest.fail(unstyle("\n".join(lines)), pytrace=False)
+            pytest.fail(printable("\n".join(lines)), pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, self.claim.definition.span.line - 1, self.claim.name
+        return self.path, self.claim.definition.span.line - 1, printable(self.claim.name)

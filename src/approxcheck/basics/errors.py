@@ -3,9 +3,15 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from approxcheck.basics.printing import printable
+
 
 class ApproxcheckError(Exception):
     """The base of every error that approxcheck raises on purpose."""
+
+    def __str__(self) -> str:
+        """Python's traceback and pytest print this themselves."""
+        return printable(super().__str__())
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback through our code."""

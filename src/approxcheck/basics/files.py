@@ -4,6 +4,8 @@ import codecs
 import io
 import os
 import tokenize
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from approxcheck.basics.errors import UsageError
@@ -17,13 +19,19 @@ _MARKS = (
 )
 
 
+@contextmanager
+def reading(path: Path | str) -> Iterator[None]:
+    """Turns the system's refusal of a file, or of anything in a folder, into our own error."""
+    try:
+        yield
+    except OSError as error:
+        raise UsageError(f"{error.filename or path}: cannot read it: {error.strerror}.") from None
+
+
 def read_text(path: Path, max_bytes: int, *, coding_line: bool = False) -> str:
     """The file's text with Unix line ends, decoded as its mark or coding line says."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise UsageError(f"{path}: cannot read it: {error.strerror}.") from None
+    with reading(path), path.open("rb") as file:
+        data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise UsageError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes.")
     encoding = _encoding(path, data, coding_line)
@@ -55,13 +63,24 @@ def _encoding(path: Path, data: bytes, coding_line: bool) -> str:
         raise UsageError(f"{path}:1: {error.msg}. Save the file as UTF-8.") from None
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    """Whether both lead to one file, which need not exist yet. A device or a pipe is none."""
+    if os.path.exists(one) and not os.path.isfile(one):
+        return False
+    first, second = os.path.realpath(one), os.path.realpath(other)
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return first == second
+
+
 def write_text(path: Path, text: str) -> None:
     """Replace the file in one step, so that an interruption leaves the old one whole."""
     try:
         if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
             path.write_text(text, encoding="utf-8")
             return
-        target = path.resolve()
+        target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
         try:

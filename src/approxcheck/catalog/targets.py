@@ -1,11 +1,13 @@
 """From what a user names, such as `specs/`, `paper` or `file.py::claim`, to claims."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from approxcheck.basics.errors import UsageError, nearest
+from approxcheck.basics.files import reading
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import BUNDLED, as_identifier
@@ -38,7 +40,10 @@ def spec_files(folder: Path) -> list[Path]:
         )
         return path.is_file() and not (is_test and not _declares_claims(path))
 
-    return sorted(filter(is_spec, folder.rglob("*.py")))
+    with reading(folder):
+        if folder.is_dir():
+            os.listdir(folder)  # `rglob` would take a folder that is closed to us for an empty one.
+        return sorted(filter(is_spec, folder.rglob("*.py")))
 
 
 def _declares_claims(path: Path) -> bool:
@@ -88,7 +93,8 @@ def _require_known(what: str, names: Iterable[str], known: set[str]) -> None:
 def _claims(target: str) -> list[Definition]:
     place, selects, wanted = target.partition("::")
     wanted = as_identifier(wanted)
-    path = Path(place) if place and Path(place).exists() else bundled_path(place)
+    with reading(place):
+        path = Path(place) if place and Path(place).exists() else bundled_path(place)
     if path is None:
         beside = [
             str(each)

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is instant."""
 
+import io
 import os
 import sys
 from typing import Any
@@ -11,11 +12,20 @@ from approxcheck.basics.errors import ApproxcheckError, InternalError, TooLarge
 from approxcheck.cli.commands.analyze import needed, ratio, repair
 from approxcheck.cli.commands.claims import export, list_claims, verify
 from approxcheck.cli.commands.concrete import inspect, run
+from approxcheck.cli.output import OUTPUT_IS_LOST, say, silence
 
 BAD_USAGE, UNKNOWN, INTERNAL_ERROR, INTERRUPTED = 2, 3, 4, 130
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return super().main(*arguments, **keywords)
+        except OSError as error:  # Such as click's own, when it cannot write `--help`.
+            say([f"{error.filename or 'approxcheck'}: {error.strerror or error}."], err=True)
+            silence(sys.stdout)
+            sys.exit(BAD_USAGE)
+
     def invoke(self, context: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):  # Δ must not crash an ASCII terminal.
@@ -25,21 +35,25 @@ class _Commands(click.Group):
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 3000))
         try:
             return super().invoke(context)
+        except click.ClickException as error:  # It may quote an argument.
+            error.show(shown := io.StringIO())
+            say([shown.getvalue().rstrip()], err=True)
+            context.exit(error.exit_code)
         except KeyboardInterrupt:
-            click.echo("Interrupted.", file=sys.stderr)
+            say(["Interrupted."], err=True)
             context.exit(INTERRUPTED)
         except RecursionError:
-            click.echo("The spec or its data is nested too deeply. Flatten it.", file=sys.stderr)
+            say(["The spec or its data is nested too deeply. Flatten it."], err=True)
             context.exit(BAD_USAGE)
         except InternalError as error:
-            click.echo(
-                f"Internal error, so there is no verdict. Please report it.\n{error}",
-                file=sys.stderr,
-            )
+            say(["Internal error, so there is no verdict. Please report it.", str(error)], err=True)
             context.exit(INTERNAL_ERROR)
         except ApproxcheckError as error:
-            click.echo(str(error), file=sys.stderr)
+            say([str(error)], err=True)
             context.exit(UNKNOWN if isinstance(error, TooLarge) else BAD_USAGE)
+        finally:
+            if context.meta.get(OUTPUT_IS_LOST):
+                context.exit(BAD_USAGE)
 
 
 @click.group(

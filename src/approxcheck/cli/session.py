@@ -1,13 +1,17 @@
 """Takes the selected claims through a piece of work, on one pool of workers."""
 
-from collections.abc import Callable, Iterator, Sequence
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any, TypeVar
 
 from approxcheck.basics.errors import UsageError
+from approxcheck.basics.files import is_same_file
 from approxcheck.catalog.targets import select
 from approxcheck.cli.output import progress
 from approxcheck.core.claims import Definition
+from approxcheck.obligations.sizes import show_sizes
 from approxcheck.solve.pool import Pool
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
@@ -30,17 +34,31 @@ class Session:
         self.settings = Settings(optimize=not no_optimize, **settings)
         self.jobs, self.memory = jobs, memory
 
-    def check_outputs(self, outputs: Sequence[Path | None]) -> None:
-        specs = {Path(source.path).resolve() for claim in self.claims for source in claim.sources}
-        for path in filter(None, outputs):
-            if path.resolve() in specs or path.suffix == ".py":
+    def check_outputs(self, files: Mapping[str, Path | None], as_json: bool = False) -> None:
+        """Refuses to write over a spec, or over the file of another option."""
+        named = {option: path for option, path in files.items() if path}
+        specs = {Path(source.path) for claim in self.claims for source in claim.sources}
+        for path in (path for option, path in named.items() if option != "--check"):
+            is_python = ".py" in (path.suffix, Path(os.path.realpath(path)).suffix)
+            if is_python or any(is_same_file(path, spec) for spec in specs):
                 raise UsageError(f"{path}: refusing to write a report over Python source.")
+        named |= {"--json": Path("/dev/stdout")} if as_json else {}
+        for one, other in combinations(named, 2):
+            if {one, other} != {"--check", "--save"} and is_same_file(named[one], named[other]):
+                problem = f"`{one}` and `{other}` would use the same file"
+                raise UsageError(f"{named[one]}: {problem}. Give each its own.")
 
-    def each(self, work: Callable[[Verifier, Definition], T]) -> Iterator[T]:
+    def each(
+        self,
+        work: Callable[[Verifier, Definition], T],
+        while_waiting: Callable[[], None] = lambda: None,
+    ) -> Iterator[T]:
         with Pool(self.jobs, self.memory) as pool:
+            pool.while_waiting = while_waiting
             verifier = Verifier(pool, self.settings)
             for position, claim in enumerate(self.claims, 1):
                 title = f"[{position}/{len(self.claims)}] {claim.name}"
-                with progress(title) as verifier.on_progress:
+                with progress(title) as show:
+                    verifier.on_progress = lambda sizes: show(show_sizes(sizes))
                     result = work(verifier, claim)
                 yield result

@@ -6,7 +6,7 @@ from typing import Any
 
 from approxcheck.analyses.diagnosis import verify_and_diagnose
 from approxcheck.basics.errors import UsageError
-from approxcheck.basics.files import write_text
+from approxcheck.basics.files import is_same_file, write_text
 from approxcheck.cli.output import say
 from approxcheck.cli.session import Session
 from approxcheck.data.json_values import dumps
@@ -34,7 +34,9 @@ def verify_claims(
 
         Watch(verbose, html, given).run()
     session = Session(**given)
-    session.check_outputs([save, junit, html])
+    session.check_outputs(
+        {"--check": check, "--save": save, "--junit": junit, "--html": html}, as_json
+    )
     if session.settings.cross_check:
         from approxcheck.solve.second_opinion import require_installed
 
@@ -62,7 +64,7 @@ def verify_claims(
         say(
             [f"{'Less' if regressions else 'No less'} is proved than {check} records."], err=as_json
         )
-    if save and not (regressions and check and save.resolve() == check.resolve()):
+    if save and not (regressions and check and is_same_file(save, check)):
         write_text(save, dumps(record, sort_keys=True) + "\n")
     if junit:
         from approxcheck.report.junit import render as render_junit

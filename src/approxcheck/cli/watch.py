@@ -1,5 +1,6 @@
 """`verify --watch`: checks each claim again when it, or anything that it uses, has changed."""
 
+import os
 import time
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
@@ -11,7 +12,7 @@ import watchfiles
 from approxcheck.analyses import hints
 from approxcheck.analyses.diagnosis import verify_and_diagnose
 from approxcheck.analyses.fingerprints import fingerprint
-from approxcheck.basics.errors import ApproxcheckError, InternalError
+from approxcheck.basics.errors import ApproxcheckError, InternalError, UsageError
 from approxcheck.basics.files import write_text
 from approxcheck.catalog.targets import spec_files
 from approxcheck.cli.output import say
@@ -19,7 +20,6 @@ from approxcheck.cli.session import Session
 from approxcheck.core.claims import Definition
 from approxcheck.data.results import ClaimResult
 from approxcheck.obligations.goals import obligations_of
-from approxcheck.obligations.sizes import Sizes
 from approxcheck.report import terminal
 from approxcheck.report.html import render
 from approxcheck.verification.verifier import Verifier
@@ -37,8 +37,8 @@ class Watch:
         self.verbose, self.html, self.given = verbose, html, given
         self.results: dict[str, tuple[Hashable, ClaimResult]] = {}
         places = [Path(each.partition("::")[0]) for each in given["targets"]]
-        self.trees = [each for each in places if each.is_dir()]
-        self.folders = {each.absolute().parent for each in places if each.is_file()}
+        self.trees = [each for each in places if os.path.isdir(each)]
+        self.folders = {each.absolute().parent for each in places if os.path.isfile(each)}
         self.seen, self.next_look = self._stamps(), 0.0
 
     def run(self) -> NoReturn:
@@ -59,7 +59,7 @@ class Watch:
             self._wait()
 
     def _check(self, session: Session) -> None:
-        session.check_outputs([self.html])
+        session.check_outputs({"--html": self.html})
         if new := {Path(x.span.source.path).parent for x in session.claims} - self.folders:
             self.folders |= new
             self.seen = self._stamps() | self.seen
@@ -69,10 +69,11 @@ class Watch:
         if not session.claims:
             say(["No claim has changed."])
         elif session.claims[1:]:
-            is_fine = dict(zip(session.claims, session.each(self._passes_small), strict=True))
+            passes = session.each(self._passes_small, self._stop_if_changed)
+            is_fine = dict(zip(session.claims, passes, strict=True))
             session.claims.sort(key=is_fine.__getitem__)
         width = max(map(len, marks))
-        for result in session.each(self._verified):
+        for result in session.each(verify_and_diagnose, self._stop_if_changed):
             self.results[result.name] = marks[result.name], result
             say(terminal.report(result, width, self.verbose, is_alone=len(marks) == 1))
         every = [self.results[name][1] for name in marks]
@@ -82,31 +83,24 @@ class Watch:
 
     def _passes_small(self, verifier: Verifier, claim: Definition) -> bool:
         """So that a slow claim does not hold up the news that another fails."""
-        self._stop_if_changed()
         if claim.expected != "verified":
             return True
         return not hints.fails_soon(verifier, claim, obligations_of(claim), verifier.deadline())
 
-    def _verified(self, verifier: Verifier, claim: Definition) -> ClaimResult:
-        show = verifier.on_progress
-
-        def on_progress(sizes: Sizes) -> None:
-            if time.monotonic() > self.next_look:
-                self._stop_if_changed()
-            show(sizes)
-
-        verifier.on_progress = on_progress
-        return verify_and_diagnose(verifier, claim)
-
     def _stop_if_changed(self) -> None:
-        self.next_look = time.monotonic() + _LOOK_SECONDS
-        if self._stamps() != self.seen:
-            raise _Changed
+        if time.monotonic() > self.next_look:
+            if self._stamps() != self.seen:
+                raise _Changed
+            self.next_look = time.monotonic() + _LOOK_SECONDS
 
     def _files(self) -> Iterator[Path]:
         """A spec imports only from its own folder."""
-        yield from (path for tree in self.trees for path in spec_files(tree))
-        yield from (path for folder in self.folders for path in folder.glob("*.py"))
+        for tree in self.trees:
+            with suppress(UsageError):  # The check reports it, and it may yet become readable.
+                yield from spec_files(tree)
+        for folder in self.folders:
+            with suppress(OSError):
+                yield from folder.glob("*.py")
 
     def _stamps(self) -> dict[Path, tuple[int, int]]:
         found = {}
@@ -117,10 +111,20 @@ class Watch:
         return found
 
     def _wait(self) -> None:
-        places = [each for each in (*self.trees, *self.folders) if each.exists()]
-        events = watchfiles.watch(
-            *places, recursive=bool(self.trees), rust_timeout=_RECHECK_MS, yield_on_timeout=True
-        )
-        for _ in events:
+        for _ in self._events():
             if self._stamps() != self.seen:
                 return
+
+    def _events(self) -> Iterator[object]:
+        """The clock's alone, where the system will not watch a folder."""
+        with suppress(OSError, RuntimeError):
+            yield from watchfiles.watch(
+                *self.trees,
+                *self.folders,
+                recursive=bool(self.trees),
+                rust_timeout=_RECHECK_MS,
+                yield_on_timeout=True,
+            )
+        while True:
+            time.sleep(_RECHECK_MS / 1000)
+            yield None

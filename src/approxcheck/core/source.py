@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from approxcheck.basics.errors import ApproxcheckError
 from approxcheck.basics.files import read_text
+from approxcheck.basics.printing import printable
 
 MAX_BYTES = 200_000
 _PACKAGE = Path(__file__).absolute().parents[1]
@@ -95,7 +96,7 @@ class SpecError(ApproxcheckError):
         return [SpecError(self.span, self.problem, self.advice), *self.others]
 
     def __str__(self) -> str:
-        return "\n\n".join([self._first(), *map(str, self.others)])
+        return printable("\n\n".join([self._first(), *map(str, self.others)]))
 
     def _first(self) -> str:
         span = self.span

@@ -3,13 +3,12 @@
 from fractions import Fraction
 from itertools import groupby
 
-from click import style
-
 from approxcheck.analyses.inspection import Inspection
 from approxcheck.analyses.needed import Needs
 from approxcheck.analyses.ratio.brackets import Bracket
 from approxcheck.analyses.ratio.worst import Ratios
 from approxcheck.analyses.repair.proposals import Repair
+from approxcheck.basics.printing import style
 from approxcheck.data.results import WorstRun
 from approxcheck.data.values import show
 from approxcheck.obligations.sizes import show_sizes

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Literal
 
-from click import unstyle
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from approxcheck.basics.printing import printable
 from approxcheck.core.source import Source
 from approxcheck.data.results import ClaimResult
 from approxcheck.data.values import show
@@ -25,11 +25,11 @@ def render(
 ) -> str:
     page = _templates().get_template("page.html")
     text = page.render(results=results, content=f"{content}.html", is_page=is_page, verbose=verbose)
-    return text.encode("utf-8", "backslashreplace").decode()
+    return printable(text)
 
 
 def plain(lines: Iterable[str]) -> str:
-    return unstyle("\n".join(lines)).rstrip()
+    return printable("\n".join(lines)).rstrip()
 
 
 @cache

@@ -1,15 +1,11 @@
 """Results as JUnit XML: a test case for each claim."""
 
-import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from click import unstyle
-
+from approxcheck.basics.printing import printable
 from approxcheck.data.results import ClaimResult
 from approxcheck.report import phrases, terminal
-
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def render(results: Sequence[ClaimResult], regressions: Sequence[tuple[str, str]] = ()) -> str:
@@ -21,9 +17,7 @@ def render(results: Sequence[ClaimResult], regressions: Sequence[tuple[str, str]
         case = SubElement(
             suite, "testcase", classname=file, name=result.name, time=f"{result.seconds:.3f}"
         )
-        text = unstyle(
-            "\n".join([terminal.headline(result), *terminal.details(result, verbose=True)])
-        )
+        text = "\n".join([terminal.headline(result), *terminal.details(result, verbose=True)])
         if result.as_expected:
             SubElement(case, "system-out").text = text
         else:
@@ -39,8 +33,4 @@ def render(results: Sequence[ClaimResult], regressions: Sequence[tuple[str, str]
         each.set("errors", str(len(suite.findall("*/error"))))
         each.set("time", f"{sum(result.seconds for result in results):.3f}")
     indent(root)
-    return (
-        '<?xml version="1.0" encoding="utf-8"?>\n'
-        + _NOT_XML.sub("?", tostring(root, "unicode"))
-        + "\n"
-    )
+    return printable(f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n')

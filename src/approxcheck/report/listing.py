@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from click import style
-
+from approxcheck.basics.printing import style
 from approxcheck.core.claims import Definition
 from approxcheck.obligations.sizes import show_sizes
 from approxcheck.report.as_json import Data, document

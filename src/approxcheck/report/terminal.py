@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
-from click import style
-
+from approxcheck.basics.printing import style
 from approxcheck.core.source import Span
 from approxcheck.data.results import (
     Blame,

@@ -91,6 +91,7 @@ class Worker:
 class Pool:
     def __init__(self, jobs: int | None = None, memory_mb: int = 2000) -> None:
         self.workers = [Worker(memory_mb) for _ in range(jobs or default_jobs())]
+        self.while_waiting: Callable[[], None] = lambda: None  # It may raise, to end the work.
 
     def __enter__(self) -> "Pool":
         return self
@@ -103,8 +104,11 @@ class Pool:
     def messages(self, until: float) -> list[tuple[Worker, Any]]:
         """Wait for the next message from some busy workers, at most until the given time."""
         busy = {worker.connection: worker for worker in self.workers if worker.busy}
-        ready = wait(list(busy), timeout=min(max(0, until - time.monotonic()), 3600))
-        return [(busy[connection], busy[connection].receive()) for connection in ready]
+        while True:
+            self.while_waiting()
+            ready = wait(list(busy), timeout=min(max(0, until - time.monotonic()), 0.25))
+            if ready or time.monotonic() >= until:
+                return [(busy[connection], busy[connection].receive()) for connection in ready]
 
     def cancel(self) -> None:
         for worker in self.workers:

@@ -10,6 +10,7 @@ import click
 from approxcheck.basics.errors import UsageError
 from approxcheck.basics.files import write_text
 from approxcheck.cli.commands import options
+from approxcheck.cli.output import say
 
 T = TypeVar("T")
 
@@ -22,7 +23,6 @@ def _report(
     status_of: Callable[[T], int],
     then: Callable[[list[T]], None] = lambda _: None,
 ) -> None:
-    from approxcheck.cli.output import say
     from approxcheck.data.json_values import dumps
     from approxcheck.report.as_json import document
 
@@ -54,10 +54,10 @@ def ratio(as_json: bool, verbose: bool, html: Path | None, **given: Any) -> None
     from approxcheck.report import as_json as data
 
     session = Session(**given)
+    session.check_outputs({"--html": html}, as_json)
     session.claims = list(filter(has_objective, session.claims))
     if not session.claims:
         raise UsageError("No selected claim has an `ensures` made with `minimizes` or `maximizes`.")
-    session.check_outputs([html])
 
     def draw(found: Sequence[object]) -> None:
         if html:

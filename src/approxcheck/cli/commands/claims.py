@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from approxcheck.cli.commands import options
+from approxcheck.cli.output import say
 
 
 @click.command()
@@ -45,7 +46,6 @@ def verify(**given: Any) -> None:
 def list_claims(targets: tuple[str, ...], as_json: bool) -> None:
     """Show the bundled claims, or those of the targets."""
     from approxcheck.catalog.targets import bundled_groups, select
-    from approxcheck.cli.output import say
     from approxcheck.data.json_values import dumps
     from approxcheck.report import listing
 
@@ -65,7 +65,6 @@ def list_claims(targets: tuple[str, ...], as_json: bool) -> None:
 def export(out: Path, **given: Any) -> None:
     """Write each obligation, at each size, as an SMT-LIB 2 file."""
     from approxcheck.analyses.export import export as export_claim
-    from approxcheck.cli.output import say
     from approxcheck.cli.session import Session
 
     session, status = Session(**given), 0

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
+from approxcheck.core.hazards import means_in
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.types import BOOL
 from approxcheck.core.walk import Piece, children, free_names, is_op, names_bound, number_of, within
@@ -17,7 +18,7 @@ from approxcheck.data.enclosures import Enclosure
 from approxcheck.data.results import Blame, Frame, Rival
 from approxcheck.data.scenario import State
 from approxcheck.data.values import Concrete
-from approxcheck.replay.machine import Env, Machine
+from approxcheck.replay.machine import Env, Machine, generator_variables, inside_generator
 from approxcheck.replay.runtime import Fault, Lazy, Objective
 from approxcheck.replay.sampled import gathered
 
@@ -80,7 +81,8 @@ class _Drill:
         match node:
             case n.Variable(name) if name in self.definitions:
                 meaning = self.definitions.pop(name)
-                if self.value(meaning, env) == env[name]:
+                is_hidden = generator_variables(env).keys() & {name, *free_names(meaning)}
+                if not is_hidden and self.value(meaning, env) == env[name]:
                     return self.into(meaning, env, truth)
             case n.Junction(_, operands) if _is_joint(node, truth):
                 *others, last = (self.into(each, env, truth) for each in operands)
@@ -151,7 +153,7 @@ class _Drill:
         if not (isinstance(lazy, Lazy) and lazy.node):
             return
         node = lazy.node
-        env = {**lazy.start.__globals__, **getclosurevars(lazy.start).nonlocals}
+        env = inside_generator(lazy.start.__globals__, dict(getclosurevars(lazy.start).nonlocals))
         names = [name for clause in node.clauses for name in names_bound(clause.target)]
         for inner in self._bindings(node.clauses, env, lazy.source):
             yield node.item, inner, {name: inner[name] for name in names if name[0] != n.HIDDEN}
@@ -164,8 +166,8 @@ class _Drill:
         for item in self.machine.runtime.walk(
             self.value(clause.source, env) if source is None else source
         ):
-            inner = dict(env)
-            self.machine.bind(clause.target, item, inner)
+            self.machine.bind(clause.target, item, bound := dict[str, Concrete]())
+            inner = inside_generator(env, bound)
             if all(self.value(test, inner) for test in clause.tests):
                 yield from self._bindings(clauses[1:], inner, None)
 
@@ -179,6 +181,11 @@ class _Drill:
         if not rivals:
             return None
         value, solution = (min if goal.minimizing else max)(rivals, key=lambda each: each[0])
+        if isinstance(goal.among, Lazy) and goal.among.node and means_in(goal.among.node.item):
+            for result, inner, bindings in self._instances(goal.among):
+                if bindings == solution:
+                    self.value(result, inner)  # The report lists the outcomes of the last mean.
+                    break
         if isinstance(value, Enclosure) and value.is_open:  # As in `among=[optimum]`.
             value = value.high if goal.minimizing else value.low
             return Rival(solution, value, goal.value, goal.within, goal.minimizing, is_best=False)

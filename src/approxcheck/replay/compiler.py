@@ -80,7 +80,7 @@ class Compiler:
             case n.Elements(meaning) | n.Global(_, meaning):
                 return self._call(self.read_global, meaning)
             case n.Apply("expected", (inner_node,)):
-                return self._call(self.mean, node, self._locals(inner_node))
+                return self._call(self.mean, node, self._call(globals), self._locals(inner_node))
             case n.Apply(op, arguments):
                 if op in _OPERATORS and not is_infinite(node.type):
                     return ast.BinOp(inner(arguments[0]), _OPERATORS[op], inner(arguments[1]))

@@ -26,6 +26,7 @@ from approxcheck.replay.runtime import Fault, Runtime
 
 Env = dict[str, Concrete]
 Ending = Jump | Return | None  # The statement that left a block early.
+_OF_GENERATORS = n.HIDDEN + "of generators"
 
 
 @dataclass
@@ -33,6 +34,15 @@ class Endless(Exception):
     """A loop has come back to a state that it has been in."""
 
     span: Span
+
+
+def generator_variables(env: Env) -> Env:
+    """Those of the generators around this point. They hide the function's own of the same name."""
+    return dict(env.get(_OF_GENERATORS, {}))
+
+
+def inside_generator(env: Env, variables: Env) -> Env:
+    return {**env, **variables, _OF_GENERATORS: generator_variables(env) | variables}
 
 
 class Machine:
@@ -70,12 +80,12 @@ class Machine:
             raise TooLarge(f"{helper.span}: the recursion is too deep") from None
 
     def _do(self, node: n.Do, env: Env, of_generators: Env) -> Concrete:
-        inner = {**env, **of_generators} if of_generators else env
+        inner = inside_generator(env, of_generators) if of_generators else env
         Machine.block(self, node.block, inner)
         env.update({name: inner[name] for name in assigned_in(node.block) if name in inner})
         return self.evaluate(node.value, inner)
 
-    def mean(self, node: n.Apply, of_generators: Env) -> Concrete:
+    def mean(self, node: n.Apply, env: Env, of_generators: Env) -> Concrete:
         raise TooLarge(f"{node.span}: only a whole run has a mean")
 
     def up_to_return(self, helper: Helper, arguments: Env) -> tuple[n.Expr, Env]:

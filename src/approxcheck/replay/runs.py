@@ -37,7 +37,7 @@ from approxcheck.data.values import Concrete
 from approxcheck.obligations.goals import Key, Role
 from approxcheck.replay import ghosts
 from approxcheck.replay.blame import blame
-from approxcheck.replay.machine import Ending, Endless, Env, Machine
+from approxcheck.replay.machine import Ending, Endless, Env, Machine, generator_variables
 from approxcheck.replay.numbers import exact
 from approxcheck.replay.oracle import Hints, Oracle, Repeating, every_way
 from approxcheck.replay.outcomes import Ended, every_outcome
@@ -144,7 +144,7 @@ class Run(Machine):
             raise Fault(failure.key.span, f"in another outcome, {failure.problem}") from None
         return twin.variables
 
-    def mean(self, node: Apply, of_generators: Env) -> Concrete:
+    def mean(self, node: Apply, env: Env, of_generators: Env) -> Concrete:
         twin, (argument,), most = self._twin, node.arguments, min(self.allowance, _MAX_OUTCOMES)
         if not self._ends:
             twin.resize(self.sorts)
@@ -153,10 +153,13 @@ class Run(Machine):
                 raise TooLarge(f"{node.span}: the draws have more than {most:,} outcomes")
             self._ends = ends
         twin.runtime.oracle, self.weighed = self.runtime.oracle, []
+        of_generators = generator_variables(env) | of_generators
+        read = sorted(x for x in free_names(argument) & of_generators.keys() if x[0] != HIDDEN)
         for end in self._ends:
             twin.runtime.allowance = self.allowance
             value = twin.evaluate(argument, end.env | of_generators)
             state = self.visible(end.env, free_names(argument) - of_generators.keys())
+            state = {**{name: of_generators[name] for name in read}, **state}
             self.weighed.append(Weighed(end.chance, end.made, {**state, argument.span.text: value}))
         return exact(sum(x.chance * x.values[argument.span.text] for x in self.weighed))
 

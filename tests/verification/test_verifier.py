@@ -2,6 +2,7 @@ import os
 import signal
 import time
 from fractions import Fraction
+from itertools import islice
 
 import pytest
 
@@ -149,14 +150,29 @@ def test_solvers_that_disagree_give_no_verdict(monkeypatch):
 
 
 def test_growing_bounds_miss_no_size():
-    bounds, sizes = {"a": 3, "b": 1}, growth.sizes_beyond({"a": 3, "b": 1})
+    claim = definition(lemma("a: Size", "True", V=1, a=3))
     seen, boxes = [], []
-    for box, _ in zip(growth.boxes(bounds), range(12), strict=False):
-        while len(seen) < (box["a"] + 1) * (box["b"] + 1):
-            seen.append(tuple(next(sizes).values()))
-        assert set(seen) == {(a, b) for a in range(box["a"] + 1) for b in range(box["b"] + 1)}
+    for box, added in islice(growth.stages(claim), 12):
+        seen += ((each["V"], each["a"]) for each in added)
+        assert sorted(seen) == [(v, a) for v in range(box["V"] + 1) for a in range(box["a"] + 1)]
         boxes.append(box)
-    assert bounds in boxes
+    assert claim.bounds in boxes
+
+
+@pytest.mark.parametrize(
+    ("parameter", "goal", "note"),
+    [
+        ("d: list[list[bool]]", "len(d) != 1 or len(d[0]) < 4", "at most 4 items"),
+        ("d: list[set[int]]", "len(d) != 1 or 4 not in d[0]", "0..4 only"),
+    ],
+)
+def test_a_budget_widens_the_range_at_every_size(parameter, goal, note):
+    with Pool(1) as pool:
+        verifier = Verifier(pool, Settings(budget=60))
+        claim = definition(f"@lemma(d=2)\ndef c({parameter}):\n    ensures({goal})")
+        result = verifier.verify(claim, verifier.deadline())
+    assert (result.verdict, result.bounds) == ("failed", {"d": 4})
+    assert result.ranges[0].endswith(note)
 
 
 def test_a_ratio_without_rivals_gets_a_warning():

@@ -1,6 +1,7 @@
 """The sizes at which a claim is checked, and the ranges that go with them."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import product
 
 from approxcheck.core.claims import Definition
@@ -70,6 +71,7 @@ def every_size(claim: Definition) -> list[Sizes]:
 
 def ranges_of(claim: Definition, finished: Sizes) -> list[str]:
     """How the bounds limit the inputs, where their names do not show it."""
+    claim = replace(claim, bounds={x: max(n, finished[x]) for x, n in claim.bounds.items()})
     largest, limits = max([_widest(claim), *(finished[x] for x in _range_bounds(claim))]), []
     for name, type_ in claim.parameters.items():
         if has_integer_members(type_):

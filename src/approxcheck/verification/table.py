@@ -43,7 +43,7 @@ class Table:
             return False
         row = Row(sizes, goals)
         for smaller, goal, outcome in self._too_large:
-            if goal in row.waiting and all(sizes[name] >= smaller[name] for name in sizes):
+            if goal in row.waiting and all(sizes.get(x, 0) >= smaller[x] for x in smaller):
                 row.waiting.remove(goal)
                 row.outcomes[goal] = outcome
         self.rows.append(row)

@@ -1,6 +1,5 @@
 """Verifies one claim: sweep the sizes, then make each counterexample plain."""
 
-import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -64,8 +63,8 @@ class Verifier:
         places += [Key("unreached", span) for span in blocks]
         problem = Problem(claim, (*(each.key for each in obligations), *places), self.settings)
         growing = self.settings.budget is not None
-        sizes = growth.sizes_beyond(claim.bounds) if growing else sizes_within(claim.bounds)
-        sweep = self._sweep(problem, sizes, deadline)
+        beyond = (sizes for _, added in growth.stages(claim) for sizes in added)
+        sweep = self._sweep(problem, beyond if growing else sizes_within(claim.bounds), deadline)
         bounds, rows, complete = claim.bounds, sweep.rows, sweep.exhausted
         if growing and (reached := _reached(sweep, claim.bounds)):
             (bounds, rows), complete = reached, True
@@ -231,13 +230,13 @@ def _reached(sweep: Sweep, declared: Sizes) -> tuple[Sizes, list[Row]] | None:
     failing += [
         number
         for number, row in enumerate(sweep.rows)
-        if all(row.sizes[name] <= declared[name] for name in declared)
+        if all(size <= declared.get(name, -1) for name, size in row.sizes.items())
         and any(x.status == "unknown" and not x.too_large for x in row.outcomes.values())
     ]
     best = None
-    for box in growth.boxes(declared):
-        count = math.prod(bound + 1 for bound in box.values())
+    for box, added in growth.stages(sweep.problem.claim):
         first_new = len(best[1]) if best else 0
+        count = first_new + len(added)
         is_finished = count <= len(sweep.rows) and all(map(sweep.settled, range(first_new, count)))
         is_beyond = failing and any(box[name] > declared[name] for name in box)
         if (is_beyond or not is_finished) and first_new > max(failing, default=-1):

@@ -122,6 +122,7 @@ class Hunted:
     largest: Sizes  # Of each bound alone.
     worst_ratio: Fraction | None
     seed: int
+    why_none: str = ""  # If there were no runs.
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -28,7 +29,6 @@ _MOVE_COST = 150  # In units of fuel.
 _MOST_WORK = 7_000_000
 _LARGEST_COPY = 48
 _STRETCHES = 3
-_TICK = 500
 _LARGE_STARTS, _DRAWN_STARTS = 20, 100
 
 _targets_of = lru_cache(maxsize=2)(targets_of)
@@ -80,6 +80,7 @@ class Episode:
         subsets = (x for x in program.rivals if is_op(x, "subsets") and program.ties)
         quick.shunned = next(subsets, None) if habits.shuns_rival else None
         self.runs = self.work = self._wasted = 0
+        self.endings = Counter[Ending]()
         self.largest = dict.fromkeys(claim.bounds, 0)
         self.worst_ratio, self.worst = 0.0, Specimen({}, ())
         self.last = self.worst  # What ran last, with its copies.
@@ -106,6 +107,7 @@ class Episode:
 
     def _once(self, specimen: Specimen) -> Ending:
         ending, self.last = self.program.run(specimen, self.fuel), specimen
+        self.endings[ending] += 1
         self._wasted += self.fuel * (ending == "too long")
         self.work += self.fuel - self.program.quick.fuel + _MOVE_COST
         return ending
@@ -128,7 +130,7 @@ class Episode:
                     self._drawn(attempt) if attempt < _DRAWN_STARTS else self._given(admissible())
                 )
                 if self.run(specimen) not in ("unfit", "too long"):
-                    return self._grown(specimen, self.habits.start, self.values.weights())
+                    return specimen
         return None
 
     def _drawn(self, attempt: int) -> Specimen:
@@ -149,7 +151,9 @@ class Episode:
         fitting = [x for x in admissible if all(x.sizes[name] <= most for name, most in limits)]
         return specimen_of(self.program, self.draw.one_of(fitting))
 
-    def _grown(self, specimen: Specimen, sizes: Sizes, others: dict[Move, float]) -> Specimen:
+    def _grown(
+        self, specimen: Specimen, sizes: Sizes, others: dict[Move, float]
+    ) -> Generator[None, None, Specimen]:
         growth = SizeMoves(self.program, self.draw, sizes, sizes)
         mixture = Mixture({growth.add: 2, growth.clone: 4, **others}, self.chance)
         for _ in range(10 * sum(sizes.values())):
@@ -157,6 +161,7 @@ class Episode:
                 specimen.sizes[name] >= size for name, size in sizes.items()
             ):
                 break
+            yield None
             if (other := mixture.changed(specimen)) and self.run(other) == "holds":
                 mixture.passes()
                 specimen = other
@@ -169,6 +174,7 @@ class Episode:
 
     def failures(self, specimen: Specimen) -> Iterator[Specimen | None]:
         """None is a sign of life. Where a search has come near, it goes on at a larger size."""
+        specimen = yield from self._grown(specimen, self.habits.start, self.values.weights())
         weights, best = self.weights(), math.inf
         patience = self.habits.patience // (5 if self.copies else 1)
         for _ in range(1 + _STRETCHES * (not self.within)):
@@ -181,9 +187,9 @@ class Episode:
             elif progress is None or progress < 0.6:
                 return
             else:
-                specimen = self._stretched(specimen)
+                specimen = yield from self._stretched(specimen)
 
-    def _stretched(self, specimen: Specimen) -> Specimen:
+    def _stretched(self, specimen: Specimen) -> Generator[None, None, Specimen]:
         least = {name: x + 1 + x // 5 for name, x in specimen.sizes.items()}
         with suppress(Unfit):
             if (
@@ -196,7 +202,7 @@ class Episode:
         self.sizes.most = {
             x: max(n, least[x] + 1, specimen.sizes[x] + 2) for x, n in self.sizes.most.items()
         }
-        return self._grown(specimen, least, {})
+        return (yield from self._grown(specimen, least, {}))
 
     def annealed(
         self, specimen: Specimen, weights: dict[Move, float], patience: int
@@ -211,8 +217,7 @@ class Episode:
         tried, until = 0, self._allowed(specimen, patience)
         while tried < until and self.work < limit and not self._is_too_large:
             tried += 1
-            if not tried % _TICK:
-                yield None
+            yield None
             other = mixture.changed(specimen)
             if not other or (ending := self.run(other)) in ("unfit", "too long"):
                 continue

@@ -63,6 +63,7 @@ def claim(result: ClaimResult) -> Data:
         data["beyond_bounds"] = True
     if tried := result.hunted:
         data["hunted"] = {**asdict(tried), "worst_ratio": to_json(tried.worst_ratio)}
+        del data["hunted"]["why_none"]
     if result.verdict == "failed":  # So that `inspect` can replay it whatever becomes of the files.
         data["sources"] = {source.name: source.text for source in result.sources}
     return data

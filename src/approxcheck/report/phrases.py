@@ -85,7 +85,7 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
 
 def hunted(tried: Hunted) -> str:
     if not tried.runs:
-        return "it ran nothing, as it found no input that meets `requires` and is small enough."
+        return f"it ran nothing, as {tried.why_none}."
     worst = f" The worst ratio seen is {tried.worst_ratio}." if tried.worst_ratio else ""
     return (
         f"no failure in {tried.runs:,} runs {within(tried.largest)}, which proves nothing.{worst}"

@@ -1,5 +1,7 @@
 """One episode of a hunt, in a worker: the search, the replay of its hit, and the shrinking."""
 
+import time
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,6 +13,7 @@ from approxcheck.data.results import ObligationResult, WorstRun
 from approxcheck.data.scenario import Scenario
 from approxcheck.hunt.annealing import Episode
 from approxcheck.hunt.exact import scenario_of
+from approxcheck.hunt.programs import Ending
 from approxcheck.hunt.shrinking import Shrinker
 from approxcheck.hunt.specimens import Specimen
 from approxcheck.obligations.goals import obligations_of
@@ -21,6 +24,7 @@ from approxcheck.verification import sampling
 from approxcheck.verification.protocol import Problem, unpack
 
 _FALSE_ALARMS = 3
+_TALLY_SECONDS = 0.1  # The time limit ends an episode anywhere, and what is untold then is lost.
 _START_SIZES = (3, 4, 2, 5, 6, 8, 12, 16)
 
 
@@ -30,6 +34,7 @@ class Tally:
 
     runs: int
     largest: Sizes
+    endings: Counter[Ending]
     worst_ratio: float = 0
     worst: Scenario | None = None
 
@@ -38,14 +43,15 @@ def search(
     packed: bytes, seed: str, within: Sizes | None, measuring: bool
 ) -> Iterator[Tally | ObligationResult]:
     """Tallies, and then ever plainer forms of a failure. `measuring` goes on past any ratio."""
-    claim, runs = unpack(packed).claim, 0
+    claim, runs, next_tally = unpack(packed).claim, 0, 0.0
     for sampling_rivals in (True, False):
         episode = Episode(claim, seed, within, sampling_rivals, measuring)
         start, alarms, told = episode.start(partial(_admissible, packed)), 0, 0.0
         for hit in episode.failures(start) if start else ():
             if hit is None:
-                yield _tally(episode, runs, told)
-                told = episode.worst_ratio
+                if time.monotonic() >= next_tally:
+                    yield _tally(episode, runs, told)
+                    told, next_tally = episode.worst_ratio, time.monotonic() + _TALLY_SECONDS
             elif not measuring and (failure := _confirmed(episode, hit)):
                 yield from (_tally(episode, runs, told), failure)
                 yield from filter(
@@ -62,7 +68,7 @@ def search(
 
 
 def _tally(episode: Episode, earlier_runs: int, told: float) -> Tally:
-    tally = Tally(earlier_runs + episode.runs, dict(episode.largest))
+    tally = Tally(earlier_runs + episode.runs, dict(episode.largest), episode.endings.copy())
     if episode.worst_ratio <= told:
         return tally
     return replace(

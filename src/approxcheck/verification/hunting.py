@@ -2,12 +2,16 @@
 
 import math
 import time
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import count
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import DOMAINS
+from approxcheck.core.walk import is_op, reachable
 from approxcheck.data.results import Hunted, ObligationResult, WorstRun
+from approxcheck.hunt.programs import Ending
 from approxcheck.obligations.sizes import Sizes
 from approxcheck.solve.pool import Pool, Worker
 from approxcheck.verification import episodes
@@ -96,7 +100,20 @@ class Hunt:
             largest={x: max((t.largest[x] for t in tallies), default=0) for x in self.claim.bounds},
             worst_ratio=next((run.rival.ratio for run in self.worst_runs(every_size=False)), None),
             seed=self.settings.seed,
+            why_none="" if any(each.runs for each in tallies) else self._why_no_run(),
         )
+
+    def _why_no_run(self) -> str:
+        endings = sum((each.endings for each in self.tallies.values()), Counter[Ending]())
+        if endings["too long"]:
+            return "the runs that it began were too long to finish"
+        if not endings["unfit"]:
+            return "its time was over before a run had ended"
+        needs = ["meets `requires`"] * bool(self.claim.premises)
+        needs += ["has a feasible rival"] * any(
+            is_op(x, *DOMAINS) for x in reachable(*self.claim.body)
+        )
+        return f"it found no input that {' and '.join(needs) or 'it can use'}"
 
 
 def _total(tally: Tally) -> int:

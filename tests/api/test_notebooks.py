@@ -47,6 +47,51 @@ def test_aliases_records_and_constants_keep_their_meaning(run):
     assert run("Pair = tuple[int, Job]", "c.verify().verdict") == "failed"
 
 
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["R, Q = 1 / 3, 2"],
+        ["[Q, (_, R)] = 1, (2, 1 / 3)"],
+        ["S = R = 1 / 3"],
+        ["R = 1", "R /= 3"],
+        ["R = 2\nR = R / 3", "R -= 1 / 3"],
+        ["if True:\n    R = 1 / 3\nelse:\n    R = 1 / 2"],
+        ["%%time\nR = 1 / 3"],
+        ["%time R = 1 / 3"],
+        ["for R in (1 / 2, 1 / 3):\n    pass"],
+        ["(R := 1 / 3)"],
+        ["W, Q = [1 / 3], 2", "R = W[0]"],
+        ["E = 1.0", "E -= 1e-20", "R = 1 / 3 + (1 - E) - 1e-20"],
+    ],
+)
+def test_a_constant_is_exact_however_it_is_assigned(run, cells):
+    run(*cells, CLAIM.format("", "3 * R == 1"))
+    assert run("c.verify(jobs=1).verdict") == "verified"
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "R = max(1 / 3, 0)",
+        "R, Q = *[1 / 3], 0",
+        "R = 1\nR = dict(R=1 / 3).popitem()[1]",
+        "R = 9\nfor _ in range(3):\n    R /= 3",
+        "A = 1 / 3\nR = A\nA = 0",
+        "W = {}\nW[0] = 1 / 3\nR = W[0]",
+        "def set_it():\n    global R\n    R = 0.1 + 0.2\nset_it()",
+    ],
+)
+def test_a_float_that_may_be_rounded_is_refused(run, cell):
+    with pytest.raises(UsageError, match="holds the rounded float 0.3"):
+        run(cell, CLAIM.format("", "3 * R == 1"))
+
+
+def test_other_floats_are_read_as_they_print(run):
+    run("A = json.loads('0.1')\nB = math.sqrt(2)\nC = 1\nfor _ in range(3):\n    C /= 2")
+    run(CLAIM.format("", "10 * A == 8 * C == 1 and B == 1.4142135623730951"))
+    assert run("c.verify(jobs=1).verdict") == "verified"
+
+
 def test_a_helper_may_come_later_or_from_a_file(run, tmp_path, monkeypatch):
     (tmp_path / "helping.py").write_text("def twice(n):\n    return 2 * n\n")
     monkeypatch.syspath_prepend(tmp_path)

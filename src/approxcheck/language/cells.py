@@ -17,6 +17,7 @@ from numbers import Real
 from typing import Any
 
 from approxcheck.basics.errors import UsageError
+from approxcheck.language.cell_numbers import floats_in, formulas_for, require_unrounded
 from approxcheck.language.vocabulary import WORDS
 
 _MISSING = object()
@@ -90,13 +91,19 @@ def _definition(
     is_own = inspect.isfunction(function) and function.__globals__ is namespace
     if is_own and function.__name__ == name:
         return _source(function)
+    formulas = formulas_for(name, reversed(statements)) if floats_in(value) else []
+    exact = next((x for x in reversed(formulas) if _is_exact_for(x, name, namespace)), None)
     for statement, cell in statements:
         if text := _defining(statement, cell, name, namespace):
             return text
+        if exact and formulas_for(name, [(statement, cell)]):
+            return f"{name} = {exact}"
     if name in WORDS and value is getattr(sys.modules["approxcheck"], name, _MISSING):
         return f"from approxcheck import {name}"
     if _is_sort(value):
         return f"from approxcheck import Sort\nclass {name}(Sort): ..."
+    is_from_call = bool(formulas) and _has_call(ast.parse(formulas[-1]))
+    require_unrounded(name, value, is_from_call)
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         return f"{name} = {value}"
     if _is_literal(value):
@@ -130,11 +137,24 @@ def _defining(
     return None
 
 
+def _is_exact_for(formula: str, name: str, namespace: Mapping[str, Any]) -> bool:
+    """Whether it gives the name's value, from nothing but other numbers and their containers."""
+    used = _globals_in(formula)
+    values = (namespace.get(each, _MISSING) for each in used)
+    is_plain = name not in used and all(isinstance(x, Real) or _is_literal(x) for x in values)
+    node = ast.parse(formula, mode="eval").body
+    return is_plain and _still_gives(node, namespace[name], namespace)
+
+
+def _has_call(node: ast.AST) -> bool:
+    return any(isinstance(each, ast.Call | ast.NamedExpr) for each in ast.walk(node))
+
+
 def _still_gives(node: ast.expr, value: object, namespace: Mapping[str, Any]) -> bool:
     """What has a call in it is not run again."""
     is_lambda = isinstance(node, ast.Lambda)
     run = node.args if isinstance(node, ast.Lambda) else node
-    if any(isinstance(each, ast.Call | ast.NamedExpr) for each in ast.walk(run)):
+    if _has_call(run):
         return False
     with suppress(Exception):
         again = eval(compile(ast.Expression(node), "<cell>", "eval"), dict(namespace))

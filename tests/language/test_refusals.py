@@ -204,3 +204,47 @@ def test_one_run_reports_every_refusal_and_no_consequence_of_one():
         *("missing", '"text"', "n is n"),
     ]
     assert all(each.problem in str(refusal.value) for each in refusal.value.all)
+
+
+def refused_texts(text):
+    with pytest.raises(SpecError) as refusal:
+        definitions(text)
+    return [each.span.text.split(":")[0] for each in refusal.value.all]
+
+
+def test_no_kind_of_refusal_hides_another():
+    assert refused_texts("""
+        import random
+        @algorithm(m=3, xs=-1)
+        def first(xs: list[int], m: int, S: set[Real], k: int = 1) -> Tree:
+            y = missing + xs.__len__()
+            ensures(random.random() < 1 / 2)
+            ensures(random.random() < 1 / 3)
+            requires(m > 0)
+        @lemma()
+        def second(S: set[V], xs: list[int]):
+            y = S.__class__
+        @lemma()
+        def third(): ensures(True)
+        fewer = third.without("nothing")
+        refused_with_its_claim = first.without("nothing")
+    """) == [
+        *("m=3", "-1", "S", "1", "Tree", "missing", "xs.__len__"),
+        *("random.random() < 1 / 2", "random.random() < 1 / 3", "m > 0"),
+        *("lemma()", "def second(S", "S.__class__", '"nothing"'),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("head", "line", "refused"),
+    [
+        ("@lemma(W=2)\ndef c(S: set[V]):", "ensures(S)", "W=2"),
+        ("@lemma(2)\ndef c(S: set[V]):", "ensures(S)", "2"),
+        ("@lemma(xs=2)\ndef c(xs: lst[int]):", "ensures(xs)", "lst[int]"),
+        ("@lemma()\ndef c():", "ensure(True)", "ensure"),
+        ("@lemma(a=2)\ndef c(a: list[int], b: list[int]):", "requires(len(a) == ln(b))", "ln"),
+    ],
+)
+def test_what_only_follows_from_a_refusal_is_left_out(head, line, refused):
+    goal = "\n    ensures(True)" * line.startswith("requires")
+    assert refused_texts(f"{head}\n    {line}{goal}") == [refused]

@@ -1,1 +1,1 @@
-"""Errors and text files. Touches nothing else of approxcheck."""
+"""Errors, text files and safe printing. Touches nothing else of approxcheck."""

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from approxcheck.basics.errors import nearest
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import MAX_BOUND, VERDICTS
-from approxcheck.core.types import SIZE, ListType, SortType, Type, has_integer_members, parts
+from approxcheck.core.types import NEVER, SIZE, ListType, SortType, Type, has_integer_members, parts
 from approxcheck.core.walk import assigned_in, number_of, reachable
 from approxcheck.language.expressions import ExpressionLowering
-from approxcheck.language.names import Module
+from approxcheck.language.names import Module, is_refused
 
 
 def read(
@@ -19,8 +19,9 @@ def read(
     module: Module,
 ) -> tuple[dict[str, int], dict[str, str], str]:
     """The bounds, the bound that each list and `Size` takes, and the expected verdict."""
-    if isinstance(decorator, ast.Call) and decorator.args:
-        module.refuse(decorator.args[0], "a bound needs a name", "Write, say, `Vertex=5`.")
+    for nameless in (arguments := decorator.args if isinstance(decorator, ast.Call) else []):
+        with module.going_on():
+            module.refuse(nameless, "a bound needs a name", "Write, say, `Vertex=5`.")
     keywords = decorator.keywords if isinstance(decorator, ast.Call) else []
     counted = [name for name, t in parameters.items() if t == SIZE or isinstance(t, ListType)]
     # A bound on these is optional, and widens the range of their integers.
@@ -31,11 +32,18 @@ def read(
         module.refuse(
             decorator, f"`{name}` is both a sort and a parameter", "Rename the parameter."
         )
+    known, bounds, expected = [*sorts, *counted, *ranged, *unused], dict[str, int](), None
     for keyword in keywords:
-        if keyword.arg in parameters and keyword.arg not in counted + ranged:
-            advice = "Bound a sort, a list or a `Size`. Numbers are never bounded."
-            module.refuse(keyword, f"`{keyword.arg}` takes no bound", advice)
-    bounds, expected = read_keywords(keywords, [*sorts, *counted, *ranged, *unused], module)
+        name = keyword.arg or "**"
+        has_no_type = NEVER in parts(parameters.get(name, SIZE))
+        if module.noted and (has_no_type or is_refused(module.lookup(name))):
+            continue  # What it bounds has been refused.
+        with module.going_on():
+            if name in parameters and name not in counted + ranged:
+                advice = "Bound a sort, a list or a `Size`. Numbers are never bounded."
+                module.refuse(keyword, f"`{name}` takes no bound", advice)
+            found, verdict = read_keywords([keyword], known, module)
+            bounds, expected = bounds | found, verdict or expected
     sized_by = {name: name for name in counted + ranged if name in bounds}
     ties = list(_ties(body, parameters))
     for _ in ties:
@@ -46,9 +54,17 @@ def read(
             for name in tied:
                 if shared and name in counted:
                     sized_by.setdefault(name, shared[0])
-    for name in (*sorts, *counted):
-        if name not in bounds and name not in sized_by:
-            module.refuse(decorator, f"`{name}` has no bound", f"Add one, such as `{name}=4`.")
+    missing = [x for x in (*sorts, *counted) if x not in bounds and x not in sized_by]
+    # A keyword or a `requires` that was refused may have been meant to give the bound.
+    unread = {x.arg for x in keywords} - {*bounds, "expect", *(set(parameters) - set(counted))}
+    premises = reachable(*(x for x in body if isinstance(x, n.Contract) and x.word == "requires"))
+    has_gap = set(missing) <= set(counted) and any(getattr(x, "type", 0) == NEVER for x in premises)
+    if missing and not (module.noted and (arguments or unread or has_gap)):
+        names, example = "` and `".join(missing), ", ".join(f"{x}=4" for x in missing)
+        problem = f"`{names}` {'have' if missing[1:] else 'has'} no bound"
+        advice = f"Add {'them' if missing[1:] else 'one'}, such as `{example}`."
+        with module.going_on():
+            module.refuse(decorator, problem, advice)
     return bounds, sized_by, expected or "verified"
 
 

@@ -1,15 +1,16 @@
 """Lowers a function that is a claim."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import choice_in
-from approxcheck.core.source import Source, refuse
+from approxcheck.core.source import Source, SpecError, refuse
 from approxcheck.core.variants import rewrite_loops
 from approxcheck.core.walk import assigned_in, reachable, statements, targets_of
 from approxcheck.differences.aliasing import differences
@@ -18,6 +19,7 @@ from approxcheck.language.annotations import read_hint, read_type
 from approxcheck.language.flow import usable
 from approxcheck.language.loops import ARBITRARY_ADVICE
 from approxcheck.language.names import Module
+from approxcheck.language.syntax import walk
 
 _COPY_IT = (
     "If the other name should not see the change, copy where it gets its value, as in `set(S)`. "
@@ -34,7 +36,11 @@ def _parameter_types(node: ast.FunctionDef, module: Module) -> dict[str, t.Type]
             if each.annotation is None:
                 advice = f"Write, say, `{each.arg}: int`."
                 module.refuse(each, f"the parameter `{each.arg}` has no type", advice)
-            types[each.arg] = read_type(each.annotation, module)
+            types[each.arg] = type_ = read_type(each.annotation, module)
+            if not (t.can_be_arbitrary(type_) or t.NEVER in t.parts(type_)):
+                module.refuse(each, f"no bound limits the values of {type_}", ARBITRARY_ADVICE)
+            if type_ != t.SIZE and t.SIZE in t.parts(type_):
+                module.refuse(each, "only a whole parameter can be a `Size`", "Write `Nat` inside.")
     return types
 
 
@@ -45,28 +51,25 @@ def lower_claim(
     module: Module,
     sources: tuple[Source, ...],
 ) -> Definition | None:
-    """None if something in the file has been refused."""
+    """None if a part of it is refused. The checks then still go through all that is left."""
+    earlier = len(module.noted or ())
     parameters = _parameter_types(node, module)
     for default in scopes.defaults_of(node.args).values():
-        problem = "a claim is checked for every value of a parameter"
-        module.refuse(default, problem, "Remove the default.")
-    for each, type_ in zip(helpers.parameters(node, module), parameters.values(), strict=True):
-        if not t.can_be_arbitrary(type_):
-            module.refuse(each, f"no bound limits the values of {type_}", ARBITRARY_ADVICE)
-        if type_ != t.SIZE and t.SIZE in t.parts(type_):
-            module.refuse(each, "only a whole parameter can be a `Size`", "Write `Nat` inside.")
+        with module.going_on():
+            problem = "a claim is checked for every value of a parameter"
+            module.refuse(default, problem, "Remove the default.")
     if node.returns and not isinstance(node.returns, ast.Constant):
-        read_hint(node.returns, module)
+        with module.going_on():
+            read_hint(node.returns, module)
     lowering = helpers.FunctionLowering(module, node, parameters, is_claim=True)
     body = lowering.block(node.body)
-    if module.noted:
-        return None
-    _check_layout(kind, body, parameters)
-    chance.check(body)
-    linearity.check(body)
-    if not any(isinstance(x, n.Contract) and x.word != "requires" for x in statements(body)):
-        advice = "Say what holds at the end with `ensures(...)`."
-        module.refuse(node.decorator_list[0], f"`{node.name}` claims nothing", advice)
+    for check in (partial(_check_layout, kind, parameters), chance.check, linearity.check):
+        _note_each_refusal(check, body, module)
+    has_goal = any(isinstance(x, n.Contract) and x.word != "requires" for x in statements(body))
+    if not (has_goal or _may_have_lost_a_contract(node, module)):
+        with module.going_on():
+            advice = "Say what holds at the end with `ensures(...)`."
+            module.refuse(node, f"`{node.name}` claims nothing", advice)
     limits, sized_by, expected = bounds.read(node.decorator_list[0], parameters, body, module)
     claim = Definition(
         name=name,
@@ -90,10 +93,29 @@ def lower_claim(
             with module.going_on():
                 if difference.is_refused:
                     refuse(difference.change, difference.problem, _COPY_IT)
-    return claim
+    return claim if len(module.noted or ()) == earlier else None
 
 
-def _check_layout(kind: str, body: n.Block, parameters: Iterable[str]) -> None:
+def _note_each_refusal(check: Callable[[n.Block], None], body: n.Block, module: Module) -> None:
+    """A check stops at its first refusal, so it runs again without the statements at fault."""
+    with module.going_on():
+        try:
+            check(body)
+        except SpecError as error:
+            rest = tuple(x for x in body if all(y.span != error.span for y in reachable(x)))
+            if rest != body:
+                _note_each_refusal(check, rest, module)
+            raise
+
+
+def _may_have_lost_a_contract(node: ast.FunctionDef, module: Module) -> bool:
+    """Whether a line that stands by itself, as a contract does, has been refused."""
+    refused = [x.span.line for x in module.noted or () if x.span.source == module.source]
+    spans = (module.span(x) for x in walk(node.body) if isinstance(x, ast.Expr | ast.Assert))
+    return any(span.line <= line <= span.end_line for span in spans for line in refused)
+
+
+def _check_layout(kind: str, parameters: Iterable[str], body: n.Block) -> None:
     """`requires` comes before the work and `ensures` after it."""
     working = concluded = False
     defined = set(parameters)

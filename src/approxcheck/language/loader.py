@@ -21,8 +21,14 @@ from approxcheck.language.claims import lower_claim
 from approxcheck.language.classes import read_class
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.imports import LIBRARY_MODULES, imported
-from approxcheck.language.names import Alias, Function, Meaning, Module, Word
-from approxcheck.language.syntax import Located, parse
+from approxcheck.language.names import Alias, Function, Meaning, Module, Word, is_refused
+from approxcheck.language.syntax import (
+    Located,
+    banned_names,
+    defined_name,
+    excess_nesting,
+    parse_unchecked,
+)
 from approxcheck.language.vocabulary import WORDS, explain_unknown
 
 _TOP_LEVEL = "The top level holds imports, sorts, records, constants, helpers, claims and variants."
@@ -37,7 +43,7 @@ class Spec:
 
 
 def load_spec(path: Path, needed: str | None = None) -> Spec:
-    """If one claim is `needed`, the refusal of another does not stand in its way."""
+    """If one claim is `needed`, a refusal in what it does not use does not stand in its way."""
     return _tolerantly(lambda: _Files({}), path, needed)
 
 
@@ -57,7 +63,7 @@ def with_hints(
     if not any("hint" in source.text for source in claim.sources):
         return claim
     texts, path = {**(texts or {}), **_texts(claim)}, Path(claim.module.source.path)
-    plain = _Files(texts)
+    plain = _Files(texts, reads_cited=True)
     try:
         plain.load(path)
     except SpecError:
@@ -96,6 +102,7 @@ class _Files:
     reads_disk: bool = True
     plain: "_Files | None" = None  # Hints are read if this has the same files without them.
     only_hint: Span | None = None
+    reads_cited: bool = False  # Beside the only claim that is wanted, the lemmas that it names.
     specs: dict[Path, Spec | None] = field(default_factory=dict)
     sorts: set[str] = field(default_factory=set)
 
@@ -106,7 +113,8 @@ class _Files:
             is_stored = path.name in self.texts and path.parent != LIBRARY
             source = Source.of(str(path), self.texts[path.name]) if is_stored else Source.read(path)
             try:
-                spec = self.specs[key] = _Reader(self, source).read(only)
+                body = parse_unchecked(source).body
+                spec = self.specs[key] = _Reader(self, source).read(body, only)
             except SpecError:
                 del self.specs[key]
                 raise
@@ -128,19 +136,21 @@ class _Reader:
         )
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
+        self.sorts: set[str] = set()
         self.starred: dict[str, Meaning] = {}  # From modules: the file's own names win over them.
 
-    def read(self, only: str | None) -> Spec:
+    def read(self, body: list[ast.stmt], only: str | None) -> Spec:
         self.module.reads_hints = bool(self.files.plain)
         self.module.only_hint = self.files.only_hint
-        for node in parse(self.source).body:
-            with self.module.going_on():
-                self._collect(scopes.with_defs(node))
+        for node in body:
+            self._check_and_collect(node)
         own = self.pending.keys() | self.spec.names.keys()
         self.spec.names |= {x: each for x, each in self.starred.items() if x not in own}
         claims = {x: node for x, node in self.pending.items() if self._is_claim(node)}
         self.pending = {x: node for x, node in self.pending.items() if x not in claims}
         wanted = set(claims) if only is None else {only}
+        if only and self.files.reads_cited:
+            wanted.update(filter(None, map(defined_name, _used_by(only, body, self.source))))
         plain = self.files.plain.load(Path(self.source.path)).claims if self.files.plain else {}
         if self.files.plain:  # A hint can cite a lemma further down.
             self.module.lemmas |= plain
@@ -157,13 +167,29 @@ class _Reader:
                 with self.module.going_on():
                     if claim := self._claim(name, node) if name in wanted else plain.get(name):
                         self.spec.names[name] = self.spec.claims[name] = claim
+                if name in wanted:
+                    self.spec.names.setdefault(name, self._refused(name, node))
         except RecursionError:
             start = Span(self.source, 1, 1, 1, 1)
             raise SpecError(start, "helpers are nested too deeply", "Inline some.") from None
         refusals, self.module.define, self.module.refusals = self.module.refusals, None, None
-        if refusals:
-            raise _together(refusals)
-        return self.spec
+        if not refusals:
+            return self.spec
+        self.files.sorts -= self.sorts  # The file may be read again.
+        if only and (used := _used_by(only, body, self.source)) != body:
+            return _Reader(self.files, self.source).read(used, only)
+        raise _together(refusals)
+
+    def _check_and_collect(self, node: ast.stmt) -> None:
+        """A banned name hides no other refusal, as reading a statement runs none of it."""
+        assert self.module.refusals is not None
+        too_deep = excess_nesting(node, self.source)
+        self.module.refusals += [*too_deep, *banned_names(node, self.source)]
+        if not too_deep:
+            with self.module.going_on():
+                self._collect(scopes.with_defs(node))
+        elif name := defined_name(node):
+            self.spec.names[name] = self._refused(name, node)
 
     def _collect(self, node: ast.stmt) -> None:
         match node:
@@ -248,6 +274,7 @@ class _Reader:
                     problem = f"an imported file has a sort `{name}`"
                     self.module.refuse(node, problem, "Import or rename it.")
                 self.files.sorts.add(name)
+                self.sorts.add(name)
             return found
         assert isinstance(node, ast.Assign | ast.AnnAssign) and node.value
         if isinstance(node, ast.Assign) and looks_like_type(node.value, self.module):
@@ -279,7 +306,10 @@ class _Reader:
     def _claim(self, name: str, node: ast.stmt) -> Definition | None:
         qualified = f"{Path(self.source.path).stem}::{name}"
         if isinstance(node, ast.Assign):
-            if self.module.noted:
+            named = (
+                self.module.resolve(x) for x in ast.walk(node.value) if isinstance(x, ast.expr)
+            )
+            if self.module.noted and any(map(is_refused, named)):
                 return None
             return replace(self._variant(node.value), name=qualified, span=self.module.span(node))
         assert isinstance(node, ast.FunctionDef)
@@ -322,6 +352,16 @@ class _Reader:
         self.module.refuse(
             node, "only a claim has variants", 'Write `name = claim.without("label")`.'
         )
+
+
+def _used_by(claim: str, body: list[ast.stmt], source: Source) -> list[ast.stmt]:
+    """The statements, less the definitions that the claim's text cannot reach."""
+    used = [claim]
+    for name in used:
+        for node in body:
+            if defined_name(node) == name and not excess_nesting(node, source):
+                used += scopes.globals_in(node).difference(used)
+    return [node for node in body if defined_name(node) in (None, *used)]
 
 
 def _together(refusals: list[SpecError]) -> SpecError:

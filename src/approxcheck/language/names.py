@@ -9,7 +9,7 @@ from typing import NoReturn
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Constant, Expr, Helper
 from approxcheck.core.source import Source, Span, SpecError, refuse
-from approxcheck.core.types import SortType, TupleType, Type
+from approxcheck.core.types import NEVER, SortType, TupleType, Type
 from approxcheck.language.syntax import Located, span_in
 
 
@@ -54,6 +54,11 @@ class Function:
 
 
 Meaning = Word | SortType | Alias | RecordClass | Namespace | Constant | Function | Definition
+
+
+def is_refused(meaning: Meaning | None) -> bool:
+    """Whether it stands in for a definition that has been refused."""
+    return isinstance(meaning, Constant) and meaning.type == NEVER
 
 
 @dataclass(eq=False)

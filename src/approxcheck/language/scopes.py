@@ -80,6 +80,20 @@ def free_in(scope: Scope) -> set[str]:
     return names.union(*(free_in(x) for x in own if isinstance(x, Scope))) - _bound(scope)
 
 
+def globals_in(statement: ast.stmt) -> set[str]:
+    """At least the names that a statement at the top level takes from there."""
+
+    def names(*nodes: ast.AST | None) -> set[str]:
+        return {x.id for node in nodes if node for x in ast.walk(node) if isinstance(x, ast.Name)}
+
+    bounded = {x.arg for x in ast.walk(statement) if isinstance(x, ast.keyword) and x.arg}
+    if not isinstance(statement, ast.FunctionDef):
+        return names(statement) | bounded
+    declared = {x for node in ast.walk(statement) if type(node) is ast.Global for x in node.names}
+    head = names(statement.args, statement.returns, *statement.decorator_list)
+    return head | declared | ((names(*statement.body) | bounded) - _bound(statement))
+
+
 def as_function(name: str, node: ast.Lambda) -> ast.FunctionDef:
     body: list[ast.stmt] = [ast.copy_location(ast.Return(node.body), node.body)]
     return ast.copy_location(ast.FunctionDef(name, node.args, body, [], None), node)

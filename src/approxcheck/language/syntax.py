@@ -3,8 +3,9 @@
 import ast
 import warnings
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
-from approxcheck.core.source import Source, Span, SpecError, refuse
+from approxcheck.core.source import Source, Span, SpecError
 
 MAX_NESTING = 100
 IN_PLACE = (
@@ -36,20 +37,26 @@ def span_in(source: Source, node: Located) -> Span:
 
 
 def parse(source: Source) -> ast.Module:
-    """Python's tree for the source. Nothing runs."""
+    """Python's tree for a source that has no banned name and is not too deep. Nothing runs."""
+    module = parse_unchecked(source)
+    for refusal in chain(excess_nesting(module, source), banned_names(module, source)):
+        raise refusal
+    return module
+
+
+def parse_unchecked(source: Source) -> ast.Module:
+    """No part of this tree may run until `excess_nesting` and `banned_names` find nothing in it."""
     start = Span(source, 1, 1, 1, 1)
     if "\0" in source.text:
         raise SpecError(start, "the file holds NUL bytes", "Save it as UTF-8 text.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            module = ast.parse(source.text)
+            return ast.parse(source.text)
     except SyntaxError as error:
         raise _syntax_error(source, error) from None
     except (RecursionError, MemoryError):
         raise SpecError(start, "the code is nested too deeply", _NESTING_ADVICE) from None
-    _check_limits(module, source)
-    return module
 
 
 _NESTING_ADVICE = f"The limit is {MAX_NESTING} levels. Move parts into variables or helpers."
@@ -68,19 +75,39 @@ def _syntax_error(source: Source, error: SyntaxError) -> SpecError:
     return SpecError(Span(source, line, column, line, column + 1), problem, advice)
 
 
-def _check_limits(module: ast.Module, source: Source) -> None:
-    pending: list[tuple[ast.AST, int]] = [(module, 0)]
+def excess_nesting(root: ast.AST, source: Source) -> list[SpecError]:
+    """At most one refusal."""
+    pending = [(root, int(isinstance(root, ast.stmt)))]
     while pending:
         node, depth = pending.pop()
-        if isinstance(node, Located):
-            if depth > MAX_NESTING:
-                refuse(span_in(source, node), "the code is nested too deeply", _NESTING_ADVICE)
-            for name in (getattr(node, key, None) for key in ("id", "attr", "name", "arg")):
-                if isinstance(name, str) and name.startswith("__"):
-                    advice = "No name may start with `__`."
-                    advice += " Write `lambda i: xs[i]`." * (name == "__getitem__")
-                    refuse(span_in(source, node), f"`{name}` is not allowed", advice)
+        if isinstance(node, Located) and depth > MAX_NESTING:
+            return [
+                SpecError(span_in(source, node), "the code is nested too deeply", _NESTING_ADVICE)
+            ]
         pending.extend((child, depth + 1) for child in ast.iter_child_nodes(node))
+    return []
+
+
+def banned_names(root: ast.AST, source: Source) -> Iterator[SpecError]:
+    for node in (each for each in ast.walk(root) if isinstance(each, Located)):
+        for name in (getattr(node, key, None) for key in ("id", "attr", "name", "arg")):
+            if isinstance(name, str) and name.startswith("__"):
+                advice = "No name may start with `__`."
+                advice += " Write `lambda i: xs[i]`." * (name == "__getitem__")
+                yield SpecError(span_in(source, node), f"`{name}` is not allowed", advice)
+
+
+def defined_name(node: ast.stmt) -> str | None:
+    """That of a class, a function or a constant at the top level."""
+    match node:
+        case (
+            ast.ClassDef(name)
+            | ast.FunctionDef(name)
+            | ast.Assign([ast.Name(name)])
+            | ast.AnnAssign(ast.Name(name), _, ast.expr())
+        ):
+            return name
+    return None
 
 
 def is_comment(node: ast.stmt) -> bool:

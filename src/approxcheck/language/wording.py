@@ -15,7 +15,7 @@ from approxcheck.core.nodes import Contract, Loop, Statement
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import TupleType, parts
 from approxcheck.core.walk import assigned_in, free_names, parts_of, reachable, statements
-from approxcheck.language.syntax import parse, span_in
+from approxcheck.language.syntax import parse_unchecked, span_in
 from approxcheck.language.vocabulary import FUNCTION_WORDS
 
 
@@ -134,7 +134,9 @@ def _global_texts(roots: list[Statement]) -> Iterator[tuple[str, str]]:
 
 @cache
 def _pieces(source: Source, text: str) -> list[tuple[ast.AST, Span]]:
-    nodes = (node for node in ast.walk(parse(source)) if isinstance(node, ast.expr | ast.stmt))
+    nodes = (
+        node for node in ast.walk(parse_unchecked(source)) if isinstance(node, ast.expr | ast.stmt)
+    )
     return [(node, span_in(source, node)) for node in nodes]
 
 

@@ -1,1 +1,1 @@
-"""Errors, text files and memory. Touches nothing else of approxcheck."""
+"""Errors, text files, limits and safe printing. Touches nothing else of approxcheck."""

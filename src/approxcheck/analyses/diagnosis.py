@@ -14,7 +14,7 @@ from approxcheck.verification.verifier import Verifier
 
 
 def verify_and_diagnose(verifier: Verifier, claim: Definition) -> ClaimResult:
-    started, deadline = time.monotonic(), verifier.deadline()
+    started, deadline = time.monotonic(), verifier.deadline(hunts.time_kept(verifier.settings))
     result = None
     try:
         result = verifier.verify(claim, deadline)

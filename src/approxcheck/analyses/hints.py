@@ -4,15 +4,23 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+from approxcheck.basics.clock import by_deadline
+from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
+from approxcheck.core.source import Span
 from approxcheck.core.walk import reachable
-from approxcheck.data.results import ObligationResult, Status
+from approxcheck.data.results import TIMED_OUT, ObligationResult, Status
 from approxcheck.language.loader import with_hints
 from approxcheck.obligations.goals import Obligation, obligations_of
 from approxcheck.verification.verifier import Verifier
 
 _SMALL, _GLANCE_SECONDS = 5, 1.0
+
+
+def read(claim: Definition, deadline: float, only: Span | None = None) -> Definition:
+    """The claim with its hints, or `only` with the one at a place."""
+    return by_deadline(deadline, lambda: with_hints(claim, only))
 
 
 def hints_of(hinted: Definition) -> list[Obligation]:
@@ -39,8 +47,11 @@ def checked(
     verifier: Verifier, claim: Definition, hint: Obligation, deadline: float
 ) -> ObligationResult:
     """The claim itself is verified, so what fails with this one hint in it is the hint's fault."""
-    alone = with_hints(claim, hint.span)
-    failure, doubt = verifier.first_failure(alone, errors_of(alone), deadline)
+    try:
+        alone = read(claim, deadline, hint.span)
+        failure, doubt = verifier.first_failure(alone, errors_of(alone), deadline)
+    except TooLarge:
+        failure, doubt = None, TIMED_OUT
     if failure and failure.counterexample:
         return ObligationResult.broken(hint, failure.counterexample)
     status: Status = "unknown" if doubt else "valid"
@@ -56,7 +67,7 @@ def suspect(
         return fails_soon(verifier, each, errors_of(each), deadline)
 
     found = hints_of(hinted) if hints_of(hinted) and fails(hinted) else []
-    return next((hint for hint in found if fails(with_hints(claim, hint.span))), None)
+    return next((hint for hint in found if fails(read(claim, deadline, hint.span))), None)
 
 
 def fails_soon(

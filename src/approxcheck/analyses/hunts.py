@@ -9,16 +9,21 @@ from approxcheck.core.claims import Definition
 from approxcheck.data.results import ClaimResult, Diagnosis, ObligationResult
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.obligations.sizes import Sizes, ranges_of, show_sizes
-from approxcheck.verification.verifier import Verifier
+from approxcheck.verification.settings import Settings
+from approxcheck.verification.verifier import GRACE, Verifier
 
 _EPISODES_WITHIN = 200
-_SHARE_OF_LIMIT, _MOST_SECONDS = 0.2, 20.0
+_SHARE_OF_LIMIT, _MOST_SECONDS = 0.1, 20.0
+
+
+def time_kept(settings: Settings) -> float:
+    """The part of a claim's time that is kept for the hunt after a time-out."""
+    return min(_SHARE_OF_LIMIT * (settings.budget or settings.timeout), _MOST_SECONDS)
 
 
 def after_time_out(verifier: Verifier, claim: Definition, result: ClaimResult) -> ClaimResult:
-    """A fixed number of episodes within the bounds, unless a fifth of the limit is over first."""
-    limit = verifier.settings.budget or verifier.settings.timeout
-    seconds = min(_SHARE_OF_LIMIT * limit, _MOST_SECONDS)
+    """A fixed number of episodes within the bounds, unless the time that was kept is over first."""
+    seconds = max(time_kept(verifier.settings), GRACE)
     return _hunted(verifier, claim, result, seconds, within=claim.bounds)
 
 

@@ -1,20 +1,27 @@
 """Raises a bounded verdict to a proof for all sizes, along with the lemmas that it cites."""
 
 import time
+from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from approxcheck.analyses import hints
+from approxcheck.basics.clock import by_deadline
+from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
 from approxcheck.data.results import TIMED_OUT, ClaimResult, Gap, ObligationResult
-from approxcheck.language.loader import cited_lemma, with_hints
+from approxcheck.language.loader import cited_lemma
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
+from approxcheck.verification.protocol import Problem
 from approxcheck.verification.proving import gaps_among
-from approxcheck.verification.verifier import Verifier
+from approxcheck.verification.spot_check import spot_check_proof
+from approxcheck.verification.verifier import GRACE, Verifier
 
 Gaps = Mapping[Key, Gap]
+
+_SHARE_KEPT, _MOST_SECONDS_KEPT = 0.25, 10.0
 
 
 def unproved(result: ClaimResult) -> ClaimResult:
@@ -24,19 +31,32 @@ def unproved(result: ClaimResult) -> ClaimResult:
 
 class Prover:
     def __init__(self, verifier: Verifier, deadline: float) -> None:
-        self.verifier, self.attempts, self.deadline = verifier, verifier.attempts, deadline
-        self._hinted = cache(with_hints)
+        self.verifier, self.deadline = verifier, deadline
+        self._attempts = ChainMap({}, verifier.attempts)
+        self._has_timed_out = False
+        self._hinted = cache(lambda claim: hints.read(claim, deadline + GRACE))
         self._lemmas: dict[Span, Definition] = {}
 
     def upgraded(self, claim: Definition, verified: ClaimResult) -> ClaimResult:
+        try:
+            result = self._upgraded(claim, verified)
+        except TooLarge:  # There was no time even to read the hints.
+            late = (replace(each, gap=Gap(TIMED_OUT)) for each in verified.obligations)
+            return replace(verified, obligations=tuple(late))
+        if not result.proved:
+            return result
+        call = Problem(claim, (), self.verifier.settings).pack(), claim.bounds
+        return self.verifier.spot_checked(result, spot_check_proof, call, self.deadline)
+
+    def _upgraded(self, claim: Definition, verified: ClaimResult) -> ClaimResult:
         """A proved hint holds within the bounds too, so only open ones need the full check."""
         hinted, steps = self._hinted(claim), list[ObligationResult]()
-        is_new = _name(claim) not in self.attempts
+        is_new = _name(claim) not in self._attempts
         if is_new and (hint := hints.suspect(self.verifier, claim, hinted, self.deadline)):
             step = hints.checked(self.verifier, claim, hint, self.deadline)
             if step.counterexample:
                 return _with_false_step(verified, hinted, step)
-        gaps = self.gaps_of(claim)
+        gaps = self._gaps_of(claim, self.deadline)
         for hint in hints.hints_of(hinted):
             step = ObligationResult(hint.key, hint.kind, hint.label, "valid")
             if hint.key in gaps:
@@ -48,52 +68,57 @@ class Prover:
         judged = (replace(x, proved=x.key not in gaps, gap=gaps.get(x.key)) for x in results)
         return replace(verified, obligations=tuple(judged), proved=not (gaps or verified.partial))
 
-    def gaps_of(self, claim: Definition) -> Gaps:
+    def _gaps_of(self, claim: Definition, deadline: float) -> Gaps:
         """The obligations and hints that are not proved."""
-        if (name := _name(claim)) in self.attempts:
-            return self.attempts[name]
-        gaps = self._proved_in_rounds(claim, self._unfounded(claim))
-        if time.monotonic() < self.deadline:
-            self.attempts[name] = gaps
-        return gaps
+        if (name := _name(claim)) not in self._attempts:
+            unfounded = self._unfounded(claim, _a_little_before(deadline))
+            gaps = self._attempts[name] = self._proved_in_rounds(claim, unfounded, deadline)
+            if not (gaps and self._has_timed_out):  # Another claim may have more time for it.
+                self.verifier.attempts[name] = gaps
+        return self._attempts[name]
 
-    def _proved_in_rounds(self, claim: Definition, gaps: dict[Key, Gap]) -> Gaps:
+    def _proved_in_rounds(self, claim: Definition, gaps: dict[Key, Gap], deadline: float) -> Gaps:
         """A round assumes the hints that are not yet open. The last one leaves no new one open."""
-        hinted, just_opened = self._hinted(claim), list[Key]()
+        hinted, leaning = self._hinted(claim), dict[Key, Gap]()
         steps = [each.key for each in hints.hints_of(hinted)]
         keys = [*steps, *(each.key for each in obligations_of(claim))]
         while True:
             skipped = [key.span for key in steps if key in gaps]
             waiting = [key for key in keys if key not in gaps]
-            found = gaps_among(self.verifier.pool, hinted, waiting, skipped, self.deadline)
-            for key, gap in found.items():
-                is_leaning = just_opened and gap.reason != TIMED_OUT
-                gaps[key] = Gap(_leaning_on(just_opened)) if is_leaning else gap
+            until = deadline if len(skipped) == len(steps) else _a_little_before(deadline)
+            found = gaps_among(self.verifier.pool, hinted, waiting, skipped, until)
+            late = {key for key, gap in found.items() if gap.reason == TIMED_OUT}
+            self._has_timed_out |= bool(late)
+            found |= {key: leaning[key] for key in found if key in leaning and key not in late}
             if not (just_opened := [key for key in steps if key in found]):
-                return gaps
+                return gaps | found
+            # Hard hints may have kept the workers from an obligation, so it gets another turn.
+            gaps |= {key: gap for key, gap in found.items() if key in steps or key not in late}
+            leaning = {key: Gap(_leaning_on(just_opened)) for key in waiting if key not in found}
 
-    def _unfounded(self, claim: Definition) -> dict[Key, Gap]:
+    def _unfounded(self, claim: Definition, deadline: float) -> dict[Key, Gap]:
         """The hints that cite a lemma which does not count."""
         gaps = {}
         for hint, lemma in self._cited(claim):
             if self._leads_to(lemma, claim.span, set()):
                 gaps[hint] = Gap(f"it cites {lemma.function} in a circle")
-            elif not self._is_proved(lemma):
+            elif not self._is_proved(lemma, deadline):
                 gaps[hint] = Gap(f"it cites {lemma.function}, which is not proved")
         return gaps
 
-    def _is_proved(self, lemma: Definition) -> bool:
-        if _name(lemma) not in self.attempts:
+    def _is_proved(self, lemma: Definition, deadline: float) -> bool:
+        if _name(lemma) not in self._attempts:
             hinted = self._hinted(lemma)
-            if hints.fails_soon(self.verifier, hinted, obligations_of(hinted), self.deadline):
+            if hints.fails_soon(self.verifier, hinted, obligations_of(hinted), deadline):
                 return False
-        return not (is_partial(lemma) or self.gaps_of(lemma))
+        return not (is_partial(lemma) or self._gaps_of(lemma, deadline))
 
     def _cited(self, claim: Definition) -> list[tuple[Key, Definition]]:
         found = hints.citations(hinted := self._hinted(claim))
         for _, helper in found:
             if helper.span not in self._lemmas:
-                self._lemmas[helper.span] = cited_lemma(hinted, helper)
+                read = partial(cited_lemma, hinted, helper)
+                self._lemmas[helper.span] = by_deadline(self.deadline + GRACE, read)
         return [(Key("error", hint.span), self._lemmas[helper.span]) for hint, helper in found]
 
     def _leads_to(self, lemma: Definition, target: Span, seen: set[Span]) -> bool:
@@ -101,6 +126,11 @@ class Prover:
             return lemma.span == target
         seen.add(lemma.span)
         return any(self._leads_to(each, target, seen) for _, each in self._cited(lemma))
+
+
+def _a_little_before(deadline: float) -> float:
+    """Leaves time to prove what does not depend on the work that is about to start."""
+    return deadline - min(_SHARE_KEPT * max(deadline - time.monotonic(), 0), _MOST_SECONDS_KEPT)
 
 
 def _name(claim: Definition) -> tuple[Span, tuple[str, ...]]:

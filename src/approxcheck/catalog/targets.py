@@ -1,17 +1,22 @@
 """From what a user names, such as `specs/`, `paper` or `file.py::claim`, to claims."""
 
+import math
 import os
+import time
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from approxcheck.basics.clock import by_deadline
 from approxcheck.basics.errors import UsageError, nearest
 from approxcheck.basics.files import reading
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import BUNDLED, as_identifier
-from approxcheck.language.loader import load_spec
+from approxcheck.language.loader import Spec, load_spec
+
+_LEAST_SECONDS_TO_READ = 3.0  # A file may have many claims, and `--timeout` is for one.
 
 
 def bundled_groups() -> dict[str, Path]:
@@ -53,10 +58,13 @@ def _declares_claims(path: Path) -> bool:
 
 
 def select(
-    targets: Iterable[str], bounds: Mapping[str, int] | None = None, without: Sequence[str] = ()
+    targets: Iterable[str],
+    bounds: Mapping[str, int] | None = None,
+    without: Sequence[str] = (),
+    timeout: float = math.inf,
 ) -> list[Definition]:
     """The targets' claims, with each bound and label applied to those that have it."""
-    found = {(claim.span, claim.name): claim for target in targets for claim in _claims(target)}
+    found = {(x.span, x.name): x for target in targets for x in _claims(target, timeout)}
     claims = _named_apart(list(found.values()))
     bounds = {as_identifier(name): bound for name, bound in (bounds or {}).items()}
     _require_known(
@@ -90,7 +98,7 @@ def _require_known(what: str, names: Iterable[str], known: set[str]) -> None:
             raise UsageError(f"No selected claim has the {what} `{name}`. {nearest(name, known)}")
 
 
-def _claims(target: str) -> list[Definition]:
+def _claims(target: str, timeout: float = math.inf) -> list[Definition]:
     place, selects, wanted = target.partition("::")
     wanted = as_identifier(wanted)
     with reading(place):
@@ -104,16 +112,20 @@ def _claims(target: str) -> list[Definition]:
         suggestion = nearest(place, [*beside, *_bundled()])
         raise UsageError(f"`{place}` is no file, folder or bundled encoding. {suggestion}")
     files = spec_files(path) if path.is_dir() else [path]
-    claims = [
-        (name, claim)
-        for file in files
-        for name, claim in load_spec(file, wanted if selects else None).claims.items()
-    ]
+    specs = (_read(file, wanted if selects else None, timeout) for file in files)
+    claims = [each for spec in specs for each in spec.claims.items()]
     if not claims:
         raise UsageError(f"{place} has no claims. Mark a function with `@algorithm` or `@lemma`.")
     if selects and wanted not in dict(claims):
         raise UsageError(f"{place} has no claim `{wanted}`. {nearest(wanted, dict(claims))}")
     return [claim for name, claim in claims if not selects or name == wanted]
+
+
+def _read(file: Path, wanted: str | None, timeout: float) -> Spec:
+    seconds = max(timeout, _LEAST_SECONDS_TO_READ)
+    advice = "Nest fewer loops and helpers in one another, or raise `--timeout`."
+    complaint = f"{file}: reading this takes more than {seconds:g} s. {advice}"
+    return by_deadline(time.monotonic() + seconds, lambda: load_spec(file, wanted), complaint)
 
 
 def _named_apart(claims: list[Definition]) -> list[Definition]:

@@ -30,8 +30,10 @@ class Session:
         no_optimize: bool,
         **settings: Any,
     ) -> None:
-        self.claims = select(targets, bounds, without)
         self.settings = Settings(optimize=not no_optimize, **settings)
+        self.claims = select(
+            targets, bounds, without, self.settings.budget or self.settings.timeout
+        )
         self.jobs, self.memory = jobs, memory
 
     def check_outputs(self, files: Mapping[str, Path | None], as_json: bool = False) -> None:

@@ -82,6 +82,13 @@ def names_out_of_date(body: n.Block, parameters: Mapping[str, Type]) -> set[str]
     return follower.read_stale if follower.found or follower.changes else None
 
 
+def stale_at_the_end(claim: Definition) -> set[str]:
+    """The variables that Python may have changed through another name, with nothing to show it."""
+    follower = _Follower({}, {})
+    follower.block(claim.body)
+    return {name for name, _ in (follower.now | follower.returned).stale}
+
+
 class _Follower(ObjectFollower):
     """Goes through one function's statements."""
 

@@ -50,12 +50,13 @@ class Encoding(Induction):
         self.inputs: Env = {}
         self.admissible = TRUE  # The inputs meet `requires`.
         self.premised: Path | None = None  # The runs after the last `requires`.
+        self.end: Path | None = None  # The runs that get past the last statement.
         self.concludes = FALSE  # Some state gets past `ensures`.
 
-    def start(self) -> Self:
-        """Makes the inputs and runs the premises."""
+    def start(self, given: Env | None = None) -> Self:
+        """Makes the inputs, unless they are given, and runs the premises."""
         claim = self.claim
-        self.inputs = any_inputs(self, claim, self.is_impossible)
+        self.inputs = any_inputs(self, claim, self.is_impossible) if given is None else given
         self.features += [features_of(t, self.inputs[name]) for name, t in claim.parameters.items()]
         self.admissible = self.effects.alive
         self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
@@ -80,7 +81,7 @@ class Encoding(Induction):
         self.effects.absorb(started.effects)
 
     def finish(self, path: Path | None) -> Self:
-        end = self._run(self.claim.body[len(self.claim.premises) :], path)
+        end = self.end = self._run(self.claim.body[len(self.claim.premises) :], path)
         self.may_fork = False
         ends = [taken for taken, _ in self.returns] + ([end.taken] if end else [])
         self.concludes = self.effects.reached(any_(ends))

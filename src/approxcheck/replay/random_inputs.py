@@ -2,10 +2,12 @@
 
 import random
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import Compare
 from approxcheck.core.types import (
     BOOL,
     NAT,
@@ -20,6 +22,7 @@ from approxcheck.core.types import (
     TupleType,
     Type,
 )
+from approxcheck.core.walk import number_of, reachable
 from approxcheck.data.scenario import State
 from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.obligations.sizes import Sizes
@@ -44,6 +47,13 @@ def random_inputs(claim: Definition, sizes: Sizes, chance: random.Random) -> Sta
     return {name: value(name, type_) for name, type_ in claim.parameters.items()}
 
 
+@lru_cache(maxsize=1)
+def _written_numbers(claim: Definition) -> list[int | Fraction]:
+    """Those that the claim compares something with."""
+    sides = (x for node in reachable(*claim.body) if type(node) is Compare for x in node.sides)
+    return sorted({number for side in sides if (number := number_of(side))})
+
+
 class _Draw:
     """All values of one input share a few habits, since preconditions ask for regular values."""
 
@@ -55,6 +65,7 @@ class _Draw:
         self.member_size = chance.choice([None, 1, 2, 2])
         self.is_symmetric = chance.random() < 0.6
         self.is_descending = chance.random() < 0.4
+        self.written = _written_numbers(claim) if chance.random() < 0.3 else []
 
     def value(self, type_: Type) -> Concrete:
         match type_:
@@ -79,6 +90,9 @@ class _Draw:
         if type_ == BOOL:
             return self.chance.random() < 0.5
         number = self.chance.choice(self.numbers)
+        if self.written and self.chance.random() < 0.5:  # It may open a branch that few others do.
+            special = self.chance.choice(self.written)
+            return special if type_ == REAL else abs(int(special))
         if type_ == REAL:
             return exact(Fraction(number, self.unit))
         return abs(number) if type_ == NAT else number

@@ -22,17 +22,20 @@ def gaps_among(
 ) -> dict[Key, Gap]:
     """Those that are not proved, if all hints but the `skipped` ones are assumed."""
     packed = pickle.dumps((claim, frozenset(skipped)))
-    answers = pool.run(_attempt, [(packed, key) for key in keys], deadline)
-    lost = Gap(TIMED_OUT if time.monotonic() >= deadline else LOST)
-    gaps = {key: given[0] if given else lost for key, given in zip(keys, answers, strict=True)}
-    return {key: gap for key, gap in gaps.items() if gap}
+    gaps = dict.fromkeys(keys, Gap(TIMED_OUT))
+    for is_quick in (True, False):  # The easy ones must not wait for the hard ones.
+        answers = pool.run(_attempt, [(packed, key, is_quick) for key in gaps], deadline)
+        lost = Gap(TIMED_OUT if time.monotonic() >= deadline else LOST)
+        found = {key: given[0] if given else lost for key, given in zip(gaps, answers, strict=True)}
+        gaps = {key: gap for key, gap in found.items() if gap}
+    return gaps
 
 
-def _attempt(packed: bytes, key: Key) -> Iterator[Gap | None]:
+def _attempt(packed: bytes, key: Key, is_quick: bool) -> Iterator[Gap | None]:
     from approxcheck.prove.attempts import gap_in
 
     gc.enable()  # The bounded jobs turn it off.
-    yield gap_in(_goals(packed), key)
+    yield gap_in(_goals(packed), key, is_quick)
 
 
 @lru_cache(maxsize=1)

@@ -1,14 +1,18 @@
-"""Real runs on inputs that the solver makes up. These run in a worker."""
+"""Inputs to try a claim on, drawn at random or made up by the solver. These run in a worker."""
 
 import random
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import cycle, islice
 
 from approxcheck.basics.errors import TooLarge
+from approxcheck.core.claims import Definition
 from approxcheck.data.scenario import Scenario
-from approxcheck.obligations.sizes import Sizes, sizes_within
+from approxcheck.data.values import show
+from approxcheck.obligations.sizes import Sizes, show_sizes, sizes_within, widenings
 from approxcheck.replay.confirm import run_of
 from approxcheck.replay.oracle import Oracle
+from approxcheck.replay.random_inputs import random_inputs
 from approxcheck.replay.runs import Broken, Inadmissible, Run
 from approxcheck.solve import Undecided
 from approxcheck.verification.jobs import instance_of
@@ -16,6 +20,39 @@ from approxcheck.verification.protocol import unpack
 
 _EFFORT = 300_000
 _WISHES = 6
+_SIZES = [4] * 30 + [3] * 20 + [2] * 30  # Small inputs are likelier to meet `requires`.
+_TRIES_PAST, _LARGEST = 20, 12
+
+
+def drawn(claim: Definition, bounds: Sizes) -> Iterator[Scenario]:
+    """Small inputs within the bounds. They are the same every time, and may break `requires`."""
+    chance = random.Random(0)
+    for most in _SIZES:
+        sizes = {x: max(chance.choices(range(min(n, most) + 1), k=2)) for x, n in bounds.items()}
+        yield from _one_of(claim, chance.choice(widenings(claim, sizes)[:most]), chance)
+
+
+def drawn_past(claim: Definition, bounds: Sizes) -> Iterator[Scenario]:
+    """Likewise, with one size just past its bound, and the others at an extreme."""
+    chance = random.Random(1)
+    for past in islice(cycle(x for x in bounds if bounds[x] < _LARGEST), _TRIES_PAST):
+        sizes = {x: chance.choice([0, min(n, 2), min(n + 1, 4)]) for x, n in bounds.items()}
+        yield from _one_of(claim, sizes | {past: bounds[past] + 1}, chance)
+
+
+def _one_of(claim: Definition, sizes: Sizes, chance: random.Random) -> Iterator[Scenario]:
+    with suppress(TooLarge):
+        yield Scenario(sizes, random_inputs(claim, sizes, chance))
+
+
+def solved_for(packed: bytes, bounds: Sizes) -> Iterator[Scenario]:
+    """An input that meets a precondition which is too narrow for random ones."""
+    return iter(list(scenarios(packed, {name: min(n, 2) for name, n in bounds.items()}, 1)))
+
+
+def shown(scenario: Scenario) -> str:
+    inputs = ", ".join(f"{name} = {show(x)}" for name, x in scenario.inputs.items())
+    return "; ".join(filter(None, [inputs, show_sizes(scenario.sizes)])) or "its only input"
 
 
 def scenarios(packed: bytes, sizes: Sizes, count: int) -> Iterator[Scenario]:

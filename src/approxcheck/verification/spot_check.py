@@ -1,6 +1,7 @@
-"""Doubts a pass: runs the claim in CPython on a few seeded inputs. This runs in a worker."""
+"""Doubts a pass on a few inputs: the contracts must hold in the replay, and the translation must
+agree with CPython. This runs in a worker.
+"""
 
-import random
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -8,59 +9,67 @@ from itertools import islice
 from approxcheck.basics.errors import InternalError, TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.data.scenario import Scenario
-from approxcheck.data.values import element_names, show
-from approxcheck.obligations.sizes import Sizes, show_sizes, widenings
+from approxcheck.data.values import element_names
+from approxcheck.differences.aliasing import differences
+from approxcheck.differences.defaults import keys_added_by_reading
+from approxcheck.obligations.sizes import Sizes
 from approxcheck.replay.oracle import Oracle
-from approxcheck.replay.random_inputs import random_inputs
 from approxcheck.replay.runs import Broken, Inadmissible, Run
 from approxcheck.verification import sampling
 from approxcheck.verification.protocol import unpack
+from approxcheck.verification.translation_check import Comparison
 
 # Effort is counted and not timed, so that every machine tries the same inputs.
-_RUNS = 8
-_SIZES = [4] * 30 + [3] * 20 + [2] * 30  # Small inputs are likelier to meet `requires`.
+_RUNS, _RUNS_PAST = 8, 4
 _ALLOWANCE, _FUEL = 300, 200
 
 
 def spot_check(packed: bytes, bounds: Sizes, trusts_witnesses: bool) -> Iterator[int]:
-    """Gives the number of inputs that met `requires`. A failure is an internal error."""
+    """Gives the number of whole runs that agree with CPython. A failure is an internal error."""
+    problem = unpack(packed)
+    claim, trial = problem.claim, _Trial(problem.claim, trusts_witnesses)
+    admitted = trial.admitted(sampling.drawn(claim, bounds))
+    admitted = admitted or trial.admitted(sampling.solved_for(packed, bounds))
+    if differences(claim) or keys_added_by_reading(claim):  # The verdict warns of these.
+        yield 0
+        return
+    agrees = Comparison(problem).agrees
+    past = filter(agrees, sampling.drawn_past(claim, bounds))
+    within = filter(agrees, [*admitted, *trial.turned_down[:_RUNS]])
+    yield len([*within, *islice(past, _RUNS_PAST)])
+
+
+def spot_check_proof(packed: bytes, bounds: Sizes) -> Iterator[int]:
+    """A claim that is proved must hold past its bounds too."""
     claim = unpack(packed).claim
-    run = Run(claim, {}, lambda _: True, allowance=_ALLOWANCE, record=False)
-    run.tries_other_ghosts = False
-
-    def admitted(scenarios: Iterator[Scenario]) -> int:
-        runs = (_is_admitted(run, *each, trusts_witnesses) for each in enumerate(scenarios))
-        return sum(islice(filter(None, runs), _RUNS))
-
-    # Few random inputs meet a narrow precondition, so then the solver supplies some.
-    small = {name: min(bound, 2) for name, bound in bounds.items()}
-    yield admitted(_drawn(claim, bounds)) or admitted(sampling.scenarios(packed, small, 1))
+    yield len(_Trial(claim, trusts_witnesses=True).admitted(sampling.drawn_past(claim, bounds)))
 
 
-def _drawn(claim: Definition, bounds: Sizes) -> Iterator[Scenario]:
-    chance = random.Random(0)
-    for most in _SIZES:
-        sizes: Sizes = {
-            x: max(chance.choices(range(min(n, most) + 1), k=2)) for x, n in bounds.items()
-        }
-        sizes = chance.choice(widenings(claim, sizes)[:most])
-        with suppress(TooLarge):
-            yield Scenario(sizes, random_inputs(claim, sizes, chance))
+class _Trial:
+    def __init__(self, claim: Definition, trusts_witnesses: bool) -> None:
+        self.run = Run(claim, {}, lambda _: True, allowance=_ALLOWANCE, record=False)
+        self.run.tries_other_ghosts, self.trusts_witnesses = False, trusts_witnesses
+        self.turned_down: list[Scenario] = []
 
+    def admitted(self, scenarios: Iterator[Scenario]) -> list[Scenario]:
+        """The first few that meet `requires`."""
+        fit = (each for seed, each in enumerate(scenarios) if self._admits(each, seed))
+        return list(islice(fit, _RUNS))
 
-def _is_admitted(run: Run, seed: int, scenario: Scenario, trusts_witnesses: bool) -> bool:
-    run.resize(element_names(scenario.sizes, run.claim.sorts))
-    run.fuel, run.skipped = _FUEL, {}
-    try:
-        with suppress(TooLarge):
-            run.start(scenario.inputs, Oracle(seed))
-    except Inadmissible:
-        return False
-    except Broken as failure:
-        if trusts_witnesses or not failure.ghosts:
-            inputs = ", ".join(f"{name} = {show(x)}" for name, x in scenario.inputs.items())
-            raise InternalError(
-                f"{run.claim.name}: the solver found no failure, but CPython finds one at "
-                f"{failure.key.span} ({failure.problem}) for {inputs}; {show_sizes(scenario.sizes)}"
-            ) from None
-    return True
+    def _admits(self, scenario: Scenario, seed: int) -> bool:
+        run = self.run
+        run.resize(element_names(scenario.sizes, run.claim.sorts))
+        run.fuel = _FUEL
+        try:
+            with suppress(TooLarge):
+                run.start(scenario.inputs, Oracle(seed))
+        except Inadmissible:
+            self.turned_down.append(scenario)
+            return False
+        except Broken as failure:
+            if self.trusts_witnesses or not failure.ghosts:
+                raise InternalError(
+                    f"{run.claim.name}: the solver found no failure, but CPython finds one at "
+                    f"{failure.key.span} ({failure.problem}) for {sampling.shown(scenario)}"
+                ) from None
+        return True

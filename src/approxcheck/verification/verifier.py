@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from approxcheck.basics.clock import by_deadline
+from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
 from approxcheck.core.types import DictType, Made
@@ -21,7 +23,7 @@ from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.differences.early_stops import errors_python_may_skip
 from approxcheck.obligations.goals import Key, Obligation, blocks_of, is_partial, obligations_of
 from approxcheck.obligations.sizes import Sizes, ranges_of, show_sizes, sizes_within
-from approxcheck.solve.pool import Pool
+from approxcheck.solve.pool import Job, Pool
 from approxcheck.verification import growth, jobs, time_outs, verdicts
 from approxcheck.verification.protocol import Problem, Way
 from approxcheck.verification.race import PATIENCE, Race
@@ -30,7 +32,9 @@ from approxcheck.verification.spot_check import spot_check
 from approxcheck.verification.sweep import Sweep
 from approxcheck.verification.table import Row
 
-GRACE = 0.5  # Seconds past the time limit for the spot check, or to make a counterexample plain.
+GRACE = 0.5  # Seconds past the time limit, to say what grew or to make a counterexample plain.
+_CHECK_GRACE = 2.0  # Likewise for each check of a verdict, which as a rule needs far less.
+_UNCHECKED = "the runs in CPython that check this verdict did not finish in time"
 
 
 class Verifier:
@@ -45,9 +49,9 @@ class Verifier:
         # What the prover left open of each claim so far, so that a lemma is proved only once.
         self.attempts: dict[tuple[Span, tuple[str, ...]], Mapping[Key, Gap]] = {}
 
-    def deadline(self) -> float:
-        """Starts the clock for a claim."""
-        self._limit = time.monotonic() + (self.settings.budget or self.settings.timeout)
+    def deadline(self, kept: float = 0) -> float:
+        """Starts the clock for a claim. `kept` seconds of `--timeout` are left for later work."""
+        self._limit = time.monotonic() + (self.settings.budget or self.settings.timeout - kept)
         return self._limit
 
     def why_unfinished(self, sweep: Sweep) -> str:
@@ -84,7 +88,12 @@ class Verifier:
             reason = why_unfinished  # The sizes finished say where.
         unreached = [place.span for place in places[2:] if reaches[place] is False]
         warnings = [f"{span}: {blocks[span]} within the bounds" for span in unreached]
-        warnings += _unlike_python(claim, results)
+        try:
+            until = max(deadline, time.monotonic() + _CHECK_GRACE)
+            warnings += by_deadline(until, lambda: _unlike_python(claim, results))
+        except TooLarge:
+            if verdict == "verified":
+                verdict, reason = "unknown", f"{TIMED_OUT} while following names for one object"
         if reason == TIMED_OUT:
             reason += self._cause(sweep, obligations, bounds)
         if (
@@ -113,7 +122,9 @@ class Verifier:
         try:
             if not sweep.interrupted:
                 if verdict == "verified":
-                    self._spot_check(sweep, bounds, deadline)
+                    outcomes = (x for row in sweep.rows for x in row.outcomes.values())
+                    call = sweep.packed, bounds, not any(x.poor_witness for x in outcomes)
+                    result = self.spot_checked(result, spot_check, call, deadline)
                 plainest = self._plainest(sweep, dict(enumerate(results)), deadline)
                 return replace(result, obligations=tuple(plainest.values()))
         except KeyboardInterrupt:
@@ -141,10 +152,11 @@ class Verifier:
         cause = time_outs.cause(sweep, obligations, bounds, GRACE)
         return f". {cause}." if cause else ""
 
-    def _spot_check(self, sweep: Sweep, bounds: Sizes, deadline: float) -> None:
-        is_poor = any(x.poor_witness for row in sweep.rows for x in row.outcomes.values())
-        until = max(deadline, time.monotonic() + GRACE)
-        self.pool.run(spot_check, [(sweep.packed, bounds, not is_poor)], until)
+    def spot_checked(
+        self, result: ClaimResult, check: Job, call: tuple[object, ...], deadline: float
+    ) -> ClaimResult:
+        (finished,) = self.pool.run(check, [call], max(deadline, time.monotonic() + _CHECK_GRACE))
+        return result if finished else replace(result, warnings=(*result.warnings, _UNCHECKED))
 
     def sweep_to_failure(
         self, claim: Definition, goals: Sequence[Key], deadline: float, *, real_runs: bool = False

@@ -1,0 +1,1 @@
+"""Runs a claim's own text in CPython, so that the lowering can be held against it."""

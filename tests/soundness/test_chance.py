@@ -26,6 +26,17 @@ STATEMENTS = [
     "xs = [random.randrange(2)] * 2\n{x} = xs[0] * xs[1]",
     "{x} = len({{i for i in range(2) if {test}}})",
     "{x} = noisy({y}) - noisy({y})",
+    "S = {{v for v in V if random.random() < p}}\n{x} += {domain}",
+    "S = {{v for v in V if random.random() < HALF}}\n{x} += {domain}",
+    "S = {{random.choice(list(V))}}\n{x} += {domain}",
+]
+DOMAINS = [
+    "any(len(D) == 1 and D <= S for D in subsets(V))",
+    "all(len(D) != 1 or D <= S for D in subsets(V))",
+    "all(D != S for D in subsets(V) if len(D) == a)",
+    "any(all(f[v] == (v in S) for v in V) and 1 in f.values() for f in functions(V, range(2)))",
+    "any(order[0] in S for order in permutations(V))",
+    "max(len(D) for D in subsets(V) if not D & S)",
 ]
 NUMBERS = [
     "a",
@@ -44,6 +55,14 @@ TESTS = [
     "{x} > 0 and random.random() > p",
 ]
 HELPER = "def noisy(n):\n    return n + random.randrange(2)\n"
+SIZE = 3
+WORDS = {
+    "V": range(SIZE),
+    "HALF": Fraction(1, 2),
+    "subsets": lambda xs: [{*c} for n in range(SIZE + 1) for c in itertools.combinations(xs, n)],
+    "functions": lambda xs, ys: [dict(enumerate(f)) for f in itertools.product(ys, repeat=len(xs))],
+    "permutations": itertools.permutations,
+}
 
 
 class Turn(Exception):
@@ -53,7 +72,8 @@ class Turn(Exception):
 def filled(template, chance):
     class Parts(dict):
         def __missing__(self, kind):
-            return chance.choice({"number": NUMBERS, "test": TESTS}[kind]).format_map(self)
+            options = {"number": NUMBERS, "test": TESTS, "domain": DOMAINS}[kind]
+            return chance.choice(options).format_map(self)
 
     return template.format_map(Parts(zip("xy", chance.sample("mn", 2), strict=True)))
 
@@ -93,7 +113,7 @@ def mean_range(code, given, moves=()):
         shuffle=shuffle,
     )
     try:
-        exec(code, names := {**given, "random": dice, "choose": turn})
+        exec(code, names := {**given, **WORDS, "random": dice, "choose": turn})
     except Turn as needed:
         options, chances = needed.args
         taken = [i for i in range(len(options)) if not chances or chances[i]]
@@ -104,14 +124,22 @@ def mean_range(code, given, moves=()):
     return (names["m"] + 2 * names["n"],) * 2
 
 
+def random_body(chance):
+    return "\n".join(["m, n = 0, 1", *(filled(x, chance) for x in chance.sample(STATEMENTS, 2))])
+
+
+def spec_of(lines):
+    head = f"import random\nfrom itertools import permutations\nHALF = 1 / 2\n{HELPER}"
+    head += f"@algorithm(V={SIZE})\ndef claim(a: Nat, p: Real):\n"
+    return head + textwrap.indent("\n".join(lines), "    ")
+
+
 @pytest.mark.parametrize("shard", range(2))
 def test_means_agree_with_cpython(shard, figures):
     count, with_a_range = amount(20, 300), 0
     for seed in range(shard * count, (shard + 1) * count):
         chance = random.Random(seed)
-        body = "\n".join(
-            ["m, n = 0, 1", *(filled(x, chance) for x in chance.sample(STATEMENTS, 2))]
-        )
+        body = random_body(chance)
         given = {"a": chance.randint(0, 2), "p": Fraction(chance.randint(0, 4), 3)}
         low, high = mean_range(compile(HELPER + body, "game", "exec"), given)
         goals = {
@@ -121,9 +149,8 @@ def test_means_agree_with_cpython(shard, figures):
         }
         lines = [f"requires(a == {given['a']} and p == {given['p']} and a <= len(V))", body]
         lines += (f"ensures({each.replace('MEAN', 'expected(m + 2 * n)')})" for each in goals)
-        head = f"import random\n{HELPER}@algorithm(V=2)\ndef claim(a: Nat, p: Real):\n"
-        claim = definition(text := head + textwrap.indent("\n".join(lines), "    "))
-        found = statuses(claim, optimize=seed % 3 > 0, sizes=[{"V": 2}])
+        claim = definition(text := spec_of(lines))
+        found = statuses(claim, optimize=seed % 3 > 0, sizes=[{"V": SIZE}])
         means = [status for key, (status, _) in found.items() if key.role == "postcondition"]
         assert means == list(goals.values()), text
         assert all(x == "valid" for key, (x, _) in found.items() if key.role != "postcondition"), (

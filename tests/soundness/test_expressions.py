@@ -166,17 +166,18 @@ def by_eval(text, inputs, elements):
     return eval(compile(tree, "<test>", "eval"), names)
 
 
-def check(chance, tally):
-    text = grammar.expression(
-        chance,
-        chance.choice([*grammar.TYPES, "bool", "bool", "int", "guarded", "guarded"]),
-        SCOPE,
-        chance.randint(1, 3),
-    )
+def random_expression(chance):
+    type_ = chance.choice([*grammar.TYPES, "bool", "bool", "int", "guarded", "guarded"])
+    return grammar.expression(chance, type_, SCOPE, chance.randint(1, 3))
+
+
+def lemma_about(text):
     parameters = ", ".join(f"{name}: {grammar.TYPES[type_]}" for name, type_ in SCOPE.items())
-    claim = definition(
-        f"@lemma(V=4, xs=3, bs=2)\ndef c({parameters}):\n    r = {text}\n    ensures(True)"
-    )
+    return f"@lemma(V=4, xs=3, bs=2)\ndef c({parameters}):\n    r = {text}\n    ensures(True)"
+
+
+def check(chance, tally):
+    claim = definition(lemma_about(text := random_expression(chance)))
     node = claim.body[0].value
     sizes = {
         "V": chance.choice([1, 2, 3, 3, 4]),

@@ -4,6 +4,7 @@ mode of the bounded check may pass one, and nor may the prover alone.
 
 import pytest
 
+from approxcheck.core import nodes
 from approxcheck.core.source import SpecError
 from approxcheck.obligations.goals import obligations_of
 from tests.support.command import approxcheck, spec_file
@@ -90,6 +91,8 @@ REFUSED = {
     "for v in S:;     invariant(True);     visited.clear()": "only invariants",
     "t = 0; for x in xs:;     invariant(t >= 0);     t = position": "only invariants",
     "for i in range(len(xs)):;     invariant(True);     t = next_i": "only invariants",
+    "rows = [[0], [1], xs]; rows[-2].extend(rows.pop())": "may move",
+    "d = {0: [1]}; def renew(d):;     d[0] = [];     return 1; d[0].append(renew(d))": "may move",
     "t = len(range(2 ** len(xs) / 2))": "Divide",
     "t = len(range(2 ** (len(xs) - 1)))": r"Write `int\(2",
 }
@@ -135,3 +138,10 @@ def test_else_can_continue_an_outer_loop(tmp_path):
     code += "            found = True;             break;     else:;         continue;     break"
     spec = spec_file(tmp_path, algorithm("xs: list[int]", code, "found == bool(xs)", xs=2))
     assert approxcheck("verify", spec).returncode == 0
+
+
+def test_a_node_that_reads_an_order_cannot_be_built_on_a_set():
+    claim = definition(algorithm("S: set[V]", "T = S", "True"))
+    members = claim.body[0].value
+    with pytest.raises(AssertionError, match="must be arranged"):
+        nodes.Apply("list", (members,), type=members.type, span=members.span)

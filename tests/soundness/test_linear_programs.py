@@ -45,39 +45,45 @@ def random_rows(chance, k):
     return " and ".join(texts), list(corners(rows))
 
 
+def random_program(chance):
+    """Its text, whether each of its goals is true, and the kind of its optimum."""
+    k, c, d, word = *(chance.randint(-1, 1) for _ in range(3)), chance.choice([min, max])
+    rows, found = random_rows(chance, k)
+    goals, kind = {"True": True}, "infeasible"
+    if found:
+        best = word(c * x + d * y for x, y in found)
+        face = sorted(x + 3 * y for x, y in found if c * x + d * y == best)
+        kind = "one optimum" if face[0] == face[-1] else "many"
+        low = min(x for x, _ in found)
+        goals = {
+            f"{face[0]} <= x[0] + 3 * x[1] <= {face[-1]}": True,
+            **{
+                f"x[0] + 3 * x[1] != {each}": False
+                for each in (face[0], (face[0] + face[-1]) / 2, face[-1])
+            },
+            f"min(y[0] for y in points(k)) == {low}": True,
+            f"all(y[0] >= {low} for y in points(k))": True,
+            f"all(y[0] > {low} for y in points(k))": False,
+            f"any(y[0] <= {low} for y in points(k))": True,
+            f"any(y[0] <= {low} - 1 / 99 for y in points(k))": False,
+            f"minimizes({low}, among=(y[0] for y in points(k)))": True,
+            f"maximizes({-low} - 1 / 99, among=(-y[0] for y in points(k)))": False,
+        }
+    lines = "\n".join(f"    ensures({each})" for each in goals)
+    text = SPEC.format(rows=rows, k=k, c=c, d=d, word=word.__name__, goals=lines)
+    return text, list(goals.values()), kind
+
+
 @pytest.mark.parametrize("shard", range(2))
 def test_optima_agree_with_the_corners(shard, figures):
     count, tally = amount(15, 400), Counter()
     for seed in range(shard * count, (shard + 1) * count):
-        chance = random.Random(seed)
-        k, c, d, word = *(chance.randint(-1, 1) for _ in range(3)), chance.choice([min, max])
-        rows, found = random_rows(chance, k)
-        goals = {"True": True}
-        if found:
-            best = word(c * x + d * y for x, y in found)
-            face = sorted(x + 3 * y for x, y in found if c * x + d * y == best)
-            low = min(x for x, _ in found)
-            goals = {
-                f"{face[0]} <= x[0] + 3 * x[1] <= {face[-1]}": True,
-                **{
-                    f"x[0] + 3 * x[1] != {each}": False
-                    for each in (face[0], (face[0] + face[-1]) / 2, face[-1])
-                },
-                f"min(y[0] for y in points(k)) == {low}": True,
-                f"all(y[0] >= {low} for y in points(k))": True,
-                f"all(y[0] > {low} for y in points(k))": False,
-                f"any(y[0] <= {low} for y in points(k))": True,
-                f"any(y[0] <= {low} - 1 / 99 for y in points(k))": False,
-                f"minimizes({low}, among=(y[0] for y in points(k)))": True,
-                f"maximizes({-low} - 1 / 99, among=(-y[0] for y in points(k)))": False,
-            }
-        lines = "\n".join(f"    ensures({each})" for each in goals)
-        text = SPEC.format(rows=rows, k=k, c=c, d=d, word=word.__name__, goals=lines)
+        text, truths, kind = random_program(random.Random(seed))
         result = statuses(definition(text), optimize=seed % 3 > 0)
         held = [x == "valid" for key, (x, _) in result.items() if key.role == "postcondition"]
         errors = {x for key, (x, _) in result.items() if key.role == "error"} - {"valid"}
-        assert (held, errors) == (list(goals.values()), set() if found else {"broken"}), text
+        assert (held, errors) == (truths, {"broken"} if kind == "infeasible" else set()), text
         assert "unknown" not in {x for x, _ in result.values()}, text
-        tally["infeasible" if not found else "one optimum" if face[0] == face[-1] else "many"] += 1
+        tally[kind] += 1
     figures(f"linear programs, shard {shard}: {dict(sorted(tally.items()))}")
     assert len(tally) == 3

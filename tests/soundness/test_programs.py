@@ -4,6 +4,7 @@ Each program is checked as generated, and then again less the contracts that fai
 verified. That makes true programs common, and puts them close to false ones.
 """
 
+import random
 from collections import Counter
 
 import pytest
@@ -12,7 +13,8 @@ from hypothesis import given, seed, settings
 from tests.support import grammar
 from tests.support.effort import amount
 from tests.support.enumeration import inductive_failures, real_failures
-from tests.support.programs import NUMBERS, generate
+from tests.support.programs import NUMBERS, generate, generate_lemma
+from tests.support.proofs import proves_any
 from tests.support.specs import definition, statuses
 
 
@@ -60,3 +62,16 @@ def test_verdicts_agree_with_enumeration(shard, figures):
     figures(f"programs, shard {shard}: {dict(sorted(tally.items()))}")
     assert min(tally["true"], tally["false"]) > (tally["true"] + tally["false"]) / 12
     assert tally["unknown"] < tally["false"] / 10
+
+
+@pytest.mark.slow
+def test_lemmas_whose_contracts_have_effects_agree_with_enumeration(figures):
+    tally = Counter()
+    for number in range(amount(40, 300)):
+        claim = definition(text := generate_lemma(random.Random(number)))
+        broken, (real, _) = broken_by_solver(claim, text), real_failures(claim, [0], limit=10_000)
+        assert real <= broken and bool(real) == bool(broken), text
+        assert not proves_any(claim, broken), text
+        tally.update(lemmas=1, false=len(broken), true=len(claim.body) - 1 - len(broken))
+    figures(f"lemmas: {dict(tally)}")
+    assert tally["false"] and tally["true"]

@@ -14,10 +14,11 @@ from approxcheck.basics.errors import TooLarge
 from approxcheck.core.source import SpecError
 from approxcheck.data.values import Map, Seq
 from approxcheck.obligations.goals import obligations_of
+from approxcheck.prove.attempts import NOT_FOUND
 from tests.soundness.test_expressions import SCOPE, concrete, replayed
 from tests.soundness.test_mutants import ALGORITHMS, small
 from tests.support import grammar, mutation, programs
-from tests.support.effort import amount
+from tests.support.effort import SOAK, amount
 from tests.support.proofs import gaps, proves_any
 from tests.support.specs import definition, statuses
 
@@ -36,8 +37,10 @@ def test_no_caught_mutant_is_proved(claim, figures):
     for description, text in everything:
         mutant = mutation.load(claim, re.sub(r"\bhint\(.*", "pass", text))
         if mutant and (keys := broken(small(mutant))):
-            assert not proves_any(mutant, keys[:1]), description
-            if (caught := caught + 1) >= amount(1, len(everything)):
+            (gap,) = gaps(mutant, keys[:1], hasty=not SOAK).values()
+            assert gap, description
+            caught += gap.reason == NOT_FOUND  # A goal that never reaches the search shows nothing.
+            if caught >= amount(1, len(everything)):
                 break
     figures(f"prover on mutants of {claim.name}: {caught}")
     assert caught

@@ -3,7 +3,9 @@
 CPython runs a random program on a few inputs. The spec then requires one of those inputs, and
 states of each that its results are exactly CPython's: one claim that must hold, and for each
 result one that must fail. A spec may forget a dict's order, so the first claim allows every order,
-and the others use CPython's.
+and the others use CPython's. The same goes for a heap. Both modes of the bounded check are held to
+that, and the prover may prove none of the false claims. The check of the translation, which runs on
+users' specs, must raise no false alarm.
 """
 
 import random
@@ -15,12 +17,19 @@ import pytest
 
 from approxcheck.core.source import SpecError
 from approxcheck.core.variants import without_proof
+from approxcheck.data.scenario import Scenario
+from approxcheck.data.values import Seq
 from approxcheck.differences.aliasing import differences
+from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.differences.early_stops import errors_python_may_skip
+from approxcheck.obligations.goals import obligations_of
+from approxcheck.prove.attempts import NOT_FOUND
+from approxcheck.verification.translation_check import Comparison
 from tests.support import cpython
 from tests.support.effort import amount
-from tests.support.scripts import Script
-from tests.support.specs import definition, source, statuses
+from tests.support.proofs import gaps
+from tests.support.scripts import ALL_STEPS, Script
+from tests.support.specs import definition, problem_of, source, statuses
 
 SIZES = {"V": 2, "t": 2}
 
@@ -62,7 +71,7 @@ def can_raise(outcomes):
     return any(isinstance(each, cpython.Raised) for found in outcomes for each in found)
 
 
-def disagreements(script, cases, outcomes, allowed):
+def disagreements(script, cases, outcomes, allowed, optimize):
     """None if a limit was hit."""
     goals, truths = ["True"], {}
     for case, found in enumerate(outcomes):
@@ -74,7 +83,7 @@ def disagreements(script, cases, outcomes, allowed):
         }
     text = script.text(f"u != v and ({' or '.join(map(pinned, cases))})", goals + list(truths))
     claim = without_proof(definition(text))
-    found = {key: status for key, (status, _) in statuses(claim, sizes=[SIZES]).items()}
+    found = {key: status for key, (status, _) in statuses(claim, optimize, [SIZES]).items()}
     if "unknown" in found.values():
         return claim, None
     wrong = [
@@ -91,9 +100,29 @@ def disagreements(script, cases, outcomes, allowed):
     return claim, wrong
 
 
-def judge(seed):
+def proofs(script, given, outcomes):
+    """Of the claims about each variable, how many false ones reach the prover's search, and how
+    many true ones it proves.
+    """
+    values = {x: {literal(y[i]) for y in outcomes} for i, x in enumerate(script.observed)}
+    false = [f"{name} != {min(found)}" for name, found in values.items()]
+    true = [f"{name} == {min(found)}" for name, found in values.items() if len(found) == 1]
+    claim = definition(script.text(f"u != v and {pinned(given)}", false + true))
+    goals = [each.key for each in obligations_of(claim) if each.kind == "postcondition"]
+    found = list(gaps(claim, goals, hasty=True).values())
+    assert all(found[: len(false)]), claim.span.source.text
+    searched = sum(gap.reason == NOT_FOUND for gap in found[: len(false)])
+    return {"false, searched": searched, "true, proved": found.count(None)}
+
+
+def script_for(seed):
+    """The first seeds take each template alone."""
     chance = random.Random(seed)
-    script = Script(chance)
+    return Script(chance, ALL_STEPS[seed] if seed < len(ALL_STEPS) else None), chance
+
+
+def judge(seed, further):
+    script, chance = script_for(seed)
     cases = [inputs(chance, case) for case in range(3)]
     try:
         program = cpython.Program(source(script.text()))
@@ -101,30 +130,52 @@ def judge(seed):
             [program.outcomes("claim", SIZES["V"], each, is_loose) for each in cases]
             for is_loose in (False, True)
         )
-        claim, wrong = disagreements(script, cases, outcomes, allowed)
+        verdicts = [disagreements(script, cases, outcomes, allowed, x) for x in (True, False)]
     except cpython.TooMuch:
         return "beyond a limit"
     except SpecError as error:
-        reasons = "frozen" if script.is_tidy else "frozen|may (also )?change"
-        assert all(re.search(reasons, each.problem) for each in error.all), (
+        reasons = (
+            "frozen"
+            if script.is_tidy
+            else "frozen|may (also )?change|may (have )?move|names an item"
+        )
+        assert script.is_odd or all(re.search(reasons, each.problem) for each in error.all), (
             f"seed {seed}\n{error.span.source.text}\n{error}"
         )
         return "refused"
+    (claim, wrong), (_, plainly_wrong) = verdicts
     if wrong is None:
         return "beyond a limit"
-    warnings = list(map(str, differences(claim)))
+    wrong += plainly_wrong or []
+    warnings = [*map(str, differences(claim)), *keys_added_by_reading(claim)]
     story = "\n".join([f"seed {seed}", claim.span.source.text, f"{outcomes}", *wrong, *warnings])
-    if script.is_tidy:
-        assert not wrong and not warnings, story
+    if script.is_tidy and not script.is_odd:
+        assert not wrong and not differences(claim), story
     assert warnings or not wrong, story
-    return "differs, and warns" if wrong else "agrees, but warns" if warnings else "agrees"
+    if warnings:
+        return "differs, and warns" if wrong else "agrees, but warns"
+    comparison = Comparison(problem_of(definition(script.text())))
+    further["runs compared"] += sum(comparison.agrees(scenario(each)) for each in cases)
+    if not can_raise(outcomes[:1]):
+        further.update(proofs(script, cases[0], outcomes[0]))
+    return "agrees"
+
+
+def scenario(given):
+    names = {x: f"v{given[x]}" for x in "uv"}
+    containers = {"A": frozenset(f"v{each}" for each in given["A"]), "t": Seq(given["t"])}
+    return Scenario(SIZES, given | names | containers)
+
+
+SEEDS = range(len(ALL_STEPS) + amount(160, 2000))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("shard", range(4))
 def test_verdicts_agree_with_cpython(shard, figures):
-    count = amount(100, 500)
-    tally = Counter(judge(seed) for seed in range(shard * count, (shard + 1) * count))
-    figures(f"referee, shard {shard}: {dict(sorted(tally.items()))}")
-    assert tally["agrees"] > count / 2 and tally["differs, and warns"]
+    further = Counter()
+    tally = Counter(judge(seed, further) for seed in SEEDS[shard::4])
+    figures(f"referee, shard {shard}: {dict(sorted(tally.items()))}, {dict(further)}")
+    assert tally["agrees"] > tally.total() / 2 and tally["differs, and warns"]
     assert tally["agrees, but warns"] < tally["agrees"] / 3
+    assert min(further.values()) > tally["agrees"] / 3

@@ -1,7 +1,7 @@
 """Runs a spec's text in plain CPython. It imports nothing from approxcheck.
 
 The text is changed only to make its numbers exact. A second version also lets sets be walked in
-every order, and dicts too if asked.
+every order, and a loose one dicts and heaps too.
 """
 
 import ast
@@ -74,10 +74,15 @@ def _within_limits(function, arguments):
         sys.settrace(before)
 
 
+def _in_any_order(node):
+    is_heap = getattr(node, "id", "").endswith("_h")
+    return _call("__any_order", node, ast.Constant(is_heap))
+
+
 class _AnyOrder(ast.NodeTransformer):
     def visit_For(self, node):
         self.generic_visit(node)
-        node.iter = _call("__any_order", node.iter)
+        node.iter = _in_any_order(node.iter)
         return node
 
     visit_comprehension = visit_For
@@ -85,7 +90,7 @@ class _AnyOrder(ast.NodeTransformer):
     def visit_Assign(self, node):
         self.generic_visit(node)
         if isinstance(node.targets[0], ast.Tuple):
-            node.value = _call("__any_order", node.value)
+            node.value = _in_any_order(node.value)
         return node
 
     def visit_Call(self, node):
@@ -95,9 +100,7 @@ class _AnyOrder(ast.NodeTransformer):
             return _call("__pop", node.func.value)
         is_ranked = name in ("min", "max", "sorted") and len(node.args) == 1 and node.keywords
         if is_ranked or name in ("list", "enumerate", "zip", "reversed"):
-            node.args = [
-                x if isinstance(x, ast.Starred) else _call("__any_order", x) for x in node.args
-            ]
+            node.args = [x if isinstance(x, ast.Starred) else _in_any_order(x) for x in node.args]
         return node
 
 
@@ -131,7 +134,7 @@ for _name in ("__sub__", "__or__", "__and__", "__xor__"):
     setattr(_Sort, _name, lambda self, other, name=_name: getattr(set(self), name)(other))
 
 
-def _words(size, choices, unordered):
+def _words(size, choices, is_loose):
     class SortClass(type):
         def __new__(cls, name, bases, body):
             return _Sort(range(size)) if bases else super().__new__(cls, name, bases, body)
@@ -148,10 +151,12 @@ def _words(size, choices, unordered):
         members = [x for each in sets for x in each]
         return len(members) == len(set(members))
 
-    def any_order(xs):
-        if isinstance(xs, unordered) and len(xs) > 5:
+    def any_order(xs, is_heap):
+        if not (isinstance(xs, _SETS) or (is_loose and (is_heap or isinstance(xs, _DICTS)))):
+            return xs
+        if len(xs) > 5:
             raise TooMuch
-        return choices.pick(list(permutations(xs))) if isinstance(xs, unordered) else xs
+        return choices.pick(list(permutations(xs)))
 
     def pop(xs):
         if not isinstance(xs, set):
@@ -189,13 +194,13 @@ class Program:
         trees = plain, _AnyOrder().visit(copy.deepcopy(plain))
         self.versions = [compile(ast.fix_missing_locations(x), "<spec>", "exec") for x in trees]
 
-    def outcomes(self, name, size, inputs, dicts_in_any_order=True):
+    def outcomes(self, name, size, inputs, is_loose=True):
         """All that the function can return or raise, where each sort has `size` elements."""
         found = []
         for code in self.versions:
             choices = _Choices()
             for _ in range(MAX_WAYS):
-                names = _words(size, choices, _SETS + _DICTS * dicts_in_any_order)
+                names = _words(size, choices, is_loose)
                 exec(code, names)
                 try:
                     outcome = _within_limits(names[name], copy.deepcopy(inputs))

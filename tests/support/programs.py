@@ -1,4 +1,4 @@
-"""Small random programs with a loop, invariants and perhaps a ghost."""
+"""Small random programs with a loop, invariants and perhaps a ghost, and small random lemmas."""
 
 import textwrap
 from dataclasses import dataclass, replace
@@ -77,11 +77,37 @@ LIKELY = {
         *("disjoint(M)", "all(a == b or not a & b for a in M for b in M)", "union(M) == A - R"),
         *("all(any(m == {y} for y in A) for m in M)", "M <= {A, R}", "len(M) <= len(A - R)"),
         *("all(not m & R for m in M)", "disjoint(M | {R})", "disjoint(M) or <bool>", "all(M)"),
+        *("fits(M)", "fits(M)", "not M or fits(M)"),
     ],
     "I": ["I == set(range(j))", "all(i < j for i in I)", "len(I) <= j", "all(t[i] for i in I)"],
     "s": ["s == sum(t[:j])", "s <= j + 1", "s == len(I)", "s * j <= <int>", "s >= 0"],
     "T": ["sum(T) == sum(t[:j])", "max(T) - min(T) <= 1", "min(T) >= 0", "sum(T) <= j + 1"],
 }
+# A contract's helper changes a copy of a family in one of these ways, and then tests what is left.
+SHRINKING = [
+    "rest.discard(frozenset(V))\n    return {}",
+    "size = len(rest := rest - {{frozenset(V)}})\n    return {}",
+    "return len(rest := {{e for e in rest if len(e) != 1}}) >= 0 and {}",
+    "return len(rest := rest - {{frozenset(V)}}) < 0 or {}",
+    "was_dropped = drop_large(rest)\n    return {}",
+    "return drop_large(rest) and {}",
+    "return {} if drop_large(rest) else False",
+    "if drop_large(rest):\n        return {}\n    return False",
+    "return ({}) and drop_large(rest)",
+]
+OF_A_FAMILY = [
+    *("disjoint(rest)", "all(len(e) == 2 for e in rest)", "all(len(e) <= 1 for e in rest)"),
+    *("all(a == b or not a & b for a in rest for b in rest)", "len(rest) <= 1", "len(V) > 0"),
+]
+FAMILY_HELPERS = """
+def drop_large(F):
+    F -= {{e for e in F if len(e) > 2}}
+    return True
+
+def fits(F):
+    rest = set(F)
+    {}
+"""
 # Choices, which contracts refuse, and whatever would need larger bounds.
 _WILD = (
     *("choose", "range(", "functions", "partitions", "subsets(<family>", "] *", "list(<", "key="),
@@ -150,8 +176,9 @@ def generate(chance):
     likely = shape.likely + [each for name in state for each in LIKELY[name]]
     jumps = [guarded(chance.choice(["break", "continue"]))] if chance.random() > 0.75 else []
     invariants = [f"invariant({some(likely, everything)})" for _ in range(chance.randint(2, 5))]
+    bounds = chance.choice(shape.bounds)
     return Program(
-        head=f"@algorithm({chance.choice(shape.bounds)})\ndef claim({parameters}):",
+        head=f"{family_helpers(chance)}@algorithm({bounds})\ndef claim({parameters}):",
         setup=[f"requires({precondition})", *map(declaration, shape.driver | state)],
         header=header,
         ranges=" and ".join(["True", *(RANGES[name] for name in everything if name in RANGES)]),
@@ -159,3 +186,17 @@ def generate(chance):
         body=[fill(first, visible), *map(step, state), last, *jumps],
         goals=[f"ensures({some(likely, visible)})" for _ in range(3)],
     )
+
+
+def family_helpers(chance):
+    return FAMILY_HELPERS.format(chance.choice(SHRINKING).format(chance.choice(OF_A_FAMILY)))
+
+
+def generate_lemma(chance):
+    """About a family. One parameter is never read, and may share its name with something else."""
+    name = chance.choice(["V", "V", "rest", "visited", "expected", "V_0"])
+    type_ = chance.choice(["set[int]", "dict[int, bool]", "bool", "set[V]"])
+    tests = "".join(f"def test{i}(rest):\n    return {x}\n" for i, x in enumerate(OF_A_FAMILY))
+    goals = "".join(f"    ensures(test{i}(F))\n" for i in range(len(OF_A_FAMILY)))
+    head = f"@lemma(V=3)\ndef claim(F: set[frozenset[V]], {name}: {type_}):\n"
+    return f"{family_helpers(chance)}{tests}{head}    requires(fits(F))\n{goals}"

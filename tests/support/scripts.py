@@ -79,6 +79,7 @@ VALUE_STEPS = r"""
     @real = @weights.get(<v>) or 0 ; @int = next(y for y in <set>) == u ; @int = next(iter(<list>))
     tmp_x = None\nfor y in <list>:\n    if tmp_x is None or y < tmp_x:\n        tmp_x = y\n@int = tmp_x or 0
     tmp_x = min([math.inf, *<list>]) + <int>\n@real = tmp_x if tmp_x < float("inf") else -9
+    tmp_x = math.inf if p else <real>\n@int = 0 if p else math.floor(tmp_x) + int(tmp_x)
     tmp_x = -math.inf if p else <real>\n@real = max(2 * tmp_x, r) ; @real = Fraction(<int>, 3)
     tmp_x = Pair(<int>, second=<int>)\n@int = tmp_x.first - tmp_x[1] + (tmp_x < Pair(1))
     tmp_x = Box(<int>, <<list>>)\ntmp_x.size += 1\ntmp_x.items.append(tmp_x.size)\n@list = tmp_x.items
@@ -116,6 +117,46 @@ MODULE_STEPS = r"""
     tmp_d = defaultdict(list)\nfor y in <list>:\n    tmp_d[y > 0].append(y)\n@list = list(tmp_d[p])
     tmp_d = defaultdict(int)\nfor y in <list>:\n    tmp_d[y] += 1\n@list = [*tmp_d.values()]
     tmp_d = Counter(<list>)\ntmp_d[a] -= 1\ntmp_d.update([1])\n@list = [tmp_d[7], *tmp_d.most_common(1)[0]]
+"""
+# A heap's name ends in `_h`, which tells the referee that a spec may read it in any order.
+ORDER_STEPS = r"""
+    tmp_h = []\nfor y in (a + 3, a, <int>):\n    heapq.heappush(tmp_h, y)\nfor y in tmp_h:\n    @int = y
+    tmp_h = []\nheapq.heappush(tmp_h, a + 1)\nheapq.heappush(tmp_h, a)\n@list = [y for y in tmp_h]
+    tmp_h = []\nheapq.heappush(tmp_h, (a + 1, 0))\nheapq.heappush(tmp_h, (a, 0))\n@int = {z: y for y, z in tmp_h}[0]
+    tmp_h = [a + 1, a]\nheapq.heapify(tmp_h)\n@list = [y * z for y, z in enumerate(tmp_h)]
+    tmp_h = [a + 1, a]\nheapq.heapify(tmp_h)\n@int, tmp_x = tmp_h ; @int = {0: y for y in {a, 5}}[0]
+    tmp_h = [(a, 1), (a, 0)]\nheapq.heapify(tmp_h)\n@int = min(tmp_h, key=lambda y: y[0])[1]
+    tmp_d = {0: {1: a, 0: 3}, 1: {2: 0}}\n@list = [z for y, inner in tmp_d.items() for z in inner]
+    tmp_d = {y: {} for y in (1, 0)}\nfor y in <list>:\n    tmp_d[y % 2][y] = a\n@list = [*tmp_d[0], *tmp_d[1]]
+    tmp_d = {}\nfor y in <list>:\n    if len(tmp_d) < a:\n        tmp_d[y] = 1\n    else:\n        @list = list(tmp_d)
+    tmp_d = {0: 0, 1: 0, 2: 0}\nwhile next(iter(tmp_d)) != a % 2 + 1:\n    y = next(iter(tmp_d))\n    tmp_d[y] = tmp_d.pop(y)\n@list = [*tmp_d]
+    for y in <list>:\n    for z in t:\n        if y == z:\n            break\n    else:\n        continue\n    @int += y\n    break
+    for y in <list>:\n    while a > 9:\n        pass\n    else:\n        break\nelse:\n    @int = 8
+"""
+ITEM_STEPS = r"""
+    tmp_b = @rows[<index>]\ntmp_b.append(<int>) ; tmp_b = @bins[<index>]\ntmp_b.add(<v>)
+    tmp_b = min(@rows, key=len)\ntmp_b += [a] ; tmp_b = @groups[<v>]\nput(tmp_b, <int>)
+    tmp_b = @rows[0]\n@rows'[0].append(7)\n@int = len(tmp_b) ; max(@rows, key=sum).append(<int>)
+    tmp_b = next((y for y in @rows if len(y) > a), None)\nif tmp_b is not None:\n    tmp_b.pop()
+    tmp_b = @rows[0] if p else @rows'[-1]\ntmp_b.clear() ; @groups[u].extend(@groups'.pop(v, [1]))
+    tmp_i, tmp_b = @tagged[<index>]\ntmp_b.append(tmp_i)
+"""
+# The language may refuse these. If it does not, it must give them Python's meaning.
+ODD_STEPS = r"""
+    @list = [(tmp_x := tmp_x + 1) for y in [0] if (tmp_x := y) >= 0 for z in t]
+    @list = [tmp_x for y in t if (tmp_x := y) < 9 for z in (0, 1) if (tmp_x := tmp_x + 1) < 9]
+    tmp_x = 0\n@list = [tmp_x := tmp_x + y for y in t] ; @int = sum(y for y in t if (tmp_x := y)) + 1
+    def tmp_f():\n    return (@int for y in [1])\ntmp_g = tmp_f()\n@int' += 5\n@list = list(tmp_g)
+    def tmp_f():\n    return (@int + y for y in t)\n@list = list(tmp_f())
+    tmp_g = passed(@int for y in [1])\n@int' += 5\n@list = list(tmp_g)
+    def tmp_f(k):\n    nonlocal @int\n    @int' += 5\n    return k()\n@list = [tmp_f(lambda: @int')]
+    tmp_x = 1\n@int = sum((tmp_x for y in t), (tmp_x := 5))
+    tmp_g = map(lambda y: y + @int, t)\n@int' += 5\n@list = list(tmp_g)
+    tmp_b = @rows[0]\n@rows'.reverse()\ntmp_b.append(7) ; @rows[0].append(len(@rows'.pop(0)))
+    @groups.get(<v>, []).append(a) ; tmp_b = @groups.get(<v>, [])\ntmp_b.append(a)
+    @rows[-2].extend(@rows'.pop()) ; @rows[0][len(@rows'.pop(0)) - 9] = 5 ; put(@rows[0], len(@rows'.pop(0)))
+    for y in A | {u}:\n    invariant(True)\n    @int = len(visited)
+    for y in range(2):\n    invariant(True)\n    @int = next_y
 """
 UNTIDY_STEPS = r"""
     @list.extend(len(@list') for y in (0, 1)) ; @set.update(y for y in (u, v) if not @set')
@@ -240,6 +281,9 @@ def padded(t: list[int]) -> list[int]:
 def same(xs: list[int]) -> list[int]:
     return xs
 
+def passed(g):
+    return g
+
 def push(xs: list[int], x: int) -> int:
     xs.append(x)
     return len(xs)
@@ -261,14 +305,27 @@ def _templates(text):
     return [each.replace(r"\n", "\n") for each in lines]
 
 
-class Script:
-    """`text(goals)` is the spec. Its claim returns the variables in `observed`."""
+_GROUPS = IN_PLACE_STEPS, FUNCTION_STEPS, VALUE_STEPS, MODULE_STEPS, ORDER_STEPS, ITEM_STEPS
+_ODD, _UNTIDY = _templates(ODD_STEPS), _templates(UNTIDY_STEPS)
+ALL_STEPS = [
+    *_templates(STEPS),
+    *(x for each in _GROUPS for x in _templates(each)),
+    *_ODD,
+    *_UNTIDY,
+]
 
-    def __init__(self, chance):
-        self.chance, self.is_tidy = chance, chance.random() < 0.6
-        self.steps = _templates(STEPS) + ([] if self.is_tidy else 2 * _templates(UNTIDY_STEPS))
-        newer = IN_PLACE_STEPS, IN_PLACE_STEPS, FUNCTION_STEPS, VALUE_STEPS, MODULE_STEPS
-        self.steps += 3 * _templates(chance.choice([*newer, "", ""]))
+
+class Script:
+    """`text(goals)` is the spec. Its claim returns the variables in `observed`. With a template as
+    its `only_step`, it does nothing else, so that no other step can hide a fault in that one.
+    """
+
+    def __init__(self, chance, only_step=None):
+        self.chance = chance
+        self.is_tidy = only_step not in _UNTIDY if only_step else chance.random() < 0.6
+        self.is_odd = only_step in _ODD if only_step else chance.random() < 0.05
+        self.steps = _templates(STEPS) + 2 * _UNTIDY * (not self.is_tidy) + 3 * _ODD * self.is_odd
+        self.steps += 3 * _templates(chance.choice([*_GROUPS, IN_PLACE_STEPS, "", ""]))
         self.names = iter(f"i{n}" for n in range(1000))
         scope, self.lines = dict(PARAMETERS), []
         for name, (type_, values) in LOCALS.items():
@@ -276,7 +333,10 @@ class Script:
             self.lines.append(f"{name}: {ANNOTATIONS[type_]} = {value}")
             scope[name] = type_
         free = {name: type_ for name, type_ in scope.items() if name not in ("u", "v")}
-        body = self._block(scope, free, chance.randint(1, 4), depth=2, in_loop=False)
+        if only_step:
+            body = self._step([only_step], scope, free)
+        else:
+            body = self._block(scope, free, chance.randint(1, 4), depth=2, in_loop=False)
         self.lines += body
         used = [name for name in free if re.search(rf"\b{name}\b", "\n".join(body))]
         self.observed = [x for x in used if self.is_tidy or chance.random() < 0.6] or ["n"]
@@ -327,7 +387,7 @@ class Script:
         for _ in range(length):
             kind = self.chance.random() if depth else 1
             if kind < 0.35:
-                lines += self._loop(scope, free, depth)
+                lines += self._loop(scope, free, depth, in_loop)
             elif kind < 0.5:
                 lines += self._branch(scope, free, depth, in_loop)
             else:
@@ -348,7 +408,7 @@ class Script:
     def _often(self):
         return self.chance.random() < 0.4
 
-    def _loop(self, scope, free, depth):
+    def _loop(self, scope, free, depth, in_loop):
         chance, outer = self.chance, (scope, free)
         if chance.random() < 0.1:
             counter = next(self.names)
@@ -376,7 +436,9 @@ class Script:
             body += self._step(changes, scope, item)
         body += self._block(scope, free, chance.randint(loops is LOOPS, 2), depth - 1, True)
         lines = _under(header, body)
-        return lines + (_under("else:", self._block(*outer, 1, 0, False)) * (chance.random() < 0.1))
+        otherwise = self._block(*outer, 1, 0, False)
+        otherwise += [chance.choice(["break", "continue"])] if in_loop and self._often() else []
+        return lines + _under("else:", otherwise) * (chance.random() < 0.15)
 
 
 def _under(header, lines):

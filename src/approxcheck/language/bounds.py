@@ -39,7 +39,7 @@ def read(
         if module.noted and (has_no_type or is_refused(module.lookup(name))):
             continue  # What it bounds has been refused.
         with module.going_on():
-            if name in parameters and name not in counted + ranged:
+            if name in parameters and name not in counted + ranged + sorts:
                 advice = "Bound a sort, a list or a `Size`. Numbers are never bounded."
                 module.refuse(keyword, f"`{name}` takes no bound", advice)
             found, verdict = read_keywords([keyword], known, module)

@@ -105,8 +105,8 @@ class EffectLowering(Body):
                 hold = (
                     has_effects or is_moved or not is_definite(argument) or _reads_itself(argument)
                 )
-                arguments[name] = places.settled(self, argument, block, hold)
-                places.forbid_rebinding(self, names_bound(arguments[name])[0], given)
+                arguments[name] = settled = places.settled(self, argument, block, hold)
+                places.forbid_replacing(self, settled, given)
             elif has_effects and argument is not call.helper.defaults.get(name):
                 arguments[name] = held(self, argument, block)
         for name in changed:

@@ -10,11 +10,13 @@ from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import (
+    changes_in,
     done_in,
     free_names,
     indices_of,
     names_bound,
     number_of,
+    reachable,
     statements,
 )
 from approxcheck.language import build, locating, operators
@@ -121,7 +123,7 @@ def update(
     early = held(body, target, setup) if has_effects and kind == "rebinds" else None
     if has_effects:
         if not (early and isinstance(target, n.Variable)):
-            forbid_rebinding(body, name, operands)
+            forbid_replacing(body, target, operands)
         operands = [held(body, each, setup) for each in operands]
 
     def lowered(moved: Moved) -> n.Statement:
@@ -153,11 +155,28 @@ def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ..
     )
 
 
-def forbid_rebinding(body: Body, name: str, values: list[Expr]) -> None:
-    """The name must still be that of the same object after the values have been worked out."""
+def forbid_replacing(body: Body, place: n.Place, values: list[Expr]) -> None:
+    """The place must still hold the same object after the values have been worked out."""
+    (name,) = names_bound(place)
+    _forbid_rebinding(body, name, values)
+    containers: list[Expr] = []
+    while isinstance(outer := containers[0] if containers else place, n.Index):
+        containers.insert(0, outer.container)
+    # A dict's methods put nothing else under a key, and a key that they remove is an error.
+    calls = (x.helper for x in reachable(*values) if isinstance(x, n.Call))
+    keeps_keys = all(helper.in_prelude for helper in calls if helper.changes)
+    for change, kind in (x for each in values for x in changes_in(done_in(each))):
+        depth = len(indices_of(change)) - (kind == "rebinds")
+        is_outer = name in names_bound(change) and 0 <= depth < len(containers)
+        if is_outer and not (keeps_keys and isinstance(containers[depth].type, t.DictType)):
+            problem = f"this may move `{place.span.text}` while that is being changed"
+            refuse(change.span, problem, "Use two statements.")
+
+
+def _forbid_rebinding(body: Body, name: str, values: list[Expr]) -> None:
     if item := next((each for each in _live_items(body) if each.name == name), None):
         for root in build.roots_of(item.place):
-            forbid_rebinding(body, root, values)
+            _forbid_rebinding(body, root, values)
         return
     for statement in (x for each in values for x in statements(done_in(each))):
         targets = statement.targets if isinstance(statement, n.Assign) else ()

@@ -26,6 +26,8 @@ STATEMENTS = [
     "xs = [random.randrange(2)] * 2\n{x} = xs[0] * xs[1]",
     "{x} = len({{i for i in range(2) if {test}}})",
     "{x} = noisy({y}) - noisy({y})",
+]
+ON_SETS = [
     "S = {{v for v in V if random.random() < p}}\n{x} += {domain}",
     "S = {{v for v in V if random.random() < HALF}}\n{x} += {domain}",
     "S = {{random.choice(list(V))}}\n{x} += {domain}",
@@ -55,7 +57,7 @@ TESTS = [
     "{x} > 0 and random.random() > p",
 ]
 HELPER = "def noisy(n):\n    return n + random.randrange(2)\n"
-SIZE = 3
+SIZE = 4  # With fewer elements, a wrong use of their symmetry may not show.
 WORDS = {
     "V": range(SIZE),
     "HALF": Fraction(1, 2),
@@ -125,7 +127,8 @@ def mean_range(code, given, moves=()):
 
 
 def random_body(chance):
-    return "\n".join(["m, n = 0, 1", *(filled(x, chance) for x in chance.sample(STATEMENTS, 2))])
+    steps = [chance.choice(STATEMENTS), chance.choice(chance.choice([STATEMENTS] * 2 + [ON_SETS]))]
+    return "\n".join(["m, n = 0, 1", *(filled(each, chance) for each in steps)])
 
 
 def spec_of(lines):
@@ -136,7 +139,7 @@ def spec_of(lines):
 
 @pytest.mark.parametrize("shard", range(2))
 def test_means_agree_with_cpython(shard, figures):
-    count, with_a_range = amount(20, 300), 0
+    count, with_a_range = amount(30, 450), 0
     for seed in range(shard * count, (shard + 1) * count):
         chance = random.Random(seed)
         body = random_body(chance)

@@ -5,9 +5,10 @@ import re
 import pytest
 
 from approxcheck import load
-from approxcheck.prove.algebra import and_, at, at_most, between, equal, not_, or_, set_
-from approxcheck.prove.facts import LIBRARY, instance, is_finite
-from approxcheck.prove.terms import BOOL, INT, ONE, REAL, TRUE, ZERO, Sort, variable
+from approxcheck.prove.formulas.algebra import and_, at, at_most, between, equal, not_, or_, set_
+from approxcheck.prove.formulas.finiteness import is_finite
+from approxcheck.prove.formulas.terms import BOOL, INT, ONE, REAL, TRUE, ZERO, Sort, variable
+from approxcheck.prove.kernel.facts import LIBRARY, instance
 from tests.support.specs import ROOT
 
 FACTS = load(LIBRARY)

@@ -5,7 +5,7 @@ from pathlib import Path
 from unittest import mock
 
 from approxcheck.language.loader import load_texts
-from approxcheck.prove import search
+from approxcheck.prove.kernel import check
 from tests.support.proofs import gaps
 from tests.support.specs import ROOT
 
@@ -14,7 +14,7 @@ TEXT = (ROOT / "encodings/paper/vertex_cover.py").read_text(encoding="utf-8")
 
 def questions(text):
     claim = load_texts(Path("spec.py"), {"spec.py": text}).claims["greedy"]
-    with mock.patch.object(search, "_is_contradictory", wraps=search._is_contradictory) as asked:
+    with mock.patch.object(check, "is_contradictory", wraps=check.is_contradictory) as asked:
         assert not any(gaps(claim).values())
     return [each.args for each in asked.call_args_list]
 

@@ -5,10 +5,9 @@ from unittest import mock
 from approxcheck.analyses.hints import hints_of
 from approxcheck.language.loader import with_hints
 from approxcheck.obligations.goals import obligations_of
-from approxcheck.prove import search
-from approxcheck.prove.attempts import gap_in
-from approxcheck.prove.goals import goals_of
-from approxcheck.prove.plans import Plan
+from approxcheck.prove.attempts import Attempts
+from approxcheck.prove.search import cases
+from approxcheck.prove.search.plans import Plan
 from tests.support.effort import SOAK
 from tests.support.specs import definition
 
@@ -20,9 +19,11 @@ def gaps(claim, keys=None, hasty=False):
     """For each obligation, its gap or None. Hints and the lemmas that they cite are assumed."""
     hinted = with_hints(claim)
     keys = [x.key for x in (*hints_of(hinted), *obligations_of(claim))] if keys is None else keys
-    with mock.patch.object(search, "_FOR_ONE_CASE", HASTY if hasty else search._FOR_ONE_CASE):
-        goals = goals_of(hinted, (), search.is_evident)
-        return {key: gap_in(goals, key) for key in keys}
+    with mock.patch.object(cases, "_FOR_ONE_CASE", HASTY if hasty else cases._FOR_ONE_CASE):
+        attempts = Attempts(hinted)
+        found = {key: attempts.gap_in(key) for key in keys}
+    assert not any(gap and "the kernel rejects" in gap.reason for gap in found.values()), found
+    return found
 
 
 def proves(text, hasty=False):

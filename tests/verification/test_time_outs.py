@@ -7,7 +7,7 @@ from approxcheck.basics.errors import TooLarge
 from approxcheck.catalog import targets
 from approxcheck.data.results import TIMED_OUT
 from approxcheck.obligations.goals import Key
-from approxcheck.prove import attempts
+from approxcheck.prove.search import cases
 from approxcheck.verification import time_outs, verifier
 from approxcheck.verification.protocol import Outcome, Problem
 from approxcheck.verification.settings import Settings
@@ -78,9 +78,9 @@ def test_a_verdict_says_that_its_spot_check_did_not_end(monkeypatch):
 
 @pytest.mark.slow
 def test_endless_hints_leave_time_for_the_obligations(monkeypatch):
-    follows = attempts.follows
-    monkeypatch.setattr(attempts, "is_evident", lambda *_: False)
-    monkeypatch.setattr(attempts, "follows", lambda goal: endless() if goal.path.story[-1].startswith("y") else follows(goal))  # fmt: skip
+    proof_of = cases.proof_of
+    monkeypatch.setattr(cases, "quick_proof", lambda _: None)
+    monkeypatch.setattr(cases, "proof_of", lambda goal: endless() if goal.path.story[-1].startswith("y") else proof_of(goal))  # fmt: skip
     code = "y = x; hint(y >= x); y = x + 1; hint(y > x); z = y"
     result = verify(algorithm("x: int", code, "z > x"), timeout=12, prove=True)
     assert [(x.kind, x.proved) for x in result.obligations] == [

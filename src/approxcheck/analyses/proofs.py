@@ -14,8 +14,9 @@ from approxcheck.core.source import Span
 from approxcheck.data.results import TIMED_OUT, ClaimResult, Gap, ObligationResult
 from approxcheck.language.loader import cited_lemma
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
+from approxcheck.solve.second_opinion import UNCONFIRMED
 from approxcheck.verification.protocol import Problem
-from approxcheck.verification.proving import gaps_among
+from approxcheck.verification.proving import gaps_among, unconfirmed
 from approxcheck.verification.spot_check import spot_check_proof
 from approxcheck.verification.verifier import GRACE, Verifier
 
@@ -35,6 +36,7 @@ class Prover:
         self._attempts = ChainMap({}, verifier.attempts)
         self._has_timed_out = False
         self._hinted = cache(lambda claim: hints.read(claim, deadline + GRACE))
+        self._doubted: dict[object, set[Key]] = {}
         self._lemmas: dict[Span, Definition] = {}
 
     def upgraded(self, claim: Definition, verified: ClaimResult) -> ClaimResult:
@@ -64,9 +66,24 @@ class Prover:
             if step.counterexample:
                 return _with_false_step(verified, hinted, step)
             steps.append(step)
-        results = (*verified.obligations, *steps)
+        results = [*verified.obligations, *steps]
+        if self.verifier.settings.cross_check:
+            doubted = self._unconfirmed(claim)
+            results = [replace(x, note=UNCONFIRMED) if x.key in doubted else x for x in results]
         judged = (replace(x, proved=x.key not in gaps, gap=gaps.get(x.key)) for x in results)
         return replace(verified, obligations=tuple(judged), proved=not (gaps or verified.partial))
+
+    def _unconfirmed(self, claim: Definition) -> set[Key]:
+        """The proofs that cvc5 does not confirm. A hint answers for the lemmas that it cites."""
+        if (name := _name(claim)) not in self._doubted:
+            hinted, gaps = self._hinted(claim), self._gaps_of(claim, self.deadline)
+            steps = [each.key for each in hints.hints_of(hinted)]
+            keys = [x for x in (*steps, *(y.key for y in obligations_of(claim))) if x not in gaps]
+            skipped = [key.span for key in steps if key in gaps]
+            own = unconfirmed(self.verifier.pool, hinted, keys, skipped, self.deadline)
+            cited = (key for key, x in self._cited(claim) if key in keys and self._unconfirmed(x))
+            self._doubted[name] = {*own, *cited}
+        return self._doubted[name]
 
     def _gaps_of(self, claim: Definition, deadline: float) -> Gaps:
         """The obligations and hints that are not proved."""

@@ -1,5 +1,6 @@
 """Z3's answer to a script with quantifiers, within a number of its steps."""
 
+from functools import lru_cache
 from typing import Literal
 
 import z3
@@ -20,6 +21,7 @@ _OPTIONS: dict[Guide, dict[str, object]] = {
 }
 
 
+@lru_cache(maxsize=64)  # Two plans may come to the same script.
 def is_contradictory(script: str, steps: int, guide: Guide) -> bool:
     """A context of its own keeps the answer from depending on earlier questions."""
     tactic = z3.With(z3.Tactic("smt", z3.Context()), auto_config=False, **_OPTIONS[guide])

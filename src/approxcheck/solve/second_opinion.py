@@ -6,7 +6,8 @@ from approxcheck.basics.errors import UsageError
 from approxcheck.logic import smtlib
 from approxcheck.logic.terms import Term
 
-_MILLISECONDS = 20_000
+UNCONFIRMED = "cvc5 could not confirm it"
+_MILLISECONDS, _FOR_A_STEP = 20_000, 2_000
 
 
 def require_installed() -> None:
@@ -18,15 +19,23 @@ def is_possible(formula: Term) -> bool | None:
     return answer_to(smtlib.script(formula, "unknown"))
 
 
-def answer_to(script: str) -> bool | None:
+def answer_to_prover(assertions: str) -> bool | None:
+    """cvc5 ignores the triggers that were picked for Z3 if they lead nowhere."""
+    standard = assertions.replace(" :weight 2", "")
+    return answer_to(f"(set-logic ALL)\n{standard}\n(check-sat)", "enum-inst", _FOR_A_STEP)
+
+
+def answer_to(
+    script: str, option: str = "cegqi-all", milliseconds: int = _MILLISECONDS
+) -> bool | None:
     """Whether the script is satisfiable, or None if cvc5 cannot tell in time."""
     import cvc5
 
     terms = cvc5.TermManager()
     solver, symbols = cvc5.Solver(terms), cvc5.SymbolManager(terms)
-    solver.setOption("tlimit-per", str(_MILLISECONDS))
+    solver.setOption("tlimit-per", str(milliseconds))
     solver.setOption("strict-parsing", "true")
-    solver.setOption("cegqi-all", "true")
+    solver.setOption(option, "true")
     parser = cvc5.InputParser(solver, symbols)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "obligation")
     output = ""

@@ -126,7 +126,7 @@ class Instance:
         if self.problem.settings.cross_check and formula is not FALSE and key.role != "unreached":
             other = second_opinion.is_possible(formula)
             if other is None:
-                note = "cvc5 could not confirm it"
+                note = second_opinion.UNCONFIRMED
             elif other != (model is not None):
                 raise InternalError(f"Z3 and cvc5 disagree on {self.describe(key)}.")
         if model is None:

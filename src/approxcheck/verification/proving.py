@@ -14,7 +14,7 @@ from approxcheck.obligations.goals import Key
 from approxcheck.solve.pool import Pool
 
 if TYPE_CHECKING:
-    from approxcheck.prove.goals import Goals
+    from approxcheck.prove.attempts import Attempts
 
 
 def gaps_among(
@@ -31,17 +31,26 @@ def gaps_among(
     return gaps
 
 
-def _attempt(packed: bytes, key: Key, is_quick: bool) -> Iterator[Gap | None]:
-    from approxcheck.prove.attempts import gap_in
+def unconfirmed(
+    pool: Pool, claim: Definition, keys: Sequence[Key], skipped: Collection[Span], deadline: float
+) -> list[Key]:
+    """Those of the proved keys for which cvc5 does not answer as Z3 did."""
+    packed = pickle.dumps((claim, frozenset(skipped)))
+    answers = pool.run(_cross_check, [(packed, key) for key in keys], deadline)
+    return [key for key, given in zip(keys, answers, strict=True) if not any(given)]
 
+
+def _attempt(packed: bytes, key: Key, is_quick: bool) -> Iterator[Gap | None]:
     gc.enable()  # The bounded jobs turn it off.
-    yield gap_in(_goals(packed), key, is_quick)
+    yield _attempts(packed).gap_in(key, is_quick)
+
+
+def _cross_check(packed: bytes, key: Key) -> Iterator[bool]:
+    yield not _attempts(packed).gap_in(key) and _attempts(packed).cvc5_confirms(key)
 
 
 @lru_cache(maxsize=1)
-def _goals(packed: bytes) -> "Goals":
-    from approxcheck.prove.goals import goals_of
-    from approxcheck.prove.search import is_evident
+def _attempts(packed: bytes) -> "Attempts":
+    from approxcheck.prove.attempts import Attempts
 
-    claim, skipped = pickle.loads(packed)
-    return goals_of(claim, skipped, is_evident)
+    return Attempts(*pickle.loads(packed))

@@ -23,7 +23,9 @@ from approxcheck.cli.output import say
 @options.hunting
 @click.option("--prove", is_flag=True, help="Then try to prove each claim for all sizes.")
 @click.option("--watch", is_flag=True, help="Check each claim again when it changes.")
-@click.option("--cross-check", is_flag=True, help="Have cvc5 answer every obligation too.")
+@click.option(
+    "--cross-check", is_flag=True, help="Have cvc5 answer every obligation and proof step too."
+)
 @click.option("--save", type=options.FILE, help="Write a record of what was proved.")
 @click.option("--check", type=options.FILE, help="Fail if less is proved than a record says.")
 @click.option("--junit", type=options.FILE, help="Write JUnit XML.")

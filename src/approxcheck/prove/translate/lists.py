@@ -3,8 +3,7 @@
 from fractions import Fraction
 
 from approxcheck.core.nodes import Apply, Index, Store
-from approxcheck.prove import choosing
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     add,
     and_,
     at,
@@ -22,10 +21,11 @@ from approxcheck.prove.algebra import (
     subtract,
     tuple_,
 )
-from approxcheck.prove.context import Evaluator, Value
-from approxcheck.prove.streams import members
-from approxcheck.prove.terms import INT, ONE, ZERO, Term, Untranslatable, variable
-from approxcheck.prove.values import alike, as_number, either, list_
+from approxcheck.prove.formulas.terms import INT, ONE, ZERO, Term, Untranslatable, variable
+from approxcheck.prove.translate import choosing
+from approxcheck.prove.translate.context import Evaluator, Value
+from approxcheck.prove.translate.streams import members
+from approxcheck.prove.translate.values import alike, as_number, either, list_
 
 
 def listed(evaluator: Evaluator, xs: Value) -> Term:

@@ -8,8 +8,7 @@ from typing import assert_never
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.walk import step_of
-from approxcheck.prove import choosing, dicts, lists, primitives
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     add,
     and_,
     at,
@@ -22,10 +21,19 @@ from approxcheck.prove.algebra import (
     set_,
     tuple_,
 )
-from approxcheck.prove.context import Env, Evaluator, Lazy, Value
-from approxcheck.prove.streams import Step, Strand, Stream, as_set, members, some
-from approxcheck.prove.terms import BOOL, FALSE, NOTHING, TRUE, Term, Untranslatable, variable
-from approxcheck.prove.values import (
+from approxcheck.prove.formulas.terms import (
+    BOOL,
+    FALSE,
+    NOTHING,
+    TRUE,
+    Term,
+    Untranslatable,
+    variable,
+)
+from approxcheck.prove.translate import choosing, dicts, lists, primitives
+from approxcheck.prove.translate.context import Env, Evaluator, Lazy, Value
+from approxcheck.prove.translate.streams import Step, Strand, Stream, as_set, members, some
+from approxcheck.prove.translate.values import (
     OPTION,
     as_number,
     dict_,

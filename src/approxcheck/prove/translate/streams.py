@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     add,
     and_,
     at,
@@ -15,7 +15,7 @@ from approxcheck.prove.algebra import (
     if_,
     implies,
     lambda_,
-    min_,
+    min_if_any,
     not_,
     number,
     parts,
@@ -23,7 +23,7 @@ from approxcheck.prove.algebra import (
     substituted,
     sum_,
 )
-from approxcheck.prove.terms import (
+from approxcheck.prove.formulas.terms import (
     FALSE,
     INT,
     NOTHING,
@@ -34,7 +34,15 @@ from approxcheck.prove.terms import (
     Untranslatable,
     variable,
 )
-from approxcheck.prove.values import alike, as_number, either, list_, list_of, set_sort, unread
+from approxcheck.prove.translate.values import (
+    alike,
+    as_number,
+    either,
+    list_,
+    list_of,
+    set_sort,
+    unread,
+)
 
 _MOST_LISTED = 8
 
@@ -191,7 +199,7 @@ def least(stream: Stream) -> Term:
     def of(strand: Strand) -> Term:
         value = as_number(strand.item)
         for x, guard in reversed(list(_narrowed(strand))):
-            value = min_(x, guard, value)
+            value = min_if_any(x, guard, value)
         return value
 
     best = of(stream[-1]) if stream else ZERO
@@ -210,7 +218,7 @@ def first(stream: Stream) -> Term:
             x, guard = next(_narrowed(strand))
             if x.sort != INT:
                 raise Untranslatable("the first of members that have no order")
-            strand = strand.at({x: min_(x, guard, x)})
+            strand = strand.at({x: min_if_any(x, guard, x)})
         return strand.item
 
     found = of(stream[-1]) if stream else unread(NOTHING)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from approxcheck.core import nodes as n
 from approxcheck.core.walk import Piece, names_bound, statements, targets_of
-from approxcheck.prove.algebra import parts, subset, tuple_
-from approxcheck.prove.terms import TRUE, Term
+from approxcheck.prove.formulas.algebra import parts, subset, tuple_
+from approxcheck.prove.formulas.terms import TRUE, Term
 
 
 def kept_shape(loop: n.While | n.For, name: str, old: Term, new: Term) -> tuple[Term, Term]:

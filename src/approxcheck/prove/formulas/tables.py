@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from approxcheck.prove.terms import FALSE, Term
+from approxcheck.prove.formulas.terms import FALSE, Term
 
 MOST_ATOMS = 14
 

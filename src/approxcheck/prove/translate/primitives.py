@@ -7,8 +7,7 @@ from typing import Any, assert_never
 from approxcheck.core.nodes import Apply, Primitive
 from approxcheck.core.types import is_ordered, item_of
 from approxcheck.core.walk import step_of
-from approxcheck.prove import choosing, dicts, lists, streams
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     add,
     and_,
     at,
@@ -26,10 +25,20 @@ from approxcheck.prove.algebra import (
     subtract,
     tuple_,
 )
-from approxcheck.prove.context import Evaluator, Event, Value
-from approxcheck.prove.streams import Stream, every, members, over, some
-from approxcheck.prove.terms import BOOL, ONE, TRUE, ZERO, Sort, Term, Untranslatable, variable
-from approxcheck.prove.values import (
+from approxcheck.prove.formulas.terms import (
+    BOOL,
+    ONE,
+    TRUE,
+    ZERO,
+    Sort,
+    Term,
+    Untranslatable,
+    variable,
+)
+from approxcheck.prove.translate import choosing, dicts, lists, streams
+from approxcheck.prove.translate.context import Evaluator, Event, Value
+from approxcheck.prove.translate.streams import Stream, every, members, over, some
+from approxcheck.prove.translate.values import (
     alike,
     as_number,
     dict_,

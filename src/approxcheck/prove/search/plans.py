@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from itertools import islice
 
-from approxcheck.prove.query import Query
-from approxcheck.prove.sums import Sums, is_closed_sum
-from approxcheck.prove.terms import BINDERS, Term, inside, subterms
-from approxcheck.prove.triggers import triggers
+from approxcheck.prove.formulas.terms import BINDERS, Term, inside, subterms
+from approxcheck.prove.formulas.triggers import triggers
+from approxcheck.prove.search.query import Query
+from approxcheck.prove.search.sums import Sums, is_closed_sum
 
 _MOST_INSTANCES = 40
 _MOST_STANDING_IN = 3  # Sums of the latest hypotheses, for a goal that has none.

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from itertools import islice, product
 
-from approxcheck.prove import facts
-from approxcheck.prove.algebra import negated
-from approxcheck.prove.plans import Case, Plan, add_hypotheses, denial_of, points_of
-from approxcheck.prove.sums import as_weighted, index_sort, is_closed_sum, is_count
-from approxcheck.prove.terms import ONE, Term
+from approxcheck.prove.formulas.algebra import negated
+from approxcheck.prove.formulas.terms import ONE, Term
+from approxcheck.prove.kernel.steps import Cite
+from approxcheck.prove.search.plans import Case, Plan, add_hypotheses, denial_of, points_of
+from approxcheck.prove.search.query import Query
+from approxcheck.prove.search.sums import as_weighted, index_sort, is_closed_sum, is_count
 
 _MOST_PAIRS = 12
 
 
-def comparisons(case: Case) -> tuple[tuple[Term, ...], Iterator[Term]]:
+def comparisons(case: Case) -> tuple[Query, Iterator[Cite]]:
     """What is known, with instances, and facts of the form "a ≤ b, or some term is larger"."""
     sums = denial_of(case)
     near = list(filter(is_closed_sum, sums.query.binders))
@@ -21,7 +22,7 @@ def comparisons(case: Case) -> tuple[tuple[Term, ...], Iterator[Term]]:
     pairs = {frozenset(two): two for two in product(near, others)}
     alike = sorted((two for two in pairs.values() if _are_alike(*two)), key=_unlikeness)
     both_ways = (each for two in islice(alike, _MOST_PAIRS) for each in (two, two[::-1]))
-    return tuple(sums.query.formulas), (_termwise(*two) for two in both_ways)
+    return sums.query, (_termwise(*two) for two in both_ways)
 
 
 def _are_alike(a: Term, b: Term) -> bool:
@@ -33,6 +34,6 @@ def _unlikeness(pair: tuple[Term, Term]) -> float:
     return len(a.free ^ b.free) / (1 + len(a.free | b.free))
 
 
-def _termwise(a: Term, b: Term) -> Term:
+def _termwise(a: Term, b: Term) -> Cite:
     weighted = as_weighted(b), as_weighted(a, negated(ONE))
-    return facts.instance("termwise", (index_sort(a),), weighted)
+    return Cite("termwise", (index_sort(a),), (weighted,))

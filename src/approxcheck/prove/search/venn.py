@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
-from approxcheck.prove.algebra import and_, equal, not_, or_, subtract
-from approxcheck.prove.tables import MOST_ATOMS, Tables, occurrences
-from approxcheck.prove.terms import INT, ONE, TRUE, Term
+from approxcheck.prove.formulas.algebra import and_, equal, not_, or_, subtract
+from approxcheck.prove.formulas.tables import MOST_ATOMS, Tables, occurrences
+from approxcheck.prove.formulas.terms import INT, ONE, TRUE, Term
 
 _MOST_POINTS = 5
 

@@ -7,12 +7,12 @@ from approxcheck.core import nodes as n
 from approxcheck.core.hazards import chooses
 from approxcheck.core.source import Span
 from approxcheck.core.types import SetType
-from approxcheck.prove.algebra import and_, not_, or_
-from approxcheck.prove.context import Env, Event, Value
-from approxcheck.prove.expressions import ExpressionEvaluator, merged
-from approxcheck.prove.streams import Step
-from approxcheck.prove.terms import FALSE, NOTHING, TRUE, Sort, Term, Untranslatable
-from approxcheck.prove.values import either, unread
+from approxcheck.prove.formulas.algebra import and_, not_, or_
+from approxcheck.prove.formulas.terms import FALSE, NOTHING, TRUE, Sort, Term, Untranslatable
+from approxcheck.prove.translate.context import Env, Event, Value
+from approxcheck.prove.translate.expressions import ExpressionEvaluator, merged
+from approxcheck.prove.translate.streams import Step
+from approxcheck.prove.translate.values import either, unread
 
 Returns = list[tuple[Term, Value]]
 

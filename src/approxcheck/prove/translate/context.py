@@ -9,7 +9,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core.hazards import can_raise_here
 from approxcheck.core.source import Span
 from approxcheck.core.types import SetType, Type
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     and_,
     at,
     at_most,
@@ -20,9 +20,9 @@ from approxcheck.prove.algebra import (
     parts,
     subtract,
 )
-from approxcheck.prove.streams import Step, Stream, as_set, under
-from approxcheck.prove.terms import FALSE, TRUE, ZERO, Sort, Term, Untranslatable, variable
-from approxcheck.prove.values import sort_of
+from approxcheck.prove.formulas.terms import FALSE, TRUE, ZERO, Sort, Term, Untranslatable, variable
+from approxcheck.prove.translate.streams import Step, Stream, as_set, under
+from approxcheck.prove.translate.values import sort_of
 
 
 class Lazy(NamedTuple):

@@ -1,6 +1,6 @@
 """Operations on dicts, which are (keys, map)."""
 
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     and_,
     at,
     forall,
@@ -12,10 +12,18 @@ from approxcheck.prove.algebra import (
     set_,
     tuple_,
 )
-from approxcheck.prove.context import Evaluator
-from approxcheck.prove.streams import Stream, as_set, some
-from approxcheck.prove.terms import FALSE, NOTHING, TRUE, Sort, Term, Untranslatable, variable
-from approxcheck.prove.values import alike, dict_, either, key_for, same, stored, unread
+from approxcheck.prove.formulas.terms import (
+    FALSE,
+    NOTHING,
+    TRUE,
+    Sort,
+    Term,
+    Untranslatable,
+    variable,
+)
+from approxcheck.prove.translate.context import Evaluator
+from approxcheck.prove.translate.streams import Stream, as_set, some
+from approxcheck.prove.translate.values import alike, dict_, either, key_for, same, stored, unread
 
 
 def entry(mapping: Term, key: Term) -> tuple[Term, Term]:

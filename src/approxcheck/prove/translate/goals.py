@@ -12,15 +12,15 @@ from approxcheck.core.source import Span
 from approxcheck.core.types import SortType, Type
 from approxcheck.core.walk import assigned_in, done_in, reachable, state_of
 from approxcheck.obligations.goals import Key, Role
-from approxcheck.prove import frames
-from approxcheck.prove.algebra import and_, at_most, conjuncts, less, not_
-from approxcheck.prove.context import Env, Event, Value
-from approxcheck.prove.statements import Runner
-from approxcheck.prove.terms import BOOL, FALSE, TRUE, ZERO, Term, Untranslatable, variable
-from approxcheck.prove.values import arbitrary, as_number, is_total_order
+from approxcheck.prove.formulas.algebra import and_, at_most, conjuncts, less, not_
+from approxcheck.prove.formulas.terms import BOOL, FALSE, TRUE, ZERO, Term, Untranslatable, variable
+from approxcheck.prove.translate import frames
+from approxcheck.prove.translate.context import Env, Event, Value
+from approxcheck.prove.translate.statements import Runner
+from approxcheck.prove.translate.values import arbitrary, as_number, is_total_order
 
 T = TypeVar("T")
-Follows = Callable[[Sequence[Term], Term], bool]  # Whether a claim evidently follows from others.
+Follows = Callable[["Goal"], bool]  # Whether the goal has a quick proof that the kernel accepts.
 
 _MOST_PATHS = 200
 
@@ -114,7 +114,7 @@ class _Walker(Runner):
         """Does the work on the path's variables. If it cannot be translated, it gives nothing, and
         what it assigns is lost.
         """
-        self.follows = lambda claim: self.follows_from(path.known, claim)
+        self.follows = lambda claim: self.follows_from(Goal(path, claim))
         env, result = dict(path.env), None
         with self.apart() as events:
             try:

@@ -1,39 +1,45 @@
-"""A query as SMT-LIB text. Names are numbered in the order in which they come.
+"""A question as SMT-LIB text. Names are numbered in the order in which they come.
 
 A set or a map is a value of an uninterpreted sort, and a tuple is its parts side by side. A sum, a
 minimum or a comprehension is a function of the values in it, with one name for each general form.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
-from typing import Literal
+from functools import lru_cache
 
 from approxcheck.basics.errors import InternalError
-from approxcheck.prove.algebra import conjuncts
-from approxcheck.prove.query import Query
-from approxcheck.prove.terms import BOOL, INT, REAL, Sort, Term, generalized, inside, subterms
-from approxcheck.prove.triggers import arguments, triggers
+from approxcheck.prove.formulas.algebra import conjuncts
+from approxcheck.prove.formulas.terms import (
+    BOOL,
+    INT,
+    REAL,
+    Sort,
+    Term,
+    generalized,
+    inside,
+    subterms,
+)
+from approxcheck.prove.formulas.triggers import arguments, triggers
+from approxcheck.prove.kernel.steps import Extent, Question
 
 _BUILT_IN = {BOOL: "Bool", INT: "Int", REAL: "Real"}
 _OPERATORS = {"not": "not", "and": "and", "at_most": "<=", "multiply": "*"}
 
 
-# Which of the universals a script has: none, all but the costly ones, or all.
-Extent = Literal["ground", "cheap", "whole"]
-
-
-def script(query: Query, is_costly: Callable[[Term], bool]) -> dict[Extent, str]:
+@lru_cache(maxsize=16)
+def scripts(question: Question) -> dict[Extent, str]:
     writer, costly = _Writer(), list[str]()
-    for formula in query.formulas:
+    for formula in question.formulas:
         writer.state(writer.text(formula))
     ground = "\n".join(writer.lines)
-    for universal in query.universals:
+    for universal in question.universals:
         line = f"(assert (or {writer.text(universal)} {writer.never(universal)}))"
-        (costly if is_costly(universal) else writer.lines).append(line)
-    for general, formula in query.schemas:
+        (costly if universal in question.costly else writer.lines).append(line)
+    for general, formula in question.schemas:
         parameters = [each for each in subterms(general) if each.op == "parameter"]
         writer.state(writer.for_all(parameters, formula, [[general]], "{}"))
-    for sort in dict.fromkeys(each.sort for each in query.sets):
+    for sort in (each for each in question.member_sorts if each.kind == "set"):
         writer.tell_members_apart(sort)
     cheap = "\n".join(writer.lines)
     return {"ground": ground, "cheap": cheap, "whole": "\n".join([cheap, *costly])}

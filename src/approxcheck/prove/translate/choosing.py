@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     and_,
     at,
     at_most,
@@ -17,8 +17,18 @@ from approxcheck.prove.algebra import (
     substituted,
     tuple_,
 )
-from approxcheck.prove.context import Evaluator
-from approxcheck.prove.streams import (
+from approxcheck.prove.formulas.terms import (
+    INT,
+    ONE,
+    TRUE,
+    ZERO,
+    Sort,
+    Term,
+    Untranslatable,
+    variable,
+)
+from approxcheck.prove.translate.context import Evaluator
+from approxcheck.prove.translate.streams import (
     Stream,
     as_plain_list,
     every,
@@ -29,17 +39,7 @@ from approxcheck.prove.streams import (
     total,
     under,
 )
-from approxcheck.prove.terms import (
-    INT,
-    ONE,
-    TRUE,
-    ZERO,
-    Sort,
-    Term,
-    Untranslatable,
-    variable,
-)
-from approxcheck.prove.values import (
+from approxcheck.prove.translate.values import (
     as_number,
     list_,
     precedes,

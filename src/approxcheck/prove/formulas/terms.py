@@ -40,6 +40,12 @@ class Sort(NamedTuple):
 
 BOOL, INT, REAL, NOTHING = Sort("bool"), Sort("int"), Sort("real"), Sort("nothing")
 
+
+def fits(own: Sort, wanted: Sort) -> bool:
+    """Whether a value of the first sort can stand where one of the second is wanted."""
+    return own == wanted or (own, wanted) == (INT, REAL)
+
+
 Op = Literal[
     "variable",
     "local",  # A variable that a quantifier around this term binds, as `inside` shows it.

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from approxcheck.prove.tables import is_never_true
-from approxcheck.prove.terms import (
+from approxcheck.prove.formulas.tables import is_never_true
+from approxcheck.prove.formulas.terms import (
     BINDERS,
     BOOL,
     FALSE,
@@ -20,6 +20,7 @@ from approxcheck.prove.terms import (
     Sort,
     Term,
     bind,
+    fits,
     make,
     opened,
     variable,
@@ -211,13 +212,18 @@ def parts(whole: Term) -> list[Term]:
     return [part(whole, position) for position in range(len(whole.sort.parts))]
 
 
-@lru_cache(maxsize=20_000)
 def at(function: Term, key: Term) -> Term:
     """A map's value, or whether a set has the member."""
     if function.op == "lambda":
-        x, body = opened(function)
-        return substituted(body, {x: key})
+        return body_at(function, key)
     return make("at", (function, key), function.sort.parts[1])
+
+
+@lru_cache(maxsize=20_000)
+def body_at(binder: Term, value: Term) -> Term:
+    """The body of a `lambda` or an `exists`, with the value in place of its variable."""
+    x, body = opened(binder)
+    return substituted(body, {x: value})
 
 
 def lambda_(x: Term, body: Term, like: Sort | None = None) -> Term:
@@ -280,7 +286,7 @@ def _point(x: Term, guard: Term) -> Term | None:
     """The one value that the guard leaves to the variable."""
     for a, b in (each.args for each in conjuncts(guard) if each.op == "equal"):
         other = b if a is x else a if b is x else x
-        if x not in other.free and (other.sort == x.sort or (other.sort, x.sort) == (INT, REAL)):
+        if x not in other.free and fits(other.sort, x.sort):
             return other
     return None
 
@@ -303,10 +309,19 @@ def sum_(x: Term, guard: Term, value: Term) -> Term:
 
 
 def min_(x: Term, guard: Term, value: Term) -> Term:
-    """Where the guard never holds, it is some number, and not always the same one."""
+    """It is 0 where the guard never holds."""
+    if point := _point(x, guard):
+        return substituted(if_(guard, value, ZERO), {x: point})
+    if x not in value.free:
+        return if_(exists(x, guard), value, ZERO)
+    return bind("min", x, (guard, value), value.sort)
+
+
+def min_if_any(x: Term, guard: Term, value: Term) -> Term:
+    """A smaller term for the minimum, which means nothing where the guard never holds."""
     if point := _point(x, guard):
         return substituted(value, {x: point})
-    return bind("min", x, (guard, value), value.sort) if x in value.free else value
+    return min_(x, guard, value) if x in value.free else value
 
 
 _REBUILD: dict[str, Callable[..., Term]] = {

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 
 from approxcheck.core import types as t
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     add,
     and_,
     at,
@@ -30,7 +30,7 @@ from approxcheck.prove.algebra import (
     subtract,
     tuple_,
 )
-from approxcheck.prove.terms import (
+from approxcheck.prove.formulas.terms import (
     BOOL,
     FALSE,
     INT,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import islice, product
 
-from approxcheck.prove.terms import Term, generalized, subterms
+from approxcheck.prove.formulas.terms import Term, generalized, subterms
 
 _MOST_COMBINED = 6
 

@@ -5,8 +5,7 @@ from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
-from approxcheck.prove import regions
-from approxcheck.prove.algebra import (
+from approxcheck.prove.formulas.algebra import (
     and_,
     at,
     conjuncts,
@@ -25,9 +24,10 @@ from approxcheck.prove.algebra import (
     subtract,
     sum_,
 )
-from approxcheck.prove.facts import Weighted
-from approxcheck.prove.query import Query
-from approxcheck.prove.terms import BOOL, ONE, ZERO, Sort, Term, opened, variable
+from approxcheck.prove.formulas.terms import BOOL, ONE, ZERO, Sort, Term, opened, variable
+from approxcheck.prove.kernel.facts import Weighted
+from approxcheck.prove.search import venn
+from approxcheck.prove.search.query import Query
 
 
 @lru_cache(maxsize=4096)
@@ -189,7 +189,7 @@ class Sums:
         for weights, sums in groups.items():
             x = variable(weights.sort.parts[0])
             guards = [at(as_weighted(each).over, x) for each in sums]
-            diagram, before = regions.Diagram(x, guards, most), set(self.query.binders)
+            diagram, before = venn.Diagram(x, guards, most), set(self.query.binders)
             for cut in diagram.cuts:
                 self.query.cite("split", [x.sort], *(set_(x, each) for each in cut), weights)
             own = {sum_(x, each, at(weights, x)) for each in diagram.regions}

@@ -1,27 +1,17 @@
-"""Formulas that are to be shown contradictory. All that joins them is true in any case, or says
-what a new name stands for, so the search that asks for it need not be trusted.
-"""
+"""Gathers a question for the solver, along with the steps that make its formulas known."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from approxcheck.prove import facts
-from approxcheck.prove.algebra import at, conjuncts, forall, implies, not_, or_, substituted
-from approxcheck.prove.terms import (
-    BOOL,
-    INT,
-    REAL,
-    Sort,
-    Term,
-    generalized,
-    inside,
-    make,
-    opened,
-    variable,
-)
+from approxcheck.prove.formulas.algebra import conjuncts
+from approxcheck.prove.formulas.finiteness import is_finite_set
+from approxcheck.prove.formulas.terms import TRUE, Sort, Term, fits, generalized, inside, variable
+from approxcheck.prove.kernel.facts import Weighted
+from approxcheck.prove.kernel.steps import Cite, Instantiate, Name, Question, Step, Unfold
 
 
 class Query:
     def __init__(self) -> None:
+        self.steps: list[Step] = []
         self.formulas: dict[Term, None] = {}
         self.schemas: list[tuple[Term, Term]] = []  # A general term, and what holds wherever it is.
         # The closed terms that the solver sees as names, in the order in which they came.
@@ -31,8 +21,17 @@ class Query:
         self.sets: dict[Term, None] = {}  # Likewise, the sets that are members or keys.
         self._seen: set[tuple[Term, bool]] = set()
 
+    def question(self, is_costly: Callable[[Term], bool]) -> Question:
+        return Question(
+            tuple(self.formulas),
+            tuple(self.schemas),
+            tuple(self.universals),
+            frozenset(filter(is_costly, self.universals)),
+            tuple(dict.fromkeys(each.sort for each in self.sets)),
+        )
+
     def assume(self, formula: Term) -> None:
-        """Only for the hypotheses, and the goal's negation."""
+        """The formula must be known already."""
         for each in conjuncts(formula):
             self.formulas[each] = None
             self._scan(each, True)
@@ -41,25 +40,27 @@ class Query:
         self,
         fact: str,
         sorts: Sequence[Sort],
-        *arguments: Term | Sequence[facts.Weighted],
+        *arguments: Term | Sequence[Weighted],
         about: Term | None = None,
     ) -> None:
         """If it is `about` a general term, that is for all values of its parameters."""
-        given = (each if isinstance(each, Term) else tuple(each) for each in arguments)
-        self._state(facts.instance(fact, tuple(sorts), *given), about)
+        given = tuple(each if isinstance(each, Term) else tuple(each) for each in arguments)
+        step = Cite(fact, tuple(sorts), given)
+        if (formula := step.says()) is not TRUE:
+            self.steps.append(step)
+            self._state(formula, about)
 
     def instantiate(self, universal: Term, value: Term) -> None:
-        x, body = opened(universal)
-        if (value.sort == x.sort or (value.sort, x.sort) == (INT, REAL)) and value.is_closed:
-            self._unless(universal, not_(substituted(body, {x: value})))
+        if value.is_closed and fits(value.sort, universal.args[0].sort):
+            self._take(Instantiate(universal, value))
 
-    def _unless(self, named: Term, formula: Term) -> None:
-        self.formulas[or_(named, formula)] = None
-        self._scan(formula, True)
+    def _take(self, step: Name | Instantiate) -> None:
+        self.steps.append(step)
+        self.formulas[step.says()] = None
+        self._scan(step.instance(), True)
 
     def _state(self, formula: Term, about: Term | None) -> None:
         if about is None or formula.is_closed:
-            assert formula.is_closed
             self.assume(formula)
         else:
             self.schemas.append((about, formula))
@@ -73,8 +74,8 @@ class Query:
             for each in term.args:
                 self._scan(each, is_asserted == (term.op == "and"))
         elif term.op == "exists" and is_asserted and term.is_closed:
-            self.witnesses[term], body = opened(term)
-            self._unless(not_(term), body)
+            self.witnesses[term] = variable(term.args[0].sort)
+            self._take(Name(term, self.witnesses[term]))
         elif term.op == "exists":
             self.universals |= {term: None} if term.is_closed else {}
             self._scan(inside(term)[1], is_asserted)
@@ -95,8 +96,7 @@ class Query:
             self.binders[binder] = None
         elif binder.sort.kind == "set" and binder not in self.sets:
             self.sets[binder] = None
-            x = variable(binder.sort.parts[0])
-            is_member, belongs = make("in", (binder, x), BOOL), at(binder, x)
-            if facts.is_finite(x, belongs):
-                self._state(forall(x, implies(is_member, belongs)), binder)
-                self._state(forall(x, implies(belongs, is_member)), binder)
+            if is_finite_set(binder):
+                self.steps.append(step := Unfold(binder))
+                for formula in step.says():
+                    self._state(formula, binder)

@@ -1,0 +1,1 @@
+"""Looks for proofs. A fault here can lose a proof, but the kernel accepts no wrong one."""

@@ -5,7 +5,7 @@ import pytest
 from approxcheck.verification.jobs import instance_of
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
-from tests.support.specs import definition, holds, lemma
+from tests.support.specs import definition, holds, lemma, settings_for
 
 SPEC = """
 def apart(F: set[set[V]]) -> bool:
@@ -91,7 +91,7 @@ def test_an_error_that_only_an_overlapping_input_raises_is_found():
 
 
 def members(text, optimize=True, name="E"):
-    problem = Problem(definition(text), (), Settings(optimize=optimize))
+    problem = Problem(definition(text), (), settings_for(optimize))
     value = instance_of(problem, {"V": 6}).encoding.inputs[name]
     return len(getattr(value, "entries", None) or value.guards)
 

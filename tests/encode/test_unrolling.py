@@ -6,8 +6,15 @@ from approxcheck.core.nodes import For
 from approxcheck.core.unseen import Unseen
 from approxcheck.core.walk import statements
 from approxcheck.verification.protocol import Problem
-from approxcheck.verification.settings import Settings
-from tests.support.specs import algorithm, definition, holds, problem_of, statuses, statuses_by
+from tests.support.specs import (
+    algorithm,
+    definition,
+    holds,
+    problem_of,
+    settings_for,
+    statuses,
+    statuses_by,
+)
 
 SORTED = "s = sorted(t, reverse=True); a, b = 0, 0; for x in s:;     a, b = (a + x, b) if a <= b else (a, b + x)"
 BY_KEY = "requires(len(w) == len(t)); order = sorted(range(len(t)), key=lambda i: t[i])"
@@ -66,7 +73,7 @@ def test_they_are_used_unless_optimizing_is_off():
         ("falling numbers", "falling"),
     ):
         claim = definition(spec(name, CASES[name][2]))
-        quick, plain = (Problem(claim, (), Settings(optimize=each)) for each in (True, False))
+        quick, plain = (Problem(claim, (), settings_for(each)) for each in (True, False))
         assert getattr(quick.unseen, part) and quick.has_paths
         assert plain.unseen == Unseen() and not plain.has_paths
 

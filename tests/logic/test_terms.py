@@ -11,6 +11,7 @@ from itertools import compress, product
 import pytest
 import z3
 
+from approxcheck.core.shortcuts import NONE
 from approxcheck.logic import arithmetic, boolean, comparison, conditional, products, smtlib, terms
 from approxcheck.logic.counting import Circuits
 from approxcheck.logic.rewrite import Substitution, consequences, constant
@@ -163,7 +164,7 @@ def test_z3_and_the_printed_script_give_the_same_value(seed):
 
     pinned = boolean.all_(is_(each, value) for each, value in assignments[row].items())
     right = boolean.all_(is_(term, values[row]) for term, values in pool)
-    search = Search(optimize=False)
+    search = Search(NONE)
     for formula, answer in ((right, z3.sat), (boolean.not_(right), z3.unsat)):
         solver = z3.Solver()
         solver.from_string(smtlib.assertion(boolean.and_(pinned, formula))[0])

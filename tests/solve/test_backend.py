@@ -1,6 +1,7 @@
 import pytest
 import z3
 
+from approxcheck.core.shortcuts import NONE
 from approxcheck.logic.boolean import flag
 from approxcheck.solve import Undecided
 from approxcheck.solve.backend import Context, Solver
@@ -10,7 +11,7 @@ from approxcheck.solve.search import Search
 def test_a_value_that_z3_fails_to_give_is_not_made_up(monkeypatch):
     monkeypatch.setattr(z3, "Z3_model_eval", lambda *arguments: False)
     with pytest.raises(Undecided, match="gives no value"):
-        Search(optimize=False).model(flag("p"))
+        Search(NONE).model(flag("p"))
 
 
 def test_a_tactic_is_held_while_its_solver_is_made(monkeypatch):

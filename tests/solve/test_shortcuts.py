@@ -4,6 +4,7 @@ from itertools import combinations
 
 import pytest
 
+from approxcheck.core.shortcuts import NONE
 from approxcheck.logic.arithmetic import unknown
 from approxcheck.logic.boolean import all_, and_, any_, flag, not_
 from approxcheck.logic.conditional import when
@@ -111,7 +112,7 @@ def test_every_added_lemma_is_a_tautology():
     terms += [any_([and_(x, q), and_(y, not_(q))]) for x, y in combinations((a, b, c), 2)]
     lemmas = list(Lemmas().about(postorder(terms)))
     assert len(lemmas) > len(guards) + 4
-    assert not search.Search(optimize=False).is_possible(not_(all_(lemmas)))
+    assert not search.Search(NONE).is_possible(not_(all_(lemmas)))
 
 
 def test_a_call_on_a_picked_argument_keeps_its_value_and_its_errors():

@@ -11,6 +11,7 @@ from hypothesis import given, seed, settings
 from approxcheck.api import words
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.hazards import chooses
+from approxcheck.core.shortcuts import ALL, NONE
 from approxcheck.core.types import ListType
 from approxcheck.data.values import Map, Seq, thaw
 from approxcheck.encode.arbitrary import Arbitrary, Universe
@@ -96,10 +97,10 @@ def veiled(fact):
     return or_(and_(fact, coin := flag("coin")), and_(fact, not_(coin)))
 
 
-def encoded(claim, node, inputs, sizes, optimize, veil):
+def encoded(claim, node, inputs, sizes, shortcuts, veil):
     terms.forget()
-    runner, env = Runner(Universe(sizes), optimize, {}), {}
-    made, search = Arbitrary(runner.universe, all_keys=True), Search(optimize)
+    runner, env = Runner(Universe(sizes), shortcuts, {}), {}
+    made, search = Arbitrary(runner.universe, all_keys=True), Search(shortcuts)
     for name, type_ in claim.parameters.items():
         like = ListValue.of([None] * sizes[name]) if isinstance(type_, ListType) else None
         env[name] = made.value(type_, name, like)
@@ -191,8 +192,8 @@ def check(chance, tally):
     story = f"{text} with {inputs}"
     try:
         values, errors = replayed(node, inputs, elements)
-        for optimize, veil in ((True, False), (True, True), (False, True)):
-            symbolic_values, symbolic_errors = encoded(claim, node, inputs, sizes, optimize, veil)
+        for shortcuts, veil in ((ALL, False), (ALL, True), (NONE, True)):
+            symbolic_values, symbolic_errors = encoded(claim, node, inputs, sizes, shortcuts, veil)
             assert symbolic_values == values, story
             # The replay stops at the first of several errors; the encoding knows them all.
             assert errors <= symbolic_errors and bool(errors) == bool(symbolic_errors), story

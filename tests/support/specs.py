@@ -5,6 +5,7 @@ import textwrap
 from pathlib import Path
 
 from approxcheck.api.claims import Claim
+from approxcheck.core.shortcuts import ALL, NONE
 from approxcheck.language.loader import load_texts
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.obligations.sizes import sizes_within
@@ -44,7 +45,12 @@ def failed_labels(result):
 
 
 def problem_of(claim, optimize=True):
-    return Problem(claim, tuple(x.key for x in obligations_of(claim)), Settings(optimize=optimize))
+    return Problem(claim, tuple(x.key for x in obligations_of(claim)), settings_for(optimize))
+
+
+def settings_for(optimize):
+    """With all shortcuts, with none, or with those of a set."""
+    return Settings(shortcuts=ALL if optimize is True else NONE if optimize is False else optimize)
 
 
 def statuses(claim, optimize=True, sizes=None):

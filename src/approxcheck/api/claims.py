@@ -19,6 +19,7 @@ from approxcheck.basics.errors import ApproxcheckError, UsageError
 from approxcheck.catalog.targets import bundled_path
 from approxcheck.core import variants
 from approxcheck.core.claims import VERDICTS, Definition
+from approxcheck.core.shortcuts import ALL, NONE
 from approxcheck.data.inputs import Inputs
 from approxcheck.data.results import ClaimResult
 from approxcheck.data.values import thaw
@@ -70,7 +71,8 @@ class Claim:
         or try to prove it for all sizes.
         """
         options = {"hunt": hunt, "seed": seed, "prove": prove}
-        return self._do(verify_and_diagnose, Settings(timeout, optimize), jobs, bounds, options)
+        settings = Settings(timeout, ALL if optimize else NONE)
+        return self._do(verify_and_diagnose, settings, jobs, bounds, options)
 
     def ratio(
         self,

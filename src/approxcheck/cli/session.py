@@ -11,6 +11,7 @@ from approxcheck.basics.files import is_same_file
 from approxcheck.catalog.targets import select
 from approxcheck.cli.output import progress
 from approxcheck.core.claims import Definition
+from approxcheck.core.shortcuts import ALL, NONE, Shortcut
 from approxcheck.obligations.sizes import show_sizes
 from approxcheck.solve.pool import Pool
 from approxcheck.verification.settings import Settings
@@ -28,9 +29,11 @@ class Session:
         jobs: int | None,
         memory: int,
         no_optimize: bool,
+        no_shortcut: Sequence[str],
         **settings: Any,
     ) -> None:
-        self.settings = Settings(optimize=not no_optimize, **settings)
+        shortcuts = NONE if no_optimize else ALL.difference(map(Shortcut, no_shortcut))
+        self.settings = Settings(shortcuts=shortcuts, **settings)
         self.claims = select(
             targets, bounds, without, self.settings.budget or self.settings.timeout
         )

@@ -17,6 +17,7 @@ from typing import Literal, NamedTuple, assert_never
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import chooses_here, has_distinct_keys
+from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.core.types import (
     BOOL,
     INT,
@@ -61,8 +62,8 @@ class _Seen(Exception):
     pass
 
 
-def unseen_orders(claim: Definition) -> Unseen:
-    if claim.has_means:  # Each outcome might want the inputs in another order.
+def unseen_orders(claim: Definition, shortcuts: Shortcuts) -> Unseen:
+    if claim.has_means or not shortcuts:  # Each outcome might want the inputs in another order.
         return Unseen()
     columns: dict[n.Expr, str] = {}
     bags, ties, falling = set[n.Expr](), set[n.Expr](), set[str]()
@@ -79,11 +80,15 @@ def unseen_orders(claim: Definition) -> Unseen:
                 numbers = [x for x in own if item_of(claim.parameters[x]) in (INT, NAT, REAL)]
                 falling |= set(numbers[:1])
                 ties |= found.ties if numbers else set()
+    if (columns or falling) and Shortcut.SORTED_INPUTS not in shortcuts:
+        columns, ties, falling = {}, set(), set()
     for node in nodes:
         if isinstance(node, n.Apply) and node.op == "arrange":
             with suppress(_Seen):
-                ties |= _Analysis(node).of(claim, None).ties
-                bags.add(node)
+                own_ties = _Analysis(node).of(claim, None).ties
+                if Shortcut.UNORDERED_LISTS in shortcuts:
+                    ties |= own_ties
+                    bags.add(node)
     return Unseen(columns, frozenset(bags), frozenset(ties), frozenset(falling))
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply, Placed, Unpack
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.core.types import (
     DictType,
     ListType,
@@ -87,7 +88,8 @@ def _is_wide_family(evaluator: Evaluator, type_: Type, members: Members) -> bool
     """Whether a flag for each element is far fewer than a flag for each candidate."""
     if not (isinstance(type_, SetType) and isinstance(type_.item, SortType)):
         return False
-    return evaluator.optimize and len(members) > evaluator.universe.count(type_.item)
+    is_wide = len(members) > evaluator.universe.count(type_.item)
+    return is_wide and Shortcut.CHOSEN_SETS in evaluator.shortcuts
 
 
 def arrange(

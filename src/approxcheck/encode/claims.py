@@ -10,6 +10,7 @@ from typing import Self
 
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Block, Contract
+from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.core.types import is_program
 from approxcheck.encode.context import Env
 from approxcheck.encode.effects import Objective
@@ -37,10 +38,10 @@ class Encoding(Induction):
         sizes: Sizes,
         plan: Plan,
         is_impossible: Callable[[Term], bool],
-        optimize: bool,
+        shortcuts: Shortcuts,
         real_runs: bool,
     ) -> None:
-        super().__init__(sizes, plan, is_impossible, optimize, real_runs)
+        super().__init__(sizes, plan, is_impossible, shortcuts, real_runs)
         self.claim = claim
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
         self._conclusions: list[tuple[Contract, Term, Env]] = []
@@ -91,7 +92,7 @@ class Encoding(Induction):
 
     def _run(self, block: Block, path: Path | None) -> Path | None:
         # Induction and the analyses use a formula under other assumptions than it was made under.
-        self._may_prune = self.optimize and not any(loop.invariants for loop in self.claim.loops)
+        self._may_prune = not any(loop.invariants for loop in self.claim.loops)
         end, self._may_prune = self.block(block, path), False
         return end
 
@@ -139,9 +140,9 @@ class Encoding(Induction):
         return self.is_impossible(and_(self.admissible, fact))
 
     def cannot_happen(self, condition: Term) -> bool:
-        is_pruned = self._may_prune and self.is_impossible(
-            self.effects.reached_from_start(condition)
-        )
+        if not (self._may_prune and Shortcut.PRUNING in self.shortcuts):
+            return False
+        is_pruned = self.is_impossible(self.effects.reached_from_start(condition))
         self.borrowed += is_pruned
         return is_pruned
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply, Expr, Placed, Target
+from approxcheck.core.shortcuts import Shortcuts
 from approxcheck.core.source import Span
 from approxcheck.core.types import BOOL, Type
 from approxcheck.core.unseen import Unseen
@@ -24,8 +25,8 @@ Env = dict[str, Value]
 class Evaluator(ABC):
     listed_up_to = 8  # A smaller domain is cheaper to list than to quantify over.
 
-    def __init__(self, universe: Universe, optimize: bool) -> None:
-        self.universe, self.optimize = universe, optimize
+    def __init__(self, universe: Universe, shortcuts: Shortcuts) -> None:
+        self.universe, self.shortcuts = universe, shortcuts
         self.effects = Effects()
         self.features: list[Features] = []
         self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.

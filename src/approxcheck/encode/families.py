@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from approxcheck.core.nodes import Expr
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.core.types import DictType, SetType, SortType, Type
 from approxcheck.encode import containers
 from approxcheck.encode.arbitrary import Arbitrary
@@ -33,7 +34,8 @@ def worth_probing(evaluator: Evaluator, type_: Type) -> SetType | None:
     """The type of the members or keys, if they are sets of elements and there are enough."""
     match type_:
         case SetType(SetType(SortType()) as member) | DictType(SetType(SortType()) as member):
-            if evaluator.optimize and evaluator.universe.count(member.item) >= _PROBED_FROM:
+            is_large = evaluator.universe.count(member.item) >= _PROBED_FROM
+            if is_large and Shortcut.SMALL_FAMILIES in evaluator.shortcuts:
                 return member
     return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.core.types import Type
 from approxcheck.encode.claims import Encoding
 from approxcheck.encode.effects import NoValue
@@ -22,11 +23,13 @@ class Forking(Encoding):
             start.universe.sizes,
             start.plan,
             trail.is_impossible,
-            True,
+            start.shortcuts,
             start.real_runs,
         )
         self.take_over(start)
-        self.trail, self.cells = trail, Cells.of(start.structure.sorts)
+        sorts = start.structure.sorts
+        is_named = sorts and Shortcut.PICKED_FIRST in self.shortcuts
+        self.trail, self.cells = trail, Cells.of(sorts if is_named else {})
         self._known: dict[Term, Term] = {TRUE: TRUE, FALSE: FALSE}
         self.may_fork = True
 

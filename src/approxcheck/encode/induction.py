@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from approxcheck.core.nodes import Contract, While
+from approxcheck.core.shortcuts import Shortcuts
 from approxcheck.core.types import SetType, SortType, Type
 from approxcheck.core.walk import ghosts_in
 from approxcheck.encode.arbitrary import Arbitrary, Universe
@@ -58,10 +59,10 @@ class Induction(Runner):
         sizes: Sizes,
         plan: Plan,
         is_impossible: Callable[[Term], bool],
-        optimize: bool,
+        shortcuts: Shortcuts,
         real_runs: bool,
     ) -> None:
-        super().__init__(Universe(sizes), optimize, plan.depths)
+        super().__init__(Universe(sizes), shortcuts, plan.depths)
         self.plan, self.is_impossible, self.real_runs = plan, is_impossible, real_runs
         self.failures: dict[Key, list[Failure]] = {}
         self.heads: list[Head] = []

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from approxcheck.core import nodes as n
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.encode.context import Env, Evaluator
 from approxcheck.encode.domains import Domain
 from approxcheck.encode.values import DictValue, Either, ListValue, Members, SetValue, Stream, Value
@@ -142,7 +143,8 @@ class Quantifier:
 
     def _unlisted(self, domain: Domain, predicate: Predicate) -> Term | None:
         evaluator = self.evaluator
-        if not evaluator.optimize or domain.size() <= evaluator.listed_up_to:
+        is_small = domain.size() <= evaluator.listed_up_to
+        if is_small or Shortcut.UNLISTED_DOMAINS not in evaluator.shortcuts:
             return None
         if evaluator.conditions:  # Each member may give a program a row of its own.
             return None

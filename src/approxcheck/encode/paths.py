@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import chooses
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.core.types import ListType, SetType, SortType, TupleType, Type
 from approxcheck.core.walk import is_op
 from approxcheck.encode import skipping
@@ -82,7 +83,8 @@ class OnePath(Forking):
         super().bind(target, self._plainer(value) if is_kept else value, env)
 
     def for_loop(self, loop: n.For, path: Path) -> Path | None:
-        if self.forks and skipping.chooses_order(self, loop):
+        is_open = self.forks and skipping.chooses_order(self, loop)
+        if is_open and Shortcut.IDLE_ITERATIONS in self.shortcuts:
             return skipping.for_loop(self, loop, path)
         return super().for_loop(loop, path)
 

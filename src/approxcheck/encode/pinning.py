@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from approxcheck.core import types as t
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Contract
+from approxcheck.core.shortcuts import Shortcuts
 from approxcheck.data.scenario import Scenario, State
 from approxcheck.data.values import Concrete, element_names, show
 from approxcheck.encode import containers
@@ -23,8 +24,8 @@ Elements = Mapping[str, Sequence[str]]
 class PinnedRun(Encoding):
     """All the runs on one input, with every loop unrolled."""
 
-    def __init__(self, claim: Definition, scenario: Scenario, optimize: bool) -> None:
-        super().__init__(claim, scenario.sizes, Plan(), lambda _: False, optimize, real_runs=True)
+    def __init__(self, claim: Definition, scenario: Scenario, shortcuts: Shortcuts) -> None:
+        super().__init__(claim, scenario.sizes, Plan(), lambda _: False, shortcuts, real_runs=True)
         self.elements = element_names(scenario.sizes, claim.sorts)
         types = claim.parameters
         self.start({x: pinned(scenario.inputs[x], types[x], self.elements) for x in types})

@@ -7,6 +7,7 @@ from typing import assert_never
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply, Primitive
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.core.types import is_infinite, is_ordered, is_program, item_of
 from approxcheck.core.walk import step_of
 from approxcheck.encode import chance, choosing, containers, programs, ranking, unusual
@@ -171,7 +172,9 @@ def _quotient(evaluator: Evaluator, node: Apply, a: Value, b: Value) -> Value:
 
 def _floor(evaluator: Evaluator, x: Term) -> Term:
     """Z3 gives up on integers among products, so where it has few values they are spelled out."""
-    is_hard = evaluator.optimize and x.mask & NONLINEAR and not x.integral
+    is_hard = (
+        x.mask & NONLINEAR and not x.integral and Shortcut.SPELLED_FLOORS in evaluator.shortcuts
+    )
     if is_hard and evaluator.rules_out(less(x, ZERO)):
         for limit in _FLOOR_LIMITS:
             if evaluator.rules_out(at_most(number(limit), x)):
@@ -282,7 +285,8 @@ def _sum(evaluator: Evaluator, node: Apply, xs: Value, start: Value = ZERO) -> V
     if is_infinite(node.type):
         return unusual.extended_sum(evaluator, node, [(TRUE, start), *members(evaluator, xs)])
     terms = [(guard, as_number(item)) for guard, item in members(evaluator, xs)]
-    added = guarded_total(terms) if evaluator.optimize else total(when(*each) for each in terms)
+    is_factored = Shortcut.FACTORED_SUMS in evaluator.shortcuts
+    added = guarded_total(terms) if is_factored else total(when(*each) for each in terms)
     return add(as_number(start), added)
 
 

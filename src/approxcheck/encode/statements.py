@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar, assert_never
 
 from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Contract, For, Helper, Statement, While
+from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.core.source import Span
 from approxcheck.core.types import REAL, is_infinite, item_of
 from approxcheck.core.walk import assigned_in, state_of
@@ -74,8 +75,10 @@ class Jumps:
 
 
 class Runner(ExpressionEvaluator):
-    def __init__(self, universe: Universe, optimize: bool, depths: Mapping[Span, int]) -> None:
-        super().__init__(universe, optimize)
+    def __init__(
+        self, universe: Universe, shortcuts: Shortcuts, depths: Mapping[Span, int]
+    ) -> None:
+        super().__init__(universe, shortcuts)
         self.depths = depths
         self.unrolled: dict[Span, int] = {}  # The lowest limit that each loop or recursion has had.
         self.loops: list[Jumps] = []
@@ -116,6 +119,8 @@ class Runner(ExpressionEvaluator):
                     break
                 options.append((condition, known))
             else:
+                if Shortcut.COMPARED_COSTS not in self.shortcuts:
+                    return None
                 for condition, (_, effects) in options:
                     self.effects.under(condition, self.effects.absorb, effects)
                 return select([(condition, result) for condition, (result, _) in options])
@@ -144,12 +149,7 @@ class Runner(ExpressionEvaluator):
             self._open_calls[helper.span] -= 1
 
     def _call(self, helper: Helper, arguments: Env) -> Value:
-        if (
-            self.optimize
-            and not self.conditions
-            and helper.result == REAL
-            and not self._open_calls.total()
-        ):
+        if not self.conditions and helper.result == REAL and not self._open_calls.total():
             earlier = self._among_earlier_calls(helper, [arguments[x] for x in helper.parameters])
             if earlier is not None:
                 return earlier
@@ -290,7 +290,7 @@ class Runner(ExpressionEvaluator):
         return join([*jumps.breaks, self.block(loop.otherwise, finished)], loop.joined)
 
     def for_loop(self, loop: For, path: Path) -> Path | None:
-        commutes = loop.commutes and self.optimize
+        commutes = loop.commutes and Shortcut.COMMUTING_LOOPS in self.shortcuts
 
         def listed() -> Value:
             items = iteration.members(self, self.value(loop.source, path.env))

@@ -6,6 +6,7 @@ it is. Where it may be true, instances are added: first the witnesses, then what
 
 from collections.abc import Hashable, Iterator, Mapping
 
+from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.logic.arithmetic import unknown
 from approxcheck.logic.boolean import FALSE, flag, implies, not_, or_
 from approxcheck.logic.rewrite import Substitution
@@ -22,8 +23,8 @@ from approxcheck.solve import symmetry
 
 
 class Quantifiers:
-    def __init__(self, optimize: bool) -> None:
-        self.optimize = optimize
+    def __init__(self, shortcuts: Shortcuts) -> None:
+        self.shortcuts = shortcuts
         self.assumed: list[Term] = []  # Those that a model may need to be true.
         self.features: list[Features] = []  # Of the witnesses.
         self._seen: set[tuple[Term, bool]] = set()
@@ -35,7 +36,8 @@ class Quantifiers:
         for quantifier in list(self.assumed):
             variables = quantifier.data.variables
             for witness in self._witnesses:
-                if any(each.data.role in witness for each in variables):
+                is_alike = any(each.data.role in witness for each in variables)
+                if is_alike and Shortcut.WITNESS_INSTANCES in self.shortcuts:
                     guess = {each: witness.get(each.data.role, FALSE) for each in variables}
                     axioms += self.instance(quantifier, guess)
         return axioms
@@ -54,12 +56,13 @@ class Quantifiers:
             rename = Substitution(copies)
             refuted = not_(rename(quantifier.args[0]))
             yield or_(quantifier, refuted)
-            if outermost and self.optimize:
+            if outermost and self.shortcuts:
                 roles = {each.data.role: copies[each] for each in copies if each.data.role}
                 self._witnesses.append(roles)
                 ordered = symmetry.interchangeable_targets(refuted, list(copies.values()))
-                yield from ordered
-                if not ordered:  # Two ways to break symmetry could contradict each other.
+                if ordered and Shortcut.WITNESS_SYMMETRY in self.shortcuts:
+                    yield from ordered
+                else:  # Two ways to break symmetry could contradict each other.
                     self.features.append({k: rename(x) for k, x in binder.features.items()})
             yield from self._open(refuted, outermost=False)
 

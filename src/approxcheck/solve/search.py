@@ -4,7 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
+from approxcheck.core.shortcuts import ALL, NONE, Shortcut, Shortcuts
 from approxcheck.logic import smtlib
 from approxcheck.logic.arithmetic import whole
 from approxcheck.logic.boolean import FALSE, TRUE, all_, not_, truth
@@ -77,12 +79,12 @@ class Model:
 
 
 class Search:
-    """Answers queries over one generation of terms. Without `optimize`, it takes no shortcuts."""
+    """Answers queries over one generation of terms."""
 
-    def __init__(self, optimize: bool = True, context: Context | None = None) -> None:
-        self.optimize = optimize
+    def __init__(self, shortcuts: Shortcuts = ALL, context: Context | None = None) -> None:
+        self.shortcuts = shortcuts
         self.context, self._lemmas = context or Context(), lemmas.Lemmas()
-        circuits = Circuits() if optimize else None
+        circuits = Circuits() if Shortcut.COUNTING_CIRCUITS in shortcuts else None
         self._translations = [Translation(self.context, ints, circuits) for ints in (False, True)]
         self.linear, self.expanded = Linear(self.context, False, circuits), Expansion()
         self._skeleton = Skeleton(self.context, False, circuits)
@@ -99,19 +101,20 @@ class Search:
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
     ) -> Model | None:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
-        if not self.optimize:
-            return self._model(
-                iter([Case(formula, _NO_STRUCTURE, {})]), effort, skeleton_first=False
-            )
-        if effort or not (parts := splitting.by_conjunct(formula, structure)):
-            return self._model(splitting.by_counter(formula, structure), effort)
+        parts = [] if effort else splitting.by_conjunct(formula, structure)
+        if not (parts and Shortcut.CONJUNCT_CASES in self.shortcuts):
+            return self._model(self._cases(formula, structure), effort)
         with suppress(Undecided):
-            return self._model(splitting.by_counter(formula, structure), _BEFORE_SPLITTING)
-        return self._model(
-            (case for part in parts for case in splitting.by_counter(*part)),
-            0,
-            skeleton_first=False,
-        )
+            return self._model(self._cases(formula, structure), _BEFORE_SPLITTING)
+        cases = (case for part in parts for case in self._cases(*part))
+        return self._model(cases, 0, skeleton_first=False)
+
+    def _cases(self, formula: Term, structure: Structure) -> Iterator[Case]:
+        if not self.shortcuts:
+            return iter([Case(formula, structure, {})])
+        if structure.counters and Shortcut.COUNTER_CASES not in self.shortcuts:
+            structure = replace(structure, counters=[])
+        return splitting.by_counter(formula, structure)
 
     def _model(
         self, cases: Iterator[Case], effort: int, skeleton_first: bool = True
@@ -129,22 +132,27 @@ class Search:
         return None
 
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
-        quantifiers = Quantifiers(self.optimize)
-        formula = self.expanded(formula) if self.optimize else formula
+        quantifiers = Quantifiers(self.shortcuts)
+        expands = formula.mask & NONLINEAR and Shortcut.POLYNOMIALS in self.shortcuts
+        formula = self.expanded(formula) if expands else formula
         facts = [formula, *quantifiers.start(formula)]
         terms = postorder(facts, _outside_quantifiers if formula.mask & QUANTIFIED else None)
-        facts += symmetry.renamings(structure.sorts, [*quantifiers.features, *structure.features])
-        facts += self._lemmas.about(terms) if self.optimize else ()
+        if structure.sorts and Shortcut.SORT_SYMMETRY in self.shortcuts:
+            features = [*quantifiers.features, *structure.features]
+            facts += symmetry.renamings(structure.sorts, features)
+        facts += self._lemmas.about(terms) if Shortcut.SUM_LEMMAS in self.shortcuts else ()
         mask = all_(facts).mask
-        is_simple = self.optimize and not mask & NONLINEAR
-        if self.optimize and any(each.op in (PRODUCT, QUOTIENT) for each in terms):
+        is_simple = self.shortcuts and not mask & NONLINEAR
+        if expands and any(each.op in (PRODUCT, QUOTIENT) for each in terms):
             with Solver(self.context, {**LINEAR, "rlimit": effort}) as solver:
                 solver.add(self.linear, facts)
                 if not solver.check():
                     return None
         options = {**(LINEAR if is_simple else {}), "rlimit": effort}
         # Reals are much easier than integers, and having no real model settles the matter.
-        for integers in [False, True] if is_simple else [bool(mask & INTEGER)]:
+        has_integers = bool(mask & INTEGER)
+        relaxes = is_simple and has_integers and Shortcut.REALS_FIRST in self.shortcuts
+        for integers in [False, True] if relaxes else [has_integers]:
             with Solver(self.context, options) as solver:
                 found = self._refine(solver, self._translations[integers], facts, quantifiers)
             if found is _NEEDS_ELIMINATION:
@@ -158,12 +166,14 @@ class Search:
         record = Counter[bool]() if self.skeleton_record is None else self.skeleton_record
         if not formula.mask & (NUMERIC | QUANTIFIED) or record[False] > 3 + 3 * record[True]:
             return False
+        if Shortcut.BOOLEAN_FIRST not in self.shortcuts:
+            return False
         is_settled = False
         with (
             Solver(self.context, {**LINEAR, "rlimit": _SKELETON_EFFORT}) as solver,
             suppress(Undecided),
         ):
-            solver.add(self._skeleton, [formula, *Quantifiers(optimize=False).start(formula)])
+            solver.add(self._skeleton, [formula, *Quantifiers(NONE).start(formula)])
             is_settled = not solver.check()
         record[is_settled] += 1
         return is_settled

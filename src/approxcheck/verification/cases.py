@@ -35,7 +35,7 @@ class Cases:
 
     def __init__(self, problem: Problem, sizes: Sizes, way: Way, context: Context | None) -> None:
         self.problem, self.sizes, self.way = problem, sizes, way
-        self.search = Search(problem.settings.optimize, context)
+        self.search = Search(problem.settings.shortcuts, context)
         self._stack = Stack(self.search) if way == "paths" else None
         self._plan = Plan(unseen=problem.unseen)
         self._merged: Instance | None = None
@@ -157,9 +157,9 @@ class Cases:
         return False
 
     def _encodings(self) -> Iterator[Encoding]:
-        claim, optimize = self.problem.claim, self.problem.settings.optimize
+        claim, shortcuts = self.problem.claim, self.problem.settings.shortcuts
         start = self.encode_with(
-            claim, self.sizes, self._plan, self._is_impossible, optimize, self.problem.real_runs
+            claim, self.sizes, self._plan, self._is_impossible, shortcuts, self.problem.real_runs
         ).start()
         if self._stack:
             yield from paths(start, self._stack.is_impossible)

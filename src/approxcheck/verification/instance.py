@@ -6,6 +6,7 @@ from functools import cached_property
 
 from approxcheck.basics.errors import InternalError, TooLarge
 from approxcheck.core.nodes import shown
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.data.results import Counterexample
 from approxcheck.encode import decode
 from approxcheck.encode.claims import Encoding
@@ -111,7 +112,8 @@ class Instance:
     def hold_together(self, keys: Sequence[Key]) -> bool:
         """Whether a quick attempt proves all the goals at once. False says nothing."""
         settings = self.problem.settings
-        if not settings.optimize or settings.cross_check or keys[0].role in ("unreached", "ends"):
+        is_wanted = not settings.cross_check and Shortcut.SHARED_QUERIES in settings.shortcuts
+        if not is_wanted or keys[0].role in ("unreached", "ends"):
             return False
         ways = [each.formula for key in keys for each in self.encoding.failures.get(key, ())]
         with suppress(Undecided, TooLarge):

@@ -7,6 +7,7 @@ from typing import Literal
 
 from approxcheck.basics.errors import ApproxcheckError, TooLarge
 from approxcheck.core.claims import Definition
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.core.unseen import Unseen, unseen_orders
 from approxcheck.data.results import Counterexample
 from approxcheck.obligations.goals import Key, obligations_of
@@ -33,12 +34,13 @@ class Problem:
 
     @cached_property
     def unseen(self) -> Unseen:
-        return unseen_orders(self.claim) if self.settings.optimize else Unseen()
+        return unseen_orders(self.claim, self.settings.shortcuts)
 
     @property
     def has_paths(self) -> bool:
         """Whether following one path at a time is a second way to decide the goals."""
-        return self.settings.optimize and not self.settings.cross_check and self.claim.has_paths
+        is_possible = self.claim.has_paths and not self.settings.cross_check
+        return is_possible and Shortcut.PATHS in self.settings.shortcuts
 
     def pack(self) -> bytes:
         """Pickled once, so that a worker can tell cheaply that it has seen it."""

@@ -4,6 +4,8 @@ looking past the bounds or at the hints.
 
 from dataclasses import dataclass
 
+from approxcheck.core.shortcuts import ALL, Shortcuts
+
 DEFAULT_TIMEOUT = 300.0
 DEFAULT_MEMORY_MB = 2000
 
@@ -11,7 +13,7 @@ DEFAULT_MEMORY_MB = 2000
 @dataclass(frozen=True)
 class Settings:
     timeout: float = DEFAULT_TIMEOUT  # Seconds for one claim.
-    optimize: bool = True
+    shortcuts: Shortcuts = ALL
     cross_check: bool = False
     budget: float | None = None  # Seconds for one claim, in which to raise its bounds.
     hunt: float | None = None  # Seconds for one claim, in which to run it past its bounds.

@@ -126,7 +126,7 @@ class Comparison:
         left_out = [x for x, holds in truths if x.word == "ensures" and holds is not False]
         body = tuple(x for x in self.claim.body if x not in left_out and type(x) is not n.Return)
         search = jobs.cases_of(self.problem, scenario.sizes, "exact").search
-        run = PinnedRun(replace(self.claim, body=body), scenario, self.problem.settings.optimize)
+        run = PinnedRun(replace(self.claim, body=body), scenario, self.problem.settings.shortcuts)
         with suppress(Undecided):
             for what, formula in run.expectations(ending.variables):
                 if not search.model(formula, effort=_SOLVER_STEPS):

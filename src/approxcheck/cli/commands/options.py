@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.verification.settings import DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -72,6 +73,13 @@ _SOLVING = [
         help="The memory cap for each worker.",
     ),
     click.option("--no-optimize", is_flag=True, help="Use the plain encoding, without shortcuts."),
+    click.option(
+        "--no-shortcut",
+        type=click.Choice([each.value for each in Shortcut]),
+        multiple=True,
+        metavar="NAME",
+        help="Leave out this one shortcut.",
+    ),
 ]
 
 

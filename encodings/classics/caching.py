@@ -35,10 +35,7 @@ def least_recently_used(requests: list[Page], k: Size) -> int:
     return count
 
 
-@algorithm(Page=3, requests=6, k=2, expect="failed")
-def least_recently_used_overstated(requests: list[Page], k: Size) -> int:
-    """Going round k + 1 pages makes it miss every time."""
-    requires(k >= 1)
-    count = misses(requests, k)
-    ensures(minimizes(count, among=[fewest_misses(requests, k)], within=1.4), "ratio")
-    return count
+least_recently_used_overstated = least_recently_used.replacing(
+    "within=k", "within=1.4", expect="failed"
+)
+"""Going round k + 1 pages makes it miss every time."""

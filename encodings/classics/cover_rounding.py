@@ -40,13 +40,8 @@ def vertex_cover(E: Needs, w: Weights) -> set[Pick]:
     return C
 
 
-@algorithm(Pick=3, expect="failed")
-def vertex_cover_overstated(E: Needs, w: Weights) -> set[Pick]:
-    """On one edge, 1/2 at each end is optimal, though it is no vertex of the polytope."""
-    requires(all(len(e) == 2 for e in E) and all(w[p] >= 0 for p in Pick))
-    C = rounded(E, w, 2)
-    ensures(near_optimal(E, w, C, 1.9), "ratio")
-    return C
+vertex_cover_overstated = vertex_cover.replacing("C, 2)", "C, 1.9)", expect="failed", Pick=3)
+"""On one edge, 1/2 at each end is optimal, though it is no vertex of the polytope."""
 
 
 def frequency(needs: Needs) -> int:
@@ -63,10 +58,7 @@ def set_cover(needs: Needs, w: Weights) -> set[Pick]:
     return C
 
 
-@algorithm(Pick=3, expect="failed")
-def set_cover_overstated(needs: Needs, w: Weights) -> set[Pick]:
-    """One element in three sets can have a third from each."""
-    requires(all(needs) and all(w[p] >= 0 for p in Pick))
-    C = rounded(needs, w, frequency(needs))
-    ensures(near_optimal(needs, w, C, 2.9), "ratio")
-    return C
+set_cover_overstated = set_cover.replacing(
+    "C, frequency(needs))", "C, 2.9)", expect="failed", Pick=3
+)
+"""One element in three sets can have a third from each."""

@@ -59,12 +59,7 @@ def envy_cycles(worth: Worth) -> Shares:
     return A
 
 
-@algorithm(Agent=2, Good=3, expect="failed")
-def envy_cycles_overstated(worth: Worth) -> Shares:
-    """Taking away some good ends the envy, but not just any: it is not EFX."""
-    requires(Agent and all(x >= 0 for x in worth.values()))
-    A = shared_out(worth)
-    ensures(
-        all(all(but_for_a_good(worth, A, i, j)) for j in Agent for i in enviers(worth, A, j)), "EFX"
-    )
-    return A
+envy_cycles_overstated = envy_cycles.replacing("any(", "all(").replacing(
+    "EF1", "EFX", expect="failed", Agent=2
+)
+"""Taking away some good ends the envy, but not just any: it is not EFX."""

@@ -74,10 +74,5 @@ def scheme(value: list[Real], weight: list[Real], capacity: Real) -> set[int]:
     return taken
 
 
-@algorithm(value=2, expect="failed")
-def scheme_overstated(value: list[Real], weight: list[Real], capacity: Real) -> set[int]:
-    """A small value is rounded to nothing."""
-    requires(len(value) == len(weight) and is_instance(value, weight, capacity) and any(value))
-    taken = best_when_rounded(value, weight, capacity, 1 / 2)
-    ensures(maximizes(total(value, taken), values(value, weight, capacity), within=1.2), "ratio")
-    return taken
+scheme_overstated = scheme.replacing("within=2", "within=1.2", expect="failed")
+"""A small value is rounded to nothing."""

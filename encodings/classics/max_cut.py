@@ -46,13 +46,8 @@ def by_coin(w: Weights) -> set[Vertex]:
     return side
 
 
-@algorithm(Vertex=3, expect="failed")
-def by_coin_overstated(w: Weights) -> set[Vertex]:
-    """One edge is cut only half the time."""
-    requires(is_graph(w))
-    side = random_side()
-    ensures(maximizes(expected(across(w, side)), among=cuts(w), within=1.9), "ratio")
-    return side
+by_coin_overstated = by_coin.replacing("within=2", "within=1.9", expect="failed", Vertex=3)
+"""One edge is cut only half the time."""
 
 
 def local_optimum(w: Weights) -> set[Vertex]:
@@ -71,10 +66,5 @@ def local_search(w: Weights) -> set[Vertex]:
     return side
 
 
-@algorithm(Vertex=4, expect="failed")
-def local_search_overstated(w: Weights) -> set[Vertex]:
-    """It can stop short on a path or a cycle of four."""
-    requires(is_graph(w))
-    side = local_optimum(w)
-    ensures(maximizes(across(w, side), among=cuts(w), within=1.4), "ratio")
-    return side
+local_search_overstated = local_search.replacing("within=2", "within=1.4", expect="failed")
+"""It can stop short on a path or a cycle of four."""

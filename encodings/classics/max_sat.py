@@ -49,13 +49,8 @@ def by_coin(F: Formula) -> Assignment:
     return x
 
 
-@algorithm(Var=1, F=1, expect="failed")
-def by_coin_overstated(F: Formula) -> Assignment:
-    """A clause of one literal holds only half the time."""
-    requires(all(F))
-    x = tossed()
-    ensures(maximizes(expected(satisfied(F, x)), among=rivals(F), within=1.9), "ratio")
-    return x
+by_coin_overstated = by_coin.replacing("within=2", "within=1.9", expect="failed", Var=1, F=1)
+"""A clause of one literal holds only half the time."""
 
 
 @algorithm(Var=2, F=2)
@@ -66,12 +61,8 @@ def by_rounding(F: Formula) -> Assignment:
     return x
 
 
-@algorithm(Var=2, F=1, expect="failed")
-def by_rounding_overstated(F: Formula) -> Assignment:
-    """Two literals at 1/2 each are optimal, and satisfy their clause three times in four."""
-    x = rounded(F)
-    ensures(maximizes(expected(satisfied(F, x)), among=rivals(F), within=1.3), "ratio")
-    return x
+by_rounding_overstated = by_rounding.replacing("1 / (1 - 1 / e)", "1.3", expect="failed", F=1)
+"""Two literals at 1/2 each are optimal, and satisfy their clause three times in four."""
 
 
 @algorithm(Var=2, F=2)
@@ -82,9 +73,5 @@ def better_of_both(F: Formula) -> Assignment:
     return x
 
 
-@algorithm(Var=2, F=1, expect="failed")
-def better_of_both_overstated(F: Formula) -> Assignment:
-    """Both can miss the same clause."""
-    x = max(tossed(), rounded(F), key=lambda x: satisfied(F, x))
-    ensures(maximizes(expected(satisfied(F, x)), among=rivals(F), within=1.05), "ratio")
-    return x
+better_of_both_overstated = better_of_both.replacing("4 / 3", "1.05", expect="failed", F=1)
+"""Both can miss the same clause."""

@@ -33,9 +33,5 @@ def ranking(wants: list[set[Good]]) -> set[Good]:
     return sold
 
 
-@algorithm(Good=3, wants=3, expect="failed")
-def ranking_overstated(wants: list[set[Good]]) -> set[Good]:
-    """4/3 holds for two goods. With three, a triangle of wants gives 18/13."""
-    sold = sold_by_rank(wants)
-    ensures(maximizes(expected(len(sold)), among=matchings(wants), within=4 / 3), "ratio")
-    return sold
+ranking_overstated = ranking.replacing("1 / (1 - 1 / e)", "4 / 3", expect="failed")
+"""4/3 holds for two goods. With three, a triangle of wants gives 18/13."""

@@ -24,10 +24,5 @@ def randomized(price: Size, days: Nat) -> int:
     return cost
 
 
-@algorithm(price=5, expect="failed")
-def randomized_overstated(price: Size, days: Nat) -> int:
-    """The ratio is met exactly on every input, and passes 1.45 at a price of 4."""
-    requires(price >= 1)
-    cost = paid(price, days)
-    ensures(minimizes(expected(cost), among=[days, price], within=1.45), "ratio")
-    return cost
+randomized_overstated = randomized.replacing("within=ratio", "within=1.45", expect="failed")
+"""The ratio is met exactly on every input, and passes 1.45 at a price of 4."""

@@ -33,10 +33,7 @@ def terminals_only(d: Distances, terminals: set[Point]) -> Real:
     return cost
 
 
-@algorithm(Point=4, expect="failed")
-def terminals_only_overstated(d: Distances, terminals: set[Point]) -> Real:
-    """Three terminals round a hub give 4/3."""
-    requires(len(terminals) >= 2 and is_metric(Point, d))
-    cost = spanning_cost(d, terminals)
-    ensures(near_optimal(d, terminals, cost, 1.3), "ratio")
-    return cost
+terminals_only_overstated = terminals_only.replacing(
+    "2 - 2 / len(terminals)", "1.3", expect="failed"
+)
+"""Three terminals round a hub give 4/3."""

@@ -41,10 +41,5 @@ def greedy(f: Worth, k: Size) -> set[Item]:
     return S
 
 
-@algorithm(Item=3, k=2, expect="failed")
-def greedy_overstated(f: Worth, k: Size) -> set[Item]:
-    """The first item can take half of each of the best two, which gives 4/3."""
-    requires(1 <= k <= len(Item) and has_diminishing_returns(f))
-    S = greedily(f, k)
-    ensures(near_optimal(f, k, S, 1.3), "ratio")
-    return S
+greedy_overstated = greedy.replacing("1 / (1 - (1 - 1 / k) ** k)", "1.3", expect="failed", Item=3)
+"""The first item can take half of each of the best two, which gives 4/3."""

@@ -40,13 +40,8 @@ def double_tree(d: Distances) -> list[City]:
     return tour
 
 
-@algorithm(City=4, expect="failed")
-def double_tree_overstated(d: Distances) -> list[City]:
-    """Four cities already give 3/2."""
-    requires(City and is_metric(City, d))
-    tour = round_the_tree(d)
-    ensures(minimizes(tour_length(d, tour), among=tour_lengths(City, d), within=1.4), "ratio")
-    return tour
+double_tree_overstated = double_tree.replacing("within=2", "within=1.4", expect="failed", City=4)
+"""Four cities already give 3/2."""
 
 
 def cheapest_pairing(d: Distances, cities: set[City]) -> Roads:
@@ -82,10 +77,5 @@ def christofides(d: Distances) -> list[City]:
     return tour
 
 
-@algorithm(City=4, expect="failed")
-def christofides_overstated(d: Distances) -> list[City]:
-    """It is not optimal even on four cities."""
-    requires(City and is_metric(City, d))
-    tour = tree_and_matching(d)
-    ensures(minimizes(tour_length(d, tour), among=tour_lengths(City, d), within=1.2), "ratio")
-    return tour
+christofides_overstated = christofides.replacing("3 / 2", "1.2", expect="failed")
+"""It is not optimal even on four cities."""

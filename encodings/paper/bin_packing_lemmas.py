@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from bin_packing import (
+from bin_packing_definitions import (
     Bin,
     Bins,
     Item,

@@ -1,6 +1,6 @@
 """Section 8: bin packing in linear time, with the small and the large items kept in two sets."""
 
-from bin_packing import (
+from bin_packing_definitions import (
     Bin,
     Bins,
     Item,

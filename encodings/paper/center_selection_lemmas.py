@@ -1,6 +1,6 @@
 """The lemmas of section 6."""
 
-from center_selection import Metric, Point, distance, is_metric, radius, spread
+from center_selection_definitions import Metric, Point, distance, is_metric, radius, spread
 
 from approxcheck import Nat, Real, ensures, hint, lemma, requires, subsets
 

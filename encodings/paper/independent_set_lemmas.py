@@ -1,6 +1,15 @@
 """The lemmas of section 4."""
 
-from independent_set import Edges, Vertex, inv_iv, is_graph, iv, max_degree, near_optimal, neighbors
+from independent_set_definitions import (
+    Edges,
+    Vertex,
+    inv_iv,
+    is_graph,
+    iv,
+    max_degree,
+    near_optimal,
+    neighbors,
+)
 
 from approxcheck import ensures, hint, lemma, requires, subsets, union
 

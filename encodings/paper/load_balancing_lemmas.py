@@ -1,6 +1,6 @@
 """The lemmas of section 5. Job j of the paper is t[j - 1]."""
 
-from load_balancing import is_sorted, lb, loads, makespan, min_arg
+from load_balancing_definitions import is_sorted, lb, loads, makespan, min_arg
 
 from approxcheck import Nat, Real, ensures, functions, hint, lemma, requires, union
 

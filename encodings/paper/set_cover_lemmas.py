@@ -1,6 +1,17 @@
 """The lemmas of section 7."""
 
-from set_cover import Element, H, Prices, Sets, W, cost, harmonic_prices, min_arg, near_optimal, sc
+from set_cover_definitions import (
+    Element,
+    H,
+    Prices,
+    Sets,
+    W,
+    cost,
+    harmonic_prices,
+    min_arg,
+    near_optimal,
+    sc,
+)
 
 from approxcheck import Real, Size, ensures, hint, lemma, requires, subsets, union
 

@@ -52,8 +52,8 @@ def test_both_modes_agree_on_every_encoding(claim):
 def test_mutants_are_caught_or_harmless(claim, figures):
     everything, tally = list(mutation.mutants(claim)), Counter()
     random.Random(0).shuffle(everything)
-    for description, text in everything:
-        if not (mutant := mutation.load(claim, text)):
+    for description, texts in everything:
+        if not (mutant := mutation.load(claim, texts)):
             tally["refused"] += 1
             continue
         found = statuses(mutant := small(mutant))

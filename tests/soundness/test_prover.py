@@ -34,8 +34,9 @@ def broken(claim):
 def test_no_caught_mutant_is_proved(claim, figures):
     everything, caught = list(mutation.mutants(claim)), 0
     random.Random(0).shuffle(everything)
-    for description, text in everything:
-        mutant = mutation.load(claim, re.sub(r"\bhint\(.*", "pass", text))
+    for description, texts in everything:
+        unhinted = {name: re.sub(r"\bhint\(.*", "pass", text) for name, text in texts.items()}
+        mutant = mutation.load(claim, unhinted)
         if mutant and (keys := broken(small(mutant))):
             (gap,) = gaps(mutant, keys[:1], hasty=not SOAK).values()
             assert gap, description

@@ -35,11 +35,14 @@ def spec_file(folder, text, name="spec.py"):
 
 
 def edited(folder, original, *replacements):
-    """A copy of one of the project's specs, with the first occurrence of each old text replaced."""
-    text = (ROOT / original).read_text(encoding="utf-8")
+    """A copy of one of the project's specs and of its definitions, with the first occurrence of
+    each old text replaced.
+    """
+    files = [spec := ROOT / original, *spec.parent.glob(f"{spec.stem}_definitions.py")]
+    texts = {each.name: each.read_text(encoding="utf-8") for each in files}
     for old, new in replacements:
-        assert old in text, old
-        text = text.replace(old, new, 1)
-    path = folder / original.rpartition("/")[2]
-    path.write_text(text, encoding="utf-8")
-    return path
+        name = next(name for name in texts if old in texts[name])
+        texts[name] = texts[name].replace(old, new, 1)
+    for name, text in texts.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder / spec.name

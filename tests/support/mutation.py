@@ -68,21 +68,27 @@ def _changes(node):
 
 
 def mutants(claim):
-    """Each mutant's description and text."""
-    tree = ast.parse(claim.span.source.text)
-    functions = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
-    for node in list(_code(functions[claim.name.partition("::")[2]], functions)):
+    """Each mutant's description, and the texts of its files."""
+    trees = {each.name: ast.parse(each.text) for each in claim.sources if not each.is_own}
+    defined = (node for tree in trees.values() for node in tree.body)
+    functions = {node.name: node for node in defined if isinstance(node, ast.FunctionDef)}
+    own = (
+        x for x in trees[claim.span.source.name].body if getattr(x, "name", "") == claim.function
+    )
+    for node in list(_code(next(own), functions)):
         for field, value in _changes(node):
             old = getattr(node, field)
             setattr(node, field, value)
-            yield f"{claim.name}, line {node.lineno}: {ast.unparse(node)}", ast.unparse(tree)
+            texts = {name: ast.unparse(tree) for name, tree in trees.items()}
+            yield f"{claim.name}, line {node.lineno}: {ast.unparse(node)}", texts
             setattr(node, field, old)
 
 
-def load(claim, text):
-    """The claim in the changed text, or None if the change is not well typed."""
-    texts = {each.name: each.text for each in claim.sources} | {claim.span.source.name: text}
+def load(claim, texts):
+    """The claim in the changed texts, or None if the change is not well typed."""
     try:
-        return load_texts(Path(claim.span.source.path), texts).claims[claim.name.partition("::")[2]]
+        return load_texts(Path(claim.span.source.path), texts, claim.function).claims[
+            claim.function
+        ]
     except SpecError:
         return None

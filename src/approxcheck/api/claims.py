@@ -25,7 +25,7 @@ from approxcheck.data.results import ClaimResult
 from approxcheck.data.values import thaw
 from approxcheck.formats.from_networkx import graph_inputs, is_graph
 from approxcheck.language.cells import spec_of
-from approxcheck.language.loader import load_spec, load_texts
+from approxcheck.language.loader import load_spec, load_texts, with_text_replaced
 from approxcheck.obligations.sizes import Sizes
 from approxcheck.replay.execution import execute
 from approxcheck.solve.pool import Pool
@@ -121,7 +121,18 @@ class Claim:
 
     def without(self, *labels: str, expect: str = "verified", **bounds: int) -> "Claim":
         """The same claim less the invariants with these labels."""
-        caller = sys._getframe(1)
+        return self._variant(lambda claim: variants.without(claim, labels), expect, bounds)
+
+    def replacing(
+        self, old: str, new: str, /, *, expect: str = "verified", **bounds: int
+    ) -> "Claim":
+        """The same claim with one piece of its text replaced, such as its ratio."""
+        return self._variant(lambda claim: with_text_replaced(claim, old, new), expect, bounds)
+
+    def _variant(
+        self, change: Callable[[Definition], Definition], expect: str, bounds: Mapping[str, int]
+    ) -> "Claim":
+        caller = sys._getframe(2)
         if caller.f_code.co_name == "<module>":  # In an imported spec, the variant has a name.
             with suppress(ApproxcheckError):
                 for claim in load(caller.f_code.co_filename).values():
@@ -132,8 +143,7 @@ class Claim:
             raise UsageError(f"`{expect}` is not a verdict. Choose from: {', '.join(VERDICTS)}.")
 
         def read() -> Definition:
-            fewer = variants.with_bounds(variants.without(self.definition, labels), bounds)
-            return replace(fewer, expected=expect)
+            return replace(variants.with_bounds(change(self.definition), bounds), expected=expect)
 
         return Claim(read()) if type(self) is Claim else _Variant(read)
 

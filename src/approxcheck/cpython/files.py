@@ -57,7 +57,7 @@ class File(dict[str, Any]):
             case ast.ImportFrom(module, aliases):
                 for alias in aliases:
                     self.own[alias.asname or alias.name] = partial(self._member, module, alias.name)
-            case ast.Assign(_, ast.Call(ast.Attribute(_, "without"))):
+            case ast.Assign(_, ast.Call(ast.Attribute(_, "without" | "replacing"))):
                 pass
             case (
                 ast.ClassDef(name)

@@ -74,7 +74,7 @@ class Text:
             "__thawed": words.thawed,
             "__walk": self._walk,
         }
-        self._files = Files(claim.sources, hooks)
+        self._files = Files((*claim.sources, claim.module.source), hooks)
 
     @cached_property
     def _node(self) -> ast.FunctionDef:

@@ -4,7 +4,8 @@ import ast
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
+from itertools import pairwise
 from pathlib import Path
 
 from approxcheck.basics.errors import UsageError, nearest
@@ -80,8 +81,30 @@ def cited_lemma(hinted: Definition, citation: Helper) -> Definition:
     return load_texts(path, _texts(hinted), name).claims[name]
 
 
+def with_text_replaced(claim: Definition, old: str, new: str) -> Definition:
+    """The claim read again, with one piece of its function's text replaced."""
+    source, name = claim.module.source, claim.function
+    if claim.kind == "lemma":  # A hint cites a lemma by its function, which must mean one thing.
+        raise UsageError("only an algorithm's text can be replaced. Write the lemma out.")
+    node = next(each for each in parse_unchecked(source).body if defined_name(each) == name)
+    assert isinstance(node, ast.FunctionDef)
+    start = node.body[ast.get_docstring(node) is not None].lineno - 1
+    lines = list(source.lines)
+    if (times := (body := "\n".join(lines[start : node.end_lineno])).count(old)) != 1:
+        problem = f"the body of `{name}` has `{old}` {times} times"
+        raise UsageError(f"{problem}. Give a piece that it has exactly once.")
+    if "\n" in old + new:
+        raise UsageError("a replacement must keep the lines as they are. Stay within one.")
+    lines[start : node.end_lineno] = body.replace(old, new).split("\n")
+    texts = _texts(claim) | {source.name: "\n".join(lines)}
+    changed = _Files(texts).load(Path(source.path), name).claims[name]
+    changed = variants.without(changed, claim.dropped)
+    return replace(changed, name=claim.name, bounds={**changed.bounds, **claim.bounds})
+
+
 def _texts(claim: Definition) -> dict[str, str]:
-    return {source.name: source.text for source in claim.sources if not source.is_own}
+    """Its own file comes last, as that has any replacement in it."""
+    return {x.name: x.text for x in (*claim.sources, claim.module.source) if not x.is_own}
 
 
 def _tolerantly(files: Callable[[], "_Files"], path: Path, needed: str | None) -> Spec:
@@ -137,6 +160,7 @@ class _Reader:
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
         self.sorts: set[str] = set()
+        self.docs: dict[ast.stmt, str] = {}  # The string that follows a statement, if one does.
         self.starred: dict[str, Meaning] = {}  # The file's own names win over these.
 
     def read(self, body: list[ast.stmt], only: str | None) -> Spec:
@@ -144,6 +168,10 @@ class _Reader:
         self.module.only_hint = self.files.only_hint
         for node in body:
             self._check_and_collect(node)
+        for node, after in pairwise(body):
+            match after:
+                case ast.Expr(ast.Constant(str() as doc)):
+                    self.docs[node] = doc
         own = self.pending.keys() | self.spec.names.keys()
         self.spec.names |= {x: each for x, each in self.starred.items() if x not in own}
         claims = {x: node for x, node in self.pending.items() if self._is_claim(node)}
@@ -298,7 +326,7 @@ class _Reader:
             case ast.FunctionDef(decorator_list=[*decorators]):
                 known = replace(self.module, define=None)
                 return not all(helpers.is_cache(each, known) for each in decorators)
-            case ast.Assign(_, ast.Call(ast.Attribute(_, "without"))):
+            case ast.Assign(_, ast.Call(ast.Attribute(_, "without" | "replacing"))):
                 return True
         return False
 
@@ -310,7 +338,9 @@ class _Reader:
             )
             if self.module.noted and any(map(is_refused, named)):
                 return None
-            return replace(self._variant(node.value), name=qualified, span=self.module.span(node))
+            claim = self._variant(node.value)
+            doc = self.docs.get(node, claim.doc)
+            return replace(claim, name=qualified, doc=doc, span=self.module.span(node))
         assert isinstance(node, ast.FunctionDef)
         decorator = node.decorator_list[-1]
         word = decorator.func if isinstance(decorator, ast.Call) else decorator
@@ -331,26 +361,44 @@ class _Reader:
                         node, f"`{name}` is not a claim above", nearest(name, self.spec.claims)
                     )
                 return claim
-            case ast.Call(ast.Attribute(base, "without"), labels, keywords):
+            case ast.Call(ast.Attribute(base, "without" | "replacing" as how), texts, keywords):
                 claim = self._variant(base)
-                for label in labels:
-                    if not (isinstance(label, ast.Constant) and isinstance(label.value, str)):
-                        self.module.refuse(label, "a label must be a string", "Put it in quotes.")
-                    try:
-                        claim = variants.without(claim, [label.value])
-                    except UsageError as error:
-                        problem, _, advice = str(error).partition("`. ")
-                        self.module.refuse(label, problem + "`", advice)
+                if how == "without":
+                    claim = reduce(self._without, texts, claim)
+                else:
+                    claim = self._replacing(claim, node, list(map(self._string, texts)))
                 known = sorted(variants.bound_names(claim))
                 limits, expected = bounds.read_keywords(keywords, known, self.module)
-                return replace(
-                    variants.with_bounds(claim, limits),
-                    expected=expected or "verified",
-                    sources=self.spec.sources,
-                )
+                claim = variants.with_bounds(claim, limits)
+                return replace(claim, expected=expected or "verified", sources=self.spec.sources)
         self.module.refuse(
             node, "only a claim has variants", 'Write `name = claim.without("label")`.'
         )
+
+    def _without(self, claim: Definition, label: ast.expr) -> Definition:
+        try:
+            return variants.without(claim, [self._string(label, "a label")])
+        except UsageError as error:
+            problem, _, advice = str(error).partition("`. ")
+            self.module.refuse(label, problem + "`", advice)
+
+    def _replacing(self, claim: Definition, call: ast.Call, texts: list[str]) -> Definition:
+        if len(texts) != 2:
+            self.module.refuse(
+                call, "`replacing` takes two strings", "Give the old text and the new."
+            )
+        try:
+            return with_text_replaced(claim, *texts)
+        except SpecError as error:
+            self.module.refuse(call, f"with this replacement, {error.problem}", error.advice)
+        except UsageError as error:
+            problem, _, advice = str(error).rpartition(". ")
+            self.module.refuse(call, problem, advice)
+
+    def _string(self, node: ast.expr, what: str = "this") -> str:
+        if not (isinstance(node, ast.Constant) and isinstance(node.value, str)):
+            self.module.refuse(node, f"{what} must be a string", "Put it in quotes.")
+        return node.value
 
 
 def _gives_way(meaning: Meaning) -> bool:

@@ -70,6 +70,13 @@ def test_splitting_a_goal_loses_no_conjunct(position, monkeypatch):
     assert not holds(text)
 
 
+@pytest.mark.parametrize("goal", ["len(A) != 2 or len(B) != 1", "1 / (len(A) - len(B) - 1) != 0"])
+def test_a_goal_is_not_split_by_the_conjuncts_of_something_true(goal, monkeypatch):
+    monkeypatch.setattr(search, "_BEFORE_SPLITTING", 1)
+    true = "requires(all(i >= 0 for i in range(3)))"
+    assert not holds(lemma("A: set[V], B: set[V]", true, "requires(len(B) > 0)", goal))
+
+
 @pytest.mark.parametrize("value", range(4))
 def test_splitting_on_a_counter_loses_no_value(value):
     text = f"""

@@ -104,7 +104,7 @@ class Encoding(Induction):
         """The structure, with what helps to split this obligation's goal."""
         match self.failures.get(key):
             case [failure]:
-                parts = self.conjuncts.get(failure.goal, ())
+                parts = self.conjuncts.get(failure.goal, ()) if failure.goal else ()
                 features = [*failure.state(), *self.structure.features]
                 return replace(self.structure, features=features, conjuncts=parts)
         return self.structure

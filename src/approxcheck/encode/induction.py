@@ -36,7 +36,7 @@ class Failure:
     despite_ghosts: Callable[[], Term] | None = None
     # A value of the ghosts beyond what the bounds can represent may yet work.
     in_doubt: Callable[[], Term] = lambda: FALSE
-    goal: Term = TRUE  # The contract, if the formula says that it is false.
+    goal: Term | None = None  # The contract, if the formula says that it is false.
     state: Callable[[], list[Features]] = list  # Of the variables that it is false for.
 
 

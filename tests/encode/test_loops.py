@@ -162,6 +162,22 @@ def test_only_a_body_that_commutes_gives_one_result(body, fine):
     assert holds(algorithm("w: dict[V, int]", "ensures(f(w) == f(w))", before=helper)) == fine
 
 
+@pytest.mark.parametrize("last", [0, 1])
+@pytest.mark.parametrize("total", ["s", "t[0]"])
+def test_an_early_return_hides_no_clash_of_infinities(total, last):
+    helper = f"""
+        from math import inf
+        def f():
+            s, t = 0, [0]
+            for k in {{0, 1}}:
+                {total} += inf if k else -inf
+                if k == {last}:
+                    return 1
+            return 0
+    """
+    assert not holds(algorithm("", "ensures(f() == 1)", before=helper))
+
+
 def test_an_early_return_hides_no_error_at_another_member():
     helper = """
         def f(w: dict[V, int]):

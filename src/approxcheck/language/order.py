@@ -5,7 +5,16 @@ from collections.abc import Mapping
 
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import has_adversary
-from approxcheck.core.types import DictType, ListType, Made, SetType, Type, may_be
+from approxcheck.core.types import (
+    DictType,
+    ListType,
+    Made,
+    SetType,
+    Type,
+    is_infinite,
+    may_be,
+    parts,
+)
 from approxcheck.core.walk import (
     Piece,
     assigned_in,
@@ -96,7 +105,9 @@ def commutes(target: n.Pattern, source: n.Expr, body: n.Block, scope: Mapping[st
                 operations.setdefault(name, set()).add(operation)
         read.update(*map(free_names, others))
     is_uniform = all(len(kinds) == 1 for kinds in operations.values()) and len(returned) <= 1
-    return is_uniform and not read & set(operations)
+    # An iteration that returns drops what it has added, which may have made a NaN with another's.
+    may_clash = returned and any(is_infinite(x) for name in operations for x in parts(scope[name]))
+    return is_uniform and not may_clash and not read & set(operations)
 
 
 def _by_own_entry(

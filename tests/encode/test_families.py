@@ -5,7 +5,7 @@ import pytest
 from approxcheck.verification.jobs import instance_of
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
-from tests.support.specs import definition, holds, lemma
+from tests.support.specs import definition, holds, lemma, verify
 
 SPEC = """
 def apart(F: set[set[V]]) -> bool:
@@ -137,3 +137,12 @@ def test_a_large_member_that_is_allowed_is_kept(given):
 )
 def test_an_error_that_needs_a_large_member_is_found(given):
     assert not holds(lemma("E: set[set[V]], x: int", f"requires({given})", "True", V=5))
+
+
+@pytest.mark.parametrize(
+    "body", ["while not ok:\n        pass\n    return True", "return ok or waits(ok)"]
+)
+def test_a_precondition_that_never_ends_on_a_larger_family_is_found(body):
+    given = "requires(waits(len(V) < 3 or disjoint(E)))", "requires(disjoint(E))"
+    text = f"def waits(ok: bool) -> bool:\n    {body}\n" + lemma("E: set[set[V]]", *given, "True")
+    assert verify(text, jobs=1).verdict != "verified"

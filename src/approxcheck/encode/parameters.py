@@ -10,7 +10,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import can_fail
 from approxcheck.core.nodes import Expr
 from approxcheck.core.types import SIZE, DictType, ListType, Made, SetType, Type, may_be
-from approxcheck.core.walk import free_names, within
+from approxcheck.core.walk import free_names, reachable, within
 from approxcheck.encode import families
 from approxcheck.encode.arbitrary import Arbitrary
 from approxcheck.encode.context import Env, Evaluator
@@ -53,7 +53,7 @@ def any_inputs(
 
 
 def _sure_conditions(claim: Definition, name: str) -> tuple[list[Expr], list[Expr]]:
-    """The first preconditions on a parameter, up to one that can raise; and what that one asks of
+    """The first preconditions on a parameter, up to one that can fail; and what that one asks of
     each member alone. An input that they rule out must not be needed to show an error in them.
     """
     conditions: list[Expr] = []
@@ -62,11 +62,19 @@ def _sure_conditions(claim: Definition, name: str) -> tuple[list[Expr], list[Exp
             break
         for part in _conjuncts(statement.test):
             if conditions or name in free_names(part):
-                if can_fail(part):
+                if _is_risky(part):
                     alone = [] if conditions else _of_each_member(part, name)
                     return conditions + _start_of_helper(part), alone
                 conditions.append(part)
     return conditions, []
+
+
+def _is_risky(*tests: Expr) -> bool:
+    """Whether they can raise an error, or never end."""
+    return can_fail(*tests) or any(
+        isinstance(each, n.While) or (isinstance(each, n.Call) and each.helper.is_recursive)
+        for each in reachable(*tests)
+    )
 
 
 def _conjuncts(test: Expr) -> tuple[Expr, ...]:
@@ -76,7 +84,7 @@ def _conjuncts(test: Expr) -> tuple[Expr, ...]:
 def _start_of_helper(test: Expr) -> list[Expr]:
     match test:
         case n.Call(n.Helper(body=(n.Return(result) as end,)) as helper, arguments):
-            if not can_fail(first := _conjuncts(result)[0], *arguments.values()):
+            if not _is_risky(first := _conjuncts(result)[0], *arguments.values()):
                 return [replace(test, helper=replace(helper, body=(replace(end, value=first),)))]
     return []
 
@@ -91,7 +99,7 @@ def _of_each_member(test: Expr, name: str) -> list[Expr]:
             reads = [each for each in inside if isinstance(each, n.Variable) and each.name == name]
             own = [each.container for each in inside if _is_at(each, x)]
             is_flat = not any(isinstance(each, n.Generator | n.Do) for each in inside)
-            if of == name and set(reads) <= set(own if is_flat else ()) and not can_fail(first):
+            if of == name and set(reads) <= set(own if is_flat else ()) and not _is_risky(first):
                 return [replace(test, arguments=(replace(xs, item=first),))]
     return []
 

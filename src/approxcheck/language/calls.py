@@ -363,4 +363,5 @@ def helper_call(function: Function, given: dict[str, Expr], spelled: str, at: Sp
             problem = f"`{name}` does not take {' and '.join(map(build.described, types.values()))}"
             raise SpecError(at, f"{problem}: {error.problem}", error.advice) from None
         raise
-    return Call(helper, {**helper.defaults, **arguments}, spelled, type=helper.result, span=at)
+    arguments |= {x: default for x, default in helper.defaults.items() if x not in arguments}
+    return Call(helper, arguments, spelled, type=helper.result, span=at)

@@ -87,7 +87,7 @@ def _in_steps(
         case ast.Subscript(container, index):
             whole, key = build.present(body.value(container)), body.value(index)
             whole = places.settled(body, whole, steps, hold=bool(done_in(key)))
-            places.forbid_rebinding(body, names_bound(whole)[0], [key])
+            places.forbid_moving(body, whole, [key])
             key = held(body, key, steps)
 
             def lowered(moved: Moved) -> n.Statement:

@@ -106,7 +106,7 @@ class EffectLowering(Body):
                     has_effects or is_moved or not is_definite(argument) or _reads_itself(argument)
                 )
                 arguments[name] = places.settled(self, argument, block, hold)
-                places.forbid_rebinding(self, names_bound(arguments[name])[0], given)
+                places.forbid_moving(self, arguments[name], given[given.index(argument) + 1 :])
             elif has_effects and argument is not call.helper.defaults.get(name):
                 arguments[name] = held(self, argument, block)
         for name in changed:

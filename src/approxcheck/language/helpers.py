@@ -173,10 +173,12 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
             draft = replace(draft, result=result)
         else:
             refuse(draft.span, *_GROWING)
+        vars(draft).update(body=body, result=result, read_late=read_late)
+        if draft.is_recursive and changes:  # Only now can its own calls show what they move.
+            _lower(function, draft, origin)
     finally:
         del drafts[key]
-    depth = _depth(body, draft.span) + (not origin)
-    vars(draft).update(body=body, result=result, depth=depth, read_late=read_late)
+    vars(draft).update(depth=_depth(body, draft.span) + (not origin))
     _check_cache(function, draft)
     if not origin and all(x.helper.body for x in reachable(*body) if isinstance(x, n.Call)):
         drafts[key] = draft

@@ -15,11 +15,11 @@ from approxcheck.core.walk import (
     indices_of,
     names_bound,
     number_of,
-    statements,
 )
 from approxcheck.language import build, locating, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.flow import read_lazily
+from approxcheck.language.moves import Path, moves_in, path_of
 
 Moved = Mapping[str, Expr]  # For a loop's item, the place where a change to it goes.
 
@@ -59,7 +59,8 @@ def settled(body: Body, node: Expr, setup: list[n.Statement], hold: bool = False
         case n.Apply("get", (mapping, key, default)) if build.is_place(node):
             return filled(body, mapping, key, default, setup, "augments", node.span)
         case n.Index(container, index) if build.is_place(container) or not locating.located(node):
-            inner = settled(body, container, setup, hold)
+            inner = settled(body, container, setup, hold or bool(done_in(index)))
+            forbid_moving(body, inner, [index])
             is_held = (hold and number_of(index) is None) or done_in(index)
             return replace(
                 node, container=inner, index=held(body, index, setup) if is_held else index
@@ -86,6 +87,7 @@ def filled(
 ) -> n.Index:
     """The place `mapping[key]`, which gets the default if the key is missing."""
     whole = settled(body, mapping, setup, hold=not all(map(is_definite, (mapping, key, default))))
+    forbid_moving(body, whole, [key, default])
     key = held(body, key, setup)
     default = (
         default
@@ -121,7 +123,7 @@ def update(
     early = held(body, target, setup) if has_effects and kind == "rebinds" else None
     if has_effects:
         if not (early and isinstance(target, n.Variable)):
-            forbid_rebinding(body, name, operands)
+            forbid_moving(body, getattr(target, "container", target) if early else target, operands)
         operands = [held(body, each, setup) for each in operands]
 
     def lowered(moved: Moved) -> n.Statement:
@@ -153,17 +155,16 @@ def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ..
     )
 
 
-def forbid_rebinding(body: Body, name: str, values: list[Expr]) -> None:
-    """The name must still be that of the same object after the values have been worked out."""
+def forbid_moving(body: Body, place: Expr, values: list[Expr], below: Path = ()) -> None:
+    """The place must still hold the same object after the values have been worked out."""
+    (name,), path = names_bound(place), path_of(place) + below
     if item := next((each for each in _live_items(body) if each.name == name), None):
-        for root in build.roots_of(item.place):
-            forbid_rebinding(body, root, values)
+        for each in locating.branches(item.place):
+            forbid_moving(body, each, values, path)
         return
-    for statement in (x for each in values for x in statements(done_in(each))):
-        targets = statement.targets if isinstance(statement, n.Assign) else ()
-        if any(isinstance(each, n.Bind) and each.name == name for each in targets):
-            problem = f"this assigns `{name}` while that is being changed"
-            refuse(statement.span, problem, "Use two statements.")
+    for at in moves_in(tuple(x for each in values for x in done_in(each)), name, path, set()):
+        what = f"may move an item of `{name}`" if path else f"assigns `{name}`"
+        refuse(at, f"this {what} while that is being changed", "Use two statements.")
 
 
 def forbid_moving_items(body: Body, place: n.Place, at: Span, rebinds: bool = False) -> None:

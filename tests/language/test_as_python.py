@@ -1,0 +1,89 @@
+"""A form ends as it does in CPython, or is refused, or warns. A `;` stands between lines."""
+
+import textwrap
+
+import pytest
+
+from approxcheck.core.source import SpecError
+from approxcheck.differences.aliasing import differences
+from approxcheck.differences.defaults import keys_added_by_reading
+from tests.support import cpython
+from tests.support.specs import definition, holds, source
+
+HELPERS = """
+import heapq, random
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+from itertools import chain, count, pairwise
+
+@dataclass
+class Box:
+    items: list[int]
+    n: int = 0
+
+def put(xs, x):
+    xs.append(x)
+
+def swap(xs):
+    xs[0], xs[1] = xs[1], xs[0]
+
+def run(k):
+    return k()
+"""
+START = "rows = [[1, 2], [3]]; grid = [[[1], [2]], [[3], [4]]]; xs = [1, 2, 3]"
+TURN = "def f():;     rows.reverse();     return 0; "
+DOWN = "def f(i):;     if i < 1:;         rows[i].append(f(i + 1));     else:;         {}; "
+DOWN += "    return i; f(0); r = rows"
+SAME = [
+    "def f(x, y=0):;     return x - y; r = f(xs.pop(), xs.pop())",
+    "def f(x=0, y=0):;     return x - y; r = f(y=xs.pop(), x=xs.pop())",
+    "def f(x, ys):;     ys.append(x); f(rows.pop()[0], rows[-1]); r = rows",
+    "i = 0; grid[i][(i := 1)].append(7); r = grid",
+    "i = 0; grid[i][0][(i := 1) - 1] += 7; r = grid",
+    "rows[0].append(rows[1].pop()); r = rows",
+    "b = Box([1]); def f():;     b.n += 1;     return b.n; b.items.append(f()); r = b.items",
+    DOWN.format("rows[i].clear()"),
+    # SAME
+]
+# Each with what the refusal says.
+REFUSED = {
+    "rows.append([4]); rows[-2].extend(rows.pop())": "may move an item",
+    "put(rows[-1], rows.pop()[0])": "may move an item",
+    "rows[-1][0] += rows.pop()[0]": "may move an item",
+    "rows[-1][len(rows.pop()) - 1] = 7": "may move an item",
+    "grid[-1][len(grid.pop()) - 1].append(7)": "may move an item",
+    "ds = [{0: 0}, {1: 1}]; ds[-1].setdefault(5, len(ds.pop()))": "may move an item",
+    "d = {0: [1]}; d.setdefault(1, (d := {2: [2]})[2])": "assigns `d`",
+    "b = Box([1]); def f():;     b.items = [5];     return 0; b.items.append(f())": "may move",
+    TURN + "b = rows[0]; b.append(f())": "may move an item",
+    TURN + "(rows[0] if a else xs).append(f())": "may move an item",
+    DOWN.format("rows.reverse()"): "may move an item",
+    # REFUSED
+}
+
+
+def spec(body, goal="True"):
+    lines = f"requires(a == 1); {START}; {body}; ensures({goal}); return r".replace("; ", "\n")
+    lines = lines if "r = " in body else lines.removesuffix("return r")
+    return f"{HELPERS}\n@algorithm()\ndef claim(a: int):\n{textwrap.indent(lines, '    ')}\n"
+
+
+@pytest.mark.parametrize("body", SAME)
+def test_the_result_is_that_of_cpython(body):
+    result = cpython.Program(source(spec(body))).outcomes("claim", 0, {"a": 1}, False)[0]
+    if isinstance(result, cpython.Raised):
+        assert not holds(spec(body))
+    else:
+        assert holds(spec(body, f"r == {result}")) and not holds(spec(body, f"r != {result}"))
+    assert not differences(definition(spec(body)))
+
+
+@pytest.mark.parametrize("body", REFUSED)
+def test_what_the_core_would_get_wrong_is_refused(body):
+    with pytest.raises(SpecError, match=REFUSED[body]):
+        definition(spec(body))
+
+
+def test_a_key_that_a_default_adds_moves_nothing():
+    assert holds(spec("d = defaultdict(list); d[0] = [4]; d[1].append(d[0].pop())", "d[1] == [4]"))

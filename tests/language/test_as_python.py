@@ -44,6 +44,13 @@ SAME = [
     "rows[0].append(rows[1].pop()); r = rows",
     "b = Box([1]); def f():;     b.n += 1;     return b.n; b.items.append(f()); r = b.items",
     DOWN.format("rows[i].clear()"),
+    "for b in [rows[i] for i in [0, 5]]:;     b.append(7);     break; r = rows",
+    "d = {0: [1]}; for b in [d[i] for i in [0, 5]]:;     b.append(7);     break; r = d",
+    "for b in grid[0]:;     grid.append([]);     b.append(7); r = grid",
+    "ys = [[5, 6]]; r = [b.pop() + c.pop() for b in rows for c in ys]; r = rows + ys",
+    "one = [[1]]; b = random.choice(one); b.append(7); r = one",
+    "ys = [rows[i] for i in range(2)]; ys[0].pop(); r = ys",
+    "random.shuffle(rows); rows[0].pop(); r = len(rows[0] + rows[1])",
     # SAME
 ]
 # Each with what the refusal says.
@@ -56,11 +63,26 @@ REFUSED = {
     "ds = [{0: 0}, {1: 1}]; ds[-1].setdefault(5, len(ds.pop()))": "may move an item",
     "d = {0: [1]}; d.setdefault(1, (d := {2: [2]})[2])": "assigns `d`",
     "b = Box([1]); def f():;     b.items = [5];     return 0; b.items.append(f())": "may move",
-    TURN + "b = rows[0]; b.append(f())": "may move an item",
+    TURN + "b = rows[0]; b.append(f()); r = rows": "may move an item",
     TURN + "(rows[0] if a else xs).append(f())": "may move an item",
     DOWN.format("rows.reverse()"): "may move an item",
+    "ix = [0, 1]; for b in grid[ix[0]]:;     swap(ix);     b.append(7)": "may change `ix` while",
+    "for b in grid[-1]:;     grid.append([[0], [0]]);     b.append(7)": "may change `grid` while",
+    "b = rows[0]; b[0], b = 9, rows[1]; b.append(7); r = rows": "an earlier target",
+    "heapq.heapify(rows); rows[0].append(7)": "cannot be changed",
+    "sorted(rows)[len(rows.pop())].append(7)": "cannot be changed",
     # REFUSED
 }
+WARNED = [
+    "st = [0, 1, 0]; b = min(grid[st.pop()], key=len); b.append(7); r = grid",
+    "old = rows; for b, _ in zip(rows, (rows := [[5], [6]])):;     b.append(7); r = old",
+    "b = random.sample(rows, 1)[0]; b.append(7); r = rows",
+    "d = {0: 0}; for k in d:;     d[k] = 1; for j in d:;     k = j + 1;     d[k] = 1",
+    "i = 0; def f():;     nonlocal i;     i = 2; for i, x in enumerate(xs):;     f(); "
+    "    xs[i] = 9",
+    "ys = [rows[i] for i in range(-1, 2)]; ys[0].append(7); r = ys",
+    # WARNED
+]
 
 
 def spec(body, goal="True"):
@@ -83,6 +105,12 @@ def test_the_result_is_that_of_cpython(body):
 def test_what_the_core_would_get_wrong_is_refused(body):
     with pytest.raises(SpecError, match=REFUSED[body]):
         definition(spec(body))
+
+
+@pytest.mark.parametrize("body", WARNED)
+def test_a_difference_warns(body):
+    claim = definition(spec(body))
+    assert differences(claim) or keys_added_by_reading(claim)
 
 
 def test_a_key_that_a_default_adds_moves_nothing():

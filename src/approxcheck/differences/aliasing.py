@@ -158,6 +158,7 @@ class _Follower(ObjectFollower):
             self.now |= head | jumps["continue"]
         self._jumps.pop()
         self._at_head(loop, walker)
+        self._current.pop(walker.name, None)
         for each in (self.now, jumps["break"]):  # First, as `else` may jump out of an outer loop.
             each.forget(walker.name)
         self.block(loop.otherwise)

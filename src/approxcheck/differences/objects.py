@@ -12,7 +12,15 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import HIDDEN, Expr
 from approxcheck.core.source import Span
 from approxcheck.core.types import Made, may_be
-from approxcheck.core.walk import Piece, children, free_names, names_bound, number_of, within
+from approxcheck.core.walk import (
+    Piece,
+    children,
+    free_names,
+    names_bound,
+    number_of,
+    step_of,
+    within,
+)
 from approxcheck.differences.sharing import ITEM, KEYS, SOURCE, Part, Sharing
 
 LASTING = HIDDEN + "lasting "  # Starts the name of a constant or a default, made only once.
@@ -48,7 +56,7 @@ class ObjectFollower(ABC):
     def __init__(self) -> None:
         self.now = Sharing()
         self.bound: dict[str, str] = {}  # The variables of generators, renamed apart.
-        self._fresh_index: list[str] = []  # It picks an item that it has not picked before.
+        self._fresh: n.Clause | None = None  # Its target has a value that it has not had before.
         self._numbers = count()
         self._acts = cache(self._can_act)
 
@@ -158,7 +166,7 @@ class ObjectFollower(ABC):
                     self.now.link(result.into(ITEM), xs.into(ITEM))
             case n.Index(container, index):
                 with self._values([container, index]) as (xs, _):
-                    is_fresh = isinstance(index, n.Variable) and [index.name] == self._fresh_index
+                    is_fresh = self._fresh and _picks_apart(self._fresh, node)
                     self.link(
                         [result],
                         [] if is_fresh and not self.now.repeats_inside(xs) else slots_in(xs, node),
@@ -185,7 +193,7 @@ class ObjectFollower(ABC):
 
     def _generator(self, node: n.Generator, result: Part) -> None:
         """Two passes show an object that gets in twice, and a change that the next item sees."""
-        outer, (first, *rest) = (self.bound, self._fresh_index), node.clauses
+        outer, (first, *rest) = (self.bound, self._fresh), node.clauses
         names = [name for clause in node.clauses for name in names_bound(clause.target)]
         with self.value(first.source) as source:
             self.bound = self.bound | {name: self.temporary().name for name in names}
@@ -194,7 +202,7 @@ class ObjectFollower(ABC):
                 is_distinct = (
                     is_new and isinstance(first.target, n.Bind) and _is_distinct(first.source.type)
                 )
-                self._fresh_index = names if is_distinct else []
+                self._fresh = first if is_distinct else None
                 self._clauses(node, result)
             self.goes_through(result, source, first.source.type)
             for part in (node.item, *first.tests, *(x for c in rest for x in (c.source, *c.tests))):
@@ -205,7 +213,7 @@ class ObjectFollower(ABC):
                 self.link([result.into(SOURCE)], list(map(Part, read)))
             for name in names:
                 self.now.forget(self.bound[name])
-            self.bound, self._fresh_index = outer
+            self.bound, self._fresh = outer
 
     def _clauses(self, node: n.Generator, result: Part) -> None:
         for clause in node.clauses:
@@ -239,7 +247,7 @@ class ObjectFollower(ABC):
                 self.link([item, item], columns[0] + columns[1])
             case "dict" | "any_dict" | "sorted_by":
                 self.link([item], [pair.into(int(node.op != "sorted_by")) for pair in items])
-            case "min" | "max" | "choose" | "next":
+            case "min" | "max" | "choose" | "draw" | "next":
                 self.link([result], items + given[1:])
             case "min_by" | "max_by":
                 self.link([result], [pair.into(0) for pair in items] + given[1:])
@@ -263,6 +271,18 @@ class ObjectFollower(ABC):
                 ):  # Python lists nothing.
                     with self.value(inner := argument.arguments[0]) as unordered:
                         self.goes_through(result, unordered, inner.type)
+
+
+def _picks_apart(clause: n.Clause, item: n.Index) -> bool:
+    """Whether the clause's values give different items. In a list, -1 and 0 may be one."""
+    if not isinstance(item.index, n.Variable) or [item.index.name] != names_bound(clause.target):
+        return False
+    match clause.source:
+        case n.Apply("range", (start, stop, step)):
+            lowest = number_of(start if step_of(step) > 0 else stop)
+            if lowest is not None and lowest + (step_of(step) < 0) >= 0:
+                return True
+    return isinstance(item.container.type, t.DictType)
 
 
 def _is_distinct(source: t.Type) -> bool:

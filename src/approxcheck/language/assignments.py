@@ -23,17 +23,18 @@ def assign(
         _forbid_ghosts(body, target, value)
     names = [x.id for each in targets for x in singles(each) if isinstance(x, ast.Name)]
     if not any(name in body.followed for name in names):
-        return _copied(body, targets, value, at, keeps)
+        return copied(body, targets, value, at, keeps)
     block, rest = item_names.split_off(body, targets, value)
     for own, each in rest:
-        block += _copied(body, own, each, at, keeps)
+        block += copied(body, own, each, at, keeps)
     for name in names:
         if name in body.followed and body.variables[name] == t.NONE:  # Another path may name one.
             block += (places.bind(body, key_of(name), build.none(at)),)
     return block
 
 
-def _copied(body: Body, targets: list[ast.expr], value: Expr, at: Span, keeps: str | None) -> Block:
+def copied(body: Body, targets: list[ast.expr], value: Expr, at: Span, keeps: str | None) -> Block:
+    """An assignment that makes no name stand for an item."""
     if not all(_is_plain(body, each) for each in targets):
         steps: list[n.Statement] = []
         value = held(body, value, steps)

@@ -10,7 +10,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
-from approxcheck.core.walk import Piece, free_names, is_op, reachable, within
+from approxcheck.core.walk import Piece, free_names, is_op, names_bound, reachable, within
 from approxcheck.language import build
 from approxcheck.language.annotations import ghost_inside
 from approxcheck.language.calls import bind_arguments
@@ -28,6 +28,7 @@ from approxcheck.language.flow import (
     stale_generators,
     usable,
 )
+from approxcheck.language.moves import path_of
 from approxcheck.language.names import Module, Word
 from approxcheck.language.order import unused_orders
 from approxcheck.language.scopes import nested_functions
@@ -44,6 +45,15 @@ class Item:
     name: str
     key: str
     place: Expr
+
+    def is_shifted_by(self, variable: str, depth: int) -> bool:
+        """Whether a change so many indices deep alters an index, or an end that one counts from."""
+        for step in (each for each in within(self.place) if isinstance(each, n.Index)):
+            reads, (*outer, last) = free_names(step.index), path_of(step)
+            is_resized = names_bound(step) == [variable] and len(outer) == depth
+            if variable in reads or (is_resized and last is None and self.key not in reads):
+                return True
+        return False
 
 
 class NamedItem(NamedTuple):
@@ -112,6 +122,13 @@ class Body(ExpressionLowering):
                     f"Give `{name}` its item again after that line, or make it a copy.",
                 )
                 del self.variables[key_of(name)]
+        for walked in self.items if depth >= 0 else ():
+            if walked.is_shifted_by(variable, depth):
+                refuse(
+                    at,
+                    f"this may change `{variable}` while a loop changes its item `{walked.name}`",
+                    "Loop over indices or keys, and change the item through those.",
+                )
 
     def forbid_ghosts(self, node: Piece) -> None:
         for name in sorted(self.ghosts & free_names(node)):

@@ -23,6 +23,7 @@ from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.flow import is_lazy, read_lazily
 from approxcheck.language.names import Function, Module, Word
 from approxcheck.language.statements import BodyLowering
+from approxcheck.language.syntax import shared_names
 
 MAX_CALL_DEPTH = 30
 _MAX_ROUNDS = 12
@@ -130,7 +131,7 @@ def _nested(
         )
     reached, captures, rebinds = [node], set[str](), set[str]()
     for each in reached:
-        rebinds.update(x for y in ast.walk(each) if type(y) is ast.Nonlocal for x in y.names)
+        rebinds |= shared_names(each)
         for name in sorted(scopes.free_in(each)):
             if name in variables:
                 captures.add(name)

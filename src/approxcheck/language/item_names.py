@@ -29,6 +29,7 @@ from approxcheck.language.body import Body, NamedItem
 from approxcheck.language.flow import AN_ITEM, key_of
 from approxcheck.language.places import bind, held
 from approxcheck.language.scopes import variables_of
+from approxcheck.language.syntax import shared_names
 
 
 def worth_following(body: Body, block: Block) -> set[str]:
@@ -48,9 +49,8 @@ def worth_following(body: Body, block: Block) -> set[str]:
 def _sources(body: Body, block: Block) -> dict[str, frozenset[str]]:
     """Each variable that may be given an item, and the variables that it may have that from."""
     own = variables_of(body.function) - body.ghosts - body.parameters.keys()
-    own.difference_update(*body.cached.values())
+    own.difference_update(shared_names(body.function), *body.cached.values())
     for node in ast.walk(body.function):
-        own.difference_update(node.names if isinstance(node, ast.Nonlocal) else ())
         own.difference_update([node.target.id] if isinstance(node, ast.NamedExpr) else ())
     found: dict[str, frozenset[str]] = {}
     for each in statements(block):
@@ -82,9 +82,12 @@ def split_off(
                 steps += picking
         value = _pinned(body, value, steps) if targets[1:] else value
         pairs = [pair for each in targets for pair in _parts(body, each, value, steps)]
-    rest = []
+    rest: list[tuple[list[ast.expr], Expr]] = []
     for target, each in pairs:
         if isinstance(target, ast.Name) and (place := _item_in(body, target, each)):
+            # Items are named first, so an earlier target would see the new one.
+            if any(getattr(x, "id", "") == target.id for (y,), _ in rest for x in ast.walk(y)):
+                body.refuse(target, f"an earlier target uses `{target.id}`", "Use two statements.")
             steps += _named(body, target.id, place)
         else:
             rest.append(([target], each))

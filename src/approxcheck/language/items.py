@@ -11,14 +11,21 @@ from typing import NamedTuple
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
-from approxcheck.core.hazards import chooses
+from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import HIDDEN, Expr
 from approxcheck.core.walk import free_names, indices_of, names_bound, within
 from approxcheck.language import build, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.context import hidden
 from approxcheck.language.flow import key_of
-from approxcheck.language.syntax import names_bound_inside, roots, singles, stores, walk
+from approxcheck.language.syntax import (
+    names_bound_inside,
+    roots,
+    shared_names,
+    singles,
+    stores,
+    walk,
+)
 
 ItemAt = Callable[[Expr], Expr]  # From a key to the item that it stands for.
 
@@ -47,7 +54,7 @@ def header(body: Body, loop: ast.For, source: Expr, by_calls: Collection[str]) -
     ]
     if not changed or not any(map(t.is_mutable, t.parts(t.item_of(source.type)))):
         return Header(loop.target, source)
-    stored = [*stores(loop.body), *((each, None) for each in singles(loop.target))]
+    stored = [*stores([loop.iter, *loop.body]), *((each, None) for each in singles(loop.target))]
     key, tracer = hidden("key", body.span(loop)), Tracer(stored)
     written, target = loop.target, ast.copy_location(ast.Name(key), loop.target)
     new_target: ast.expr = target
@@ -73,7 +80,7 @@ def header(body: Body, loop: ast.For, source: Expr, by_calls: Collection[str]) -
     )
 
 
-def walk_of(loop: ast.For, header: Header) -> n.Walk:
+def walk_of(loop: ast.For, header: Header, function: ast.FunctionDef) -> n.Walk:
     match header.source, header.target:
         case n.Apply("enumerate", (xs, n.Value(0))), ast.Tuple([key, _]):
             pass
@@ -86,6 +93,7 @@ def walk_of(loop: ast.For, header: Header) -> n.Walk:
     if (
         not isinstance(key, ast.Name)
         or names_bound_inside([loop.target, *loop.body]).count(key.id) > 1
+        or key.id in shared_names(function)
     ):
         return n.Walk(header.source, None)
     index = n.Variable(key.id, type=t.NEVER, span=xs.span)
@@ -147,6 +155,13 @@ def _positions(xs: Expr) -> Expr:
     return build.apply("positions", xs, type=type_, at=xs.span)
 
 
+def _checked(xs: Expr, key: Expr) -> Expr:
+    """The key, which fails where `xs[key]` does. A list's is counted from the front."""
+    if isinstance(xs.type, t.ListType):
+        return _at(build.listed(_positions(xs), key.span), key)
+    return build.part(build.tuple_of(key, _at(xs, key), at=key.span), 0, key.span)
+
+
 def _one_of(places: tuple[Expr, ...], key: Expr) -> Expr:
     result = places[-1]
     for i in reversed(range(len(places) - 1)):
@@ -165,7 +180,7 @@ class Tracer:
 
     def _stays(self, place: Expr, depth: int) -> bool:
         """Whether the body leaves the objects `depth` steps into the place where they are."""
-        if not isinstance(place, n.Place) or not _is_place(place) or chooses(place):
+        if not isinstance(place, n.Place) or not _is_place(place) or not is_definite(place):
             return False
         reads = frozenset[str]().union(*map(free_names, indices_of(place)))
         moving = (
@@ -234,9 +249,8 @@ class Tracer:
                     case n.Index(xs, n.Variable(same) as key) if (
                         same == name and name not in free_names(xs) and self._stays(xs, 1)
                     ):
-                        return build.listed(build.generator(key, clause, at=at), at), lambda k: _at(
-                            xs, k
-                        )
+                        keys = build.generator(_checked(xs, key), clause, at=at)
+                        return build.listed(keys, at), lambda k: _at(xs, k)
         return source, lambda key: key
 
     def _may_run_first(self, generator: n.Generator) -> bool:

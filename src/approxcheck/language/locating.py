@@ -24,11 +24,9 @@ def located(value: Expr) -> Expr | None:
     found = with_keys(value)
     indexed = (each for each in within(found, generators=False) if isinstance(each, n.Index))
     is_moved = any(free_names(x.container) & assigned_in(done_in(x.index)) for x in indexed)
-    return (
-        found
-        if build.roots_of(found, may_be_none=True) and _is_plain(found) and not is_moved
-        else None
-    )
+    roots = build.roots_of(found, may_be_none=True)
+    is_copy = any(each.startswith(n.HIDDEN + "picked") for each in roots)
+    return found if roots and _is_plain(found) and not (is_moved or is_copy) else None
 
 
 def _is_plain(place: Expr) -> bool:
@@ -53,7 +51,7 @@ def with_keys(node: Expr) -> Expr:
             return replace(node, arguments=(with_keys(inner),))
         case n.Index(container, index) if build.is_place(inner := with_keys(container)):
             return replace(node, container=inner)
-        case n.Index(container, index) if isinstance(container.type, t.ListType):
+        case n.Index(container, index) if type(container.type) is t.ListType and not done_in(index):
             keys, item_at = tracer.keys(container)
             return _picked(build.index(build.listed(keys, at), index, at), item_at)
         case n.Apply("get", (mapping, key, n.Value(None) as none)) if not done_in(node):

@@ -12,7 +12,7 @@ from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import refuse
 from approxcheck.core.walk import assigned_in, done_in, names_bound, state_of, statements
 from approxcheck.language import build, items, order
-from approxcheck.language.assignments import assign
+from approxcheck.language.assignments import assign, copied
 from approxcheck.language.body import Body
 from approxcheck.language.counting import Counter
 from approxcheck.language.expressions import Split
@@ -92,7 +92,7 @@ def _through(
         # Python would run it in step with the body, and let it see each change.
         advice = "Make it a list, or move its condition into the loop's body."
         refuse(written.span, f"this generator reads `{name}`, which the loop changes", advice)
-    return (*setup, replace(loop, walk=items.walk_of(node, header)))
+    return (*setup, replace(loop, walk=items.walk_of(node, header, body.function)))
 
 
 def _for(body: Body, node: ast.For, header: items.Header, rest: Callable[[], Block]) -> n.For:
@@ -103,7 +103,7 @@ def _for(body: Body, node: ast.For, header: items.Header, rest: Callable[[], Blo
 
     def iteration() -> Block:
         item = n.Variable(n.HIDDEN + "item", type=t.item_of(source.type), span=source.span)
-        (binding,) = assign(body, [header.target], item, source.span)
+        (binding,) = copied(body, [header.target], item, source.span, None)
         assert isinstance(binding, n.Assign)
         patterns.extend(binding.targets)
         return rest()

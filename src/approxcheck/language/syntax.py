@@ -138,7 +138,7 @@ def walk(body: Iterable[ast.AST], into_functions: bool = False) -> list[ast.AST]
     return found
 
 
-def stores(body: list[ast.stmt]) -> Iterator[tuple[ast.expr, ast.operator | None]]:
+def stores(body: Iterable[ast.AST]) -> Iterator[tuple[ast.expr, ast.operator | None]]:
     """Each place that the statements visibly assign. A change in place comes with an operator,
     which is `+` if it leaves the items where they are.
     """
@@ -166,6 +166,11 @@ def local_names(body: list[ast.stmt]) -> set[str]:
     calls = (node for node in walk(body) if isinstance(node, ast.Call))
     given = {id(x) for call in calls for x in (getattr(call.func, "value", None), *call.args)}
     return {name for x, _ in stores(body) if id(x) not in given for name in roots(x)}
+
+
+def shared_names(function: ast.FunctionDef) -> set[str]:
+    """The names that are `nonlocal` in the function or in one inside it."""
+    return {x for node in ast.walk(function) if type(node) is ast.Nonlocal for x in node.names}
 
 
 def names_bound_inside(nodes: Iterable[ast.AST]) -> list[str]:

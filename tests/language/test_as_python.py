@@ -51,6 +51,12 @@ SAME = [
     "one = [[1]]; b = random.choice(one); b.append(7); r = one",
     "ys = [rows[i] for i in range(2)]; ys[0].pop(); r = ys",
     "random.shuffle(rows); rows[0].pop(); r = len(rows[0] + rows[1])",
+    "t = None; r = sum(1 if t is None else 2 for _ in xs); t = 5",
+    "def f(w=None):;     return next(x if w is None else w(x) for x in xs); r = f() + f(abs)",
+    "t = 1; r = next(x for x in xs if t is not None)",
+    "d = {1: [2], 2: [3]}; for k, b in zip(d, d.values()):;     b.append(k); r = list(d.values())",
+    "def f(int):;     return defaultdict(int); r = f(lambda: 5)[0]",
+    "r = sum((xs.pop() for _ in rows), start=a)",
     # SAME
 ]
 # Each with what the refusal says.
@@ -71,16 +77,43 @@ REFUSED = {
     "b = rows[0]; b[0], b = 9, rows[1]; b.append(7); r = rows": "an earlier target",
     "heapq.heapify(rows); rows[0].append(7)": "cannot be changed",
     "sorted(rows)[len(rows.pop())].append(7)": "cannot be changed",
+    "t = 0; def f():;     return t; ys = [(t := x) for x in xs]; r = f()": "inside a comprehension",
+    "t = 0; def f():;     ys = [(t := x) for x in xs];     return t; r = f()": "inside a comp",
+    "t = 0; g = (t for _ in xs); ys = [(t := x) for x in xs]; r = sum(g)": "has changed since",
+    "t = 1; g = (t for _ in xs); del t; r = sum(g)": "has changed since",
+    "t = None; g = (1 if t is None else 2 for _ in xs); t = 5; r = sum(g)": "has changed since",
+    "t = None; for x in (y for y in xs if t is None):;     t = x": "which the loop changes",
+    "t = None; d = defaultdict(lambda: 1 if t is None else 2); t = 5": "must be a constant",
+    "r = run(lambda: h()); def h():;     return 1": "may not be defined yet",
+    "t = 0; @cache; def h():;     return t; u = h(); t = 5; r = run(lambda: h())": "out of date",
+    "@cache; def h():;     return (x for x in range(3)); "
+    "r = sum(h()) + sum(h())": "a cached helper",
+    "t = 0; @cache; def h(f):;     return f(); r = h(lambda: t)": "a cache would miss",
+    "def h(g=(x for x in range(3))):;     return sum(g); r = h() + h()": "cannot be stored",
+    "g = h = (x for x in xs); r = sum(g) + sum(h)": "share one generator",
+    "g = (x for x in xs); r = run(lambda: sum(g))": "cannot use up",
+    "d = {1: 2}; r = len(zip(d, d.values()))": "has no length",
+    "r = list(chain(xs, [xs.pop()]))": "a later argument",
+    "r = set().union(xs, [xs.pop()])": "a later argument",
+    "t = 1; r = [(t := y + 1) for y in (t for _ in xs)]": "the comprehension assigns",
+    "r = sum((xs.pop() for _ in rows), start=len(xs))": "the other arguments",
+    "r = max((xs.pop() for _ in rows), default=xs.pop())": "the other arguments",
+    "def m():;     k = lambda: 5;     return defaultdict(k); def n():; "
+    "    k = lambda: 6;     return defaultdict(k); r = m() if a else n()": "mixes",
     # REFUSED
 }
 WARNED = [
     "st = [0, 1, 0]; b = min(grid[st.pop()], key=len); b.append(7); r = grid",
-    "old = rows; for b, _ in zip(rows, (rows := [[5], [6]])):;     b.append(7); r = old",
+    "old = rows; for _, b in enumerate(rows, len(rows := [[5], [6]])):;     b.append(7); r = old",
     "b = random.sample(rows, 1)[0]; b.append(7); r = rows",
     "d = {0: 0}; for k in d:;     d[k] = 1; for j in d:;     k = j + 1;     d[k] = 1",
     "i = 0; def f():;     nonlocal i;     i = 2; for i, x in enumerate(xs):;     f(); "
     "    xs[i] = 9",
     "ys = [rows[i] for i in range(-1, 2)]; ys[0].append(7); r = ys",
+    "d = {1: 2}; z = zip(d, d.values()); r = list(z) + list(z)",
+    "d = {1: 2, 2: 3}; for k, v in zip(d, d.values()):;     d[2] = 9",
+    "def twice(ys):;     return chain(ys, ys); c = twice(xs); xs.append(1); r = list(c)",
+    "ys = xs; c = pairwise(xs); ys.append(1); r = list(c)",
     # WARNED
 ]
 

@@ -161,6 +161,8 @@ class ObjectFollower(ABC):
                         if arguments[name] is default:
                             self.now.link(given[name], Part(f"{LASTING}{default.span}"))
                     self.call(node, given, result)
+                if helper.in_prelude and may_be(node.type, Made.ITERATOR):
+                    self._reads_later(result, arguments.values())  # It lists them early.
             case n.Slice(container, start, stop):
                 with self._values([container, *filter(None, (start, stop))]) as (xs, *_):
                     self.now.link(result.into(ITEM), xs.into(ITEM))
@@ -205,15 +207,17 @@ class ObjectFollower(ABC):
                 self._fresh = first if is_distinct else None
                 self._clauses(node, result)
             self.goes_through(result, source, first.source.type)
-            for part in (node.item, *first.tests, *(x for c in rest for x in (c.source, *c.tests))):
-                uses = (
-                    x for x in within(part) if isinstance(x, n.Variable) and has_objects(x.type)
-                )
-                read = {outer[0].get(x.name, x.name) for x in uses if x.name not in names}
-                self.link([result.into(SOURCE)], list(map(Part, read)))
             for name in names:
                 self.now.forget(self.bound[name])
+            later = (x for clause in rest for x in (clause.source, *clause.tests))
+            self._reads_later(result, (node.item, *first.tests, *later), names)
             self.bound, self._fresh = outer
+
+    def _reads_later(self, result: Part, parts: Iterable[Expr], own: Sequence[str] = ()) -> None:
+        for part in parts:
+            uses = (x for x in within(part) if isinstance(x, n.Variable) and has_objects(x.type))
+            read = {self.bound.get(x.name, x.name) for x in uses if x.name not in own}
+            self.link([result.into(SOURCE)], list(map(Part, read)))
 
     def _clauses(self, node: n.Generator, result: Part) -> None:
         for clause in node.clauses:

@@ -31,8 +31,8 @@ from approxcheck.language.flow import (
 from approxcheck.language.moves import path_of
 from approxcheck.language.names import Module, Word
 from approxcheck.language.order import unused_orders
-from approxcheck.language.scopes import nested_functions
-from approxcheck.language.syntax import local_names, walk
+from approxcheck.language.scopes import nested_functions, parameters_of
+from approxcheck.language.syntax import local_names, names_bound_inside, walk
 
 Stated = n.ContractWord | Literal["hint"]
 _TEMPORARY = n.HIDDEN + "value"  # Starts the names that last for one statement.
@@ -78,6 +78,8 @@ class Body(ExpressionLowering):
         self.variables |= {name: t.plain(type_) for name, type_ in parameters.items()}
         self.variables |= {defined(x.name): UNASSIGNED for x in nested_functions(function)}
         self.function, self.parameters, self.is_claim = function, parameters, is_claim
+        given = {each.arg for each in parameters_of(function.args)}
+        self.steady = given - {*names_bound_inside(function.body)}
         self.bags = unused_orders(function, module)
         self.ghosts = self._declared_ghosts(parameters)
         self.declared: dict[str, t.Type] = {}

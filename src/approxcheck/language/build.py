@@ -64,8 +64,10 @@ def finite(x: Expr) -> Expr:
     return apply("finite", x, type=INT if x.type == INT else REAL, at=x.span)
 
 
-def is_none(x: Expr, wanted: bool, at: Span) -> Expr:
+def is_none(x: Expr, wanted: bool, at: Span, may_change: bool = False) -> Expr:
+    """A variable's type may settle it, unless the variable may change before the test runs."""
     is_open = x.type == NEVER or (isinstance(x.type, t.OptionalType) and x.type != t.NONE)
+    is_open |= may_change and not (isinstance(x.type, t.StreamType) or t.function_in(x.type))
     if isinstance(x, n.Variable) and not is_open:
         return literal((x.type == t.NONE) == wanted, at)
     return n.Compare(("==" if wanted else "!=",), (storable(x), none(at)), type=BOOL, span=at)

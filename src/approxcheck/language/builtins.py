@@ -10,7 +10,7 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import HIDDEN, Apply, Expr, Generator, Primitive, Value, Variable
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, Made, Type, frozen, may_be
-from approxcheck.core.walk import number_of
+from approxcheck.core.walk import assigned_in, done_in, number_of
 from approxcheck.language import build, containers, operators
 from approxcheck.language.context import Context, Operand
 from approxcheck.language.names import Word
@@ -45,7 +45,12 @@ class Site:
 
     def rest(self) -> list[Expr]:
         """The arguments that `...` took."""
-        return [self[name] for name in self.arguments if name.isdigit()]
+        found = [self[name] for name in self.arguments if name.isdigit()]
+        for i, each in enumerate(found):  # Python looks into none before it has them all.
+            later = assigned_in(tuple(x for other in found[i + 1 :] for x in done_in(other)))
+            for name in sorted(build.roots_of(each) & later) if t.is_mutable(each.type) else ():
+                refuse(each.span, f"a later argument changes `{name}`", "Use two statements.")
+        return found
 
     def defined_as(self, function: str, *arguments: Expr) -> Expr:
         """A call of another rule, or of the prelude."""
@@ -249,7 +254,7 @@ def _zip(site: Site) -> Expr:
         case [Variable(name) | Apply("keys", (Variable(name),)), Apply("values", (d,))] if (
             isinstance(d, Variable) and d.name == name
         ):  # Both are walked in one order.
-            return build.listed(build.view("items", d, site.span), site.span)
+            return site.defined_as("iter", build.view("items", d, site.span))
     return build.zipped(op, sources, site.span)
 
 

@@ -252,6 +252,9 @@ def _argument(context: Context, node: Operand) -> Expr:
         return context.value(node)
     at = context.span(node)
     captured = _captured(context, function, at) if isinstance(function, Function) else {}
+    for name in (x for x, each in captured.items() if may_be(each.type, Made.ITERATOR)):
+        problem = f"a function that is passed on cannot use up the generator `{name}`"
+        refuse(at, problem, "Make it a list.")
     record = t.Record(f"the function at {at}", tuple(captured), "function", function)
     type_ = t.TupleType(tuple(each.type for each in captured.values()), record)
     return n.Display(tuple(captured.values()), type=type_, span=at)

@@ -32,6 +32,8 @@ class Context(ABC):
         self.bags: Collection[ast.AST] = ()  # The list comprehensions whose order nothing sees.
         self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.
         self.is_in_hint = False
+        self.runs_later = False  # This is in a generator that may not be used up on the spot.
+        self.steady: Collection[str] = ()  # The parameters that nothing assigns.
 
     def span(self, node: Located | Expr) -> Span:
         if not isinstance(node, Located):

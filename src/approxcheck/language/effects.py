@@ -59,6 +59,10 @@ class EffectLowering(Body):
         names = (f"{own}{i}" for i in count())
         code, result = as_loop(node, lambda: next(names))
         block, value = self.block(code), self.value(result)
+        changes = {name for name in assigned_in(block) if own not in name}
+        if done_in(value) or changes & free_names(value):
+            problem = "Python works out the other arguments before it runs the generator"
+            refuse(at, problem, "Give them names first.")
         if isinstance(node, ast.SetComp | ast.DictComp):
             value = (build.as_set if type(node) is ast.SetComp else build.dict_of)(value, at)
         self.variables = {x: known for x, known in self.variables.items() if own not in x}

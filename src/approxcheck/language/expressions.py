@@ -17,7 +17,16 @@ from approxcheck.core.walk import assigned_in, done_in, number_of
 from approxcheck.language import build, calls, containers, modules, operators
 from approxcheck.language.comprehensions import ChangesAsItGoes
 from approxcheck.language.context import Context, Operand
-from approxcheck.language.flow import AN_ITEM, HOLDS, Unusable, Variables, merge, not_none
+from approxcheck.language.flow import (
+    AN_ITEM,
+    HOLDS,
+    Unusable,
+    Variables,
+    merge,
+    not_none,
+    read_lazily,
+    stale_generators,
+)
 from approxcheck.language.names import Function, Namespace, Word
 from approxcheck.language.scopes import Comprehension
 from approxcheck.language.syntax import roots
@@ -103,7 +112,8 @@ class ExpressionLowering(Context):
             case ast.BinOp(left, operator, right):
                 return operators.binary(operator, self.value(left), self.value(right), at)
             case ast.Compare(left, [ast.Is() | ast.IsNot() as test], [ast.Constant(None)]):
-                return build.is_none(self.value(left), isinstance(test, ast.Is), at)
+                may_change = self.runs_later and getattr(left, "id", "") not in self.steady
+                return build.is_none(self.value(left), isinstance(test, ast.Is), at, may_change)
             case ast.Compare():
                 return self._comparison(node)
             case ast.IfExp():
@@ -269,13 +279,23 @@ class ExpressionLowering(Context):
 
     def generator(self, node: ast.GeneratorExp, truth_only: bool) -> n.Generator:
         lower = self.condition if truth_only else self.value
-        return self._comprehension(node, lambda: lower(node.elt))
+        outer, self.runs_later = self.runs_later, self.runs_later or node not in self.eager
+        try:
+            return self._comprehension(node, lambda: lower(node.elt))
+        finally:
+            self.runs_later = outer
 
     def _comprehension(self, node: Comprehension, item: Callable[[], Expr]) -> n.Generator:
         clauses: list[n.Clause] = []
         first = self.value(node.generators[0].iter)
         named = _named_from(node, 0)
-        self.variables |= dict.fromkeys(named, _INSIDE)
+        for name in named:
+            if name in read_lazily(first, self.captured):
+                problem = f"this generator reads `{name}`, which the comprehension assigns"
+                self.refuse(first, problem, "Make it a list, or use another name.")
+            self.variables |= {name: _INSIDE} | stale_generators(
+                name, self.captured, self.variables
+            )
         with self.inner_scope():
             for name in (x for each in node.generators for x in roots(each.target)):
                 self._shadow(name, _EARLY, self.span(node))

@@ -129,7 +129,7 @@ def _nested(
         scope.refuse(
             node, f"there is no variable `{unbound[0]}` around this function", "Assign it there."
         )
-    reached, captures, rebinds = [node], set[str](), set[str]()
+    reached, captures, rebinds, callees = [node], set[str](), set[str](), set[str]()
     for each in reached:
         rebinds |= shared_names(each)
         for name in sorted(scopes.free_in(each)):
@@ -140,10 +140,11 @@ def _nested(
             elif isinstance(outer := scope.nested(name), Function):
                 captures.update(outer.captures)
                 rebinds.update(outer.rebinds)
+                callees.update(outer.callees)
     return replace(
         read_function(node, scope),
         captures=tuple(sorted(captures)),
-        callees=frozenset(each.name for each in reached),
+        callees=frozenset(callees).union(each.name for each in reached),
         rebinds=frozenset(rebinds & captures),
     )
 
@@ -193,7 +194,7 @@ def _draft(function: Function, given: Mapping[str, t.Type], origin: Span | None)
         wanted = function.annotations[name] or default.type
         if not t.fits(default.type, wanted):
             refuse(default.span, f"`{name}` is {wanted}, not {default.type}", "Change the default.")
-        if not is_definite(default):
+        if not is_definite(build.storable(default)):
             refuse(default.span, "a default must be one definite value", "Pass it at each call.")
         types.setdefault(name, t.as_passed(wanted, default.type))
     types = {name: types[name] for name in (*function.annotations, *function.captures)}
@@ -273,7 +274,7 @@ def _depth(body: n.Block, at: Span) -> int:
 
 def _check_cache(function: Function, helper: n.Helper) -> None:
     """A cache is left out, so it must make no difference."""
-    is_shared = any(map(t.is_mutable, t.parts(helper.result)))
+    is_shared = any(map(t.is_mutable, t.parts(helper.result))) or is_lazy(helper.result)
     for decorator in function.node.decorator_list if helper.changes or is_shared else ():
         problem = "a cached helper must change nothing, and return nothing that can change"
         function.module.refuse(decorator, problem, "Return a tuple or a `frozenset`.")
@@ -282,7 +283,10 @@ def _check_cache(function: Function, helper: n.Helper) -> None:
             problem = "a cached helper would draw only once for each argument"
             function.module.refuse(decorator, problem, "Draw into a dict, and look that up.")
     for name in function.annotations if function.node.decorator_list else ():
-        if t.may_be(type_ := helper.parameters[name], t.LISTS | t.Made.DEQUE | t.Made.DICT):
+        if (record := t.function_in(type_ := helper.parameters[name])) and record.fields:
+            problem = f"a cache would miss a change to `{record.fields[0]}`, which `{name}` reads"
+            function.module.refuse(function.node.decorator_list[0], problem, "Remove the cache.")
+        if t.may_be(type_, t.LISTS | t.Made.DEQUE | t.Made.DICT):
             problem = f"a cache cannot take {type_}, as `{name}` is"
             function.module.refuse(function.node.decorator_list[0], problem, "Pass a tuple.")
     for other in map(function.module.nested, function.callees):

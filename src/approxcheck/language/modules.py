@@ -11,8 +11,8 @@ from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import NEVER, REAL, Made
-from approxcheck.core.walk import free_names, number_of
-from approxcheck.language import build, containers, operators
+from approxcheck.core.walk import free_names, number_of, within
+from approxcheck.language import build, containers, operators, scopes
 from approxcheck.language.builtins import COUNT, RULES, Site, rule
 
 CONSTANTS: dict[str, Callable[[Span], Expr]] = {
@@ -149,16 +149,22 @@ def _chain(site: Site) -> Expr:
 @rule("factory /", "collections.defaultdict")
 def _defaultdict(site: Site) -> Expr:
     match factory := site.written("factory"):
-        case ast.Name("int" | "float") if not site.context.meaning(factory):
+        case ast.Name("int" | "float" as name) if not (
+            name in site.context.variables or site.context.meaning(factory)
+        ):
             default: Expr = build.literal(0, site.span)
         case ast.Lambda(signature, result) if not list(ast.iter_child_nodes(signature)):
             default = site.context.value(result)
         case _:
             default = site.context.applied(factory)
-    if free_names(default) or not is_definite(default):
+    named = scopes.free_in(factory) if isinstance(factory, ast.Lambda) else set()
+    if free_names(default) or named & site.context.variables.keys() or not is_definite(default):
         advice = "Write `d.get(key, default)` or `d.setdefault(key, default)` on a plain dict."
         refuse(default.span, "a default must be a constant", advice)
-    text = f"{site.span.source.path}: {ast.unparse(factory)}"
+    helpers = [
+        x.helper.span for x in within(default) if type(x) is n.Call and not x.helper.in_prelude
+    ]
+    text = f"{site.span.source.path}: {ast.unparse(factory)} {' '.join(map(str, helpers))}"
     type_ = t.DictType(NEVER, build.storable(default).type, Made.DEFAULTDICT, (text, default))
     return replace(containers.dict_display([], site.span), type=type_)
 

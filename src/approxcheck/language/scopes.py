@@ -60,11 +60,21 @@ def nonlocals(scope: Scope) -> set[str]:
 
 
 def variables_of(scope: Scope) -> set[str]:
-    found = set()
-    for node in own_nodes(scope):
+    if isinstance(scope, Comprehension):
+        return {name for each in scope.generators for name in roots(each.target)}
+    found, nodes = set(), list(own_nodes(scope))
+    for node in nodes:
         match node:
-            case ast.arg(name) | ast.Name(name, ast.Store() | ast.Del()):
+            case (
+                ast.arg(name)
+                | ast.Name(name, ast.Store() | ast.Del())
+                | ast.NamedExpr(ast.Name(name))
+            ):
                 found.add(name)
+            case _ if isinstance(node, Comprehension):  # A `:=` in it assigns our variable.
+                nodes += (
+                    x for x in own_nodes(node) if isinstance(x, ast.NamedExpr | Comprehension)
+                )
     return found - nonlocals(scope)
 
 
@@ -137,7 +147,7 @@ def _unshadow(scope: Scope, around: set[str], captured: set[str], taken: set[str
 
 
 def rename_bound(scope: Comprehension, new: Callable[[str], str]) -> None:
-    for name in sorted({name for each in scope.generators for name in roots(each.target)}):
+    for name in sorted(variables_of(scope)):
         _rename(_inside(scope), name, new(name))
 
 

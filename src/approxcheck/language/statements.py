@@ -86,6 +86,8 @@ class BodyLowering(EffectLowering):
             value = build.in_order(build.present(value))
         elif declared := self.declared.get(getattr(targets[0], "id", "")):
             value = build.for_slot(value, declared)
+        if targets[1:] and t.may_be(value.type, t.Made.ITERATOR):
+            refuse(at, "these names would share one generator", "Make it a list.")
         return assign(self, targets, value, at)
 
     def _changed_by_prelude(self, target: ast.Name, new: Expr, at: Span) -> Block:
@@ -155,6 +157,7 @@ class BodyLowering(EffectLowering):
             case ast.Name(name):
                 self.value(target)
                 self.lose_items(name, -1, at)
+                self.define(name, t.NEVER, at)  # What reads the name later must not find it.
                 self.variables[name] = UNASSIGNED
                 return ()
         self.refuse(target, "this cannot be deleted", "Delete a name or `xs[i]`.")

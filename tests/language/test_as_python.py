@@ -57,6 +57,13 @@ SAME = [
     "d = {1: [2], 2: [3]}; for k, b in zip(d, d.values()):;     b.append(k); r = list(d.values())",
     "def f(int):;     return defaultdict(int); r = f(lambda: 5)[0]",
     "r = sum((xs.pop() for _ in rows), start=a)",
+    "rows[0].sort(key=lambda x: -x * len(rows[0])); r = rows",
+    "rows[0].sort(key=lambda x: -x * len(rows[1])); r = rows",
+    "for b in rows:;     b.sort(key=lambda x: -x * len(rows[0])); r = rows",
+    "r = max(*xs) + min(*(x for x in xs))",
+    "r = max(*xs[:1])",
+    "r = min(*xs[:1])",
+    "r = sum(rows, []); r.append(7); r = rows",
     # SAME
 ]
 # Each with what the refusal says.
@@ -100,6 +107,8 @@ REFUSED = {
     "r = max((xs.pop() for _ in rows), default=xs.pop())": "the other arguments",
     "def m():;     k = lambda: 5;     return defaultdict(k); def n():; "
     "    k = lambda: 6;     return defaultdict(k); r = m() if a else n()": "mixes",
+    "ys = xs; xs.sort(key=lambda x: -x * len(ys))": "may also change `ys`",
+    "Ss = [{0}]; d = {1: 1}; b = Ss[0]; Ss[0] |= d.keys(); r = len(b)": "may have moved",
     # REFUSED
 }
 WARNED = [
@@ -114,6 +123,11 @@ WARNED = [
     "d = {1: 2, 2: 3}; for k, v in zip(d, d.values()):;     d[2] = 9",
     "def twice(ys):;     return chain(ys, ys); c = twice(xs); xs.append(1); r = list(c)",
     "ys = xs; c = pairwise(xs); ys.append(1); r = list(c)",
+    "S = frozenset({0}) if a else {0}; def f(T):;     T |= {1}; f(S); r = len(S)",
+    "S = {0}; d = {1: 1}; def f(T):;     T |= d.keys(); f(S); r = len(S)",
+    "d = defaultdict(int); t = d[0]; r = [d] == [{}]",
+    "d = defaultdict(int); t = d[0]; r = any([d])",
+    "r = sum(rows[:0], xs); r.append(7); r = xs",
     # WARNED
 ]
 
@@ -148,3 +162,10 @@ def test_a_difference_warns(body):
 
 def test_a_key_that_a_default_adds_moves_nothing():
     assert holds(spec("d = defaultdict(list); d[0] = [4]; d[1].append(d[0].pop())", "d[1] == [4]"))
+
+
+def test_a_star_cannot_replace_a_name_above_it():
+    own, star = "def comb(n, k):\n    return 7\n", "from math import *\n"
+    assert holds(star + own + spec("pass", "comb(2, 1) == 7"))
+    with pytest.raises(SpecError, match="defined twice"):
+        definition(own + star + spec("pass", "comb(2, 1) == 7"))

@@ -2,35 +2,8 @@
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.types import Made, may_be
+from approxcheck.core.types import Made, may_be, parts
 from approxcheck.core.walk import reachable
-
-_SHOW_KEYS = (
-    "merge",
-    "without",
-    "list",
-    "choose",
-    "min",
-    "max",
-    "sorted",
-    "sum",
-    "any",
-    "all",
-    "positions",
-    "subsets",
-    "functions",
-    "partitions",
-    "permutations",
-    "keys",
-    "values",
-    "items",
-    "keys_in_order",
-    "len",
-    "truth",
-    "set",
-    "arrange",
-    "copy",
-)
 
 
 def keys_added_by_reading(claim: Definition) -> list[str]:
@@ -49,9 +22,13 @@ def keys_added_by_reading(claim: Definition) -> list[str]:
                 sources = [source]
             case n.Generator(_, clauses):
                 sources = [clause.source for clause in clauses]
-            case n.Compare(_, inside) | n.Apply(_, inside) if (
-                getattr(node, "op", "len") in _SHOW_KEYS
-            ):
+            case n.Apply("present") | n.Compare(_, (_, n.Value(None))):
+                pass
+            case n.Compare(_, inside) | n.Apply("any" | "all" | "without", inside):
+                looks += [
+                    x for x in inside if any(may_be(y, Made.DEFAULTDICT) for y in parts(x.type))
+                ]
+            case n.Apply(_, inside) | n.Junction(_, inside):
                 sources = list(inside)
         looks += [each for each in sources if may_be(each.type, Made.DEFAULTDICT)]
     return [

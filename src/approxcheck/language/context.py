@@ -109,6 +109,10 @@ class Context(ABC):
         """`None`, after the place has got `new(its value, *operands)` in place."""
         self._refuse_change(at)
 
+    def emptied(self, place: Expr, new: Callable[[Expr], Expr], at: Span) -> Expr:
+        """Like `changed`, but the list is empty while `new` is worked out from its items."""
+        self._refuse_change(at)
+
     def copying_back(self, call: Call, rebound: Collection[str]) -> Expr:
         """The result of a helper that changes its parameters, after its arguments have changed."""
         self._refuse_change(call.span)

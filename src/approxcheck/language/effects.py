@@ -93,6 +93,14 @@ class EffectLowering(Body):
             build.none(at),
         )
 
+    def emptied(self, place: Expr, new: Callable[[Expr], Expr], at: Span) -> Expr:
+        steps: list[n.Statement] = []
+        place = places.settled(self, place, steps, hold=True)
+        items = held(self, build.listed(place, at), steps)
+        steps += places.update(self, place, [], lambda _: build.list_of(at=at), at, "mutates")
+        steps += places.update(self, place, [], lambda _: new(items), at, "mutates")
+        return self._do(steps, build.none(at))
+
     def with_default(self, mapping: Expr, key: Expr, default: Expr, at: Span) -> Expr:
         setup: list[n.Statement] = []
         entry = places.filled(self, mapping, key, default, setup, "mutates", at)

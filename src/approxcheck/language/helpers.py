@@ -10,6 +10,7 @@ from approxcheck.core.hazards import is_definite, is_draw
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import (
     changes_in,
+    children,
     names_bound,
     parts_of,
     reachable,
@@ -17,7 +18,7 @@ from approxcheck.core.walk import (
     statements,
     within,
 )
-from approxcheck.language import build, item_names, modules, scopes
+from approxcheck.language import build, item_names, modules, places, scopes
 from approxcheck.language.annotations import read_hint
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.flow import is_lazy, read_lazily
@@ -260,7 +261,10 @@ def _changed(function: Function, body: n.Block) -> set[str]:
         group.update(names_bound(target))
     has_value = any(type(x) is ast.Return and x.value for x in scopes.own_nodes(function.node))
     by_value = {name for name, hint in function.annotations.items() if hint and has_value}
-    own = (mutated | (augmented - by_value)) - rebound_in(body)
+    updates = (x for x in statements(body) if isinstance(x, n.Update) and x.kind == "augments")
+    renewed = (x.place for x in updates if places.may_be_new(x.place, children(x.value)))
+    rebound = rebound_in(body) | {x.name for x in renewed if isinstance(x, n.Variable)}
+    own = (mutated | (augmented - by_value)) - rebound
     return own.union((mutated | augmented) & set(function.captures))
 
 

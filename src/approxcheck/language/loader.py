@@ -137,7 +137,7 @@ class _Reader:
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
         self.sorts: set[str] = set()
-        self.starred: dict[str, Meaning] = {}  # The file's own names win over these.
+        self.starred: dict[str, Meaning] = {}  # The file's later names win over these.
 
     def read(self, body: list[ast.stmt], only: str | None) -> Spec:
         self.module.reads_hints = bool(self.files.plain)
@@ -197,7 +197,8 @@ class _Reader:
                 pass
             case ast.Import() | ast.ImportFrom():
                 for alias, name, meaning in imported(node, self.module, self._spec_names):
-                    if alias.name == "*" and meaning and _gives_way(meaning):
+                    is_taken = name in self.pending or name in self.spec.names  # The `*` would win.
+                    if alias.name == "*" and meaning and _gives_way(meaning) and not is_taken:
                         self.starred[name] = meaning
                     else:
                         self._import(alias, name, meaning or self._refused(name, node))

@@ -11,7 +11,7 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import Expr, Primitive, Variable
 from approxcheck.core.source import refuse
 from approxcheck.core.types import Made, may_be
-from approxcheck.core.walk import free_names
+from approxcheck.core.walk import free_names, within
 from approxcheck.language import build, operators
 from approxcheck.language.builtins import RULES, Site, in_sorted_order, rule
 from approxcheck.language.context import Context
@@ -131,6 +131,10 @@ def _sort(site: Site) -> Expr:
             )
         return result
 
+    if isinstance(key := site.arguments.get("key"), ast.expr):
+        reads = (x for x in within(site.context.ranked(xs, key).item) if isinstance(x, Variable))
+        if any(t.fits(xs.type, part) for each in reads for part in t.parts(each.type)):
+            return site.context.emptied(xs, new, site.span)  # The key may see the list.
     return site.context.changed(xs, [], new, site.span)
 
 

@@ -133,7 +133,8 @@ def update(
             body.forbid_ghosts(each)
         if kind in ("mutates", "copies back"):
             forbid_moving_items(body, place, at)
-        body.lose_items(names_bound(place)[0], len(indices_of(place)) - (kind == "rebinds"), at)
+        is_new = kind == "rebinds" or (by_operator and may_be_new(place, operands))
+        body.lose_items(names_bound(place)[0], len(indices_of(place)) - is_new, at)
         widen(body, place, value.type, is_same_object=not by_operator or type(target) is n.Variable)
         return n.Update(place, value, kind, _read_meanwhile(body, sources), span=at)
 
@@ -144,6 +145,12 @@ def update(
             set() if is_rebound or any(may_be(x.type, Made.VIEW) for x in operands) else changed
         )
     return (*setup, *through_items(body, changed, lowered, at))
+
+
+def may_be_new(place: Expr, operands: Sequence[n.Typed]) -> bool:
+    """Whether `|=` and its like may give the place another set, and leave this one alone."""
+    is_frozen = may_be(place.type, Made.FROZENSET) and not may_be(place.type, Made.OF_SORT)
+    return is_frozen or any(may_be(each.type, Made.VIEW) for each in operands)
 
 
 def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ...]:

@@ -29,11 +29,18 @@ def divmod(a, b, /):
 
 
 def _min_of_0(xs):
-    return min(xs)
+    return min(_several(xs))
 
 
 def _max_of_0(xs):
-    return max(xs)
+    return max(_several(xs))
+
+
+def _several(xs):
+    items = list(xs)
+    if len(items) == 1:
+        raise TypeError(f"a single argument, {items[0]}, is taken for the items")
+    return items
 
 
 def _zip_of_0(rows):
@@ -50,7 +57,8 @@ def _itertools_product_of_0(rows):
 
 
 def _joined(rows, start):
-    return start + [x for row in rows for x in [] + row]
+    table = list(rows)
+    return start + [x for row in table for x in [] + row] if table else start
 
 
 def _set_union_of_0(sets):

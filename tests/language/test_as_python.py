@@ -64,6 +64,7 @@ SAME = [
     "r = max(*xs[:1])",
     "r = min(*xs[:1])",
     "r = sum(rows, []); r.append(7); r = rows",
+    "S = {tuple(b) for b in rows}; d = {(): 0}; d[tuple(xs)] = 1; r = len(S) + len(d)",
     # SAME
 ]
 # Each with what the refusal says.
@@ -109,6 +110,11 @@ REFUSED = {
     "    k = lambda: 6;     return defaultdict(k); r = m() if a else n()": "mixes",
     "ys = xs; xs.sort(key=lambda x: -x * len(ys))": "may also change `ys`",
     "Ss = [{0}]; d = {1: 1}; b = Ss[0]; Ss[0] |= d.keys(); r = len(b)": "may have moved",
+    "S = {xs}": "a member or a key",
+    "S = set(); S.add((1, xs))": "a member or a key",
+    "S = {Box(xs)}": "a member or a key",
+    "d = {}; d[xs] = 1": "a member or a key",
+    "d = {b: 0 for b in rows}": "a member or a key",
     # REFUSED
 }
 WARNED = [

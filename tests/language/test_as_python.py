@@ -8,7 +8,7 @@ from approxcheck.core.source import SpecError
 from approxcheck.differences.aliasing import differences
 from approxcheck.differences.defaults import keys_added_by_reading
 from tests.support import cpython
-from tests.support.specs import definition, holds, source
+from tests.support.specs import algorithm, definition, holds, source
 
 HELPERS = """
 import heapq, random
@@ -65,6 +65,9 @@ SAME = [
     "r = min(*xs[:1])",
     "r = sum(rows, []); r.append(7); r = rows",
     "S = {tuple(b) for b in rows}; d = {(): 0}; d[tuple(xs)] = 1; r = len(S) + len(d)",
+    "def get(d):;     return d[0]; r = get(defaultdict(lambda: 1)) - get(defaultdict(lambda: 2))",
+    "r = rows[: a - 1]; max(r).append(1)",
+    "min(xs.pop() for _ in rows[:0]); r = 1",
     # SAME
 ]
 # Each with what the refusal says.
@@ -115,6 +118,10 @@ REFUSED = {
     "S = {Box(xs)}": "a member or a key",
     "d = {}; d[xs] = 1": "a member or a key",
     "d = {b: 0 for b in rows}": "a member or a key",
+    "r = pow(exp=xs.pop(), base=xs.pop())": "order of these arguments",
+    "ys = range(3); random.shuffle(ys)": "cannot be changed",
+    "ys = (1, 2); random.shuffle(ys)": "cannot be changed",
+    "M: Ghost[list[int]] = [0]; M.append(xs.pop() if M else 0)": "is a ghost",
     # REFUSED
 }
 WARNED = [
@@ -134,6 +141,10 @@ WARNED = [
     "d = defaultdict(int); t = d[0]; r = [d] == [{}]",
     "d = defaultdict(int); t = d[0]; r = any([d])",
     "r = sum(rows[:0], xs); r.append(7); r = xs",
+    "p = xs; c = a == 0 and len(p := [0]) > 0; xs.append(1); r = p",
+    "p = xs; c = a < 0 < len(p := [0]); xs.append(1); r = p",
+    "d = {0: [1]}; e = d.pop(5, d[0]); e.append(1); r = d",
+    "for i, b in enumerate(rows):;     n = len(b);     rows = rows[::-1];     rows[i].append(1)",
     # WARNED
 ]
 
@@ -175,3 +186,15 @@ def test_a_star_cannot_replace_a_name_above_it():
     assert holds(star + own + spec("pass", "comb(2, 1) == 7"))
     with pytest.raises(SpecError, match="defined twice"):
         definition(own + star + spec("pass", "comb(2, 1) == 7"))
+
+
+def test_a_difference_in_a_constant_warns():
+    text = "def f():\n    p = q = []\n    q.append(1)\n    return len(p)\nK = f()\n"
+    assert differences(definition(text + spec("r = K")))
+
+
+def test_a_parameter_may_be_a_counter():
+    text = "from collections import Counter\n"
+    text += algorithm("c: Counter[V], v: V", "c.update({v: 1})", "c[v] == 1")
+    with pytest.raises(SpecError, match="may be a Counter"):
+        definition(text)

@@ -32,8 +32,8 @@ def can_raise_here(node: Statement | Piece) -> bool:
             return not (is_natural or number_of(base))
         case n.Apply("min" | "max", (xs,)):
             return not _is_written_out(xs)
-        case n.Apply("min_by" | "max_by", (n.Generator(_, (clause,)),)):
-            return not _is_written_out(clause.source)
+        case n.Apply("min_by" | "max_by", (n.Generator(_, clauses),)):
+            return any(each.tests or not _is_written_out(each.source) for each in clauses)
         case n.Index(container, index):
             return not isinstance(container.type, TupleType) or number_of(index) is None
         case n.Store(container):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from functools import reduce
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 
 class Type:
@@ -102,12 +102,22 @@ class TupleType(Type):
         return self.record.name if self.record else f"tuple[{', '.join(map(str, self.items))}]"
 
 
+class Default(NamedTuple):
+    """What a dict gives for a missing key. The text tells one from another, in `repr` too."""
+
+    text: str
+    node: Any
+
+    def __repr__(self) -> str:
+        return self.text
+
+
 @dataclass(frozen=True)
 class DictType(Type):
     key: Type
     value: Type
     made: Made = field(default=Made.DICT | Made.UNORDERED, compare=False)
-    default: tuple[str, Any] | None = field(default=None, compare=False, repr=False)  # Text, node.
+    default: Default | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         if self.made & Made.FUNCTION:
@@ -344,7 +354,7 @@ def join(a: Type, b: Type) -> Type:
             if record == other or not (is_opaque(a) or is_opaque(b)):
                 return TupleType(tuple(map(join, xs, ys)), record if record == other else None)
         case DictType(k, v, first, default), DictType(j, w, second, another):
-            if not (default and another) or default[0] == another[0]:
+            if not (default and another) or default.text == another.text:
                 return DictType(join(k, j), join(v, w), first | second, default or another)
         case StreamType(x, ordered, first), StreamType(y, same, second) if ordered == same:
             return StreamType(join(x, y), ordered, first | second)

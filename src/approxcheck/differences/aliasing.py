@@ -67,7 +67,11 @@ class _Summary:
 def differences(claim: Definition) -> list[Difference]:
     """One for each place that makes a change."""
     found: dict[Span, Difference] = {}
-    _Follower(found, {}).block(claim.body)
+    (follower := _Follower(found, {})).block(claim.body)
+    for constant in dict.fromkeys(
+        x.constant for x in reachable(*claim.body) if type(x) is n.Global
+    ):
+        follower.read(constant.value)
     updates = (x for x in reachable(*claim.body) if isinstance(x, n.Update) and x.kind == "mutates")
     found |= {x.span: replace(found[x.span], is_refused=True) for x in updates if x.span in found}
     return sorted(found.values(), key=lambda each: (each.change.line, each.change.column))
@@ -283,7 +287,7 @@ class _Follower(ObjectFollower):
             if other.name == _RESULT.name:
                 is_kept = not is_method or (own.path[:1] != other.path[:1] and not is_gone)
                 self.now.pairs |= {(here(own), here(other))} if is_kept else set()
-            elif is_gone and own.path[:1] == (0,):
+            elif is_gone and own.path[:1] == (0,) and other.name == _GIVEN + helper.changes[0]:
                 emptied = {result.name, *names_bound(node.arguments[helper.changes[0]])}
                 self.now.link(here(own), here(other), emptied | {given[helper.changes[0]].name})
             else:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from itertools import count
 from typing import assert_never
@@ -15,6 +15,7 @@ from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import (
     Piece,
     children,
+    done_in,
     free_names,
     names_bound,
     number_of,
@@ -147,8 +148,17 @@ class ObjectFollower(ABC):
                 self.read(test)
                 self.either(lambda: self._into(then, result), lambda: self._into(otherwise, result))
             case n.Junction(_, operands):
+                stops = Sharing()
                 for operand in operands:
                     self._into(operand, result)
+                    stops |= self.now
+                self.now = stops
+            case n.Compare(_, (_, _, _, *_) as sides) if done_in(node):
+                with self._values(sides[:2]), ExitStack() as rest:  # A chain may stop early too.
+                    for side in sides[2:]:
+                        stopped = self.now.copy()
+                        rest.enter_context(self.value(side))
+                        self.now |= stopped
             case n.Do(block, inner):
                 self.block(block)
                 self._into(inner, result)

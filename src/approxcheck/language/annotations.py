@@ -78,8 +78,8 @@ def _generic(name: str, nodes: list[ast.expr], module: Module) -> Type | None:
             return t.ListType(item, Made.DEQUE if name == "deque" else Made.LIST)
         case "dict" | "defaultdict", [key, value]:
             return t.DictType(key, value)
-        case "counter", [key]:
-            return t.DictType(key, INT)
+        case "counter", [key]:  # A caller may give either class.
+            return t.DictType(key, INT, Made.DICT | Made.COUNTER | Made.UNORDERED)
         case "mapping", [key, value]:
             return t.DictType(key, value, Made.DICT | Made.UNORDERED | Made.PARTIAL)
         case "optional", [item]:

@@ -148,7 +148,7 @@ class Body(ExpressionLowering):
 
     def discarded(self, value: Expr) -> Block:
         """The statements that evaluate an expression for its effects."""
-        if isinstance(value, n.Do):
+        if isinstance(value, n.Do) and not isinstance(value.value, n.Apply):  # That could fail.
             return value.block
         self.forbid_ghosts(value)
         target = self.define(self.temporary(), value.type, value.span)

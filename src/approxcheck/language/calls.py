@@ -14,7 +14,7 @@ from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
-from approxcheck.core.walk import done_in, rebound_in
+from approxcheck.core.walk import done_in, rebound_in, within
 from approxcheck.language import build, citations, containers, methods, scopes
 from approxcheck.language.builtins import RULES, Site
 from approxcheck.language.context import Context, Operand
@@ -96,6 +96,10 @@ def invoke(
         done = RULES[callee][1](site)
         operands = [*site.lowered, *(done.arguments if isinstance(done, n.Apply) else ())]
         _forbid_late_reads(context, operands, (), at)
+        order = [re.findall(r"\w+", signature).index(each.arg) for each in keywords]
+        inside = (x for each in site.lowered for x in within(each, generators=False))
+        if order != sorted(order) and any(isinstance(each, n.Do) for each in inside):
+            refuse(at, "the order of these arguments matters", "Give them names first.")
         return done
     values = {name: _argument(context, each) for name, each in arguments.items()}
     if any(map(done_in, values.values())):  # One may have widened the type of another.

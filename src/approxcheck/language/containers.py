@@ -78,7 +78,7 @@ def item(container: Expr, key: Expr, at: Span) -> Expr:
     if may_be(whole, Made.DICT):
         advice = "Write `.get(key, default)`."
         refuse(at, "this dict has a default on one path, and none on another", advice)
-    return build.apply("get", container, key, whole.default[1], type=entry.type, at=at)
+    return build.apply("get", container, key, whole.default.node, type=entry.type, at=at)
 
 
 def sliced(xs: Expr, start: Expr | None, stop: Expr | None, step: Expr | None, at: Span) -> n.Slice:

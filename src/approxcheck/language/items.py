@@ -94,6 +94,10 @@ def walk_of(loop: ast.For, header: Header, function: ast.FunctionDef) -> n.Walk:
         not isinstance(key, ast.Name)
         or names_bound_inside([loop.target, *loop.body]).count(key.id) > 1
         or key.id in shared_names(function)
+        or any(
+            isinstance(x, ast.Name) and x.id in free_names(xs) and not op
+            for x, op in stores(loop.body)
+        )
     ):
         return n.Walk(header.source, None)
     index = n.Variable(key.id, type=t.NEVER, span=xs.span)

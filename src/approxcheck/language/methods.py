@@ -182,9 +182,8 @@ def _setdefault(site: Site) -> Expr:
 def _update_dict(site: Site) -> Expr:
     mapping, given = site["self"], site["other"]
     if may_be(mapping.type, Made.COUNTER):
-        refuse(
-            site.span, "this is a Counter on one path and a dict on another", "Use two variables."
-        )
+        problem = "this may be a Counter or a dict, and their `update` differs"
+        refuse(site.span, problem, "Wrap it in `Counter(...)` or `dict(...)` first.")
     entries = build.dict_of(given, site.span)
     return site.context.changed(mapping, [entries], build.merged, site.span, sources=[given])
 

@@ -165,7 +165,9 @@ def _defaultdict(site: Site) -> Expr:
         x.helper.span for x in within(default) if type(x) is n.Call and not x.helper.in_prelude
     ]
     text = f"{site.span.source.path}: {ast.unparse(factory)} {' '.join(map(str, helpers))}"
-    type_ = t.DictType(NEVER, build.storable(default).type, Made.DEFAULTDICT, (text, default))
+    type_ = t.DictType(
+        NEVER, build.storable(default).type, Made.DEFAULTDICT, t.Default(text, default)
+    )
     return replace(containers.dict_display([], site.span), type=type_)
 
 
@@ -173,7 +175,7 @@ def _defaultdict(site: Site) -> Expr:
 def _counter(site: Site) -> Expr:
     counts = build.made(site["counts"], Made.COUNTER)
     assert isinstance(counts.type, t.DictType)
-    zero = "0", build.literal(0, site.span)
+    zero = t.Default("0", build.literal(0, site.span))
     return replace(
         counts,
         type=replace(
@@ -260,6 +262,14 @@ def _choice(site: Site) -> Expr:
     xs = _sequence(site)
     is_arranged = isinstance(xs, n.Apply) and xs.op == "arrange"  # The order changes no chance.
     return site.apply(build.item_type(xs), *(xs.arguments if is_arranged else [xs]), op="draw")  # type: ignore[union-attr]
+
+
+@rule("seq /", "_changeable")
+def _changeable(site: Site) -> Expr:
+    type_ = (xs := site["seq"]).type
+    if isinstance(type_, t.TupleType) or t.may_be(type_, Made.TUPLE | Made.RANGE):
+        refuse(site.span, f"{build.described(type_)} cannot be changed", "Wrap it in `list(...)`.")
+    return xs
 
 
 @rule("seq /", "_sequence")

@@ -10,6 +10,7 @@ from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import (
+    assigned_in,
     done_in,
     free_names,
     indices_of,
@@ -33,6 +34,8 @@ def held(body: Body, value: Expr, setup: list[n.Statement]) -> Expr:
     """The value as it is now, however often and late it is read."""
     if isinstance(value, n.Value):
         return value
+    if any(name.isidentifier() for name in assigned_in(done_in(value)) - body.ghosts):
+        body.forbid_ghosts(value)  # A ghost could steer that change.
     setup.append(bind(body, name := body.temporary(), value))
     if body.ghosts & free_names(value):
         body.ghosts |= {name}

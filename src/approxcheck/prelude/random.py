@@ -17,4 +17,4 @@ def sample(population, k):
 
 
 def shuffle(self, /):
-    self = sample(self, len(self))
+    self = sample(_changeable(self), len(self))

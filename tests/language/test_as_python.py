@@ -68,6 +68,7 @@ SAME = [
     "def get(d):;     return d[0]; r = get(defaultdict(lambda: 1)) - get(defaultdict(lambda: 2))",
     "r = rows[: a - 1]; max(r).append(1)",
     "min(xs.pop() for _ in rows[:0]); r = 1",
+    "ds = [{0: 1}]; r = list(map(ds[0].get, [0, 0]))",
     # SAME
 ]
 # Each with what the refusal says.
@@ -122,6 +123,7 @@ REFUSED = {
     "ys = range(3); random.shuffle(ys)": "cannot be changed",
     "ys = (1, 2); random.shuffle(ys)": "cannot be changed",
     "M: Ghost[list[int]] = [0]; M.append(xs.pop() if M else 0)": "is a ghost",
+    "ds = [{0: 1}, {0: 2}]; r = list(map(ds.pop().get, [0, 0]))": "works this out once",
     # REFUSED
 }
 WARNED = [

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from approxcheck.basics.errors import nearest
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
+from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import HIDDEN, Expr, Relation
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, NEVER, Made, Type
@@ -368,6 +369,13 @@ class ExpressionLowering(Context):
         return build.generator(build.tuple_of(item, rank, at=at), clause, at=at)
 
     def applied(self, function: ast.expr, *arguments: Expr) -> Expr:
+        owner = function.value if isinstance(function, ast.Attribute) else None
+        if (
+            owner
+            and type(owner) is not ast.Name
+            and not (self.meaning(owner) or is_definite(self.value(owner)))
+        ):
+            self.refuse(owner, "Python works this out once, not for each item", "Give it a name.")
         if isinstance(function, ast.Attribute) and function.attr == "get" and len(arguments) == 1:
             mapping = self.value(function.value)
             if isinstance(mapping.type, t.DictType):  # A missing key would give `None` to compare.

@@ -14,7 +14,7 @@ from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
-from approxcheck.core.walk import done_in, rebound_in
+from approxcheck.core.walk import done_in, rebound_in, within
 from approxcheck.language import build, citations, containers, methods, scopes
 from approxcheck.language.builtins import RULES, Site
 from approxcheck.language.context import Context, Operand
@@ -96,6 +96,10 @@ def invoke(
         done = RULES[callee][1](site)
         operands = [*site.lowered, *(done.arguments if isinstance(done, n.Apply) else ())]
         _forbid_late_reads(context, operands, (), at)
+        order = [re.findall(r"\w+", signature).index(each.arg) for each in keywords]
+        inside = (x for each in site.lowered for x in within(each, generators=False))
+        if order != sorted(order) and any(isinstance(each, n.Do) for each in inside):
+            refuse(at, "the order of these arguments matters", "Give them names first.")
         return done
     values = {name: _argument(context, each) for name, each in arguments.items()}
     if any(map(done_in, values.values())):  # One may have widened the type of another.
@@ -252,6 +256,9 @@ def _argument(context: Context, node: Operand) -> Expr:
         return context.value(node)
     at = context.span(node)
     captured = _captured(context, function, at) if isinstance(function, Function) else {}
+    for name in (x for x, each in captured.items() if may_be(each.type, Made.ITERATOR)):
+        problem = f"a function that is passed on cannot use up the generator `{name}`"
+        refuse(at, problem, "Make it a list.")
     record = t.Record(f"the function at {at}", tuple(captured), "function", function)
     type_ = t.TupleType(tuple(each.type for each in captured.values()), record)
     return n.Display(tuple(captured.values()), type=type_, span=at)
@@ -363,4 +370,5 @@ def helper_call(function: Function, given: dict[str, Expr], spelled: str, at: Sp
             problem = f"`{name}` does not take {' and '.join(map(build.described, types.values()))}"
             raise SpecError(at, f"{problem}: {error.problem}", error.advice) from None
         raise
-    return Call(helper, {**helper.defaults, **arguments}, spelled, type=helper.result, span=at)
+    arguments |= {x: default for x, default in helper.defaults.items() if x not in arguments}
+    return Call(helper, arguments, spelled, type=helper.result, span=at)

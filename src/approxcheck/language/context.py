@@ -32,6 +32,8 @@ class Context(ABC):
         self.bags: Collection[ast.AST] = ()  # The list comprehensions whose order nothing sees.
         self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.
         self.is_in_hint = False
+        self.runs_later = False  # This is in a generator that may not be used up on the spot.
+        self.steady: Collection[str] = ()  # The parameters that nothing assigns.
 
     def span(self, node: Located | Expr) -> Span:
         if not isinstance(node, Located):
@@ -105,6 +107,10 @@ class Context(ABC):
         sources: Sequence[Expr] = (),
     ) -> Expr:
         """`None`, after the place has got `new(its value, *operands)` in place."""
+        self._refuse_change(at)
+
+    def emptied(self, place: Expr, new: Callable[[Expr], Expr], at: Span) -> Expr:
+        """Like `changed`, but the list is empty while `new` is worked out from its items."""
         self._refuse_change(at)
 
     def copying_back(self, call: Call, rebound: Collection[str]) -> Expr:

@@ -59,6 +59,10 @@ class EffectLowering(Body):
         names = (f"{own}{i}" for i in count())
         code, result = as_loop(node, lambda: next(names))
         block, value = self.block(code), self.value(result)
+        changes = {name for name in assigned_in(block) if own not in name}
+        if done_in(value) or changes & free_names(value):
+            problem = "Python works out the other arguments before it runs the generator"
+            refuse(at, problem, "Give them names first.")
         if isinstance(node, ast.SetComp | ast.DictComp):
             value = (build.as_set if type(node) is ast.SetComp else build.dict_of)(value, at)
         self.variables = {x: known for x, known in self.variables.items() if own not in x}
@@ -89,6 +93,14 @@ class EffectLowering(Body):
             build.none(at),
         )
 
+    def emptied(self, place: Expr, new: Callable[[Expr], Expr], at: Span) -> Expr:
+        steps: list[n.Statement] = []
+        place = places.settled(self, place, steps, hold=True)
+        items = held(self, build.listed(place, at), steps)
+        steps += places.update(self, place, [], lambda _: build.list_of(at=at), at, "mutates")
+        steps += places.update(self, place, [], lambda _: new(items), at, "mutates")
+        return self._do(steps, build.none(at))
+
     def with_default(self, mapping: Expr, key: Expr, default: Expr, at: Span) -> Expr:
         setup: list[n.Statement] = []
         entry = places.filled(self, mapping, key, default, setup, "mutates", at)
@@ -105,8 +117,8 @@ class EffectLowering(Body):
                 hold = (
                     has_effects or is_moved or not is_definite(argument) or _reads_itself(argument)
                 )
-                arguments[name] = settled = places.settled(self, argument, block, hold)
-                places.forbid_replacing(self, settled, given)
+                arguments[name] = places.settled(self, argument, block, hold)
+                places.forbid_moving(self, arguments[name], given[given.index(argument) + 1 :])
             elif has_effects and argument is not call.helper.defaults.get(name):
                 arguments[name] = held(self, argument, block)
         for name in changed:

@@ -10,6 +10,7 @@ from approxcheck.core.hazards import is_definite, is_draw
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import (
     changes_in,
+    children,
     names_bound,
     parts_of,
     reachable,
@@ -17,12 +18,13 @@ from approxcheck.core.walk import (
     statements,
     within,
 )
-from approxcheck.language import build, item_names, modules, scopes
+from approxcheck.language import build, item_names, modules, places, scopes
 from approxcheck.language.annotations import read_hint
 from approxcheck.language.expressions import ExpressionLowering
 from approxcheck.language.flow import is_lazy, read_lazily
 from approxcheck.language.names import Function, Module, Word
 from approxcheck.language.statements import BodyLowering
+from approxcheck.language.syntax import shared_names
 
 MAX_CALL_DEPTH = 30
 _MAX_ROUNDS = 12
@@ -128,9 +130,9 @@ def _nested(
         scope.refuse(
             node, f"there is no variable `{unbound[0]}` around this function", "Assign it there."
         )
-    reached, captures, rebinds = [node], set[str](), set[str]()
+    reached, captures, rebinds, callees = [node], set[str](), set[str](), set[str]()
     for each in reached:
-        rebinds.update(x for y in ast.walk(each) if type(y) is ast.Nonlocal for x in y.names)
+        rebinds |= shared_names(each)
         for name in sorted(scopes.free_in(each)):
             if name in variables:
                 captures.add(name)
@@ -139,10 +141,11 @@ def _nested(
             elif isinstance(outer := scope.nested(name), Function):
                 captures.update(outer.captures)
                 rebinds.update(outer.rebinds)
+                callees.update(outer.callees)
     return replace(
         read_function(node, scope),
         captures=tuple(sorted(captures)),
-        callees=frozenset(each.name for each in reached),
+        callees=frozenset(callees).union(each.name for each in reached),
         rebinds=frozenset(rebinds & captures),
     )
 
@@ -173,10 +176,12 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
             draft = replace(draft, result=result)
         else:
             refuse(draft.span, *_GROWING)
+        vars(draft).update(body=body, result=result, read_late=read_late)
+        if draft.is_recursive and changes:  # Only now can its own calls show what they move.
+            _lower(function, draft, origin)
     finally:
         del drafts[key]
-    depth = _depth(body, draft.span) + (not origin)
-    vars(draft).update(body=body, result=result, depth=depth, read_late=read_late)
+    vars(draft).update(depth=_depth(body, draft.span) + (not origin))
     _check_cache(function, draft)
     if not origin and all(x.helper.body for x in reachable(*body) if isinstance(x, n.Call)):
         drafts[key] = draft
@@ -190,7 +195,7 @@ def _draft(function: Function, given: Mapping[str, t.Type], origin: Span | None)
         wanted = function.annotations[name] or default.type
         if not t.fits(default.type, wanted):
             refuse(default.span, f"`{name}` is {wanted}, not {default.type}", "Change the default.")
-        if not is_definite(default):
+        if not is_definite(build.storable(default)):
             refuse(default.span, "a default must be one definite value", "Pass it at each call.")
         types.setdefault(name, t.as_passed(wanted, default.type))
     types = {name: types[name] for name in (*function.annotations, *function.captures)}
@@ -256,7 +261,10 @@ def _changed(function: Function, body: n.Block) -> set[str]:
         group.update(names_bound(target))
     has_value = any(type(x) is ast.Return and x.value for x in scopes.own_nodes(function.node))
     by_value = {name for name, hint in function.annotations.items() if hint and has_value}
-    own = (mutated | (augmented - by_value)) - rebound_in(body)
+    updates = (x for x in statements(body) if isinstance(x, n.Update) and x.kind == "augments")
+    renewed = (x.place for x in updates if places.may_be_new(x.place, children(x.value)))
+    rebound = rebound_in(body) | {x.name for x in renewed if isinstance(x, n.Variable)}
+    own = (mutated | (augmented - by_value)) - rebound
     return own.union((mutated | augmented) & set(function.captures))
 
 
@@ -270,7 +278,7 @@ def _depth(body: n.Block, at: Span) -> int:
 
 def _check_cache(function: Function, helper: n.Helper) -> None:
     """A cache is left out, so it must make no difference."""
-    is_shared = any(map(t.is_mutable, t.parts(helper.result)))
+    is_shared = any(map(t.is_mutable, t.parts(helper.result))) or is_lazy(helper.result)
     for decorator in function.node.decorator_list if helper.changes or is_shared else ():
         problem = "a cached helper must change nothing, and return nothing that can change"
         function.module.refuse(decorator, problem, "Return a tuple or a `frozenset`.")
@@ -279,7 +287,10 @@ def _check_cache(function: Function, helper: n.Helper) -> None:
             problem = "a cached helper would draw only once for each argument"
             function.module.refuse(decorator, problem, "Draw into a dict, and look that up.")
     for name in function.annotations if function.node.decorator_list else ():
-        if t.may_be(type_ := helper.parameters[name], t.LISTS | t.Made.DEQUE | t.Made.DICT):
+        if (record := t.function_in(type_ := helper.parameters[name])) and record.fields:
+            problem = f"a cache would miss a change to `{record.fields[0]}`, which `{name}` reads"
+            function.module.refuse(function.node.decorator_list[0], problem, "Remove the cache.")
+        if t.may_be(type_, t.LISTS | t.Made.DEQUE | t.Made.DICT):
             problem = f"a cache cannot take {type_}, as `{name}` is"
             function.module.refuse(function.node.decorator_list[0], problem, "Pass a tuple.")
     for other in map(function.module.nested, function.callees):

@@ -11,8 +11,8 @@ from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import NEVER, REAL, Made
-from approxcheck.core.walk import free_names, number_of
-from approxcheck.language import build, containers, operators
+from approxcheck.core.walk import free_names, number_of, within
+from approxcheck.language import build, containers, operators, scopes
 from approxcheck.language.builtins import COUNT, RULES, Site, rule
 
 CONSTANTS: dict[str, Callable[[Span], Expr]] = {
@@ -149,17 +149,25 @@ def _chain(site: Site) -> Expr:
 @rule("factory /", "collections.defaultdict")
 def _defaultdict(site: Site) -> Expr:
     match factory := site.written("factory"):
-        case ast.Name("int" | "float") if not site.context.meaning(factory):
+        case ast.Name("int" | "float" as name) if not (
+            name in site.context.variables or site.context.meaning(factory)
+        ):
             default: Expr = build.literal(0, site.span)
         case ast.Lambda(signature, result) if not list(ast.iter_child_nodes(signature)):
             default = site.context.value(result)
         case _:
             default = site.context.applied(factory)
-    if free_names(default) or not is_definite(default):
+    named = scopes.free_in(factory) if isinstance(factory, ast.Lambda) else set()
+    if free_names(default) or named & site.context.variables.keys() or not is_definite(default):
         advice = "Write `d.get(key, default)` or `d.setdefault(key, default)` on a plain dict."
         refuse(default.span, "a default must be a constant", advice)
-    text = f"{site.span.source.path}: {ast.unparse(factory)}"
-    type_ = t.DictType(NEVER, build.storable(default).type, Made.DEFAULTDICT, (text, default))
+    helpers = [
+        x.helper.span for x in within(default) if type(x) is n.Call and not x.helper.in_prelude
+    ]
+    text = f"{site.span.source.path}: {ast.unparse(factory)} {' '.join(map(str, helpers))}"
+    type_ = t.DictType(
+        NEVER, build.storable(default).type, Made.DEFAULTDICT, t.Default(text, default)
+    )
     return replace(containers.dict_display([], site.span), type=type_)
 
 
@@ -167,7 +175,7 @@ def _defaultdict(site: Site) -> Expr:
 def _counter(site: Site) -> Expr:
     counts = build.made(site["counts"], Made.COUNTER)
     assert isinstance(counts.type, t.DictType)
-    zero = "0", build.literal(0, site.span)
+    zero = t.Default("0", build.literal(0, site.span))
     return replace(
         counts,
         type=replace(
@@ -254,6 +262,14 @@ def _choice(site: Site) -> Expr:
     xs = _sequence(site)
     is_arranged = isinstance(xs, n.Apply) and xs.op == "arrange"  # The order changes no chance.
     return site.apply(build.item_type(xs), *(xs.arguments if is_arranged else [xs]), op="draw")  # type: ignore[union-attr]
+
+
+@rule("seq /", "_changeable")
+def _changeable(site: Site) -> Expr:
+    type_ = (xs := site["seq"]).type
+    if isinstance(type_, t.TupleType) or t.may_be(type_, Made.TUPLE | Made.RANGE):
+        refuse(site.span, f"{build.described(type_)} cannot be changed", "Wrap it in `list(...)`.")
+    return xs
 
 
 @rule("seq /", "_sequence")

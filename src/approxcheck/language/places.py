@@ -10,18 +10,17 @@ from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import (
-    changes_in,
+    assigned_in,
     done_in,
     free_names,
     indices_of,
     names_bound,
     number_of,
-    reachable,
-    statements,
 )
 from approxcheck.language import build, locating, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.flow import read_lazily
+from approxcheck.language.moves import Path, moves_in, path_of
 
 Moved = Mapping[str, Expr]  # For a loop's item, the place where a change to it goes.
 
@@ -35,6 +34,8 @@ def held(body: Body, value: Expr, setup: list[n.Statement]) -> Expr:
     """The value as it is now, however often and late it is read."""
     if isinstance(value, n.Value):
         return value
+    if any(name.isidentifier() for name in assigned_in(done_in(value)) - body.ghosts):
+        body.forbid_ghosts(value)  # A ghost could steer that change.
     setup.append(bind(body, name := body.temporary(), value))
     if body.ghosts & free_names(value):
         body.ghosts |= {name}
@@ -61,7 +62,8 @@ def settled(body: Body, node: Expr, setup: list[n.Statement], hold: bool = False
         case n.Apply("get", (mapping, key, default)) if build.is_place(node):
             return filled(body, mapping, key, default, setup, "augments", node.span)
         case n.Index(container, index) if build.is_place(container) or not locating.located(node):
-            inner = settled(body, container, setup, hold)
+            inner = settled(body, container, setup, hold or bool(done_in(index)))
+            forbid_moving(body, inner, [index])
             is_held = (hold and number_of(index) is None) or done_in(index)
             return replace(
                 node, container=inner, index=held(body, index, setup) if is_held else index
@@ -88,6 +90,7 @@ def filled(
 ) -> n.Index:
     """The place `mapping[key]`, which gets the default if the key is missing."""
     whole = settled(body, mapping, setup, hold=not all(map(is_definite, (mapping, key, default))))
+    forbid_moving(body, whole, [key, default])
     key = held(body, key, setup)
     default = (
         default
@@ -123,7 +126,7 @@ def update(
     early = held(body, target, setup) if has_effects and kind == "rebinds" else None
     if has_effects:
         if not (early and isinstance(target, n.Variable)):
-            forbid_replacing(body, target, operands)
+            forbid_moving(body, getattr(target, "container", target) if early else target, operands)
         operands = [held(body, each, setup) for each in operands]
 
     def lowered(moved: Moved) -> n.Statement:
@@ -133,7 +136,8 @@ def update(
             body.forbid_ghosts(each)
         if kind in ("mutates", "copies back"):
             forbid_moving_items(body, place, at)
-        body.lose_items(names_bound(place)[0], len(indices_of(place)) - (kind == "rebinds"), at)
+        is_new = kind == "rebinds" or (by_operator and may_be_new(place, operands))
+        body.lose_items(names_bound(place)[0], len(indices_of(place)) - is_new, at)
         widen(body, place, value.type, is_same_object=not by_operator or type(target) is n.Variable)
         return n.Update(place, value, kind, _read_meanwhile(body, sources), span=at)
 
@@ -146,6 +150,12 @@ def update(
     return (*setup, *through_items(body, changed, lowered, at))
 
 
+def may_be_new(place: Expr, operands: Sequence[n.Typed]) -> bool:
+    """Whether `|=` and its like may give the place another set, and leave this one alone."""
+    is_frozen = may_be(place.type, Made.FROZENSET) and not may_be(place.type, Made.OF_SORT)
+    return is_frozen or any(may_be(each.type, Made.VIEW) for each in operands)
+
+
 def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ...]:
     return tuple(
         n.Variable(name, type=t.NEVER, span=source.span)
@@ -155,34 +165,16 @@ def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ..
     )
 
 
-def forbid_replacing(body: Body, place: n.Place, values: list[Expr]) -> None:
+def forbid_moving(body: Body, place: Expr, values: list[Expr], below: Path = ()) -> None:
     """The place must still hold the same object after the values have been worked out."""
-    (name,) = names_bound(place)
-    _forbid_rebinding(body, name, values)
-    containers: list[Expr] = []
-    while isinstance(outer := containers[0] if containers else place, n.Index):
-        containers.insert(0, outer.container)
-    # A dict's methods put nothing else under a key, and a key that they remove is an error.
-    calls = (x.helper for x in reachable(*values) if isinstance(x, n.Call))
-    keeps_keys = all(helper.in_prelude for helper in calls if helper.changes)
-    for change, kind in (x for each in values for x in changes_in(done_in(each))):
-        depth = len(indices_of(change)) - (kind == "rebinds")
-        is_outer = name in names_bound(change) and 0 <= depth < len(containers)
-        if is_outer and not (keeps_keys and isinstance(containers[depth].type, t.DictType)):
-            problem = f"this may move `{place.span.text}` while that is being changed"
-            refuse(change.span, problem, "Use two statements.")
-
-
-def _forbid_rebinding(body: Body, name: str, values: list[Expr]) -> None:
+    (name,), path = names_bound(place), path_of(place) + below
     if item := next((each for each in _live_items(body) if each.name == name), None):
-        for root in build.roots_of(item.place):
-            _forbid_rebinding(body, root, values)
+        for each in locating.branches(item.place):
+            forbid_moving(body, each, values, path)
         return
-    for statement in (x for each in values for x in statements(done_in(each))):
-        targets = statement.targets if isinstance(statement, n.Assign) else ()
-        if any(isinstance(each, n.Bind) and each.name == name for each in targets):
-            problem = f"this assigns `{name}` while that is being changed"
-            refuse(statement.span, problem, "Use two statements.")
+    for at in moves_in(tuple(x for each in values for x in done_in(each)), name, path, set()):
+        what = f"may move an item of `{name}`" if path else f"assigns `{name}`"
+        refuse(at, f"this {what} while that is being changed", "Use two statements.")
 
 
 def forbid_moving_items(body: Body, place: n.Place, at: Span, rebinds: bool = False) -> None:

@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span
+from approxcheck.core.types import DictType
 from approxcheck.core.walk import (
     indices_of,
     names_bound,
     number_of,
     parts_of,
+    reachable,
     statements,
     targets_of,
     within,
@@ -27,12 +29,20 @@ def path_of(place: Expr | n.Target) -> Path:
     return tuple(None if x is None or x < 0 else x for x in numbers)
 
 
-def moves_in(
-    block: Block, name: str, path: Path, seen: set[tuple[n.Helper, str, Path]]
-) -> Iterator[Span]:
-    """The statements that may put another object at this path in the variable."""
-    fills = {x for each in statements(block) if _adds_a_key(each) for x in statements((each,))}
-    for statement in (each for each in statements(block) if each not in fills):
+def moves_in(block: Block, name: str, path: Path) -> Iterator[Span]:
+    """The statements that may put another object at this path in the variable.
+
+    Adding keys to a dict moves nothing. Nor does removing them, since the change then fails, as in
+    `groups[a].extend(groups.pop(b))` for equal keys. Doing both may.
+    """
+    everything = [x for x in reachable(*block) if isinstance(x, n.Statement)]
+    fills = [x for each in everything if _adds_a_key(each) for x in statements((each,))]
+    return _moves(block, name, path, {*(fills or filter(_removes_a_key, everything))})
+
+
+def _moves(block: Block, name: str, path: Path, seen: set[object]) -> Iterator[Span]:
+    """`seen` has the harmless statements, and the calls that have been followed."""
+    for statement in (each for each in statements(block) if each not in seen):
         if any(x == name and _leads_to(own, path) for x, own in _replaced(statement)):
             yield statement.span
         inside = (x for part in parts_of(statement) for x in within(part))
@@ -43,7 +53,7 @@ def moves_in(
                 if names_bound(argument) == [name] and _leads_to((*own, None), path):
                     is_new = key not in seen
                     seen.add(key)
-                    if is_new and any(moves_in(call.helper.body, *key[1:], seen)):
+                    if is_new and any(_moves(call.helper.body, *key[1:], seen)):
                         yield call.span
 
 
@@ -72,6 +82,13 @@ def _replaced(statement: n.Statement) -> Iterator[tuple[str, Path]]:
 
 def _is_old_field(value: Expr, position: int) -> bool:
     return names_bound(value) == [n.OLD] and path_of(value) == (position,)
+
+
+def _removes_a_key(statement: n.Statement) -> bool:
+    match statement:
+        case n.Update(_, n.Apply("without", type=DictType())):
+            return True
+    return False
 
 
 def _adds_a_key(statement: n.Statement) -> bool:

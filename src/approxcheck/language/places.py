@@ -172,7 +172,7 @@ def forbid_moving(body: Body, place: Expr, values: list[Expr], below: Path = ())
         for each in locating.branches(item.place):
             forbid_moving(body, each, values, path)
         return
-    for at in moves_in(tuple(x for each in values for x in done_in(each)), name, path, set()):
+    for at in moves_in(tuple(x for each in values for x in done_in(each)), name, path):
         what = f"may move an item of `{name}`" if path else f"assigns `{name}`"
         refuse(at, f"this {what} while that is being changed", "Use two statements.")
 

@@ -64,12 +64,10 @@ SAME = [
     "r = max(*xs[:1])",
     "r = min(*xs[:1])",
     "r = sum(rows, []); r.append(7); r = rows",
-    "S = {tuple(b) for b in rows}; d = {(): 0}; d[tuple(xs)] = 1; r = len(S) + len(d)",
     "def get(d):;     return d[0]; r = get(defaultdict(lambda: 1)) - get(defaultdict(lambda: 2))",
     "r = rows[: a - 1]; max(r).append(1)",
     "min(xs.pop() for _ in rows[:0]); r = 1",
     "ds = [{0: 1}]; r = list(map(ds[0].get, [0, 0]))",
-    # SAME
 ]
 # Each with what the refusal says.
 REFUSED = {
@@ -114,17 +112,11 @@ REFUSED = {
     "    k = lambda: 6;     return defaultdict(k); r = m() if a else n()": "mixes",
     "ys = xs; xs.sort(key=lambda x: -x * len(ys))": "may also change `ys`",
     "Ss = [{0}]; d = {1: 1}; b = Ss[0]; Ss[0] |= d.keys(); r = len(b)": "may have moved",
-    "S = {xs}": "a member or a key",
-    "S = set(); S.add((1, xs))": "a member or a key",
-    "S = {Box(xs)}": "a member or a key",
-    "d = {}; d[xs] = 1": "a member or a key",
-    "d = {b: 0 for b in rows}": "a member or a key",
     "r = pow(exp=xs.pop(), base=xs.pop())": "order of these arguments",
     "ys = range(3); random.shuffle(ys)": "cannot be changed",
     "ys = (1, 2); random.shuffle(ys)": "cannot be changed",
     "M: Ghost[list[int]] = [0]; M.append(xs.pop() if M else 0)": "is a ghost",
     "ds = [{0: 1}, {0: 2}]; r = list(map(ds.pop().get, [0, 0]))": "works this out once",
-    # REFUSED
 }
 WARNED = [
     "st = [0, 1, 0]; b = min(grid[st.pop()], key=len); b.append(7); r = grid",
@@ -147,7 +139,6 @@ WARNED = [
     "p = xs; c = a < 0 < len(p := [0]); xs.append(1); r = p",
     "d = {0: [1]}; e = d.pop(5, d[0]); e.append(1); r = d",
     "for i, b in enumerate(rows):;     n = len(b);     rows = rows[::-1];     rows[i].append(1)",
-    # WARNED
 ]
 
 

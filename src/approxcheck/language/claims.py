@@ -62,12 +62,7 @@ def lower_claim(
         with module.going_on():
             read_hint(node.returns, module)
     lowering, body = helpers.lower_body(module, node, parameters)
-    for check in (
-        partial(_check_layout, kind, parameters),
-        _check_members,
-        chance.check,
-        linearity.check,
-    ):
+    for check in (partial(_check_layout, kind, parameters), chance.check, linearity.check):
         _note_each_refusal(check, body, module)
     has_goal = any(isinstance(x, n.Contract) and x.word != "requires" for x in statements(body))
     if not (has_goal or _may_have_lost_a_contract(node, module)):
@@ -117,24 +112,6 @@ def _may_have_lost_a_contract(node: ast.FunctionDef, module: Module) -> bool:
     refused = [x.span.line for x in module.noted or () if x.span.source == module.source]
     spans = (module.span(x) for x in walk(node.body) if isinstance(x, ast.Expr | ast.Assert))
     return any(span.line <= line <= span.end_line for span in spans for line in refused)
-
-
-def _check_members(body: n.Block) -> None:
-    """Python cannot hash what can change, but a spec freezes a set for it."""
-    for node in reachable(*body):
-        match node:
-            case n.Store(container, key) if isinstance(container.type, t.DictType):
-                member = key.type
-            case (
-                n.Apply(type=t.SetType(member) | t.DictType(member))
-                | n.Display(type=t.SetType(member))
-            ) if not t.may_be(node.type, t.Made.VIEW):
-                pass
-            case _:
-                continue
-        for part in (x for x in t.parts(member) if t.is_mutable(x) and type(x) is not t.SetType):
-            advice = "Make it a tuple, or give a dataclass `frozen=True`."
-            refuse(node.span, f"{part} can change, so it cannot be a member or a key", advice)
 
 
 def _check_layout(kind: str, parameters: Iterable[str], body: n.Block) -> None:

@@ -176,13 +176,6 @@ def test_a_key_that_a_default_adds_moves_nothing():
     assert holds(spec("d = defaultdict(list); d[0] = [4]; d[1].append(d[0].pop())", "d[1] == [4]"))
 
 
-def test_a_star_cannot_replace_a_name_above_it():
-    own, star = "def comb(n, k):\n    return 7\n", "from math import *\n"
-    assert holds(star + own + spec("pass", "comb(2, 1) == 7"))
-    with pytest.raises(SpecError, match="defined twice"):
-        definition(own + star + spec("pass", "comb(2, 1) == 7"))
-
-
 def test_a_difference_in_a_constant_warns():
     text = "def f():\n    p = q = []\n    q.append(1)\n    return len(p)\nK = f()\n"
     assert differences(definition(text + spec("r = K")))

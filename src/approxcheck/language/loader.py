@@ -161,7 +161,7 @@ class _Reader:
         self.in_progress: list[str] = []
         self.sorts: set[str] = set()
         self.docs: dict[ast.stmt, str] = {}  # The string that follows a statement, if one does.
-        self.starred: dict[str, Meaning] = {}  # The file's later names win over these.
+        self.starred: dict[str, Meaning] = {}  # The file's own names win over these.
 
     def read(self, body: list[ast.stmt], only: str | None) -> Spec:
         self.module.reads_hints = bool(self.files.plain)
@@ -225,8 +225,7 @@ class _Reader:
                 pass
             case ast.Import() | ast.ImportFrom():
                 for alias, name, meaning in imported(node, self.module, self._spec_names):
-                    is_taken = name in self.pending or name in self.spec.names  # The `*` would win.
-                    if alias.name == "*" and meaning and _gives_way(meaning) and not is_taken:
+                    if alias.name == "*" and meaning and _gives_way(meaning):
                         self.starred[name] = meaning
                     else:
                         self._import(alias, name, meaning or self._refused(name, node))

@@ -31,9 +31,10 @@ check-records: $(VENV)/.installed  ## Fail if less is proved than results/ recor
 soak: $(VENV)/.installed-dev  ## Run the independent checks at length.
 	SOAK=1 $(BIN)/pytest -q -n auto --dist worksteal tests/soundness tests/logic
 
-bench: $(VENV)/.installed-dev  ## Time approxcheck, beside hand-written Z3 and Hypothesis. About 30 minutes.
+bench: $(VENV)/.installed-dev  ## Time approxcheck, beside hand-written Z3 and Hypothesis, and each shortcut. About an hour.
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python benchmarks/compare.py --out results/benchmark.md
+	$(BIN)/python benchmarks/shortcuts.py > results/shortcuts.md
 
 # Unrolling every run costs far more than induction, so `ratio` gets lower bounds.
 RATIO_BOUNDS := Vertex=6 t=7 m=3 Point=5 Element=3 S=3 Item=5

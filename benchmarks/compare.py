@@ -14,7 +14,6 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hunts
-import shortcuts
 import unrolled
 from timing import ROOT, approxcheck, measure, medians, table, verify
 
@@ -93,7 +92,6 @@ def report(runs: int):
     yield f"| the example at Vertex=9 again, with `is_matching` as `disjoint(M)` | {cost} |"
     yield from unrolled.report()
     yield from hunts.report()
-    yield from shortcuts.report()
 
 
 def main() -> None:

@@ -2,6 +2,8 @@
 
 A shortcut is only tried on the claims that ask for it, the quickest first, until it has gained on
 three. A gain is at least a third of the time, and at least 0.2 s, in each of two runs.
+One that halves the time of none is also tried on the paper's algorithms at the largest bounds of
+`compare.py`, and on the specs of tests/encode, which once took too long.
 """
 
 import argparse
@@ -10,6 +12,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from compare import ROWS
 from timing import ROOT, table
 
 from approxcheck.catalog.targets import select
@@ -21,7 +24,7 @@ from approxcheck.verification.verifier import Verifier
 
 TARGETS = ["paper", "classics", *map(str, sorted(ROOT.glob("tests/textbook/specs/*.py")))]
 LEAST_FACTOR, LEAST_SECONDS, ENOUGH = 1.5, 0.2, 3
-PATIENCE, LONGEST = 3, 30
+CLEAR_FACTOR, PATIENCE, LONGEST = 2, 3, 30
 
 
 class Noting(frozenset):
@@ -49,13 +52,22 @@ def seconds_for(claim, shortcuts, limit):
         return None if verdict == "unknown" else time.perf_counter() - started
 
 
-def baselines():
-    for claim in select(TARGETS, {}, (), LONGEST):
+def larger_claims():
+    yield from select([str(ROOT / "tests/encode/specs")])
+    for name, _, _, bounds in ROWS:
+        pairs = (each.split("=") for each in bounds.split())
+        yield from select([name], {bound: int(size) for bound, size in pairs})
+
+
+def baselines(claims):
+    found = []
+    for claim in claims:
         with tempfile.TemporaryDirectory() as folder:
             noting = Noting(ALL)
             noting.folder, noting.asked = folder, set()
             if seconds := seconds_for(claim, noting, LONGEST):
-                yield Baseline(seconds, claim, {each.name for each in Path(folder).iterdir()})
+                found.append(Baseline(seconds, claim, {x.name for x in Path(folder).iterdir()}))
+    return sorted(found, key=lambda each: each.seconds)
 
 
 def factor(shortcut, base):
@@ -75,12 +87,14 @@ def factor(shortcut, base):
     return min(first, compared(seconds_for(base.claim, ALL, LONGEST) or LONGEST))
 
 
-def report(shortcuts=tuple(Shortcut)):
-    bases = sorted(baselines(), key=lambda each: each.seconds)
+def compare(shortcuts, claims):
+    """Prints a table, and gives the shortcuts that have gained on too few claims."""
+    bases, doubtful = baselines(claims), []
     total = sum(each.seconds for each in bases)
-    yield f"\n## Shortcuts\n\n{__doc__}"
-    yield f"With all shortcuts, the {len(bases)} claims take {total:.0f} s."
-    yield from table("shortcut", "claims that ask for it", "tried", "times as long without it")
+    print(f"With all shortcuts, the {len(bases)} claims take {total:.0f} s.")
+    print(
+        *table("shortcut", "claims that ask for it", "tried", "times as long without it"), sep="\n"
+    )
     for shortcut in shortcuts:
         users, found = [each for each in bases if shortcut.value in each.asks_for], []
         for base in users:
@@ -88,13 +102,20 @@ def report(shortcuts=tuple(Shortcut)):
             if sum(times >= LEAST_FACTOR for times, _, _ in found) == ENOUGH:
                 break
         largest = [each for each in sorted(found, reverse=True)[:ENOUGH] if each[0] > 1]
-        shown = [f"`{name}` {'over ' * cut}{times:.1f}" for times, cut, name in largest]
+        if not any(times >= CLEAR_FACTOR for times, _, _ in largest):
+            doubtful.append(shortcut)
+        shown = [f"`{name}` {'over ' if cut else ''}{times:.1f}" for times, cut, name in largest]
         gains = ", ".join(shown) or "no gain"
-        yield f"| `{shortcut.value}` | {len(users)} | {len(found)} | {gains} |"
+        print(f"| `{shortcut.value}` | {len(users)} | {len(found)} | {gains} |", flush=True)
+    return doubtful
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shortcuts", nargs="*", type=Shortcut, default=list(Shortcut))
-    for line in report(parser.parse_args().shortcuts):
-        print(line, flush=True)
+    parser.add_argument("--larger-only", action="store_true")
+    options = parser.parse_args()
+    print(f"# Shortcuts\n\n{__doc__}")
+    left = options.shortcuts if options.larger_only else compare(options.shortcuts, select(TARGETS))
+    print("\n## At larger bounds\n")
+    compare(left, larger_claims())

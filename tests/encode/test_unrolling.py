@@ -69,7 +69,6 @@ def test_the_true_claim_holds_and_the_false_one_fails(name):
 def test_they_are_used_unless_optimizing_is_off():
     for name, part in (
         ("positions, read by index", "columns"),
-        ("a list from a set", "bags"),
         ("falling numbers", "falling"),
     ):
         claim = definition(spec(name, CASES[name][2]))

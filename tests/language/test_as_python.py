@@ -12,7 +12,7 @@ from tests.support.specs import algorithm, definition, holds, source
 
 HELPERS = """
 import heapq, random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain, count, pairwise
@@ -63,6 +63,9 @@ SAME = [
     "for b in rows:;     b.sort(key=lambda x: -x * len(rows[0])); r = rows",
     "r = max(*xs) + min(*(x for x in xs))",
     "r = max(*xs[:1])",
+    "r = sorted(xs, key=None) + [min(xs, key=None)]",
+    "c = Counter(xs); del c[9]; del c[1]; r = len(c)",
+    "del rows[xs.pop() - 3][xs.pop() - 2]; r = rows + [xs]",
     "r = min(*xs[:1])",
     "r = sum(rows, []); r.append(7); r = rows",
     "def get(d):;     return d[0]; r = get(defaultdict(lambda: 1)) - get(defaultdict(lambda: 2))",

@@ -44,7 +44,7 @@ from approxcheck.prove.kernel.steps import (
     Unfold,
 )
 from approxcheck.prove.search import cases, termwise
-from approxcheck.prove.translate.goals import Goal, Path, goals_of
+from approxcheck.prove.translate.goals import Goal, ProofPath, goals_of
 from approxcheck.solve import second_opinion
 from approxcheck.verification.settings import Settings
 from tests.support.effort import amount
@@ -205,7 +205,7 @@ def forgeries():
 @pytest.mark.parametrize(("reason", "known", "proof"), list(forgeries()))
 def test_each_side_condition_stops_a_forgery(reason, known, proof):
     with pytest.raises(Rejected, match=reason):
-        check(Goal(Path({}, tuple(known)), FALSE), tuple(proof))
+        check(Goal(ProofPath({}, tuple(known)), FALSE), tuple(proof))
 
 
 def test_a_minimum_of_nothing_is_one_number():

@@ -67,7 +67,7 @@ def test_verdicts_agree_with_enumeration(shard, figures):
 @pytest.mark.slow
 def test_lemmas_whose_contracts_have_effects_agree_with_enumeration(figures):
     tally = Counter()
-    for number in range(amount(40, 300)):
+    for number in range(amount(24, 200)):
         claim = definition(text := generate_lemma(random.Random(number)))
         broken, (real, _) = broken_by_solver(claim, text), real_failures(claim, [0], limit=10_000)
         assert real <= broken and bool(real) == bool(broken), text

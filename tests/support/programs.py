@@ -199,4 +199,6 @@ def generate_lemma(chance):
     tests = "".join(f"def test{i}(rest):\n    return {x}\n" for i, x in enumerate(OF_A_FAMILY))
     goals = "".join(f"    ensures(test{i}(F))\n" for i in range(len(OF_A_FAMILY)))
     head = f"@lemma(V=3)\ndef claim(F: set[frozenset[V]], {name}: {type_}):\n"
-    return f"{family_helpers(chance)}{tests}{head}    requires(fits(F))\n{goals}"
+    first = chance.choice(["True", "all(i >= 0 for i in range(3))"])
+    premises = f"    requires({first})\n    requires(fits(F))\n"
+    return f"{family_helpers(chance)}{tests}{head}{premises}{goals}"

@@ -153,6 +153,14 @@ ODD_STEPS = r"""
     tmp_x = 1\n@int = sum((tmp_x for y in t), (tmp_x := 5))
     tmp_g = map(lambda y: y + @int, t)\n@int' += 5\n@list = list(tmp_g)
     tmp_b = @rows[0]\n@rows'.reverse()\ntmp_b.append(7) ; @rows[0].append(len(@rows'.pop(0)))
+    def tmp_f(x, y=0):\n    return x - y\n@int = tmp_f(push(@list, 1), push(@list', 2))
+    def tmp_f(d):\n    return d[0]\n@int = tmp_f(defaultdict(lambda: 1)) - tmp_f(defaultdict(lambda: 2))
+    tmp_i = 0\n@rows[tmp_i][(tmp_i := 1) - 1] += 7 ; @rows[-1][0] += @rows'.pop()[0]
+    for tmp_b in [@rows[y] for y in [0, 5]]:\n    tmp_b.append(7)\n    break
+    tmp_b = @rows[0]\ntmp_b[0], tmp_b = 9, @rows'[1] ; @list.sort(key=lambda y: -y * len(@list'))
+    tmp_x = None\nfor y in (z for z in t if tmp_x is None):\n    tmp_x = y\n    @int += 1
+    tmp_g = tmp_k = (y for y in t)\n@int = sum(tmp_g) + sum(tmp_k)
+    @list = list(itertools.chain(@list', [push(@list', 1)]))
     @groups.get(<v>, []).append(a) ; tmp_b = @groups.get(<v>, [])\ntmp_b.append(a)
     @rows[-2].extend(@rows'.pop()) ; @rows[0][len(@rows'.pop(0)) - 9] = 5 ; put(@rows[0], len(@rows'.pop(0)))
     for y in A | {u}:\n    invariant(True)\n    @int = len(visited)

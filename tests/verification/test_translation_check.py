@@ -50,3 +50,17 @@ def test_a_proof_is_doubted_past_the_bounds():
 
 def test_a_claim_with_the_warning_about_python_is_exempt():
     assert runs_compared(algorithm("", "xs = [1]; ys = xs; ys.append(2)", "xs == [1]")) == 0
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "def h(x=1 // 0):;     return x; r = h(1)",
+        "ds = [{0: 0}]; r = sorted([y for y in [0] if y], key=ds[5].get)",
+        "r = itertools.count() == itertools.count()",
+        "def twice():;     b = [1];     return b, b; r = [*twice()]; r[0].append(2)",
+    ],
+)
+def test_an_odd_form_that_the_lowering_gets_wrong_gets_no_verdict(code):
+    with pytest.raises(InternalError, match="translated wrongly"):
+        runs_compared("import itertools\n" + algorithm("", code, "True"))

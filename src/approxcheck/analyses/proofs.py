@@ -157,7 +157,7 @@ def _name(claim: Definition) -> tuple[Span, tuple[str, ...]]:
 
 def _leaning_on(steps: list[Key]) -> str:
     lines = ", ".join(str(key.span.line) for key in steps)
-    s = "s" * (len(steps) > 1)
+    s = "s" if len(steps) > 1 else ""
     return f"it would follow from the open hint{s} at line{s} {lines}"
 
 

@@ -77,7 +77,7 @@ class Watch:
             self.results[result.name] = marks[result.name], result
             say(terminal.report(result, width, self.verbose, is_alone=len(marks) == 1))
         every = [self.results[name][1] for name in marks]
-        say([terminal.summary(every)] * (len(every) > 1))
+        say([terminal.summary(every)] if len(every) > 1 else [])
         if self.html:
             write_text(self.html, render(every))
 

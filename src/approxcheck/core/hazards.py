@@ -1,5 +1,7 @@
 """What a node can do besides giving a value: raise an error, leave the range, or make a choice."""
 
+from functools import cache
+from typing import NamedTuple, assert_never
 from weakref import WeakKeyDictionary
 
 from approxcheck.core import nodes as n
@@ -42,9 +44,39 @@ def can_raise_here(node: Statement | Piece) -> bool:
             return not isinstance(node.type, TupleType)
         case n.Contract("assert") | n.Fail() | n.Apply("next", (_,)):
             return True
-    return is_op(
-        node, "choose", "draw", "optimum", "zip_strictly", "present", "finite", "log", "sqrt", "exp"
-    )
+    return isinstance(node, n.Apply) and _always(node.op).raises
+
+
+class _Hazards(NamedTuple):
+    raises: bool
+    chooses: bool
+
+
+@cache
+def _always(op: n.Primitive) -> _Hazards:
+    """What a primitive can do whatever its arguments are. mypy names one that is not listed."""
+    match op:
+        case "choose" | "draw" | "optimum":
+            return _Hazards(raises=True, chooses=True)
+        case "arrange" | "coin":
+            return _Hazards(raises=False, chooses=True)
+        case "zip_strictly" | "present" | "finite" | "log" | "sqrt" | "exp":
+            return _Hazards(raises=True, chooses=False)
+        case (
+            # With some arguments these raise or choose: see `can_raise_here` and `chooses_here`.
+            "add" | "subtract" | "multiply" | "divide" | "floor_divide" | "modulo" | "power" | "sum"
+            | "min" | "max" | "min_by" | "max_by" | "sorted_by" | "next" | "any_dict"
+            # These never do.
+            | "truth" | "not" | "all" | "any" | "len" | "minimizes" | "maximizes" | "expected"
+            | "set_union" | "intersection" | "difference" | "symmetric_difference"
+            | "union" | "disjoint" | "concatenate" | "repeat" | "merge" | "range" | "sorted"
+            | "set" | "list" | "dict" | "copy" | "bag" | "positions" | "enumerate" | "reversed"
+            | "zip" | "keys" | "values" | "items" | "get" | "without" | "without_least"
+            | "keys_in_order" | "subsets" | "partitions" | "functions" | "permutations"
+            | "real_functions" | "conclusion"
+        ):  # fmt: skip
+            return _Hazards(raises=False, chooses=False)
+    assert_never(op)
 
 
 def _has_one_sure_operand(node: n.Apply) -> bool:
@@ -126,7 +158,7 @@ def chooses_here(node: Statement | Piece) -> bool:
             return not is_ordered(pairs.type)
         case n.Apply("any_dict", (pairs,)):
             return not has_distinct_keys(pairs)
-    return is_op(node, "choose", "arrange", "optimum") or is_draw(node)
+    return isinstance(node, n.Apply) and _always(node.op).chooses
 
 
 def has_distinct_keys(pairs: Expr) -> bool:

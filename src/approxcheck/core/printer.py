@@ -75,7 +75,8 @@ def printed_block(block: n.Block) -> Iterator[str]:
                 yield from _headed(header, (*contracts, *body), otherwise)
             case n.For(body, otherwise):
                 header = f"for {printed(statement.target)} in {printed(statement.source)}"
-                yield from _headed(header + " in one order" * statement.commutes, body, otherwise)
+                header += " in one order" if statement.commutes else ""
+                yield from _headed(header, body, otherwise)
             case n.Jump(word):
                 yield word
             case n.Return(value):

@@ -21,7 +21,8 @@ class Shortcut(Enum):
     """A family of sets gets far fewer than a flag for each subset: a graph one for each pair, a
     disjoint family n blocks, and a family of known sets a short list.
 
-    The solver first shows that the contracts allow no other family.
+    The solver first shows that the contracts allow no other family. Only the preconditions before
+    the first that can raise or loop count.
     """
 
     CHOSEN_SETS = "chosen-sets"
@@ -34,6 +35,7 @@ class Shortcut(Enum):
     """A loop over a set runs in one order if its iterations commute.
 
     Its body only adds to accumulators that it never reads, or works on its own entry of a dict.
+    If the body can return, no accumulator may be infinite, since that sum can raise.
     """
 
     SORTED_INPUTS = "sorted-inputs"
@@ -42,22 +44,11 @@ class Shortcut(Enum):
     Nothing else in the claim sees their order but ties, which are then left open.
     """
 
-    UNORDERED_LISTS = "unordered-lists"
-    """A list that is made from a set takes one order, and not every order.
-
-    Nothing in the claim sees that order but ties, which are then left open.
-    """
-
-    COMPARED_COSTS = "compared-costs"
-    """After `i = min(S, key=cost)`, `cost(i)` is one of the terms that were compared.
-
-    It is a split over the values of `i`, errors included.
-    """
-
     PRUNING = "pruning"
     """A loop or a recursion is unrolled no further than some run goes.
 
-    The solver first shows that no run gets there, and nothing computed under that is reused.
+    The solver first shows that no run gets there, and nothing computed under that is reused. The
+    same question stops the unrolling of a loop whose runs have all come back to an earlier state.
     """
 
     SPELLED_FLOORS = "spelled-floors"
@@ -100,12 +91,6 @@ class Shortcut(Enum):
     A renamed counterexample is one too. It is off for a sort that the claim orders.
     """
 
-    WITNESS_SYMMETRY = "witness-symmetry"
-    """The values of a rival function, such as its machines, are put in order.
-
-    That is done only where swapping two values gives the identical term.
-    """
-
     WITNESS_INSTANCES = "witness-instances"
     """What is assumed of all rivals is first applied to the rival that breaks the goal.
 
@@ -118,12 +103,6 @@ class Shortcut(Enum):
     The formula itself says that the counter has exactly one of those values.
     """
 
-    CONJUNCT_CASES = "conjunct-cases"
-    """Each conjunct of a hard goal gets a query of its own.
-
-    A false conjunction has a false conjunct.
-    """
-
     SHARED_QUERIES = "shared-queries"
     """Goals of one kind are first tried in one query.
 
@@ -134,12 +113,6 @@ class Shortcut(Enum):
     """A query is first tried with each comparison as a free flag, as long as such tries help.
 
     That only adds models, and only "no model" is taken from it.
-    """
-
-    REALS_FIRST = "reals-first"
-    """A linear query is first tried with its integers as reals.
-
-    That only adds models, and a model counts only if its integers are whole.
     """
 
     POLYNOMIALS = "polynomials"

@@ -1,14 +1,13 @@
-"""Finds the orders that a claim sees only in breaking ties.
+"""Finds out whether a claim sees the order of its input lists only in breaking ties.
 
-One is the order of the input lists. Moving their items about then only renames positions, so the
-items may as well be named in the order that a `sorted` gives them, or else by falling numbers. The
-other is the order of a list made from a set, which then need not be chosen at all.
+Moving their items about then only renames positions, so the items may as well be named in the order
+that a `sorted` gives them, or else by falling numbers. This is the shortcut `sorted-inputs`.
 
-The invariant: if the order in question changes, each value changes as its `Shape` says, provided
+The invariant: if the order of the lists changes, each value changes as its `Shape` says, provided
 that the ties in `Unseen.ties` may break either way. Whatever no rule covers sees the order.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import reduce
@@ -16,6 +15,7 @@ from typing import Literal, NamedTuple, assert_never
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
+from approxcheck.core.dataflow import Dataflow
 from approxcheck.core.hazards import chooses_here, has_distinct_keys
 from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.core.types import (
@@ -31,14 +31,21 @@ from approxcheck.core.types import (
     Type,
     item_of,
 )
-from approxcheck.core.walk import assigned_in, done_in, is_op, number_of, reachable
+from approxcheck.core.walk import (
+    Piece,
+    assigned_in,
+    done_in,
+    is_op,
+    number_of,
+    reachable,
+    targets_of,
+)
 
 
 @dataclass(frozen=True)
 class Unseen:
     # The calls of `sorted` on a list with one item for each position, and the lists' bound.
     columns: Mapping[n.Expr, str] = field(default_factory=dict)
-    bags: frozenset[n.Expr] = frozenset()  # The `arrange` nodes whose order is unseen.
     # The nodes that must take their items in no order: they break a tie, or stop early.
     ties: frozenset[n.Expr] = frozenset()
     falling: frozenset[str] = frozenset()  # Lists of numbers that name positions, as no sort does.
@@ -66,12 +73,11 @@ def unseen_orders(claim: Definition, shortcuts: Shortcuts) -> Unseen:
     if claim.has_means or not shortcuts:  # Each outcome might want the inputs in another order.
         return Unseen()
     columns: dict[n.Expr, str] = {}
-    bags, ties, falling = set[n.Expr](), set[n.Expr](), set[str]()
-    nodes = list(reachable(*claim.body))
+    ties, falling = set[n.Expr](), set[str]()
     lists = [name for name, type_ in claim.parameters.items() if isinstance(type_, ListType)]
     for bound in dict.fromkeys(claim.sized_by[name] for name in lists):
         with suppress(_Seen):
-            found = _Analysis(None).of(claim, bound)
+            found = _Analysis().of(claim, bound)
             if sorts := [node for node, is_column in found.sorts.items() if is_column]:
                 columns |= dict.fromkeys(sorts, bound)
                 ties |= found.ties
@@ -81,15 +87,8 @@ def unseen_orders(claim: Definition, shortcuts: Shortcuts) -> Unseen:
                 falling |= set(numbers[:1])
                 ties |= found.ties if numbers else set()
     if (columns or falling) and Shortcut.SORTED_INPUTS not in shortcuts:
-        columns, ties, falling = {}, set(), set()
-    for node in nodes:
-        if isinstance(node, n.Apply) and node.op == "arrange":
-            with suppress(_Seen):
-                own_ties = _Analysis(node).of(claim, None).ties
-                if Shortcut.UNORDERED_LISTS in shortcuts:
-                    ties |= own_ties
-                    bags.add(node)
-    return Unseen(columns, frozenset(bags), frozenset(ties), frozenset(falling))
+        return Unseen()
+    return Unseen(columns, frozenset(ties), frozenset(falling))
 
 
 def _require(condition: object) -> None:
@@ -146,91 +145,61 @@ def _item(shape: Shape, type_: Type) -> Shape:
     return _parts(shape, 2 if isinstance(type_, DictType) else 1)[0]
 
 
-def _merged(envs: Iterable[Env | None], names: Iterable[str]) -> Env | None:
-    live = [env for env in envs if env is not None]
-    return {x: _joined(env.get(x, NOTHING) for env in live) for x in names} if live else None
+class _Analysis(Dataflow[Env]):
+    """Runs the claim on shapes, while the order of the lists with one bound changes."""
 
-
-class _Analysis:
-    """Runs the claim on shapes. With no `arrange` node, it is the inputs' order that changes."""
-
-    def __init__(self, arrangement: n.Apply | None) -> None:
-        self.arrangement = arrangement
+    def __init__(self) -> None:
         self.ties: set[n.Expr] = set()
         self.sorts: dict[n.Expr, bool] = {}  # Whether each only ever gets a column.
         self._results: dict[tuple[object, ...], Shape] = {}
         self._returns: list[Shape] = []
-        self._jumps: list[dict[str, list[Env]]] = []
 
-    def of(self, claim: Definition, bound: str | None) -> "_Analysis":
+    def of(self, claim: Definition, bound: str) -> "_Analysis":
         def shape(name: str, type_: Type) -> Shape:
-            if bound is None or claim.sized_by.get(name) != bound:
+            if claim.sized_by.get(name) != bound:
                 return PLAIN
             is_list = isinstance(type_, ListType)
             return Shape("column", (PLAIN,)) if is_list else LENGTH if type_ == SIZE else PLAIN
 
-        env = self.block(claim.premises, {x: shape(x, t) for x, t in claim.parameters.items()})
+        env = self.after(claim.premises, {x: shape(x, t) for x, t in claim.parameters.items()})
         # An open tie there could make a vacuous claim look as if some input met it.
         _require(all(is_op(each, "all", "any") for each in self.ties))
-        self.block(claim.body[len(claim.premises) :], env)
+        self.after(claim.body[len(claim.premises) :], env)
         return self
 
-    def block(self, block: n.Block, env: Env | None) -> Env | None:
-        for statement in block:
-            env = None if env is None else self.statement(statement, env)
+    def joined(self, states: list[Env], names: Collection[str] | None) -> Env:
+        kept = states[0] if names is None else names
+        return {x: _joined(env.get(x, NOTHING) for env in states) for x in kept}
+
+    def after_change(self, statement: n.Assign | n.Update, env: Env) -> Env:
+        if isinstance(statement, n.Update):
+            env[n.OLD] = self.value(statement.place, env)
+        shape = self.value(statement.value, env)
+        for target in targets_of(statement):
+            self.bind(target, shape, env)
         return env
 
-    def statement(self, statement: n.Statement, env: Env) -> Env | None:
-        match statement:
-            case n.Assign(targets, value):
-                shape = self.value(value, env)
-                for target in targets:
-                    self.bind(target, shape, env)
-            case n.Update(place, value):
-                env[n.OLD] = self.value(place, env)
-                self.bind(place, self.value(value, env), env)
-            case n.If(test, then, otherwise):
-                self.truth(test, env)
-                ends = [self.block(each, dict(env)) for each in (then, otherwise)]
-                return _merged(ends, statement.joined)
-            case n.Contract(test=test):
-                self.truth(test, env)
-            case n.While() | n.For():
-                return self.loop(statement, env)
-            case n.Jump(word):
-                self._jumps[-1][word].append(env)
-                return None
-            case n.Return(value):
-                self._returns.append(self.value(value, env))
-                return None
-            case n.Fail():
-                return None
-            case _:
-                assert_never(statement)
+    def after_test(self, test: n.Expr, env: Env) -> Env:
+        self.truth(test, env)
         return env
 
-    def loop(self, loop: n.While | n.For, env: Env) -> Env | None:
-        if isinstance(loop, n.For):
-            source = self.value(loop.source, env)
-            _require(_is_steady(source) or loop.commutes)
-        else:
+    def at_return(self, statement: n.Return, env: Env) -> None:
+        self._returns.append(self.value(statement.value, env))
+
+    def after_loop(self, loop: n.While | n.For, env: Env) -> Env | None:
+        if isinstance(loop, n.While):
             _require(not loop.invariants and not loop.measure)
-        head, before = _merged([env], loop.scope) or {}, None
-        jumps: dict[str, list[Env]] = {"break": [], "continue": []}
-        self._jumps.append(jumps)
-        while head != before:
-            tested = dict(head)
-            if isinstance(loop, n.While):
-                self.truth(loop.test, tested)
-            inside = dict(tested)
-            if isinstance(loop, n.For):
-                self.bind(loop.target, _item(source, loop.source.type), inside)
-            end = self.block(loop.body, inside)
-            head, before = _merged([head, end, *jumps["continue"]], loop.scope) or {}, head
-        self._jumps.pop()
-        return _merged([*jumps["break"], self.block(loop.otherwise, tested)], loop.joined)
+            return self.after_rounds(loop, env)
+        source = self.value(loop.source, env)
+        _require(_is_steady(source) or loop.commutes)
 
-    def bind(self, target: n.Target | n.Expr, shape: Shape, env: Env) -> None:
+        def with_item(inside: Env) -> Env:
+            self.bind(loop.target, _item(source, loop.source.type), inside)
+            return inside
+
+        return self.after_rounds(loop, env, with_item)
+
+    def bind(self, target: Piece, shape: Shape, env: Env) -> None:
         match target:
             case n.Bind(name) | n.Variable(name):
                 env[name] = shape
@@ -321,7 +290,7 @@ class _Analysis:
                     helper, {x: self.value(each, env) for x, each in arguments.items()}
                 )
             case n.Do(block, value):
-                if (end := self.block(block, dict(env))) is None:
+                if (end := self.after(block, dict(env))) is None:
                     return NOTHING
                 for name in assigned_in(block) & end.keys():
                     old = NOTHING if name in node.fresh else env.get(name, NOTHING)
@@ -344,17 +313,15 @@ class _Analysis:
     def call(self, helper: n.Helper, arguments: Env) -> Shape:
         if helper.is_recursive:  # It is left alone, so it must have no part in this.
             _require(all(map(_is_plain, arguments.values())))
-            inside = list(reachable(*helper.body))
-            _require(self.arrangement not in inside)
             self.sorts |= {
                 x: False
-                for x in inside
+                for x in reachable(*helper.body)
                 if isinstance(x, n.Apply) and is_op(x, "sorted", "sorted_by")
             }
             return PLAIN
         if (key := (helper, *sorted(arguments.items()))) not in self._results:
             outer, self._returns = self._returns, []
-            self.block(helper.body, dict(arguments))
+            self.after(helper.body, dict(arguments))
             self._results[key], self._returns = _joined(self._returns), outer
         return self._results[key]
 
@@ -399,7 +366,7 @@ class _Analysis:
             case "reversed":
                 return _holding(item(), like=first)
             case "arrange" | "bag":
-                return Shape("loose" if node is self.arrangement else "steady", (item(),))
+                return _holding(item())
             case "concatenate" if isinstance(node.type, ListType):
                 return _holding(_join(item(), item(1)), like=given[_is_steady(first)])
             case "positions" if first.kind == "column":

@@ -139,7 +139,7 @@ def show(value: Concrete) -> str:
         return "{" + ", ".join(map(show, in_order(value))) + "}"
     if isinstance(value, dict):
         pairs = [f"{show(key)}: {show(value[key])}" for key in in_order(value)]
-        return "{" + ", ".join(pairs + ["..."] * isinstance(value, Excerpt)) + "}"
+        return "{" + ", ".join(pairs + (["..."] if isinstance(value, Excerpt) else [])) + "}"
     if isinstance(value, Row):
         parts = zip(value._record.fields, map(show, value), strict=True)
         return f"{value._record.name}({', '.join(map('='.join, parts))})"

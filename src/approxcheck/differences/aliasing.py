@@ -4,12 +4,15 @@ It follows which objects the variables may share. A change in place makes their 
 and reading a stale name is a difference. It may report one that no run shows, but misses none.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, assert_never
+from functools import reduce
+from typing import Any
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
+from approxcheck.core.dataflow import Dataflow
 from approxcheck.core.nodes import HIDDEN
 from approxcheck.core.printer import printed
 from approxcheck.core.source import Span
@@ -93,7 +96,7 @@ def stale_at_the_end(claim: Definition) -> set[str]:
     return {name for name, _ in (follower.now | follower.returned).stale}
 
 
-class _Follower(ObjectFollower):
+class _Follower(ObjectFollower, Dataflow[Sharing]):
     """Goes through one function's statements."""
 
     def __init__(self, found: dict[Span, Difference], summaries: dict[n.Helper, _Summary]) -> None:
@@ -102,82 +105,71 @@ class _Follower(ObjectFollower):
         self.changes: set[tuple[Part, Span]] = set()
         self.read_stale: set[str] = set()
         self.returned = Sharing()
-        self._jumps: list[dict[str, Sharing]] = []
         self._current: dict[str, str] = {}  # For a loop's walker, the place of its item.
         self._at: Any = None  # The span of the statement in progress.
 
     def function(self, body: n.Block, parameters: Mapping[str, Type]) -> None:
         for name, type_ in parameters.items():
-            self.link([Part(name)], [Part(_GIVEN + name)] * has_objects(type_))
+            self.link([Part(name)], ([Part(_GIVEN + name)] if has_objects(type_) else []))
         self.block(body)
 
     def block(self, block: n.Block) -> None:
-        for statement in block:
-            outer, self._at = self._at, statement.span
-            self._statement(statement)
-            self._at = outer
+        self.now = self.after(block, self.now) or Sharing()
 
-    def _statement(self, statement: n.Statement) -> None:
-        match statement:
-            case n.Assign(targets, value):
-                with self.value(value, is_read_last=False) as result:
-                    for target in targets:
-                        self.bind(target, [result])
-            case n.Update():
+    @contextmanager
+    def _in(self, state: Sharing, at: Span) -> Iterator[None]:
+        self.now, outer, self._at = state, self._at, at
+        yield
+        self._at = outer
+
+    def joined(self, states: list[Sharing], names: Collection[str] | None) -> Sharing:
+        return reduce(Sharing.__or__, states, Sharing())
+
+    def after_change(self, statement: n.Assign | n.Update, state: Sharing) -> Sharing:
+        with self._in(state, statement.span):
+            if isinstance(statement, n.Update):
                 self._update(statement)
-            case n.If(test, then, otherwise):
-                self.read(test)
-                self.either(lambda: self.block(then), lambda: self.block(otherwise))
-            case n.Contract(_, test):
-                self.read(test)
-            case n.While() | n.For():
-                self._loop(statement)
-            case n.Jump(word):
-                self._jumps[-1][word] |= self.now
-                self.now = Sharing()
-            case n.Return(value):
-                with self.value(value) as result:
-                    self.now.link(_RESULT, result)
-                self.returned, self.now = self.returned | self.now, Sharing()
-            case n.Fail():
-                self.now = Sharing()
-            case _:
-                assert_never(statement)
+            else:
+                with self.value(statement.value, is_read_last=False) as result:
+                    for target in statement.targets:
+                        self.bind(target, [result])
+        return self.now
 
-    def _loop(self, loop: n.While | n.For) -> None:
-        walker, jumps = self.temporary(), {"break": Sharing(), "continue": Sharing()}
+    def after_test(self, test: n.Expr, state: Sharing) -> Sharing:
+        with self._in(state, test.span):
+            self.read(test)
+        return self.now
+
+    def at_return(self, statement: n.Return, state: Sharing) -> None:
+        with self._in(state, statement.span), self.value(statement.value) as result:
+            self.now.link(_RESULT, result)
+        self.returned |= self.now
+
+    def after_loop(self, loop: n.While | n.For, state: Sharing) -> Sharing | None:
+        """The walker is the iterator that Python keeps on what the loop goes through."""
+        walker, self.now = self.temporary(), state
         if walk := loop.walk:
             self._current |= {walker.name: printed(walk.current)} if walk.current else {}
-            with self.value(walk.source) as source:
+            with self._in(state, loop.span), self.value(walk.source) as source:
                 self.goes_through(walker, source, walk.source.type)
                 self.link([walker.into(ITEM)], items_in(source, walk.source.type))
-        head = None
-        self._jumps.append(jumps)
-        while head != self.now:
-            head = self.now.copy()
-            self._at_head(loop, walker)
-            if isinstance(loop, n.For):
-                self.bind(loop.target, [walker.into(ITEM)])
-            self.block(loop.body)
-            self.now |= head | jumps["continue"]
-        self._jumps.pop()
-        self._at_head(loop, walker)
-        self._current.pop(walker.name, None)
-        for each in (self.now, jumps["break"]):  # First, as `else` may jump out of an outer loop.
-            each.forget(walker.name)
-        self.block(loop.otherwise)
-        self.now |= jumps["break"]
 
-    def _at_head(self, loop: n.While | n.For, walker: Part) -> None:
-        self.check(walker.name, loop.span)
-        if isinstance(loop, n.While):
-            for contract in filter(None, (*loop.invariants, loop.measure)):
-                self.read(contract.test)
-            self.read(loop.test)
+        def with_item(inside: Sharing) -> Sharing:
+            with self._in(inside, loop.span):
+                self.check(walker.name, loop.span)
+                if isinstance(loop, n.For):
+                    self.bind(loop.target, [walker.into(ITEM)])
+            return self.now
+
+        def on_exit(outside: Sharing) -> None:
+            self._current.pop(walker.name, None)
+            outside.forget(walker.name)
+
+        return self.after_rounds(loop, self.now, with_item, on_exit)
 
     def _update(self, update: n.Update) -> None:
         place, places = update.place, self._places(update.place)
-        self.link([Part(n.OLD)], places * has_objects(place.type))
+        self.link([Part(n.OLD)], places if has_objects(place.type) else [])
         with self.value(update.value, is_read_last=False) as result:
             self.now.forget(n.OLD)
             if update.kind != "rebinds":
@@ -207,7 +199,7 @@ class _Follower(ObjectFollower):
         match target:
             case n.Bind(name):
                 self.now.forget(name := self.bound.get(name, name))
-                self.link([Part(name)], values * has_objects(target.type))
+                self.link([Part(name)], values if has_objects(target.type) else [])
             case n.Unpack(parts):
                 for i, part in enumerate(parts):
                     step = i if isinstance(target.type, TupleType) else ITEM
@@ -277,10 +269,10 @@ class _Follower(ObjectFollower):
             argument = node.arguments[name := part.name.removeprefix(_GIVEN)]
             told = names_bound(argument) if name in helper.changes else ()
             self._change(here(part), at, printed(argument), told)
-        # The prelude's methods move items about, but repeat none; and what they pop is gone.
+        # What the prelude changes, it moves items about in, but repeats none. If it also returns
+        # one, it has taken that one out.
         is_method = helper.in_prelude and helper.changes
-        is_moved = is_method and "pop" in helper.name
-        is_gone = is_moved and not self.now.repeats_inside(given[helper.changes[0]])
+        is_gone = is_method and not self.now.repeats_inside(given[helper.changes[0]])
         for own, other in sorted(summary.result, key=repr):
             if other.name != _RESULT.name and summary.implies(own, other):
                 continue  # Linking it again would look like a repeat.

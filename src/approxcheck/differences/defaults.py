@@ -14,8 +14,8 @@ def keys_added_by_reading(claim: Definition) -> list[str]:
         match node:
             case n.Apply("get", (mapping, _, default)) if may_be(mapping.type, Made.DEFAULTDICT):
                 is_read = default in (getattr(mapping.type, "default", None) or ())
-                reads += [node] * is_read
-                sources = [mapping] * (not is_read)
+                reads += [node] if is_read else []
+                sources = [] if is_read else [mapping]
             case n.For(source=source) | n.Return(source) if (
                 node in claim.body or type(node) is n.For
             ):

@@ -132,7 +132,7 @@ class ObjectFollower(ABC):
 
     def _into(self, node: Expr, result: Part) -> None:
         with self.value(node) as value:
-            self.link([result], [value] * has_objects(node.type))
+            self.link([result], ([value] if has_objects(node.type) else []))
 
     def _evaluate(self, node: Expr, result: Part) -> None:
         match node:
@@ -239,7 +239,7 @@ class ObjectFollower(ABC):
         self._into(node.item, result.into(ITEM))
 
     def _primitive(self, node: n.Apply, given: list[Part], result: Part) -> None:
-        """Any primitive that is not named here gives a new object with no old ones inside."""
+        """Links the result to the objects of the arguments that it may hold."""
         types = [each.type for each in node.arguments]
         columns = list(map(items_in, given, types))
         first, items, item = given[0], columns[0], result.into(ITEM)
@@ -277,6 +277,18 @@ class ObjectFollower(ABC):
             case "zip" | "zip_strictly":
                 for i, column in enumerate(columns):
                     self.link([item.into(i)], column)
+            case (
+                # These give a number, or a new object with no old one inside that can change.
+                "truth" | "not" | "finite" | "log" | "sqrt" | "exp" | "len" | "sum" | "all" | "any"
+                | "add" | "subtract" | "multiply" | "divide" | "floor_divide" | "modulo" | "power"
+                | "set_union" | "intersection" | "difference" | "symmetric_difference" | "merge"
+                | "union" | "disjoint" | "range" | "set" | "subsets" | "partitions" | "coin"
+                | "expected" | "real_functions" | "optimum" | "conclusion"
+                | "minimizes" | "maximizes" | "functions"
+            ):  # fmt: skip
+                pass
+            case _:
+                assert_never(node.op)
         if node.op in ("enumerate", "reversed", "zip", "zip_strictly"):
             for argument, source in zip(node.arguments, given, strict=True):
                 self.goes_through(result, source, argument.type)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from approxcheck.core.source import Span
 
-Path = tuple[int | str, ...]  # Steps into a value: a tuple's position, or one of these.
+Steps = tuple[int | str, ...]  # Steps into a value: a tuple's position, or one of these.
 ITEM = "item"  # Of a list, a generator, or a dict's values.
 KEYS = "keys"  # A dict's keys or a list's length, which change less often than its contents.
 SOURCE = "source"  # The containers that a generator reads as it goes.
@@ -16,12 +16,12 @@ class Part(NamedTuple):
     """The objects at a path in a variable."""
 
     name: str
-    path: Path = ()
+    path: Steps = ()
 
     def into(self, *steps: int | str) -> "Part":
         return Part(self.name, (*self.path, *steps))
 
-    def below(self, outer: "Part") -> Path | None:
+    def below(self, outer: "Part") -> Steps | None:
         """The steps from `outer` down to this part, if it lies there."""
         is_inside = self.name == outer.name and self.path[: len(outer.path)] == outer.path
         return self.path[len(outer.path) :] if is_inside else None

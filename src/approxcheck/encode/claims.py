@@ -22,7 +22,7 @@ from approxcheck.encode.outcomes import Chance
 from approxcheck.encode.parameters import any_inputs
 from approxcheck.encode.programs import Program
 from approxcheck.encode.refinement import Refinement
-from approxcheck.encode.statements import Path
+from approxcheck.encode.statements import RunPath
 from approxcheck.logic.arithmetic import ZERO
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
 from approxcheck.logic.query import Structure
@@ -50,8 +50,8 @@ class Encoding(Induction):
         self.chance = Chance(self.choice_variables) if claim.has_means else None
         self.inputs: Env = {}
         self.admissible = TRUE  # The inputs meet `requires`.
-        self.premised: Path | None = None  # The runs after the last `requires`.
-        self.end: Path | None = None  # The runs that get past the last statement.
+        self.premised: RunPath | None = None  # The runs after the last `requires`.
+        self.end: RunPath | None = None  # The runs that get past the last statement.
         self.concludes = FALSE  # Some state gets past `ensures`.
 
     def start(self, given: Env | None = None) -> Self:
@@ -61,7 +61,7 @@ class Encoding(Induction):
         self.features += [features_of(t, self.inputs[name]) for name, t in claim.parameters.items()]
         self.admissible = self.effects.alive
         self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
-        self.premised = self._run(claim.premises, Path(env))
+        self.premised = self._run(claim.premises, RunPath(env))
         return self
 
     def take_over(self, started: "Encoding") -> None:
@@ -81,7 +81,7 @@ class Encoding(Induction):
         self.effects.entries += started.effects.entries
         self.effects.absorb(started.effects)
 
-    def finish(self, path: Path | None) -> Self:
+    def finish(self, path: RunPath | None) -> Self:
         end = self.end = self._run(self.claim.body[len(self.claim.premises) :], path)
         self.may_fork = False
         ends = [taken for taken, _ in self.returns] + ([end.taken] if end else [])
@@ -90,7 +90,7 @@ class Encoding(Induction):
             self.add(key, formula)
         return self
 
-    def _run(self, block: Block, path: Path | None) -> Path | None:
+    def _run(self, block: Block, path: RunPath | None) -> RunPath | None:
         # Induction and the analyses use a formula under other assumptions than it was made under.
         self._may_prune = not any(loop.invariants for loop in self.claim.loops)
         end, self._may_prune = self.block(block, path), False
@@ -102,12 +102,11 @@ class Encoding(Induction):
         return Structure(sorts, self.features[::-1], counters=self.counters)
 
     def structure_for(self, key: Key) -> Structure:
-        """The structure, with what helps to split this obligation's goal."""
+        """The structure, with the state in which this obligation fails as its first features."""
         match self.failures.get(key):
             case [failure]:
-                parts = self.conjuncts.get(failure.goal, ()) if failure.goal else ()
                 features = [*failure.state(), *self.structure.features]
-                return replace(self.structure, features=features, conjuncts=parts)
+                return replace(self.structure, features=features)
         return self.structure
 
     @cached_property
@@ -146,7 +145,7 @@ class Encoding(Induction):
         self.borrowed += is_pruned
         return is_pruned
 
-    def contract(self, contract: Contract, path: Path) -> Path | None:
+    def contract(self, contract: Contract, path: RunPath) -> RunPath | None:
         if contract.word == "assert":
             return super().contract(contract, path)
         if contract.word == "requires":

@@ -29,13 +29,12 @@ class Evaluator(ABC):
         self.universe, self.shortcuts = universe, shortcuts
         self.effects = Effects()
         self.features: list[Features] = []
-        self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.
         self.nested_objectives: set[Span] = set()
         self.choice_variables: list[Term] = []
         self.irrationals: dict[object, tuple[Term, Term, Term]] = {}  # An unknown, and its ends.
         self.measuring = False  # Objectives are recorded and count as met, whatever they claim.
         self.borrowed = 0  # How often a value has relied on the run so far. It is right only here.
-        self.may_fork = False  # See `paths`.
+        self.may_fork = False  # Whether it follows one path at a time, as in `encode.paths`.
         self.forks_taken = 0  # How often the run so far had several ways to go.
         self.attacked: Expr | None = None  # A contract of which this path follows one instance.
         self.unseen = Unseen()

@@ -18,7 +18,7 @@ from approxcheck.encode.features import features_of
 from approxcheck.encode.ghosts import OtherGhosts
 from approxcheck.encode.heads import HeadStates, Plan
 from approxcheck.encode.refinement import Refinement
-from approxcheck.encode.statements import Jumps, Path, Runner
+from approxcheck.encode.statements import Jumps, Runner, RunPath
 from approxcheck.encode.values import as_number
 from approxcheck.logic.arithmetic import ZERO
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, not_, or_
@@ -37,8 +37,7 @@ class Failure:
     despite_ghosts: Callable[[], Term] | None = None
     # A value of the ghosts beyond what the bounds can represent may yet work.
     in_doubt: Callable[[], Term] = lambda: FALSE
-    goal: Term | None = None  # The contract, if the formula says that it is false.
-    state: Callable[[], list[Features]] = list  # Of the variables that it is false for.
+    state: Callable[[], list[Features]] = list  # Of the variables that the contract is false for.
 
 
 _PLAIN = Failure()
@@ -73,16 +72,16 @@ class Induction(Runner):
         if formula is not FALSE:
             self.failures.setdefault(key, []).append(replace(like, formula=formula))
 
-    def _states(self, loop: While, entry: Path) -> HeadStates:
+    def _states(self, loop: While, entry: RunPath) -> HeadStates:
         return HeadStates(self, self.plan, self.is_impossible, loop, entry.env)
 
-    def at_head(self, loop: While, path: Path, previous: Path | None) -> None:
+    def at_head(self, loop: While, path: RunPath, previous: RunPath | None) -> None:
         role: Role = "preservation" if previous else "initialization"
         self._establish(self._states(loop, path), path, role)
         if previous:
             self._falls(loop, previous, path)
 
-    def while_loop(self, loop: While, path: Path) -> Path | None:
+    def while_loop(self, loop: While, path: RunPath) -> RunPath | None:
         """Induction: the invariants hold on entry, and one step from any state keeps them."""
         if self.real_runs or not loop.inductive:
             return super().while_loop(loop, path)
@@ -101,7 +100,7 @@ class Induction(Runner):
             self.effects.alive = assumed  # What the body assumed is of no use after the loop.
         return self.leave(loop, jumps, outside)
 
-    def _stays_in_range(self, states: HeadStates, before: Path, after: Path) -> None:
+    def _stays_in_range(self, states: HeadStates, before: RunPath, after: RunPath) -> None:
         for name in states.names:
             leaves = not_(states.include(name, after.env[name], before.env[name]))
             self.add(
@@ -109,7 +108,7 @@ class Induction(Runner):
                 self.effects.reached(and_(after.taken, leaves)),
             )
 
-    def _assume_invariants(self, states: HeadStates, path: Path) -> Path:
+    def _assume_invariants(self, states: HeadStates, path: RunPath) -> RunPath:
         loop, made = states.loop, Arbitrary(self.universe)
         env = states.any_state(made)
         state = {name: env[name] for name in states.names}
@@ -126,9 +125,9 @@ class Induction(Runner):
             self.effects.assume(and_(effects.alive, holds))
             refinement.apply(holds, env, self.effects)
         self.counters += [flags for x, flags in refinement.spelled.items() if x in state.values()]
-        return Path(env, path.route)
+        return RunPath(env, path.route)
 
-    def _establish(self, states: HeadStates, path: Path, role: Role) -> None:
+    def _establish(self, states: HeadStates, path: RunPath, role: Role) -> None:
         """The invariants must hold here. Each can fail by itself, but may rely on those above it
         to be free of errors.
         """
@@ -157,13 +156,11 @@ class Induction(Runner):
                 if_false, if_raising = _PLAIN, _relying_on(ghostly_above, others)
                 above = plain_above
                 plain_above = all_([plain_above, effects.alive, holds])
-            self.add(
-                Key(role, invariant.span), is_false, replace(if_false, goal=holds, state=observed)
-            )
+            self.add(Key(role, invariant.span), is_false, replace(if_false, state=observed))
             for key, fault in raises:
                 self.add(key, and_(above, fault), if_raising)
 
-    def _falls(self, loop: While, before: Path, after: Path) -> None:
+    def _falls(self, loop: While, before: RunPath, after: RunPath) -> None:
         if loop.measure is None:
             return
         (old, first), (new, second) = (

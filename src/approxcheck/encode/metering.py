@@ -9,7 +9,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core.walk import is_op, within
 from approxcheck.encode.claims import Encoding
 from approxcheck.encode.context import Env
-from approxcheck.encode.statements import Path
+from approxcheck.encode.statements import RunPath
 from approxcheck.encode.values import Value
 from approxcheck.logic.terms import table
 
@@ -43,7 +43,7 @@ class Metered(Encoding):
             self.costs[node] += len(table) - before
             self._is_inside = outer
 
-    def statement(self, statement: n.Statement, path: Path) -> Path | None:
+    def statement(self, statement: n.Statement, path: RunPath) -> RunPath | None:
         run = super().statement
         if isinstance(statement, n.Loop) and not getattr(statement, "inductive", False):
             return self._counted(statement, lambda: run(statement, path))

@@ -1,10 +1,10 @@
-"""Runs a claim one path at a time, where `claims` follows all branches at once.
+"""Runs a claim one path at a time, where `encode.claims` follows all branches at once.
 
 On one path most containers and indices are constant, so each formula is small, but there are many.
 
 The invariant: a fork assumes one of several options that between them hold every run, other than
-those that `naming` leaves to a renamed run. Iterations over members never fork, and a contract
-only if it makes choices for each of its instances, as a rival that is an algorithm does.
+those that `picked_first` leaves to a renamed run. Iterations over members never fork, and a
+contract only if it makes choices for each of its instances, as a rival that is an algorithm does.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,7 +19,7 @@ from approxcheck.encode.claims import Encoding
 from approxcheck.encode.context import Env
 from approxcheck.encode.forks import Forking
 from approxcheck.encode.naming import Cells
-from approxcheck.encode.statements import Path
+from approxcheck.encode.statements import RunPath
 from approxcheck.encode.trail import Trail
 from approxcheck.encode.values import ListValue, SetValue, Value
 from approxcheck.logic.arithmetic import number
@@ -39,12 +39,12 @@ class OnePath(Forking):
         super().__init__(start, trail)
         self.finish(start.premised and self.effects.under(TRUE, self._named_inputs, start.premised))
 
-    def _named_inputs(self, path: Path) -> Path:
+    def _named_inputs(self, path: RunPath) -> RunPath:
         """Elements among the inputs are the run's first choices."""
         env = dict(path.env)
         for name in self.claim.unassigned_inputs:
             env[name] = self._named(self.claim.parameters[name], env[name])
-        return Path(env, path.route)
+        return RunPath(env, path.route)
 
     def _named(self, type_: Type, value: Value) -> Value:
         match type_:
@@ -82,13 +82,13 @@ class OnePath(Forking):
         is_kept = isinstance(target, n.Bind) and self.forks
         super().bind(target, self._plainer(value) if is_kept else value, env)
 
-    def for_loop(self, loop: n.For, path: Path) -> Path | None:
+    def for_loop(self, loop: n.For, path: RunPath) -> RunPath | None:
         is_open = self.forks and skipping.chooses_order(self, loop)
         if is_open and Shortcut.IDLE_ITERATIONS in self.shortcuts:
             return skipping.for_loop(self, loop, path)
         return super().for_loop(loop, path)
 
-    def contract(self, contract: n.Contract, path: Path) -> Path | None:
+    def contract(self, contract: n.Contract, path: RunPath) -> RunPath | None:
         is_general = contract.word == "ensures" and is_op(
             contract.test, "all", "minimizes", "maximizes"
         )

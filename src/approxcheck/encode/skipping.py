@@ -23,7 +23,7 @@ from approxcheck.encode.effects import Effects, Turn, Walk
 from approxcheck.encode.forks import Forking
 from approxcheck.encode.iteration import members
 from approxcheck.encode.naming import Cells
-from approxcheck.encode.statements import Jumps, Path
+from approxcheck.encode.statements import Jumps, RunPath
 from approxcheck.encode.values import Value
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, implies, or_
 from approxcheck.logic.terms import Term
@@ -78,7 +78,7 @@ def _idle_part(loop: n.For) -> tuple[n.Block, list[str]]:
     return block, [name for name in loop.scope if name in read]
 
 
-def for_loop(run: Forking, loop: n.For, start: Path) -> Path | None:
+def for_loop(run: Forking, loop: n.For, start: RunPath) -> RunPath | None:
     source = loop.source
     given = run.on(start, _items, run, source, start)
     if given is None:
@@ -96,7 +96,7 @@ def for_loop(run: Forking, loop: n.For, start: Path) -> Path | None:
         low, high = (b, a) if reverse else (a, b)
         return containers.precedes(low.key, high.key, strict)
 
-    path: Path | None = start
+    path: RunPath | None = start
     while path:
         step = len(items) - len(left)
         probes = [_probe(run, loop, path, each) for each in left]
@@ -134,7 +134,7 @@ def for_loop(run: Forking, loop: n.For, start: Path) -> Path | None:
     return run.leave(loop, jumps, path)
 
 
-def _items(run: Forking, source: n.Expr, path: Path) -> tuple[list[_Item], Type, bool]:
+def _items(run: Forking, source: n.Expr, path: RunPath) -> tuple[list[_Item], Type, bool]:
     """With the type of their keys, and whether the largest key comes first."""
     match source:
         case n.Apply("sorted_by", (pairs, reverse)):
@@ -148,12 +148,12 @@ def _items(run: Forking, source: n.Expr, path: Path) -> tuple[list[_Item], Type,
     return [_Item(guard, item, ()) for guard, item in listed], _NO_KEY, False
 
 
-def _probe(run: Forking, loop: n.For, path: Path, item: _Item) -> tuple[Term, Effects]:
+def _probe(run: Forking, loop: n.For, path: RunPath, item: _Item) -> tuple[Term, Effects]:
     """Whether the item can be anything but idle here, and the effects of its being idle."""
     block, reads = _idle_part(loop)
 
     def iteration() -> Term:
-        here = Path(dict(path.env))
+        here = RunPath(dict(path.env))
         run.bind(loop.target, item.value, here.env)
         run.loops.append(Jumps())
         try:

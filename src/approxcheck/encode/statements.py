@@ -9,7 +9,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Contract, For, Helper, Statement, While
 from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.core.source import Span
-from approxcheck.core.types import REAL, is_infinite, item_of
+from approxcheck.core.types import is_infinite, item_of
 from approxcheck.core.walk import assigned_in, state_of
 from approxcheck.encode import choosing, containers, iteration, primitives
 from approxcheck.encode.arbitrary import Universe
@@ -22,11 +22,9 @@ from approxcheck.encode.values import (
     Value,
     equal,
     merge,
-    select,
 )
-from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
-from approxcheck.logic.terms import CASES, Term, variables_made
+from approxcheck.logic.terms import Term, variables_made
 from approxcheck.obligations.goals import Key
 
 _MAX_CERTAIN_ITERATIONS = 2000
@@ -36,7 +34,7 @@ _REMEMBERED_HEADS = 12
 T = TypeVar("T")
 
 
-class Path(NamedTuple):
+class RunPath(NamedTuple):
     """The runs that reach a point: their variables, and the branches that they took."""
 
     env: Env
@@ -46,14 +44,14 @@ class Path(NamedTuple):
     def taken(self) -> Term:
         return all_(self.route)
 
-    def fork(self, condition: Term) -> "Path | None":
+    def fork(self, condition: Term) -> "RunPath | None":
         if condition is FALSE or not_(condition) in self.route:
             return None
         is_known = condition is TRUE or condition in self.route
-        return Path(dict(self.env), self.route if is_known else (*self.route, condition))
+        return RunPath(dict(self.env), self.route if is_known else (*self.route, condition))
 
 
-def join(paths: list[Path | None], names: Collection[str]) -> Path | None:
+def join(paths: list[RunPath | None], names: Collection[str]) -> RunPath | None:
     """Where paths meet. Their routes exclude each other, and all define `names`."""
     live = [path for path in paths if path]
     if len(live) < 2:
@@ -64,14 +62,14 @@ def join(paths: list[Path | None], names: Collection[str]) -> Path | None:
         own, other = (all_(s for s in p.route if s not in shared) for p in (path, result))
         env = {name: merge(own, path.env[name], result.env[name]) for name in names}
         either = any_([own, other])
-        result = Path(env, (*shared, either) if either is not TRUE else tuple(shared))
+        result = RunPath(env, (*shared, either) if either is not TRUE else tuple(shared))
     return result
 
 
 @dataclass
 class Jumps:
-    breaks: list[Path | None] = field(default_factory=list)
-    continues: list[Path | None] = field(default_factory=list)
+    breaks: list[RunPath | None] = field(default_factory=list)
+    continues: list[RunPath | None] = field(default_factory=list)
 
 
 class Runner(ExpressionEvaluator):
@@ -88,7 +86,7 @@ class Runner(ExpressionEvaluator):
         self._open_calls: Counter[Span] = Counter()  # Of each recursive helper.
         self.calls: dict[tuple[object, ...], tuple[Value, Effects]] = {}
 
-    def on(self, path: Path, action: Callable[..., T], *arguments: object) -> T | None:
+    def on(self, path: RunPath, action: Callable[..., T], *arguments: object) -> T | None:
         """Evaluate a statement's expressions, for the runs that take the path."""
         outer, self._guards_at_start = self._guards_at_start, len(self.effects.guards) + 1
         try:
@@ -99,32 +97,12 @@ class Runner(ExpressionEvaluator):
     def do(self, node: n.Do, env: Env) -> Value:
         """The variables change only in the runs that get to this part of the expression."""
         is_reached = all_(self.effects.guards[self._guards_at_start :])
-        if (end := self.block(node.block, Path(dict(env)))) is None:
+        if (end := self.block(node.block, RunPath(dict(env)))) is None:
             raise NoValue
         for name in assigned_in(node.block) & end.env.keys():
             is_new = name in node.fresh or name not in env
             env[name] = end.env[name] if is_new else merge(is_reached, end.env[name], env[name])
         return self.value(node.value, end.env)
-
-    def _among_earlier_calls(self, helper: Helper, arguments: list[Value]) -> Value | None:
-        """`cost(i)`, for an i that was picked by `cost`, as one of the terms that were compared."""
-        for position, argument in enumerate(arguments):
-            if type(argument) is not Term or argument.op != CASES:
-                continue
-            options = []
-            for value, condition in zip(argument.data, argument.args, strict=True):
-                case = [*arguments[:position], number(value), *arguments[position + 1 :]]
-                known = self.calls.get((helper, True, False, self.measuring, 0, *case))
-                if not known or known[0] is None:
-                    break
-                options.append((condition, known))
-            else:
-                if Shortcut.COMPARED_COSTS not in self.shortcuts:
-                    return None
-                for condition, (_, effects) in options:
-                    self.effects.under(condition, self.effects.absorb, effects)
-                return select([(condition, result) for condition, (result, _) in options])
-        return None
 
     def _limit(self, span: Span) -> int:
         """How far to unroll. Where runs fork, depth costs nothing until some run needs it."""
@@ -149,10 +127,6 @@ class Runner(ExpressionEvaluator):
             self._open_calls[helper.span] -= 1
 
     def _call(self, helper: Helper, arguments: Env) -> Value:
-        if not self.conditions and helper.result == REAL and not self._open_calls.total():
-            earlier = self._among_earlier_calls(helper, [arguments[x] for x in helper.parameters])
-            if earlier is not None:
-                return earlier
         key = (
             helper,
             self.nesting > 0,
@@ -166,7 +140,7 @@ class Runner(ExpressionEvaluator):
             outer, self.returns = self.returns, []
             self.depth += 1
             try:
-                self.block(helper.body, Path(dict(arguments)))
+                self.block(helper.body, RunPath(dict(arguments)))
                 results = self.returns
             finally:
                 self.returns = outer
@@ -195,25 +169,25 @@ class Runner(ExpressionEvaluator):
                 self.calls[key] = known
         return known
 
-    def block(self, block: Block, path: Path | None) -> Path | None:
+    def block(self, block: Block, path: RunPath | None) -> RunPath | None:
         for statement in block:
             if path is None:
                 break
             path = self.statement(statement, path)
         return path
 
-    def enter(self, span: Span, path: Path | None) -> Path | None:
+    def enter(self, span: Span, path: RunPath | None) -> RunPath | None:
         """Called where a branch or a loop's body starts."""
         if path and not self.depth:
             self.effects.entries.append((span, self.effects.reached(path.taken)))
         return path
 
-    def test(self, node: n.Expr, path: Path) -> tuple[Path | None, Path | None]:
+    def test(self, node: n.Expr, path: RunPath) -> tuple[RunPath | None, RunPath | None]:
         """The paths on which the condition is true, and false."""
         holds = self.on(path, lambda: self.settled(self.truth(node, path.env)))
         return (path.fork(holds), path.fork(not_(holds))) if holds else (None, None)
 
-    def statement(self, statement: Statement, path: Path) -> Path | None:
+    def statement(self, statement: Statement, path: RunPath) -> RunPath | None:
         match statement:
             case n.Assign() | n.Update():
                 return self.on(path, self._assign, statement, path)
@@ -243,14 +217,14 @@ class Runner(ExpressionEvaluator):
                 assert_never(statement)
         return None
 
-    def contract(self, contract: Contract, path: Path) -> Path | None:
+    def contract(self, contract: Contract, path: RunPath) -> RunPath | None:
         holds = self.on(path, self.truth, contract.test, path.env)
         if holds is None:
             return None
         self.effects.fail(Key("error", contract.span), and_(path.taken, not_(holds)))
         return path
 
-    def _assign(self, statement: n.Assign | n.Update, path: Path) -> Path:
+    def _assign(self, statement: n.Assign | n.Update, path: RunPath) -> RunPath:
         env = path.env
         match statement:
             case n.Assign(targets, node):
@@ -276,7 +250,7 @@ class Runner(ExpressionEvaluator):
                 self.change(place, new, env)
         return path
 
-    def one_round(self, loop: n.Loop, path: Path | None, jumps: Jumps) -> Path | None:
+    def one_round(self, loop: n.Loop, path: RunPath | None, jumps: Jumps) -> RunPath | None:
         """Run the body once. Gives the runs that come back to the head."""
         jumps.continues = []
         self.loops.append(jumps)
@@ -286,10 +260,10 @@ class Runner(ExpressionEvaluator):
             self.loops.pop()
         return join([*jumps.continues, end], loop.scope)
 
-    def leave(self, loop: n.Loop, jumps: Jumps, finished: Path | None) -> Path | None:
+    def leave(self, loop: n.Loop, jumps: Jumps, finished: RunPath | None) -> RunPath | None:
         return join([*jumps.breaks, self.block(loop.otherwise, finished)], loop.joined)
 
-    def for_loop(self, loop: For, path: Path) -> Path | None:
+    def for_loop(self, loop: For, path: RunPath) -> RunPath | None:
         commutes = loop.commutes and Shortcut.COMMUTING_LOOPS in self.shortcuts
 
         def listed() -> Value:
@@ -303,7 +277,7 @@ class Runner(ExpressionEvaluator):
             return None
         jumps = Jumps()
 
-        def step(current: Path, guard: Term, item: Value) -> Path | None:
+        def step(current: RunPath, guard: Term, item: Value) -> RunPath | None:
             guard = self.on(current, self.settled, guard) or FALSE
             inside = current.fork(guard)
             if inside:
@@ -313,39 +287,42 @@ class Runner(ExpressionEvaluator):
 
         if commutes:
             return self.leave(loop, jumps, self._in_one_order(members, path, step))
-        current: Path | None = path
+        current: RunPath | None = path
         for guard, item in members:
             current = current and step(current, guard, item)
         return self.leave(loop, jumps, current)
 
-    def bound(self, target: n.Target, item: Value, path: Path) -> Path:
+    def bound(self, target: n.Target, item: Value, path: RunPath) -> RunPath:
         self.bind(target, item, path.env)
         return path
 
     def _in_one_order(
-        self, members: Members, path: Path, step: Callable[[Path, Term, Value], Path | None]
-    ) -> Path | None:
+        self,
+        members: Members,
+        path: RunPath,
+        step: Callable[[RunPath, Term, Value], RunPath | None],
+    ) -> RunPath | None:
         """Iterations that commute. Each starts as if it were the first, so none hides an error."""
         env, goes_on = path.env, []
 
         def action(member: tuple[Term, Value]) -> None:
             nonlocal env
-            end = step(Path(env, path.route), *member)
+            end = step(RunPath(env, path.route), *member)
             goes_on.append(all_(s for s in end.route if s not in path.route) if end else FALSE)
             env = end.env if end else env
 
         with self.nested():
             self.effects.in_any_order([(TRUE, member) for member in members], action)
-        return Path(env, path.route).fork(all_(goes_on))
+        return RunPath(env, path.route).fork(all_(goes_on))
 
-    def at_head(self, loop: While, path: Path, previous: Path | None) -> None:
+    def at_head(self, loop: While, path: RunPath, previous: RunPath | None) -> None:
         """Called each time an unrolled loop is about to test its condition."""
 
-    def while_loop(self, loop: While, path: Path) -> Path | None:
-        jumps, exits = Jumps(), list[Path | None]()
+    def while_loop(self, loop: While, path: RunPath) -> RunPath | None:
+        jumps, exits = Jumps(), list[RunPath | None]()
         depth, taken = self._limit(loop.span), (path.route, self.forks_taken)
-        heads: list[Path] = []
-        current: Path | None = path
+        heads: list[RunPath] = []
+        current: RunPath | None = path
         while current:
             self.at_head(loop, current, heads[-1] if heads else None)
             inside, outside = self.test(loop.test, current)
@@ -359,27 +336,27 @@ class Runner(ExpressionEvaluator):
             if is_too_deep or (has_forked and self._is_circling(loop, inside, heads)):
                 self._cut_off(loop, inside, heads)
                 break
-            heads.append(Path(dict(inside.env), inside.route))
+            heads.append(RunPath(dict(inside.env), inside.route))
             current = self.one_round(loop, inside, jumps)
         return self.leave(loop, jumps, join(exits, loop.tested))
 
-    def _is_circling(self, loop: While, path: Path, heads: list[Path]) -> bool:
+    def _is_circling(self, loop: While, path: RunPath, heads: list[RunPath]) -> bool:
         """A path that goes in a circle would only fork into more circles."""
         repeats = _repeats(loop, path, heads) if self.forks else FALSE
         return repeats is not FALSE and self.cannot_happen(and_(path.taken, not_(repeats)))
 
-    def _cut_off(self, loop: While, path: Path, heads: list[Path]) -> None:
+    def _cut_off(self, loop: While, path: RunPath, heads: list[RunPath]) -> None:
         self.effects.fail(Key("ends", loop.span), and_(path.taken, _repeats(loop, path, heads)))
         self.effects.fail(Key("depth", loop.span), path.taken)
 
 
-def _repeats(loop: While, path: Path, heads: list[Path]) -> Term:
+def _repeats(loop: While, path: RunPath, heads: list[RunPath]) -> Term:
     """Whether the loop is back in one of its latest states."""
     names = [name for name in state_of(loop) if name not in loop.ghosts]
     if any(isinstance(path.env[name], Stream) for name in names):
         return FALSE
 
-    def state(at: Path) -> Value:
+    def state(at: RunPath) -> Value:
         return tuple(containers.with_key_orders(at.env[x], loop.scope[x]) for x in names)
 
     now = state(path)

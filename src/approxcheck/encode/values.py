@@ -191,7 +191,7 @@ class DictValue(Container):
         """The entries' keys that `key` can be, each with the condition that it is that entry."""
         for condition, case in alternatives(key):
             if is_ground(case):
-                candidates = [case] * (case in self.entries) + self.keys.loose
+                candidates = ([case] if case in self.entries else []) + self.keys.loose
             else:
                 candidates = list(self.entries)
             for own in candidates:

@@ -148,7 +148,7 @@ def _counted_vertices(table: Table) -> range:
     if len(first) == len(rest[0]) and not table.header:
         counts = f"count {count:,} vertices and {edges:,} edges"
         if is_whole:
-            table.doubt(counts, "use `--header`" + " or `--format pmed`" * bool(more))
+            table.doubt(counts, "use `--header`" + (" or `--format pmed`" if more else ""))
         if (count + 1 if more else 0) < edges <= count * (count - 1):
             table.doubt(f"{counts} of a file that is cut off after {len(rest):,}", "get all of it")
         return range(0)
@@ -207,7 +207,7 @@ def _matrix(table: Table) -> list[Offer] | None:
         return None
     cells = [[table.number(cell, "a distance") for cell in row] for row in rows]
     table.tell(first, "the points' names" if is_sure else "the first row of data")
-    named = ", with the points' names in column 1" * is_sure
+    named = ", with the points' names in column 1" if is_sure else ""
     table.text.notes.append(f"the rows and columns are a matrix of distances{named}")
     return metric(
         table.text.origin, "points", names if is_sure else range(1, size + 1), lambda: cells

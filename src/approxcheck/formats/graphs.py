@@ -55,7 +55,7 @@ class Graph:
 
     def offers(self, *, are_paths_meant: bool = False) -> Iterator[Offer]:
         points, count = list(self.vertices), len(self.vertices)
-        weights_of = f", with `{self.weighed_by}` as their weight" * bool(self.weighed_by)
+        weights_of = f", with `{self.weighed_by}` as their weight" if self.weighed_by else ""
         yield Offer("edges", f"the {len(self.edges):,} edges{weights_of}", self.fit, points)
         yield everything("vertices", points)
         if any(x is not None for x in self.vertices.values()):

@@ -1,4 +1,7 @@
-"""What a file or a graph has to offer, and the types that each part can take."""
+"""The parts of a file or a graph that a parameter can take, such as its edges or its weights.
+
+Each part is an `Offer`, which knows the types that it can be given as.
+"""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -47,7 +47,9 @@ def bin_packing(text: Text, wanted: str | None, has_capacity: bool) -> list[Offe
     if name not in found:
         raise UsageError(f"{text.origin} has no instance `{name}`. {nearest(name, found)}")
     capacity, sizes = found[name]
-    about = f"the {len(sizes):,} sizes of {name}" + f", one of {count} instances" * (count > 1)
+    about = f"the {len(sizes):,} sizes of {name}" + (
+        f", one of {count} instances" if count > 1 else ""
+    )
     if not has_capacity:
         about, sizes = f"{about}, each over {capacity}", [Fraction(x, capacity) for x in sizes]
     by_item: dict[Hashable, Number] = dict(enumerate(sizes, 1))

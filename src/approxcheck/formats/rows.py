@@ -58,7 +58,7 @@ class Splitter:
         rows = (self._cells(self._less_comment(x)) for x in lines if self._is_row(x))
         self.rows = [row for row in rows if any(cell.text for cell in row)]
         for remark, numbers in self._remarks.items():
-            more = f" and {len(numbers) - 1:,} more" * (len(numbers) > 1)
+            more = f" and {len(numbers) - 1:,} more" if len(numbers) > 1 else ""
             text.notes.append(f"line {numbers[0]}{more}: {remark}")
 
     def _tell(self, line: Word, remark: str) -> None:

@@ -90,7 +90,9 @@ class Table:
             problem = f"this row has {fields}, but line {first[0].line} has {width}"
             if all(x.text.isdecimal() for x in first) and len(self.rows[-1]) != width < 4:
                 problem += ". If that line holds counts or a capacity, delete it"
-            self.text.refuse(row[0].line, problem + f". {OTHER_FORMATS}" * (not self.delimiter))
+            self.text.refuse(
+                row[0].line, problem + ("" if self.delimiter else f". {OTHER_FORMATS}")
+            )
         names = Counter(x.text for x in first if has_header and x.text and not is_number(x))
         for name in (each for each in names if names[each] > 1):
             self.text.refuse(first[0].line, f"two columns are called {quoted(name)}")

@@ -80,7 +80,7 @@ def refuse_by_suffix(text: Text, path: Path) -> None:
 
 
 def _refuse(text: Text, name: str, line: int, subject: str = "") -> NoReturn:
-    other = ". If it is another format, name that with `--format`" * bool(subject)
+    other = ". If it is another format, name that with `--format`" if subject else ""
     text.refuse(line, f"{subject or name} is not read. {_FORMATS[name][2]}{other}")
 
 

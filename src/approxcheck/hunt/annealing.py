@@ -15,7 +15,7 @@ from approxcheck.data.scenario import Scenario
 from approxcheck.hunt.aims import aim_at, targets_of
 from approxcheck.hunt.drawing import Draw, Grid
 from approxcheck.hunt.exact import specimen_of
-from approxcheck.hunt.habits import Habits
+from approxcheck.hunt.habits import EpisodeSettings
 from approxcheck.hunt.labelling import LabelMoves
 from approxcheck.hunt.mixtures import Mixture, Move
 from approxcheck.hunt.programs import FAILURES, Ending, Program
@@ -60,25 +60,25 @@ class Episode:
         self.program = program = _program(claim, goal, sampling, is_exact)
         self.draw = Draw(claim, Grid.drawn(claim, chance, is_exact), chance)
         self.values, self.labels = ValueMoves(self.draw), LabelMoves(program, self.draw)
-        self.habits = habits = Habits.drawn(
+        self.settings = settings = EpisodeSettings.drawn(
             claim,
             chance,
             within,
             len(program.visits),
             program.has_partitions and self.values.has_amounts,
         )
-        self.sizes = SizeMoves(program, self.draw, habits.least, habits.most)
+        self.sizes = SizeMoves(program, self.draw, settings.least, settings.most)
         self._copier = SizeMoves(
-            program, self.draw, habits.least, within or dict.fromkeys(claim.bounds, _LARGEST_COPY)
+            program, self.draw, settings.least, within or dict.fromkeys(claim.bounds, _LARGEST_COPY)
         )
-        self.copies = habits.copies
-        self.fuel = habits.fuel * (1 + habits.copies + 2 * bool(program.rivals))
+        self.copies = settings.copies
+        self.fuel = settings.fuel * (1 + settings.copies + 2 * bool(program.rivals))
         quick = program.quick
-        quick.chance, quick.density, quick.measuring = chance, habits.density, measuring
-        quick.cushion, quick.is_absolute = habits.cushion, habits.is_absolute
+        quick.chance, quick.density, quick.measuring = chance, settings.density, measuring
+        quick.cushion, quick.is_absolute = settings.cushion, settings.is_absolute
         quick.salt = chance.randrange(1 << 30) if claim.draws else 0
         subsets = (x for x in program.rivals if is_op(x, "subsets") and program.ties)
-        quick.shunned = next(subsets, None) if habits.shuns_rival else None
+        quick.shunned = next(subsets, None) if settings.shuns_rival else None
         self.runs = self.work = self._wasted = 0
         self.endings = Counter[Ending]()
         self.largest = dict.fromkeys(claim.bounds, 0)
@@ -94,7 +94,9 @@ class Episode:
         quick, ending = self.program.quick, self._once(specimen)
         if ending == "holds" and self.copies:
             try:
-                ending = self._once(self._copier.copied(specimen, self.copies, self.habits.repeats))
+                ending = self._once(
+                    self._copier.copied(specimen, self.copies, self.settings.repeats)
+                )
             except Unfit:
                 return "unfit"
         if ending == "holds" or ending in FAILURES:
@@ -117,7 +119,7 @@ class Episode:
         return self._wasted > 5 * self.fuel + self.work / 3
 
     def _energy(self) -> float:
-        slack, taste = self.program.quick.slack, self.habits.taste
+        slack, taste = self.program.quick.slack, self.settings.taste
         return slack if taste is None else slack - 0.01 * math.log1p(self.program.visits[taste])
 
     def start(self, admissible: Callable[[], Sequence[Scenario]]) -> Specimen | None:
@@ -134,11 +136,11 @@ class Episode:
         return None
 
     def _drawn(self, attempt: int) -> Specimen:
-        chance, habits = self.chance, self.habits
-        sizes = habits.start
-        if not habits.starts_large or attempt >= _LARGE_STARTS or self._wasted:
+        chance, settings = self.chance, self.settings
+        sizes = settings.start
+        if not settings.starts_large or attempt >= _LARGE_STARTS or self._wasted:
             sizes = {
-                x: min(chance.randint(1, 2 + attempt // 30), n) for x, n in habits.most.items()
+                x: min(chance.randint(1, 2 + attempt // 30), n) for x, n in settings.most.items()
             }
         self.draw.zeros = chance.choice((0, 0.5)) if attempt > 5 else 0
         try:
@@ -174,9 +176,9 @@ class Episode:
 
     def failures(self, specimen: Specimen) -> Iterator[Specimen | None]:
         """None is a sign of life. Where a search has come near, it goes on at a larger size."""
-        specimen = yield from self._grown(specimen, self.habits.start, self.values.weights())
+        specimen = yield from self._grown(specimen, self.settings.start, self.values.weights())
         weights, best = self.weights(), math.inf
-        patience = self.habits.patience // (5 if self.copies else 1)
+        patience = self.settings.patience // (5 if self.copies else 1)
         for _ in range(1 + _STRETCHES * (not self.within)):
             specimen = yield from self.annealed(specimen, weights, patience)
             if self.run(specimen) != "holds" or self._energy() >= best:
@@ -236,7 +238,7 @@ class Episode:
         if rise <= 0 or self._wanders:
             return True
         is_taken = self.chance.random() < math.exp(-rise / self._temperature)
-        self._temperature *= 0.8 if is_taken else 1 + 0.25 * self.habits.uphill
+        self._temperature *= 0.8 if is_taken else 1 + 0.25 * self.settings.uphill
         return is_taken
 
     def _allowed(self, specimen: Specimen, patience: int) -> float:

@@ -163,7 +163,8 @@ class Expressions(ABC):
         return self.value(node) if is_program(node.type) else f"spend({self.value(node)})"
 
     def _helper_call(self, node: n.Call, as_slack: bool) -> str:
-        if node.helper.in_prelude and node.helper.name in ("index", "count"):
+        # Lists are tuples here, and Python's own method is quicker than the prelude's.
+        if node.helper.in_prelude and hasattr(tuple, node.helper.name):
             return "{1}.{0}({2})".format(node.helper.name, *self._each(node.arguments.values()))
         given = (f"{variable(name)}={self.value(x)}" for name, x in node.arguments.items())
         return f"{self.helper(node.helper, as_slack)}({', '.join(given)})"

@@ -9,7 +9,7 @@ from approxcheck.obligations.sizes import Sizes
 
 
 @dataclass(frozen=True)
-class Habits:
+class EpisodeSettings:
     most: Sizes
     start: Sizes
     least: Sizes
@@ -33,7 +33,7 @@ class Habits:
         within: Sizes | None,
         blocks: int,
         may_copy: bool,
-    ) -> "Habits":
+    ) -> "EpisodeSettings":
         def between(low: float, high: float) -> float:
             return math.exp(chance.uniform(math.log(low), math.log(high)))
 

@@ -114,7 +114,7 @@ class Program(Expressions):
             self.known[rivals] = name
         yield from [f"if {ending}:", f" {state}visits[:], = {ending}", "else:"]
         yield from _indented([*self._block(body[start:end]), f"{ending} = {state}visits[:],"])
-        yield from [" return"] * self._takes_means
+        yield from ([" return"] if self._takes_means else [])
         yield from self._block(body[end:])
 
     def _function(
@@ -137,7 +137,7 @@ class Program(Expressions):
             head, *body = self._function(
                 name, helper.parameters, helper.body, self._block(helper.body)
             )
-            cost = [f" spend({self.embed(_ROUND)})"] * helper.is_recursive
+            cost = [f" spend({self.embed(_ROUND)})"] if helper.is_recursive else []
             self._top += [head, *cost, *body]
             self.bound, self._returns_slack = outer
         return self._helpers[helper, as_slack]
@@ -158,7 +158,7 @@ class Program(Expressions):
         yield head
         if owner in self._own and block:
             is_unrolled = head.startswith("while") and not getattr(owner, "inductive", True)
-            self._unrolled += [len(self.visits)] * is_unrolled
+            self._unrolled += [len(self.visits)] if is_unrolled else []
             self.visits.append(0)
             yield f" visits[{len(self.visits) - 1}] += 1"
         yield from _indented(self._block(block))
@@ -206,7 +206,9 @@ class Program(Expressions):
         head = f"while {' and '.join([*tests, self.test(loop.test)])}:"
         yield from self._branch(head, loop, loop.body)
         yield "else:"
-        yield from [" if not " + self.call(self.quick.note, "1") + ": return"] * (len(tests) > 1)
+        yield from (
+            [" if not " + self.call(self.quick.note, "1") + ": return"] if len(tests) > 1 else []
+        )
         yield from _indented(self._block(loop.otherwise))
 
     def _for(self, loop: n.For) -> Lines:

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 
 from approxcheck.data.values import Concrete
 from approxcheck.hunt.runtime import Unfit
-from approxcheck.hunt.specimens import Column, Path, Specimen
+from approxcheck.hunt.specimens import Address, Column, Specimen
 
-Scope = Callable[[Specimen, Column, Path], Iterable[Path]]
+Scope = Callable[[Specimen, Column, Address], Iterable[Address]]
 
 
-def alone(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+def alone(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:
     return (path,)
 
 
-def mirrored(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+def mirrored(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:
     """With d[u, v] goes d[v, u], and with d[u][v] goes d[v][u]."""
     other = (*path[:-1], path[-1][::-1]) if type(path[-1]) is tuple else (*path[:-2], *path[:-3:-1])
     if other == path or other not in column.paths:
@@ -21,12 +21,12 @@ def mirrored(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
     return path, other
 
 
-def equals(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+def equals(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:
     value = specimen.at(path)
     return [each for each in column.paths if specimen.at(each) == value]
 
 
-def related(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
+def related(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:
     """Those whose key shares an element with this one's. A metric or a coverage stays one."""
     key = path[-1]
     if type(key) is frozenset:
@@ -36,7 +36,7 @@ def related(specimen: Specimen, column: Column, path: Path) -> Iterable[Path]:
     return [each for each in column.paths if each[:-1] == path[:-1]]
 
 
-def toggled(specimen: Specimen, path: Path, members: list[Concrete], mirrors: bool) -> Specimen:
+def toggled(specimen: Specimen, path: Address, members: list[Concrete], mirrors: bool) -> Specimen:
     """With `mirrors`, (v, u) follows (u, v), and u in adj[v] follows v in adj[u]."""
     are_pairs = mirrors and type(members[0]) is tuple
     changes = {path: specimen.at(path) ^ frozenset(both_ways(members) if are_pairs else members)}

@@ -142,7 +142,9 @@ def _simpler(number: Any) -> list[Any]:
     if denominator == 1:
         whole = int(number)
         near = (0, 1, 2, int(whole / 2), whole - (whole > 0) + (whole < 0))
-        return [x for x in dict.fromkeys(near) if abs(x) < abs(whole)] + [-whole] * (whole < 0)
+        return [x for x in dict.fromkeys(near) if abs(x) < abs(whole)] + (
+            [-whole] if whole < 0 else []
+        )
     coarser = (d for d in range(1, min(denominator, 1024)) if denominator % d == 0)
     ends = (Fraction(end(number * d), d) for d in coarser for end in (math.floor, math.ceil))
     return [type(number)(x) for x in dict.fromkeys(ends)]

@@ -9,7 +9,7 @@ _ROUNDING = 1e-9
 
 class Scoring:
     def __init__(self) -> None:
-        self.cushion, self.is_absolute = 1.0, False  # See `Habits`.
+        self.cushion, self.is_absolute = 1.0, False  # See `EpisodeSettings`.
         self.slack = 1.0  # The least in this run.
         self.progress: float | None = None  # From a ratio of 1 to the claimed one.
 

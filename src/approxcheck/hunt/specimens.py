@@ -19,7 +19,7 @@ from approxcheck.data.values import Concrete, Map
 from approxcheck.hunt.runtime import Labels
 from approxcheck.obligations.sizes import Sizes
 
-Path = tuple[Concrete, ...]  # A parameter's position, and then indices and keys.
+Address = tuple[Concrete, ...]  # A parameter's position, and then indices and keys.
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Column:
     """The places in an input that one part of a parameter's type describes."""
 
     type: Type
-    paths: list[Path]
+    paths: list[Address]
     is_square: bool = False  # Its members have mirror images, as (u, v) and (v, u).
 
 
@@ -42,13 +42,15 @@ class Specimen:
     )  # Kept while the input has the same shape.
     ending: object = None  # The state after the algorithm, kept while only the rival changes.
 
-    def at(self, path: Path) -> Concrete:
+    def at(self, path: Address) -> Concrete:
         value: Any = self.inputs
         for step in path:
             value = value[step]
         return value
 
-    def with_values(self, changes: Mapping[Path, Concrete], same_shape: bool = True) -> "Specimen":
+    def with_values(
+        self, changes: Mapping[Address, Concrete], same_shape: bool = True
+    ) -> "Specimen":
         inputs = _changed(self.inputs, list(changes.items()), 0)
         return Specimen(
             self.sizes, inputs, self.labels, self.turns, self.columns if same_shape else {}
@@ -68,9 +70,9 @@ class Specimen:
         return self.columns[fit]
 
 
-def _changed(whole: Any, changes: list[tuple[Path, Concrete]], depth: int) -> Concrete:
+def _changed(whole: Any, changes: list[tuple[Address, Concrete]], depth: int) -> Concrete:
     copy = Map(whole) if isinstance(whole, dict) else list(whole)
-    deeper: dict[Concrete, list[tuple[Path, Concrete]]] = {}
+    deeper: dict[Concrete, list[tuple[Address, Concrete]]] = {}
     for path, value in changes:
         if len(path) == depth + 1:
             copy[path[depth]] = value
@@ -82,7 +84,7 @@ def _changed(whole: Any, changes: list[tuple[Path, Concrete]], depth: int) -> Co
 
 
 def _columns(
-    type_: Type, places: list[tuple[Path, Any]], row: Type | None = None
+    type_: Type, places: list[tuple[Address, Any]], row: Type | None = None
 ) -> Iterator[Column]:
     """`row` is the type of the last step of the paths."""
     match type_:

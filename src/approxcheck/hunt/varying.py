@@ -23,9 +23,9 @@ from approxcheck.hunt.drawing import Draw
 from approxcheck.hunt.mixtures import Move
 from approxcheck.hunt.runtime import Unfit
 from approxcheck.hunt.scopes import Scope, alone, both_ways, equals, mirrored, related, toggled
-from approxcheck.hunt.specimens import Column, Path, Specimen
+from approxcheck.hunt.specimens import Address, Column, Specimen
 
-Change = Callable[[Specimen, Column, Path], dict[Path, Any]]  # By how much each number rises.
+Change = Callable[[Specimen, Column, Address], dict[Address, Any]]  # By how much each number rises.
 
 
 def has_amounts(column: Column) -> bool:
@@ -93,13 +93,13 @@ class ValueMoves:
         found: Column = self.one_of(specimen.columns_that(fits, self.types))
         return found
 
-    def _nudge(self, specimen: Specimen, column: Column, path: Path) -> dict[Path, Any]:
+    def _nudge(self, specimen: Specimen, column: Column, path: Address) -> dict[Address, Any]:
         return {
             path: self.one_of((-4, -2, -1, -1, -1, 1, 1, 1, 2, 4))
             * self.draw.grid.unit(column.type)
         }
 
-    def _replace(self, specimen: Specimen, column: Column, path: Path) -> dict[Path, Any]:
+    def _replace(self, specimen: Specimen, column: Column, path: Address) -> dict[Address, Any]:
         old, unit = specimen.at(path), self.draw.grid.unit(column.type)
         if not self.below(5):
             return {path: self.one_of((old, -(old // (2 * unit) * unit)))}
@@ -110,7 +110,7 @@ class ValueMoves:
         )
         return {path: new - old}
 
-    def _trade(self, specimen: Specimen, column: Column, path: Path) -> dict[Path, Any]:
+    def _trade(self, specimen: Specimen, column: Column, path: Address) -> dict[Address, Any]:
         """One gains what another loses, often one that has the same label."""
         others = column.paths
         if specimen.labels and len(path) > 1 and self.below(2):

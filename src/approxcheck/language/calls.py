@@ -92,6 +92,8 @@ def invoke(
     signature = RULES[callee][0] if isinstance(callee, str) else _signature(callee.node.args)
     arguments = bind_arguments(context, at, written, signature, given, keywords)
     if isinstance(callee, str):
+        if getattr(arguments.get("key"), "value", ...) is None and "key?" in signature.split():
+            del arguments["key"]  # `key=None` is no key.
         site = Site(context, callee, at, arguments, invoke)
         done = RULES[callee][1](site)
         operands = [*site.lowered, *(done.arguments if isinstance(done, n.Apply) else ())]
@@ -296,7 +298,7 @@ def _record(
     at: Span,
 ) -> Expr:
     assert (record := callee.type.record)
-    signature = " ".join(x + "?" * (x in callee.defaults) for x in record.fields)
+    signature = " ".join(x + ("?" if x in callee.defaults else "") for x in record.fields)
     arguments = bind_arguments(context, at, record.name, signature, given, keywords)
     values = {**callee.defaults, **{name: context.value(x) for name, x in arguments.items()}}
     is_reordered = list(arguments) != [name for name in record.fields if name in arguments]
@@ -314,7 +316,7 @@ def _record(
 
 def _signature(parameters: ast.arguments) -> str:
     optional = scopes.defaults_of(parameters)
-    words = [x.arg + "?" * (x.arg in optional) for x in scopes.parameters_of(parameters)]
+    words = [x.arg + ("?" if x.arg in optional else "") for x in scopes.parameters_of(parameters)]
     words.insert(len(words) - len(parameters.kwonlyargs), "*")
     words.insert(len(parameters.posonlyargs), "/")
     return " ".join(words)

@@ -126,7 +126,7 @@ def _defining(
             for each in (x for x in aliases if (x.asname or x.name) in (name, "*")):
                 own = name if each.name == "*" else each.name
                 if getattr(sys.modules.get(module), own, _MISSING) is value:
-                    return f"from {module} import {own}" + f" as {name}" * (own != name)
+                    return f"from {module} import {own}" + (f" as {name}" if own != name else "")
         case ast.ClassDef(own) if own == name == getattr(value, "__name__", None):
             return ast.unparse(statement)
         case ast.Assign([ast.Name(own)], node) | ast.AnnAssign(

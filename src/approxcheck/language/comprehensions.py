@@ -60,7 +60,7 @@ def as_loop(node: ast.expr, fresh: Callable[[], str]) -> tuple[list[ast.stmt], a
     for clause in reversed(inner.generators):
         for test in reversed(clause.ifs):
             body = [ast.If(test, body, [])]
-        body += [ast.If(is_decided(so_far), [ast.Break()], [])] * stops
+        body += [ast.If(is_decided(so_far), [ast.Break()], [])] if stops else []
         # A loop's hidden variables are named after its place, so each needs its own.
         body = [ast.copy_location(ast.For(clause.target, clause.iter, body, []), clause.target)]
     result: ast.expr = ast.Subscript(so_far, ast.Constant(0)) if consumer == "next" else so_far

@@ -77,7 +77,9 @@ class EffectLowering(Body):
         if isinstance(old := self.variables.get(name), t.Type):
             build.common(at, old, value.type)
         block = assign(self, [node.target], build.storable(value), at)
-        return self._do(block, self.variable(name, at), *[name] * (not isinstance(old, t.Type)))
+        return self._do(
+            block, self.variable(name, at), *([] if isinstance(old, t.Type) else [name])
+        )
 
     def changed(
         self,

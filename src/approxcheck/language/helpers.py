@@ -137,7 +137,7 @@ def _nested(
             if name in variables:
                 captures.add(name)
             elif name in beside:
-                reached += [beside[name]] * (beside[name] not in reached)
+                reached += [beside[name]] if beside[name] not in reached else []
             elif isinstance(outer := scope.nested(name), Function):
                 captures.update(outer.captures)
                 rebinds.update(outer.rebinds)

@@ -47,6 +47,6 @@ def imported(
                 found |= names
             else:
                 problem = f"`{node.module}` has no `{alias.name}`"
-                problem += " that approxcheck knows" * (node.module in modules.NAMES)
+                problem += " that approxcheck knows" if node.module in modules.NAMES else ""
                 module.refuse(alias, problem, nearest(alias.name, names))
         yield from ((alias, name, meaning) for name, meaning in (found or {local: None}).items())

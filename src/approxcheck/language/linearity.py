@@ -4,15 +4,25 @@ The invariant that the back ends rely on: each number that depends on the unknow
 in it, and each comparison of such numbers is a condition that must hold if it is evaluated at all.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from enum import IntEnum
 from typing import NoReturn
 
 from approxcheck.core import nodes as n
+from approxcheck.core.dataflow import Dataflow
 from approxcheck.core.hazards import draws
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import DictType, SetType, is_infinite, is_number, is_program
-from approxcheck.core.walk import Piece, children, free_names, is_op, names_bound, reachable, within
+from approxcheck.core.walk import (
+    Piece,
+    children,
+    free_names,
+    is_op,
+    names_bound,
+    reachable,
+    targets_of,
+    within,
+)
 
 _ADVICE = (
     "A program adds the unknown values and multiplies them by known numbers. Its conditions are "
@@ -39,54 +49,46 @@ Env = dict[str, Kind]
 
 def check(body: n.Block) -> None:
     if any(is_op(each, "real_functions") for each in reachable(*body)):
-        _Linearity().block(body, {})
+        _Linearity().after(body, {})
 
 
 def _not_linear(at: Span, problem: str = "is not linear in the unknown function") -> NoReturn:
     refuse(at, f"`{at.text}` {problem}", _ADVICE)
 
 
-class _Linearity:
+class _Linearity(Dataflow[Env]):
     def __init__(self) -> None:
         self._results: dict[tuple[object, ...], Kind] = {}
         self._returned = Kind.KNOWN
 
-    def block(self, block: n.Block, env: Env) -> None:
-        for statement in block:
-            match statement:
-                case n.Assign(targets, value):
-                    kind = self.at_most(Kind.LINEAR, value, env, may_be_program=True)
-                    for target in targets:
-                        self.bind(target, kind, env)
-                case n.Update(place, value):
-                    env[n.OLD] = self.value(place, env)
-                    self.bind(place, self.at_most(Kind.LINEAR, value, env), env)
-                case n.If(test, then, otherwise):
-                    self.at_most(Kind.KNOWN, test, env)
-                    self.block(then + otherwise, env)
-                case n.Loop():
-                    self.loop(statement, env)
-                case n.Contract(test=test):
-                    self.at_most(Kind.KNOWN, test, env)
-                case n.Return(value):
-                    kind = self.at_most(Kind.STRICT, value, env, may_be_program=True)
-                    self._returned = max(self._returned, kind)
+    def joined(self, states: list[Env], names: Collection[str] | None) -> Env:
+        return {x: max(env.get(x, Kind.KNOWN) for env in states) for own in states for x in own}
 
-    def loop(self, loop: n.Loop, env: Env) -> None:
-        before = None
-        while before != env:
-            before = dict(env)
-            if isinstance(loop, n.For):
-                self.at_most(Kind.LINEAR, loop.source, env)
-                for name, kind in self.items(loop.target, loop.source, env).items():
-                    env[name] = max(kind, env.get(name, kind))
-            elif isinstance(loop, n.While):
-                self.at_most(Kind.KNOWN, loop.test, env)
-                self.block((*loop.invariants, *filter(None, [loop.measure])), env)
-            self.block(loop.body + loop.otherwise, env)
+    def after_change(self, statement: n.Assign | n.Update, env: Env) -> Env:
+        if isinstance(statement, n.Update):
+            env[n.OLD] = self.value(statement.place, env)
+        kind = self.at_most(Kind.LINEAR, statement.value, env, isinstance(statement, n.Assign))
+        for target in targets_of(statement):
+            self.bind(target, kind, env)
+        return env
+
+    def after_test(self, test: n.Expr, env: Env) -> Env:
+        self.at_most(Kind.KNOWN, test, env)
+        return env
+
+    def at_return(self, statement: n.Return, env: Env) -> None:
+        kind = self.at_most(Kind.STRICT, statement.value, env, may_be_program=True)
+        self._returned = max(self._returned, kind)
+
+    def after_loop(self, loop: n.While | n.For, env: Env) -> Env | None:
+        items: Env = {}
+        if isinstance(loop, n.For):
+            self.at_most(Kind.LINEAR, loop.source, env)
+            items = self.items(loop.target, loop.source, env)
+        return self.after_rounds(loop, env, lambda inside: self.joined([inside, items], None))
 
     def bind(self, target: Piece, kind: Kind, env: Env) -> None:
-        """A variable keeps the worst kind that it has had, so branches need no merging."""
+        """A variable keeps the worst kind that it has had, as only a part of it may change."""
         match target:
             case n.Store(_, index) | n.Index(_, index):
                 self.at_most(Kind.KNOWN, index, env)
@@ -155,7 +157,7 @@ class _Linearity:
                 }
                 return self.call(helper, given, node)
             case n.Do(block, value):
-                self.block(block, env)
+                env |= self.after(block, env) or {}
                 return self.value(value, env)
             case n.Display() | n.Slice():
                 return self.known(children(node), env, node)
@@ -197,7 +199,7 @@ class _Linearity:
             _not_linear(node.span, "is a recursion on the unknown function")
         if (key := (helper, *given.items())) not in self._results:
             outer, self._returned, self._results[key] = self._returned, Kind.KNOWN, Kind.KNOWN
-            self.block(helper.body, dict(given))
+            self.after(helper.body, dict(given))
             self._results[key], self._returned = self._returned, outer
         return self._results[key]
 

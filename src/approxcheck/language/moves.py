@@ -21,15 +21,15 @@ from approxcheck.core.walk import (
     within,
 )
 
-Path = tuple[object, ...]  # For each index its value, or `None` if it could stand for any item.
+Indices = tuple[object, ...]  # For each index its value, or `None` if it could stand for any item.
 
 
-def path_of(place: Expr | n.Target) -> Path:
+def path_of(place: Expr | n.Target) -> Indices:
     numbers = map(number_of, indices_of(place))
     return tuple(None if x is None or x < 0 else x for x in numbers)
 
 
-def moves_in(block: Block, name: str, path: Path) -> Iterator[Span]:
+def moves_in(block: Block, name: str, path: Indices) -> Iterator[Span]:
     """The statements that may put another object at this path in the variable.
 
     Adding keys to a dict moves nothing. Nor does removing them, since the change then fails, as in
@@ -40,7 +40,7 @@ def moves_in(block: Block, name: str, path: Path) -> Iterator[Span]:
     return _moves(block, name, path, {*(fills or filter(_removes_a_key, everything))})
 
 
-def _moves(block: Block, name: str, path: Path, seen: set[object]) -> Iterator[Span]:
+def _moves(block: Block, name: str, path: Indices, seen: set[object]) -> Iterator[Span]:
     """`seen` has the harmless statements, and the calls that have been followed."""
     for statement in (each for each in statements(block) if each not in seen):
         if any(x == name and _leads_to(own, path) for x, own in _replaced(statement)):
@@ -57,14 +57,14 @@ def _moves(block: Block, name: str, path: Path, seen: set[object]) -> Iterator[S
                         yield call.span
 
 
-def _leads_to(start: Path, path: Path) -> bool:
+def _leads_to(start: Indices, path: Indices) -> bool:
     pairs = zip(start, path, strict=False)
     return len(start) <= len(path) and all(a == b or None in (a, b) for a, b in pairs)
 
 
-def _replaced(statement: n.Statement) -> Iterator[tuple[str, Path]]:
+def _replaced(statement: n.Statement) -> Iterator[tuple[str, Indices]]:
     """The places that may hold another object after the statement itself."""
-    steps: list[Path] = [()]
+    steps: list[Indices] = [()]
     match statement:
         case n.Update(kind="copies back"):  # The helper's own statements say what moves.
             steps = []

@@ -20,7 +20,7 @@ from approxcheck.core.walk import (
 from approxcheck.language import build, locating, operators
 from approxcheck.language.body import Body, Item
 from approxcheck.language.flow import read_lazily
-from approxcheck.language.moves import Path, moves_in, path_of
+from approxcheck.language.moves import Indices, moves_in, path_of
 
 Moved = Mapping[str, Expr]  # For a loop's item, the place where a change to it goes.
 
@@ -165,7 +165,7 @@ def _read_meanwhile(body: Body, sources: Sequence[Expr]) -> tuple[n.Variable, ..
     )
 
 
-def forbid_moving(body: Body, place: Expr, values: list[Expr], below: Path = ()) -> None:
+def forbid_moving(body: Body, place: Expr, values: list[Expr], below: Indices = ()) -> None:
     """The place must still hold the same object after the values have been worked out."""
     (name,), path = names_bound(place), path_of(place) + below
     if item := next((each for each in _live_items(body) if each.name == name), None):

@@ -36,7 +36,7 @@ def read_expression(
     for mean in means_in(lowered):
         refuse(mean.span, "`expected` has no value in one state", "Leave it out.")
     linearity.check(
-        (Contract("assert", lowered, text, span=lowered.span),) * (not is_program(lowered.type))
+        () if is_program(lowered.type) else (Contract("assert", lowered, text, span=lowered.span),)
     )
     return lowered
 

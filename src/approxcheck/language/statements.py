@@ -151,8 +151,11 @@ class BodyLowering(EffectLowering):
                 return splice(self, xs, ends, build.list_of(at=at), at)
             case ast.Subscript(container, key):
                 method = ast.copy_location(ast.Attribute(container, "pop"), target)
+                type_ = self.value(container).type
+                is_counter = t.may_be(type_, t.Made.COUNTER) and not t.may_be(type_, t.Made.DICT)
+                given = [key, ast.copy_location(ast.Constant(0), key)] if is_counter else [key]
                 return self.discarded(
-                    self.value(ast.copy_location(ast.Call(method, [key], []), target))
+                    self.value(ast.copy_location(ast.Call(method, given, []), target))
                 )
             case ast.Name(name):
                 self.value(target)

@@ -93,7 +93,7 @@ def banned_names(root: ast.AST, source: Source) -> Iterator[SpecError]:
         for name in (getattr(node, key, None) for key in ("id", "attr", "name", "arg")):
             if isinstance(name, str) and name.startswith("__"):
                 advice = "No name may start with `__`."
-                advice += " Write `lambda i: xs[i]`." * (name == "__getitem__")
+                advice += " Write `lambda i: xs[i]`." if name == "__getitem__" else ""
                 yield SpecError(span_in(source, node), f"`{name}` is not allowed", advice)
 
 

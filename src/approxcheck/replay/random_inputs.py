@@ -55,7 +55,7 @@ def _written_numbers(claim: Definition) -> list[int | Fraction]:
 
 
 class _Draw:
-    """All values of one input share a few habits, since preconditions ask for regular values."""
+    """All values of one input share a few settings, since preconditions ask for regular values."""
 
     def __init__(self, claim: Definition, sizes: Sizes, chance: random.Random) -> None:
         self.chance, self.elements = chance, element_names(sizes, claim.sorts)

@@ -1,6 +1,5 @@
 """Decides whether a formula has a model."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -8,7 +7,6 @@ from dataclasses import replace
 
 from approxcheck.core.shortcuts import ALL, NONE, Shortcut, Shortcuts
 from approxcheck.logic import smtlib
-from approxcheck.logic.arithmetic import whole
 from approxcheck.logic.boolean import FALSE, TRUE, all_, not_, truth
 from approxcheck.logic.counting import Circuits
 from approxcheck.logic.query import Structure
@@ -25,7 +23,6 @@ from approxcheck.logic.terms import (
     PRODUCT,
     QUANTIFIED,
     QUOTIENT,
-    UNKNOWN,
     Number,
     Term,
     is_boolean,
@@ -41,7 +38,6 @@ Values = dict[Term, bool | Number]
 
 _NUMERIC_INSTANCES = 40  # Beyond this, single numbers are unlikely to exhaust a quantifier.
 _SKELETON_EFFORT = 100_000
-_BEFORE_SPLITTING = 20_000  # Effort. Most queries end sooner than their parts could start.
 _NEEDS_ELIMINATION: Values = {}
 _NO_STRUCTURE = Structure()
 
@@ -85,7 +81,8 @@ class Search:
         self.shortcuts = shortcuts
         self.context, self._lemmas = context or Context(), lemmas.Lemmas()
         circuits = Circuits() if Shortcut.COUNTING_CIRCUITS in shortcuts else None
-        self._translations = [Translation(self.context, ints, circuits) for ints in (False, True)]
+        self._with_reals = Translation(self.context, False, circuits)
+        self._with_integers = Translation(self.context, True, circuits)
         self.linear, self.expanded = Linear(self.context, False, circuits), Expansion()
         self._skeleton = Skeleton(self.context, False, circuits)
         # How often a try without arithmetic has helped with queries like the next, and not.
@@ -101,28 +98,8 @@ class Search:
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
     ) -> Model | None:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
-        parts = [] if effort else splitting.by_conjunct(formula, structure)
-        if not (parts and Shortcut.CONJUNCT_CASES in self.shortcuts):
-            return self._model(self._cases(formula, structure), effort)
-        with suppress(Undecided):
-            return self._model(self._cases(formula, structure), _BEFORE_SPLITTING)
-        cases = (case for part in parts for case in self._cases(*part))
-        return self._model(cases, 0, skeleton_first=False)
-
-    def _cases(self, formula: Term, structure: Structure) -> Iterator[Case]:
-        if not self.shortcuts:
-            return iter([Case(formula, structure, {})])
-        if structure.counters and Shortcut.COUNTER_CASES not in self.shortcuts:
-            structure = replace(structure, counters=[])
-        return splitting.by_counter(formula, structure)
-
-    def _model(
-        self, cases: Iterator[Case], effort: int, skeleton_first: bool = True
-    ) -> Model | None:
-        for case in cases:
-            if case.formula is FALSE or (
-                skeleton_first and self._has_no_skeleton_model(case.formula)
-            ):
+        for case in self._cases(formula, structure):
+            if case.formula is FALSE or self._has_no_skeleton_model(case.formula):
                 continue
             values = (
                 {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
@@ -130,6 +107,13 @@ class Search:
             if values is not None:
                 return Model(self, values | {flag: x.data for flag, x in case.decided.items()})
         return None
+
+    def _cases(self, formula: Term, structure: Structure) -> Iterator[Case]:
+        if not self.shortcuts:
+            return iter([Case(formula, structure, {})])
+        if structure.counters and Shortcut.COUNTER_CASES not in self.shortcuts:
+            structure = replace(structure, counters=[])
+        return splitting.by_counter(formula, structure)
 
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
         quantifiers = Quantifiers(self.shortcuts)
@@ -149,17 +133,10 @@ class Search:
                 if not solver.check():
                     return None
         options = {**(LINEAR if is_simple else {}), "rlimit": effort}
-        # Reals are much easier than integers, and having no real model settles the matter.
-        has_integers = bool(mask & INTEGER)
-        relaxes = is_simple and has_integers and Shortcut.REALS_FIRST in self.shortcuts
-        for integers in [False, True] if relaxes else [has_integers]:
-            with Solver(self.context, options) as solver:
-                found = self._refine(solver, self._translations[integers], facts, quantifiers)
-            if found is _NEEDS_ELIMINATION:
-                return self._eliminate(formula, effort)
-            if found is None or (found := self._whole(formula, found)) is not None:
-                return found
-        raise AssertionError("an integer variable has a fractional value")
+        with Solver(self.context, options) as solver:
+            translation = self._with_integers if mask & INTEGER else self._with_reals
+            found = self._refine(solver, translation, facts, quantifiers)
+        return self._eliminate(formula, effort) if found is _NEEDS_ELIMINATION else found
 
     def _has_no_skeleton_model(self, formula: Term) -> bool:
         """Whether it plainly has no model, even without arithmetic and assumed quantifiers."""
@@ -197,15 +174,6 @@ class Search:
             solver.add(translation, instances)
             facts += instances
         return None
-
-    def _whole(self, formula: Term, values: Values) -> Values | None:
-        """The model, if its integers are whole or can be made so by scaling every number."""
-        numbers = {each: value for each, value in values.items() if each.op == UNKNOWN}
-        factor = math.lcm(*(value.denominator for each, value in numbers.items() if each.integral))
-        if factor == 1:
-            return values
-        scaled = values | {each: whole(value * factor) for each, value in numbers.items()}
-        return scaled if Model(self, scaled)(formula) else None
 
     def _broken(
         self, quantifiers: Quantifiers, values: Values

@@ -109,10 +109,9 @@ class Hunt:
             return "the runs that it began were too long to finish"
         if not endings["unfit"]:
             return "its time was over before a run had ended"
-        needs = ["meets `requires`"] * bool(self.claim.premises)
-        needs += ["has a feasible rival"] * any(
-            is_op(x, *DOMAINS) for x in reachable(*self.claim.body)
-        )
+        needs = ["meets `requires`"] if self.claim.premises else []
+        if any(is_op(x, *DOMAINS) for x in reachable(*self.claim.body)):
+            needs.append("has a feasible rival")
         return f"it found no input that {' and '.join(needs) or 'it can use'}"
 
 

@@ -37,7 +37,7 @@ class Unreal(Undecided):
 
 
 class Instance:
-    """`cases` makes these, and sees to it that each is unrolled far enough."""
+    """`Cases` makes these, and sees to it that each is unrolled far enough."""
 
     def __init__(self, problem: Problem, encoding: Encoding, search: Search) -> None:
         self.problem, self.encoding, self.search = problem, encoding, search

@@ -35,7 +35,8 @@ def _status(
 ) -> ObligationResult:
     result = ObligationResult(obligation.key, obligation.kind, obligation.label, "valid")
     for row in rows:
-        outcome, at = row.outcomes.get(goal), f" (at {show_sizes(row.sizes)})" * bool(row.sizes)
+        outcome = row.outcomes.get(goal)
+        at = f" (at {show_sizes(row.sizes)})" if row.sizes else ""
         if outcome and outcome.status == "broken":
             note = f"a smaller size is undecided: {result.reason}" if result.reason else ""
             return replace(

@@ -196,7 +196,7 @@ class _Writer:
         for each in pending:
             if each is exists or (each.op == "exists" and not each.is_closed):
                 x, body = inside(each)
-                variables += [x] * (x not in variables)
+                variables += [x] if x not in variables else []
                 pending += conjuncts(body)
             else:
                 tests.append(each)

@@ -24,7 +24,7 @@ from approxcheck.prove.kernel.steps import (
 )
 from approxcheck.prove.search import termwise
 from approxcheck.prove.search.plans import Case, Plan, has_sums, is_costly, query_for
-from approxcheck.prove.translate.goals import Goal, Path
+from approxcheck.prove.translate.goals import Goal, ProofPath
 from approxcheck.solve.scripts import Guide
 
 Tries = tuple[tuple[Extent, Guide, int], ...]  # Each with its steps.
@@ -109,7 +109,7 @@ def _by_cases(whole: Case, plans: Plans) -> Proof | None:
     return refuted(whole)
 
 
-def _with_conclusions(case: Case, path: Path, steps: list[Step]) -> tuple[Term, ...]:
+def _with_conclusions(case: Case, path: ProofPath, steps: list[Step]) -> tuple[Term, ...]:
     """Lemmas, and what hints say of all sets or functions, less the premises that hold."""
     plain = tuple(each for each in (*case.given, *case.denied) if each not in path.cited)
     given: list[Term] = []

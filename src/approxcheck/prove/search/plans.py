@@ -25,13 +25,23 @@ class Case:
 
 
 class Plan(IntEnum):
-    WITHOUT_SUMS = auto()  # Nor the hypotheses that have any, or minima.
-    PLAIN = auto()  # Minima are attained, and a count is 0 just if its set is empty.
-    HINTS = auto()  # Like NEAR_SUMS, without what the case sets aside.
-    OWN_SUMS = auto()  # The goal's sums are compared and cut up.
-    NEAR_SUMS = auto()  # Along with the hypotheses', at the goal's values.
-    PAIRS = auto()  # PLAIN, once the search has compared the goal's sums with the hypotheses'.
+    """Later plans give the solver more facts about sums."""
+
+    # It leaves out every hypothesis that has a sum or a minimum.
+    WITHOUT_SUMS = auto()
+    # It says only that a minimum is attained, and that a count is 0 just if its set is empty.
+    PLAIN = auto()
+    # It is NEAR_SUMS, less the hypotheses that hints may have made needless.
+    HINTS = auto()
+    # It compares the goal's sums term by term, and cuts their sets into regions.
+    OWN_SUMS = auto()
+    # It does so for the hypotheses' sums too, after putting the goal's values into them.
+    NEAR_SUMS = auto()
+    # It is PLAIN, after small queries have compared each sum of the goal with the hypotheses'.
+    PAIRS = auto()
+    # It tries the pigeonhole principle between a count of sets and a count of their members.
     PIGEONHOLES = auto()
+    # It is NEAR_SUMS with more instances and regions, and with facts about every sum.
     THOROUGH = auto()
 
 

@@ -60,7 +60,7 @@ def pieces(x: Term, guard: Term, value: Term, factor: Term = ONE) -> Iterator[Pi
         yield Piece(multiply(factor, value), guard, ONE)
     elif value.op == "add":
         constant, weights = linear_form(value)
-        for atom, weight in [*weights.items(), *[(ONE, constant)] * bool(constant)]:
+        for atom, weight in [*weights.items(), *([(ONE, constant)] if constant else [])]:
             yield from pieces(x, guard, atom, multiply(factor, number(weight)))
     elif value.op == "if":
         test, a, b = value.args

@@ -55,7 +55,7 @@ class Diagram:
         if not all(map(self.tables.of, parts)):
             yield region
             return
-        self.cuts += [Cut(region, *parts)] * (not is_outside)
+        self.cuts += [] if is_outside else [Cut(region, *parts)]
         yield from parts
 
     def _assemble(self, guard: Term, points: Sequence[Term]) -> None:

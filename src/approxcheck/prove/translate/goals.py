@@ -26,7 +26,7 @@ _MOST_PATHS = 200
 
 
 @dataclass(frozen=True)
-class Path:
+class ProofPath:
     env: Env
     known: tuple[Term, ...] = ()
     story: tuple[str, ...] = ()  # What is known, in the spec's words.
@@ -34,17 +34,17 @@ class Path:
     cited: frozenset[Term] = frozenset()  # What of that lemmas say.
     mentioned: tuple[Term, ...] = ()  # The sets and dicts that hints speak of.
 
-    def knowing(self, *facts: Term) -> "Path":
+    def knowing(self, *facts: Term) -> "ProofPath":
         known = dict.fromkeys((*self.known, *(each for x in facts for each in conjuncts(x))))
         return replace(self, env=dict(self.env), known=tuple(known))
 
-    def told(self, line: str) -> "Path":
+    def told(self, line: str) -> "ProofPath":
         return replace(self, story=(*self.story, line))
 
 
 @dataclass(frozen=True)
 class Goal:
-    path: Path
+    path: ProofPath
     claim: Term
 
 
@@ -74,8 +74,8 @@ def goals_of(claim: Definition, skipped: Collection[Span], follows: Follows) -> 
 
 @dataclass
 class _Jumps:
-    breaks: list[Path] = field(default_factory=list)
-    continues: list[Path] = field(default_factory=list)
+    breaks: list[ProofPath] = field(default_factory=list)
+    continues: list[ProofPath] = field(default_factory=list)
 
 
 class _Walker(Runner):
@@ -89,7 +89,7 @@ class _Walker(Runner):
         self.deferred: list[n.Statement | n.Expr] = []
 
     def walk(self, claim: Definition) -> None:
-        path = Path({}, story=tuple(f"{name} is empty" for name in self.empty))
+        path = ProofPath({}, story=tuple(f"{name} is empty" for name in self.empty))
         for name, type_ in claim.parameters.items():
             path = self._any_value(path, name, type_, is_input=True)
         orders = (is_total_order(self.sort(SortType(x))) for x in claim.sorts if x in claim.ordered)
@@ -101,7 +101,9 @@ class _Walker(Runner):
             if isinstance(node, n.Call):
                 self.obstacles.setdefault(node.helper.span, str(reason))
 
-    def _any_value(self, path: Path, name: str, type_: Type, *, is_input: bool = False) -> Path:
+    def _any_value(
+        self, path: ProofPath, name: str, type_: Type, *, is_input: bool = False
+    ) -> ProofPath:
         try:
             value, known = arbitrary(type_, self.empty, is_input=is_input)
         except Untranslatable as reason:
@@ -109,8 +111,8 @@ class _Walker(Runner):
         return replace(path, env=path.env | {name: value}).knowing(known)
 
     def _attempt(
-        self, path: Path, node: n.Statement | n.Expr, work: Callable[[Env], T]
-    ) -> tuple[Path, T | None, list[Event]]:
+        self, path: ProofPath, node: n.Statement | n.Expr, work: Callable[[Env], T]
+    ) -> tuple[ProofPath, T | None, list[Event]]:
         """Does the work on the path's variables. If it cannot be translated, it gives nothing, and
         what it assigns is lost.
         """
@@ -128,10 +130,12 @@ class _Walker(Runner):
             self.deferred.append(node)
         return replace(path, env=env), result, events
 
-    def _state(self, key: Key, path: Path, claim: Term) -> None:
+    def _state(self, key: Key, path: ProofPath, claim: Term) -> None:
         self.goals.by_key.setdefault(key, []).append(Goal(path, claim))
 
-    def _past(self, path: Path, events: Sequence[Event], *, are_checked: bool = True) -> Path:
+    def _past(
+        self, path: ProofPath, events: Sequence[Event], *, are_checked: bool = True
+    ) -> ProofPath:
         for event in events:
             if event.at and are_checked:
                 self._state(Key("error", event.at), path, event.check)
@@ -140,23 +144,23 @@ class _Walker(Runner):
                 path = replace(path, cited=path.cited.union(conjuncts(event.known)))
         return path
 
-    def _condition(self, path: Path, node: n.Expr) -> tuple[Path, Term]:
+    def _condition(self, path: ProofPath, node: n.Expr) -> tuple[ProofPath, Term]:
         path, holds, events = self._attempt(path, node, lambda env: self.test(node, env))
         return self._past(path, events), holds or variable(BOOL)
 
-    def _sides(self, path: Path, test: n.Expr, text: str) -> tuple[Path, Path]:
+    def _sides(self, path: ProofPath, test: n.Expr, text: str) -> tuple[ProofPath, ProofPath]:
         path, holds = self._condition(path, test)
         yes, no = path.knowing(holds), path.knowing(not_(holds))
         return yes.told(f"{text} is true"), no.told(f"{text} is false")
 
-    def _paths(self, block: n.Block, paths: list[Path]) -> list[Path]:
+    def _paths(self, block: n.Block, paths: list[ProofPath]) -> list[ProofPath]:
         for statement in block:
             paths = [end for path in paths for end in self._step(statement, path)]
             if len(paths) > _MOST_PATHS:
                 raise Untranslatable(f"more than {_MOST_PATHS} paths")
         return paths
 
-    def _step(self, statement: n.Statement, path: Path) -> list[Path]:
+    def _step(self, statement: n.Statement, path: ProofPath) -> list[ProofPath]:
         match statement:
             case n.Contract("requires", test):
                 path, holds = self._condition(path, test)
@@ -184,7 +188,9 @@ class _Walker(Runner):
                 assert_never(statement)
         return []
 
-    def _simple(self, statement: n.Assign | n.Update | n.Contract | n.Fail, path: Path) -> Path:
+    def _simple(
+        self, statement: n.Assign | n.Update | n.Contract | n.Fail, path: ProofPath
+    ) -> ProofPath:
         self.mentioned = []
         end, _, events = self._attempt(path, statement, lambda env: self.do((statement,), env))
         if getattr(statement, "is_hint", False):
@@ -200,7 +206,7 @@ class _Walker(Runner):
         ].strip()
         return end.told(text) if is_written and end.story[-1:] != (text,) else end
 
-    def _judge(self, path: Path, contract: n.Contract, role: Role, above: Term = TRUE) -> Term:
+    def _judge(self, path: ProofPath, contract: n.Contract, role: Role, above: Term = TRUE) -> Term:
         """Its errors may rely on the contracts above it. Gives what it says."""
         test = contract.test
         _, holds, events = self._attempt(path, contract, lambda env: self.test(test, env))
@@ -210,12 +216,14 @@ class _Walker(Runner):
         )
         return and_(*(each.known for each in events), holds or TRUE)
 
-    def _establish(self, loop: n.While, path: Path, role: Role) -> None:
+    def _establish(self, loop: n.While, path: ProofPath, role: Role) -> None:
         above = TRUE
         for invariant in loop.invariants:
             above = and_(above, self._judge(path, invariant, role, above))
 
-    def _any_round(self, loop: n.While | n.For, path: Path, changing: Collection[str]) -> Path:
+    def _any_round(
+        self, loop: n.While | n.For, path: ProofPath, changing: Collection[str]
+    ) -> ProofPath:
         head, names = path, [x for x in path.env if x in changing and x in loop.scope]
         for name in names:
             head = self._any_value(head, name, loop.scope[name])
@@ -232,14 +240,16 @@ class _Walker(Runner):
         except Untranslatable:
             return None
 
-    def _round(self, loop: n.Loop, starts: list[Path]) -> tuple[list[Path], list[Path]]:
+    def _round(
+        self, loop: n.Loop, starts: list[ProofPath]
+    ) -> tuple[list[ProofPath], list[ProofPath]]:
         """The paths that come back to the head, and those that break out."""
         self.loops.append(jumps := _Jumps())
         ends = self._paths(loop.body, starts)
         self.loops.pop()
         return ends + jumps.continues, jumps.breaks
 
-    def _while(self, loop: n.While, path: Path) -> list[Path]:
+    def _while(self, loop: n.While, path: ProofPath) -> list[ProofPath]:
         self._establish(loop, path, "initialization")
         head = self._any_round(loop, path, state_of(loop))
         for invariant in loop.invariants:
@@ -266,7 +276,7 @@ class _Walker(Runner):
         if loop.measure or loop.walk:
             yield "ends", loop.span
 
-    def _falls(self, loop: n.While, head: Path, end: Path) -> None:
+    def _falls(self, loop: n.While, head: ProofPath, end: ProofPath) -> None:
         if not (measure := loop.measure):
             return
         values = []
@@ -281,7 +291,7 @@ class _Walker(Runner):
         for role, at in self._termination(loop):
             self._state(Key(role, at), end, falls)
 
-    def _for(self, loop: n.For, path: Path) -> list[Path]:
+    def _for(self, loop: n.For, path: ProofPath) -> list[ProofPath]:
         """With no invariant, nothing is known of what it changes."""
         source = loop.source
         if isinstance(source, n.Apply) and source.op == "arrange":  # Any item may come next anyway.

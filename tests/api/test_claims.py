@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import approxcheck
-from approxcheck.language.vocabulary import WORDS
+from approxcheck.language.text.vocabulary import WORDS
 from tests.support.command import spec_file
 from tests.support.specs import ROOT, lemma
 

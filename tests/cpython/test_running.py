@@ -7,9 +7,10 @@ from approxcheck.core.types import INT
 from approxcheck.cpython.running import Text
 from approxcheck.cpython.words import BUILT_INS, MODULES, WORDS
 from approxcheck.data.scenario import Scenario
-from approxcheck.language import modules, vocabulary
-from approxcheck.language.builtins import RULES
-from approxcheck.language.prelude import built_ins
+from approxcheck.language.expressions import modules
+from approxcheck.language.expressions.builtins import RULES
+from approxcheck.language.functions.prelude import built_ins
+from approxcheck.language.text import vocabulary
 from tests.support.specs import algorithm, definition
 
 # The language never evaluates these places, and so does not check them.

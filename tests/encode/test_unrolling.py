@@ -2,8 +2,8 @@
 
 import pytest
 
+from approxcheck.core.input_order import Unseen
 from approxcheck.core.nodes import For
-from approxcheck.core.unseen import Unseen
 from approxcheck.core.walk import statements
 from approxcheck.verification.protocol import Problem
 from tests.support.specs import (

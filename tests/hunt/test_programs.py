@@ -15,9 +15,9 @@ from approxcheck.hunt.drawing import Draw, Grid
 from approxcheck.hunt.exact import Conversion, scenario_of
 from approxcheck.hunt.programs import Program
 from approxcheck.hunt.runtime import Unfit
-from approxcheck.replay.confirm import run_of
-from approxcheck.replay.oracle import every_way
-from approxcheck.replay.runs import Broken, Inadmissible
+from approxcheck.replay.contracts.runs import Broken, Inadmissible
+from approxcheck.replay.counterexamples.confirm import run_of
+from approxcheck.replay.operations.oracle import every_way
 from tests.support.effort import amount
 from tests.support.scripts import Script
 from tests.support.specs import definition

@@ -9,8 +9,8 @@ import pytest
 from approxcheck.basics.errors import TooLarge
 from approxcheck.catalog.targets import select
 from approxcheck.data.values import Seq
-from approxcheck.language.loader import load_spec
-from approxcheck.replay.confirm import confirm
+from approxcheck.language.declarations.loader import load_spec
+from approxcheck.replay.counterexamples.confirm import confirm
 from tests.support.effort import amount
 from tests.support.hunts import hunted
 from tests.support.specs import algorithm, definition, lemma

@@ -1,7 +1,7 @@
 import pytest
 
 from approxcheck.core.source import SpecError
-from approxcheck.language.loader import load_spec
+from approxcheck.language.declarations.loader import load_spec
 from tests.support.command import approxcheck, spec_file
 from tests.support.specs import definition, lemma
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 import approxcheck
-from approxcheck.language import prelude
-from approxcheck.language.builtins import RULES
-from approxcheck.language.imports import LIBRARY_MODULES
-from approxcheck.language.loader import load_texts
-from approxcheck.language.modules import NAMES
-from approxcheck.language.vocabulary import WORDS
+from approxcheck.language.declarations.imports import LIBRARY_MODULES
+from approxcheck.language.declarations.loader import load_texts
+from approxcheck.language.expressions.builtins import RULES
+from approxcheck.language.expressions.modules import NAMES
+from approxcheck.language.functions import prelude
+from approxcheck.language.text.vocabulary import WORDS
 from tests.support.specs import HEADER, statuses
 
 # The words that release 0.1.0 kept a spec from defining. This list never grows.

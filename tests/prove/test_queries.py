@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from unittest import mock
 
-from approxcheck.language.loader import load_texts
+from approxcheck.language.declarations.loader import load_texts
 from approxcheck.prove.kernel import check
 from tests.support.proofs import gaps
 from tests.support.specs import ROOT

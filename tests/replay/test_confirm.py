@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from approxcheck import load
-from approxcheck.replay.confirm import confirm
+from approxcheck.replay.counterexamples.confirm import confirm
 from tests.support.specs import lemma, verify
 
 V0 = frozenset({"v0"})

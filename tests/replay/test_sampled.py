@@ -6,7 +6,7 @@ from approxcheck.basics.errors import TooLarge
 from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import Map, Seq, element_names
 from approxcheck.obligations.goals import obligations_of
-from approxcheck.replay.confirm import confirm
+from approxcheck.replay.counterexamples.confirm import confirm
 from tests.support.specs import definition, lemma
 
 V = element_names({"V": 30}, ["V"])["V"]

@@ -3,7 +3,7 @@
 import random
 from fractions import Fraction
 
-from approxcheck.replay import highs, simplex
+from approxcheck.replay.linear_programs import highs, simplex
 
 
 def vector(chance, size):

@@ -14,16 +14,16 @@ from approxcheck.core.hazards import chooses
 from approxcheck.core.shortcuts import ALL, NONE
 from approxcheck.core.types import ListType
 from approxcheck.data.values import Map, Seq, thaw
-from approxcheck.encode.arbitrary import Arbitrary, Universe
-from approxcheck.encode.decode import Decoder
-from approxcheck.encode.statements import Runner
-from approxcheck.encode.values import DictValue, ListValue, SetValue, alternatives, equal
+from approxcheck.encode.statements.decode import Decoder
+from approxcheck.encode.statements.runner import Runner
+from approxcheck.encode.symbolic.arbitrary import Arbitrary, Universe
+from approxcheck.encode.symbolic.values import DictValue, ListValue, SetValue, alternatives, equal
 from approxcheck.logic import terms
 from approxcheck.logic.boolean import TRUE, all_, and_, flag, not_, or_
 from approxcheck.logic.rewrite import constant
-from approxcheck.replay.machine import Machine
-from approxcheck.replay.oracle import every_way
-from approxcheck.replay.runtime import Fault, subsets_of
+from approxcheck.replay.interpreter.machine import Machine
+from approxcheck.replay.operations.oracle import every_way
+from approxcheck.replay.operations.runtime import Fault, subsets_of
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Search
 from tests.support import grammar

@@ -18,9 +18,9 @@ from approxcheck.core.walk import state_of
 from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import Map, Seq, element_names
 from approxcheck.obligations.sizes import sizes_within
-from approxcheck.replay.confirm import run_of
-from approxcheck.replay.oracle import Oracle, every_way
-from approxcheck.replay.runs import Broken, Inadmissible, OffPath
+from approxcheck.replay.contracts.runs import Broken, Inadmissible, OffPath
+from approxcheck.replay.counterexamples.confirm import run_of
+from approxcheck.replay.operations.oracle import Oracle, every_way
 
 _LOCAL_LENGTH = 2  # Of the lists in the generated programs.
 

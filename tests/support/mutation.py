@@ -4,7 +4,7 @@ import ast
 from pathlib import Path
 
 from approxcheck.core.source import SpecError
-from approxcheck.language.loader import load_texts
+from approxcheck.language.declarations.loader import load_texts
 
 CONTRACTS = ("requires", "invariant", "decreases", "ensures")
 SWAPS = {

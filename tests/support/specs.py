@@ -6,7 +6,7 @@ from pathlib import Path
 
 from approxcheck.api.claims import Claim
 from approxcheck.core.shortcuts import ALL, NONE
-from approxcheck.language.loader import load_texts
+from approxcheck.language.declarations.loader import load_texts
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.obligations.sizes import sizes_within
 from approxcheck.verification import jobs

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from approxcheck.api.claims import Claim
-from approxcheck.language.loader import load_texts
+from approxcheck.language.declarations.loader import load_texts
 
 SPECS = Path(__file__).parent / "specs"
 NONLINEAR = ("facility_location", "knapsack_scheme", "smith_rule")

@@ -7,8 +7,8 @@ import ast
 import pytest
 
 from approxcheck.basics.errors import InternalError
-from approxcheck.encode import primitives
-from approxcheck.language import operators
+from approxcheck.encode.expressions import primitives
+from approxcheck.language.expressions import operators
 from approxcheck.verification.spot_check import spot_check, spot_check_proof
 from tests.support.specs import algorithm, definition, lemma, problem_of, verify
 

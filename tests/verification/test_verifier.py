@@ -7,7 +7,7 @@ from itertools import islice
 import pytest
 
 from approxcheck.basics.errors import InternalError
-from approxcheck.encode.claims import Encoding
+from approxcheck.encode.statements.claims import Encoding
 from approxcheck.solve import second_opinion
 from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, instance

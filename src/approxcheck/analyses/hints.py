@@ -11,7 +11,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
 from approxcheck.core.walk import reachable
 from approxcheck.data.results import TIMED_OUT, ObligationResult, Status
-from approxcheck.language.loader import with_hints
+from approxcheck.language.declarations.loader import with_hints
 from approxcheck.obligations.goals import Obligation, obligations_of
 from approxcheck.verification.verifier import Verifier
 

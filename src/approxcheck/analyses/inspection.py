@@ -20,12 +20,12 @@ from approxcheck.data.json_values import read_json, to_json
 from approxcheck.data.results import ObligationResult
 from approxcheck.data.scenario import Scenario, State
 from approxcheck.data.values import Concrete, Seq, show
-from approxcheck.language.loader import load_spec, load_texts, with_hints
-from approxcheck.language.snippets import read_expression
+from approxcheck.language.declarations.loader import load_spec, load_texts, with_hints
+from approxcheck.language.expressions.snippets import read_expression
 from approxcheck.obligations.goals import obligations_of
-from approxcheck.replay.confirm import Replayed, confirm
-from approxcheck.replay.machine import Env
-from approxcheck.replay.runtime import Fault, Lazy
+from approxcheck.replay.counterexamples.confirm import Replayed, confirm
+from approxcheck.replay.interpreter.machine import Env
+from approxcheck.replay.operations.runtime import Fault, Lazy
 
 FORMAT = 1
 

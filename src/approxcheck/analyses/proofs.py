@@ -12,7 +12,7 @@ from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
 from approxcheck.data.results import TIMED_OUT, ClaimResult, Gap, ObligationResult
-from approxcheck.language.loader import cited_lemma
+from approxcheck.language.declarations.loader import cited_lemma
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
 from approxcheck.solve.second_opinion import UNCONFIRMED
 from approxcheck.verification.protocol import Problem

@@ -11,7 +11,7 @@ from approxcheck.basics.errors import UsageError
 from approxcheck.core.claims import Definition
 from approxcheck.data.json_values import read_json
 from approxcheck.data.results import ClaimResult
-from approxcheck.language.wording import plain_label, same_code, wording_of
+from approxcheck.language.text.wording import plain_label, same_code, wording_of
 
 FORMAT = 1
 Record = dict[str, Any]

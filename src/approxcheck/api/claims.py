@@ -24,10 +24,10 @@ from approxcheck.data.inputs import Inputs
 from approxcheck.data.results import ClaimResult
 from approxcheck.data.values import thaw
 from approxcheck.formats.from_networkx import graph_inputs, is_graph
-from approxcheck.language.cells import spec_of
-from approxcheck.language.loader import load_spec, load_texts, with_text_replaced
+from approxcheck.language.declarations.loader import load_spec, load_texts, with_text_replaced
+from approxcheck.language.notebooks.cells import spec_of
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.execution import execute
+from approxcheck.replay.counterexamples.execution import execute
 from approxcheck.solve.pool import Pool
 from approxcheck.verification.settings import DEFAULT_TIMEOUT, Settings
 from approxcheck.verification.verifier import Verifier

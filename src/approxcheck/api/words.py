@@ -81,13 +81,13 @@ def choose(xs: Iterable[T]) -> T:
 
 
 def subsets(xs: Iterable[T]) -> Iterable[frozenset[T]]:
-    from approxcheck.replay.runtime import subsets_of
+    from approxcheck.replay.operations.runtime import subsets_of
 
     return list(subsets_of(list(set(xs))))
 
 
 def partitions(xs: Iterable[T]) -> Iterable[frozenset[frozenset[T]]]:
-    from approxcheck.replay.runtime import partitions_of
+    from approxcheck.replay.operations.runtime import partitions_of
 
     return list(partitions_of(list(set(xs))))
 

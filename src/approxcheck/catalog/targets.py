@@ -14,7 +14,7 @@ from approxcheck.basics.files import reading
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import BUNDLED, as_identifier
-from approxcheck.language.loader import Spec, load_spec
+from approxcheck.language.declarations.loader import Spec, load_spec
 
 _LEAST_SECONDS_TO_READ = 3.0  # A file may have many claims, and `--timeout` is for one.
 

@@ -20,7 +20,7 @@ from approxcheck.basics.errors import TooLarge
 from approxcheck.core import irrationals
 from approxcheck.data.enclosures import Enclosure
 from approxcheck.data.values import in_order
-from approxcheck.replay.runtime import partitions_of, subsets_of
+from approxcheck.replay.operations.runtime import partitions_of, subsets_of
 
 _MOST_MEMBERS, _LARGEST_BASE = 300, 6
 _DIGITS = 60

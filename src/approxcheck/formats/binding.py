@@ -7,7 +7,7 @@ from typing import Any
 from approxcheck.basics.errors import UsageError
 from approxcheck.core.claims import Definition
 from approxcheck.core.types import DictType, SortType, Type, parts
-from approxcheck.formats.offers import Offer, is_number
+from approxcheck.formats.parts import Offer, is_number
 
 
 @dataclass

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Hashable, Sequence
 
-from approxcheck.formats import offers
-from approxcheck.formats.offers import Offer
+from approxcheck.formats import parts
+from approxcheck.formats.parts import Offer
 from approxcheck.formats.rows import is_number
 from approxcheck.formats.tables import Table, index_columns
 from approxcheck.formats.text import Word, quoted
@@ -28,12 +28,12 @@ def read(table: Table, picked: Collection[str]) -> list[Offer]:
     keys: Sequence[Hashable] = range(1, len(rows) + 1)
     if not _is_numeric(columns[0]) and len({x.text for x in columns[0]}) == len(rows):
         keys, roles[0] = [each.text for each in columns[0]], "the rows' names"
-    found = [offers.everything("rows", keys)]
+    found = [parts.everything("rows", keys)]
     for i in (i for i, x in enumerate(columns) if i not in roles and _is_numeric(x)):
         name = names[i]
         values = [table.number(cell, f"a value of {quoted(name)}") for cell in columns[i]]
         about, roles[i] = f"the {len(values):,} numbers of {quoted(name)}", "numbers"
-        found.append(offers.numbers(name, about, dict(zip(keys, values, strict=True))))
+        found.append(parts.numbers(name, about, dict(zip(keys, values, strict=True))))
     table.tell_columns(header, roles)
     return found
 

@@ -1,8 +1,8 @@
 """DIMACS and PACE: a `p` line, and then edges, arcs, sets or clauses."""
 
-from approxcheck.formats import offers
+from approxcheck.formats import parts
 from approxcheck.formats.edges import EdgeReader
-from approxcheck.formats.offers import Offer
+from approxcheck.formats.parts import Offer
 from approxcheck.formats.text import Text, Word, quoted, words_of
 
 
@@ -53,7 +53,7 @@ def _sets(text: Text, lines: list[list[Word]], count: int, announced: int) -> li
         text.refuse(line[0].line, f"this is one set more than the {announced:,} of the `p` line")
     members = [[text.whole(each, "an element", 1, count) for each in line] for line in lines]
     elements = range(1, count + 1)
-    return [offers.sets(members, elements), offers.everything("elements", elements)]
+    return [parts.sets(members, elements), parts.everything("elements", elements)]
 
 
 def _clauses(text: Text, words: list[Word], count: int, announced: int) -> list[Offer]:
@@ -69,7 +69,7 @@ def _clauses(text: Text, words: list[Word], count: int, announced: int) -> list[
             )
     if len(clauses) <= announced:
         _refuse_short(text, len(clauses) - 1, announced, "clauses")
-    return [offers.clauses(clauses[:-1], count)]
+    return [parts.clauses(clauses[:-1], count)]
 
 
 def _refuse_short(text: Text, given: int, announced: int, what: str) -> None:

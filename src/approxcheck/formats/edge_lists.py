@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from approxcheck.formats.edges import EdgeReader
 from approxcheck.formats.graphs import metric
-from approxcheck.formats.offers import Offer
+from approxcheck.formats.parts import Offer
 from approxcheck.formats.rows import Row, is_number
 from approxcheck.formats.tables import OTHER_FORMATS, Table, index_columns, is_key
 from approxcheck.formats.text import END_NAME, WEIGHT_NAME, Word, quoted

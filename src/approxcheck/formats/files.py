@@ -11,10 +11,10 @@ from approxcheck.basics.files import read_text
 from approxcheck.core.claims import Definition
 from approxcheck.data.inputs import Inputs
 from approxcheck.data.json_values import MAX_BYTES, parse_json
-from approxcheck.formats import columns, dimacs, edge_lists, offers, or_library, tsplib, unread
+from approxcheck.formats import columns, dimacs, edge_lists, or_library, parts, tsplib, unread
 from approxcheck.formats.binding import bound
 from approxcheck.formats.graphs import Graph
-from approxcheck.formats.offers import Offer
+from approxcheck.formats.parts import Offer
 from approxcheck.formats.rows import Choices
 from approxcheck.formats.tables import Table
 from approxcheck.formats.text import Text
@@ -95,7 +95,7 @@ def _offers(claim: Definition, text: Text, format_: str, instance: str | None) -
         case "scp":
             return or_library.set_cover(text)
         case "binpack":
-            has_capacity = any(map(offers.is_number, claim.parameters.values()))
+            has_capacity = any(map(parts.is_number, claim.parameters.values()))
             return or_library.bin_packing(text, instance, has_capacity)
         case "pmed":
             return or_library.p_median(text)
@@ -108,7 +108,7 @@ def _table(
     graph = [each for each in Graph("").offers() if each.name != "vertices"]
     if format_ == "edges" or any(x.fit(y) for x in graph for y in claim.parameters.values()):
         return edge_lists.read(Table(text, choices), may_guess=format_ != "edges")
-    takers = [x for x, y in claim.parameters.items() if offers.numbers("", "", {}).fit(y)]
+    takers = [x for x, y in claim.parameters.items() if parts.numbers("", "", {}).fit(y)]
     picked = {str(given.get(name, name)).lower() for name in takers}
     wants_one = len(takers) == 1 and not any(each.startswith("column") for each in picked)
     return columns.read(Table(text, choices, wants_one_column=wants_one), picked)

@@ -15,7 +15,7 @@ from approxcheck.core.types import (
     SetType,
     Type,
 )
-from approxcheck.formats.offers import (
+from approxcheck.formats.parts import (
     Make,
     Offer,
     everything,

@@ -4,9 +4,9 @@ from collections.abc import Hashable
 from fractions import Fraction
 
 from approxcheck.basics.errors import UsageError, nearest
-from approxcheck.formats import offers
+from approxcheck.formats import parts
 from approxcheck.formats.graphs import Graph
-from approxcheck.formats.offers import Offer
+from approxcheck.formats.parts import Offer
 from approxcheck.formats.text import Number, Text, Words
 
 
@@ -23,12 +23,12 @@ def set_cover(text: Text) -> list[Offer]:
     words.finish(f"the last of the {size} elements")
     elements, by_position = (
         range(1, size + 1),
-        offers.numbers("weights", "the sets' weights", weights),
+        parts.numbers("weights", "the sets' weights", weights),
     )
     return [
-        offers.sets(members, elements),
-        offers.only_lists(by_position),
-        offers.everything("elements", elements),
+        parts.sets(members, elements),
+        parts.only_lists(by_position),
+        parts.everything("elements", elements),
     ]
 
 
@@ -53,11 +53,11 @@ def bin_packing(text: Text, wanted: str | None, has_capacity: bool) -> list[Offe
     if not has_capacity:
         about, sizes = f"{about}, each over {capacity}", [Fraction(x, capacity) for x in sizes]
     by_item: dict[Hashable, Number] = dict(enumerate(sizes, 1))
-    items = offers.everything("items", list(by_item))
+    items = parts.everything("items", list(by_item))
     return [
-        offers.numbers("sizes", about, by_item),
+        parts.numbers("sizes", about, by_item),
         items,
-        offers.one_number("capacity", "the capacity", capacity),
+        parts.one_number("capacity", "the capacity", capacity),
     ]
 
 
@@ -75,5 +75,5 @@ def p_median(text: Text) -> list[Offer]:
         u, v = text.whole(word, "a vertex", 1, size), words.whole("a vertex", 1, size)
         if graph.edges.get(graph.key(u, v)) != words.number("a length"):
             text.refuse(word.line, f"this is one edge more than the {count:,} of the first line")
-    k = offers.one_number("k", "the number of centers", centers)
+    k = parts.one_number("k", "the number of centers", centers)
     return [*graph.offers(are_paths_meant=True), k]

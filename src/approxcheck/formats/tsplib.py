@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from approxcheck.formats.graphs import metric
-from approxcheck.formats.offers import Offer
+from approxcheck.formats.parts import Offer
 from approxcheck.formats.text import Number, Text, Word, Words, quoted, words_of
 
 Point = Sequence[float]

@@ -14,8 +14,8 @@ from approxcheck.core.walk import is_op, objective_calls
 from approxcheck.data.scenario import Scenario
 from approxcheck.hunt.aims import aim_at, targets_of
 from approxcheck.hunt.drawing import Draw, Grid
+from approxcheck.hunt.episode_settings import EpisodeSettings
 from approxcheck.hunt.exact import specimen_of
-from approxcheck.hunt.habits import EpisodeSettings
 from approxcheck.hunt.labelling import LabelMoves
 from approxcheck.hunt.mixtures import Mixture, Move
 from approxcheck.hunt.programs import FAILURES, Ending, Program

@@ -29,7 +29,7 @@ from approxcheck.data.values import Concrete, Map
 from approxcheck.hunt.runtime import Unfit
 from approxcheck.hunt.specimens import Specimen
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.runtime import subsets_of
+from approxcheck.replay.operations.runtime import subsets_of
 
 _MOST_KEYS = 2048
 

@@ -21,7 +21,7 @@ from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.hunt.programs import Program
 from approxcheck.hunt.specimens import Specimen
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.numbers import exact
+from approxcheck.replay.operations.numbers import exact
 
 _MOST_CHOICES = 3000
 

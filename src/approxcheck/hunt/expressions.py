@@ -29,8 +29,8 @@ from approxcheck.data.values import Map, in_order
 from approxcheck.hunt import runtime
 from approxcheck.hunt.aims import Aim
 from approxcheck.hunt.slack import every, some
-from approxcheck.replay.primitives import function_for
-from approxcheck.replay.runtime import Lazy
+from approxcheck.replay.operations.primitives import function_for
+from approxcheck.replay.operations.runtime import Lazy
 
 _TEMPLATES: dict[n.Primitive, str] = {
     "truth": "(not not {})",

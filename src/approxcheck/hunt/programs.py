@@ -12,8 +12,8 @@ from approxcheck.hunt import runtime
 from approxcheck.hunt.aims import Aim
 from approxcheck.hunt.expressions import Expressions, variable
 from approxcheck.hunt.specimens import Specimen
-from approxcheck.replay.oracle import next_turns
-from approxcheck.replay.runtime import Fault
+from approxcheck.replay.operations.oracle import next_turns
+from approxcheck.replay.operations.runtime import Fault
 
 Lines = Iterator[str]
 Ending = Literal["holds", "breaks", "raises", "loops", "unfit", "too long"]

@@ -11,7 +11,7 @@ from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.data.values import Concrete, Map, in_order
 from approxcheck.hunt.slack import Scoring
-from approxcheck.replay.runtime import Runtime
+from approxcheck.replay.operations.runtime import Runtime
 
 Labels = dict[Concrete, int]
 

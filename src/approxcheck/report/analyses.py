@@ -12,7 +12,7 @@ from approxcheck.basics.printing import style
 from approxcheck.data.results import WorstRun
 from approxcheck.data.values import show
 from approxcheck.obligations.sizes import show_sizes
-from approxcheck.replay.execution import Execution
+from approxcheck.replay.counterexamples.execution import Execution
 from approxcheck.report import phrases, terminal
 from approxcheck.report.terminal import Lines
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from approxcheck.analyses.ratio.brackets import Bracket
     from approxcheck.analyses.ratio.worst import Ratios
     from approxcheck.analyses.repair.proposals import Repair
-    from approxcheck.replay.execution import Execution
+    from approxcheck.replay.counterexamples.execution import Execution
 
 FORMAT = 1
 Data = dict[str, Any]

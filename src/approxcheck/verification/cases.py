@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from approxcheck.core.unseen import Unseen
-from approxcheck.encode.claims import Encoding
-from approxcheck.encode.heads import Plan, Replan
-from approxcheck.encode.paths import paths
+from approxcheck.core.input_order import Unseen
+from approxcheck.encode.families.heads import Plan, Replan
+from approxcheck.encode.paths.one_path import paths
+from approxcheck.encode.statements.claims import Encoding
 from approxcheck.logic.boolean import any_
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.goals import Key

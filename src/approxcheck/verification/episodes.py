@@ -18,8 +18,8 @@ from approxcheck.hunt.shrinking import Shrinker
 from approxcheck.hunt.specimens import Specimen
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.confirm import any_failure
-from approxcheck.replay.measuring import measured
+from approxcheck.replay.counterexamples.confirm import any_failure
+from approxcheck.replay.counterexamples.measuring import measured
 from approxcheck.verification import sampling
 from approxcheck.verification.protocol import Problem, unpack
 

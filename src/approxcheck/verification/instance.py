@@ -8,14 +8,14 @@ from approxcheck.basics.errors import InternalError, TooLarge
 from approxcheck.core.nodes import shown
 from approxcheck.core.shortcuts import Shortcut
 from approxcheck.data.results import Counterexample
-from approxcheck.encode import decode
-from approxcheck.encode.claims import Encoding
+from approxcheck.encode.statements import decode
+from approxcheck.encode.statements.claims import Encoding
 from approxcheck.logic.boolean import FALSE, all_, and_, any_, not_
 from approxcheck.logic.rewrite import Substitution, either_of
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.goals import Key
 from approxcheck.obligations.sizes import show_sizes
-from approxcheck.replay.confirm import confirm
+from approxcheck.replay.counterexamples.confirm import confirm
 from approxcheck.solve import Undecided, second_opinion
 from approxcheck.solve.search import Model, Search
 from approxcheck.verification.protocol import Outcome, Problem

@@ -7,8 +7,8 @@ from typing import Literal
 
 from approxcheck.basics.errors import ApproxcheckError, TooLarge
 from approxcheck.core.claims import Definition
+from approxcheck.core.input_order import Unseen, unseen_orders
 from approxcheck.core.shortcuts import Shortcut
-from approxcheck.core.unseen import Unseen, unseen_orders
 from approxcheck.data.results import Counterexample
 from approxcheck.obligations.goals import Key, obligations_of
 from approxcheck.verification.settings import Settings

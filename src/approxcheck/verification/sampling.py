@@ -10,10 +10,10 @@ from approxcheck.core.claims import Definition
 from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import show
 from approxcheck.obligations.sizes import Sizes, show_sizes, sizes_within, widenings
-from approxcheck.replay.confirm import run_of
-from approxcheck.replay.oracle import Oracle
-from approxcheck.replay.random_inputs import random_inputs
-from approxcheck.replay.runs import Broken, Inadmissible, Run
+from approxcheck.replay.contracts.runs import Broken, Inadmissible, Run
+from approxcheck.replay.counterexamples.confirm import run_of
+from approxcheck.replay.operations.oracle import Oracle
+from approxcheck.replay.operations.random_inputs import random_inputs
 from approxcheck.solve import Undecided
 from approxcheck.verification.jobs import instance_of
 from approxcheck.verification.protocol import unpack
@@ -57,7 +57,7 @@ def shown(scenario: Scenario) -> str:
 
 def scenarios(packed: bytes, sizes: Sizes, count: int) -> Iterator[Scenario]:
     """Varied inputs that meet `requires`, the same ones every time."""
-    from approxcheck.encode import decode
+    from approxcheck.encode.statements import decode
     from approxcheck.logic.arithmetic import number
     from approxcheck.logic.boolean import and_, not_
     from approxcheck.logic.comparison import at_most

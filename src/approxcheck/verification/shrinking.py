@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 
-from approxcheck.encode import decode
+from approxcheck.encode.statements import decode
 from approxcheck.logic.arithmetic import ZERO, content, number, scale, symbolic_floor, whole
 from approxcheck.logic.boolean import all_, and_
 from approxcheck.logic.comparison import at_most, equal

@@ -13,8 +13,8 @@ from approxcheck.data.values import element_names
 from approxcheck.differences.aliasing import differences
 from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.oracle import Oracle
-from approxcheck.replay.runs import Broken, Inadmissible, Run
+from approxcheck.replay.contracts.runs import Broken, Inadmissible, Run
+from approxcheck.replay.operations.oracle import Oracle
 from approxcheck.verification import sampling
 from approxcheck.verification.protocol import unpack
 from approxcheck.verification.translation_check import Comparison

@@ -42,7 +42,7 @@ def cause(sweep: Sweep, obligations: Sequence[Obligation], bounds: Sizes, second
 
 def _largest_parts(packed: bytes, bounds: Sizes) -> Iterator[str]:
     """At ever larger sizes, up to the bounds. This runs in a worker."""
-    from approxcheck.encode.metering import Metered
+    from approxcheck.encode.statements.metering import Metered
 
     for sizes in growth.boxes(bounds):
         cases = cases_of(unpack(packed), sizes, "merged")

@@ -16,11 +16,11 @@ from approxcheck.cpython.running import Ending, Text
 from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import element_names, observable, show
 from approxcheck.differences.aliasing import stale_at_the_end
-from approxcheck.encode.pinning import PinnedRun
+from approxcheck.encode.statements.pinning import PinnedRun
 from approxcheck.logic import terms
-from approxcheck.replay.machine import Env, Machine
-from approxcheck.replay.oracle import Oracle, every_way
-from approxcheck.replay.runtime import Fault
+from approxcheck.replay.interpreter.machine import Env, Machine
+from approxcheck.replay.operations.oracle import Oracle, every_way
+from approxcheck.replay.operations.runtime import Fault
 from approxcheck.solve import Undecided
 from approxcheck.verification import jobs, sampling
 from approxcheck.verification.protocol import Problem

@@ -10,14 +10,14 @@ from itertools import count
 from approxcheck.analyses.ratio.brackets import Bracket
 from approxcheck.basics.errors import InternalError, TooLarge
 from approxcheck.data.results import WorstRun
-from approxcheck.encode import decode
-from approxcheck.encode.objectives import is_within
+from approxcheck.encode.expressions.objectives import is_within
+from approxcheck.encode.statements import decode
 from approxcheck.logic.arithmetic import ZERO, number
 from approxcheck.logic.boolean import TRUE, all_, any_, not_, or_
 from approxcheck.logic.comparison import at_most, less
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.sizes import Sizes
-from approxcheck.replay.measuring import measured
+from approxcheck.replay.counterexamples.measuring import measured
 from approxcheck.solve import Undecided
 from approxcheck.solve.search import Model
 from approxcheck.verification.instance import Instance

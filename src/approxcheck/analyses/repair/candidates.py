@@ -24,9 +24,9 @@ from approxcheck.core.types import (
     fits,
 )
 from approxcheck.core.walk import children, free_names, parts_of, state_of, statements
-from approxcheck.language.helpers import as_annotated
-from approxcheck.language.names import Function, Word
-from approxcheck.language.snippets import read_expression, read_invariant
+from approxcheck.language.expressions.snippets import read_expression, read_invariant
+from approxcheck.language.functions.helpers import as_annotated
+from approxcheck.language.text.names import Function, Word
 
 _PER_TEMPLATE = 600
 

@@ -10,7 +10,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import can_fail
 from approxcheck.core.source import Span
 from approxcheck.data.results import ClaimResult
-from approxcheck.language.snippets import read_invariant
+from approxcheck.language.expressions.snippets import read_invariant
 from approxcheck.obligations.sizes import Sizes
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier

@@ -114,7 +114,11 @@ def run(
     from approxcheck.cli.output import say
     from approxcheck.data.json_values import dumps
     from approxcheck.formats.files import read_inputs
-    from approxcheck.replay.execution import BrokenPrecondition, execute, without_requires
+    from approxcheck.replay.counterexamples.execution import (
+        BrokenPrecondition,
+        execute,
+        without_requires,
+    )
     from approxcheck.report import analyses
     from approxcheck.report import as_json as data
 

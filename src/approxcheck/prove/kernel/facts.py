@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from approxcheck.core.nodes import Helper
-from approxcheck.language.citations import as_helper
-from approxcheck.language.loader import load_spec
+from approxcheck.language.declarations.loader import load_spec
+from approxcheck.language.expressions.citations import as_helper
 from approxcheck.prove.formulas.algebra import (
     set_,
     tuple_,

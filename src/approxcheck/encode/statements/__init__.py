@@ -1,0 +1,3 @@
+"""Runs a whole claim, following all branches at once, and collects the formulas of its
+obligations.
+"""

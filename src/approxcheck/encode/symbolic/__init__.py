@@ -1,0 +1,1 @@
+"""Symbolic values and containers, and the effects that evaluating them can have."""

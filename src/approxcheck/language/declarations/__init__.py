@@ -1,0 +1,1 @@
+"""Reads the top level of a spec file: its imports, classes, constants and functions."""

@@ -1,0 +1,1 @@
+"""Lowers the expressions that change nothing, and gives each its type."""

@@ -1,0 +1,1 @@
+"""Puts a spec together from the cells of a notebook."""

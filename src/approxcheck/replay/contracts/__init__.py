@@ -1,0 +1,1 @@
+"""Runs a claim while it watches the contracts, and says why one is false."""

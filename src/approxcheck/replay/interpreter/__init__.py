@@ -1,0 +1,1 @@
+"""Runs the core's expressions and statements on concrete values."""

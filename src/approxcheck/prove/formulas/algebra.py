@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from approxcheck.prove.formulas.tables import is_never_true
+from approxcheck.prove.formulas.tables import is_never_true, occurrences
 from approxcheck.prove.formulas.terms import (
     BINDERS,
     BOOL,
@@ -27,6 +27,8 @@ from approxcheck.prove.formulas.terms import (
 )
 
 Number = int | Fraction
+
+_MOST_EXPANDED = 3  # Factors of a product under a sum.
 
 
 def not_(p: Term) -> Term:
@@ -284,11 +286,19 @@ def exists(x: Term, body: Term) -> Term:
 
 def _point(x: Term, guard: Term) -> Term | None:
     """The one value that the guard leaves to the variable."""
-    for a, b in (each.args for each in conjuncts(guard) if each.op == "equal"):
-        other = b if a is x else a if b is x else x
-        if x not in other.free and fits(other.sort, x.sort):
-            return other
-    return None
+    return next(filter(None, (solved_for(x, each) for each in conjuncts(guard))), None)
+
+
+def solved_for(x: Term, equation: Term) -> Term | None:
+    """The value that an equation such as `x == p` or `y == n - x` gives the variable."""
+    if equation.op != "equal" or x not in equation.free:
+        return None
+    a, b = equation.args
+    other = b if a is x else a if b is x else x
+    if other is x and x.sort == a.sort == b.sort == INT:
+        sign = linear_form(gap := subtract(a, b))[1].get(x, 0)
+        other = combination([(1, x), (-sign, gap)]) if sign in (1, -1) else x
+    return other if x not in other.free and fits(other.sort, x.sort) else None
 
 
 def _may_fix(x: Term, p: Term) -> bool:
@@ -301,11 +311,64 @@ def _may_fix(x: Term, p: Term) -> bool:
 
 
 def sum_(x: Term, guard: Term, value: Term) -> Term:
+    """In normal form, so that most spellings of a sum are one term. What remains under a `sum` has
+    no `+`, no `if`, no factor or test without the variable, and no case for a single point.
+    """
     if guard is FALSE or value is ZERO:
         return ZERO
     if point := _point(x, guard):
         return substituted(if_(guard, value, ZERO), {x: point})
-    return bind("sum", x, (guard, value), value.sort)
+    if outside := [each for each in conjuncts(guard) if x not in each.free]:
+        own = and_(*(each for each in conjuncts(guard) if x in each.free))
+        return if_(and_(*outside), sum_(x, own, value), ZERO)
+    if is_never_true(guard):
+        return ZERO
+    for atom in occurrences(guard):
+        if point := solved_for(x, atom):
+            elsewhere = _with_false(atom, guard)
+            gained, lost = and_(guard, not_(elsewhere)), and_(elsewhere, not_(guard))
+            plus, minus = (_term_at(x, point, each, value) for each in (gained, lost))
+            return add(sum_(x, elsewhere, value), subtract(plus, minus))
+    return _by_linearity(x, guard, value) or bind("sum", x, (guard, value), value.sort)
+
+
+def _term_at(x: Term, point: Term, guard: Term, value: Term) -> Term:
+    guard = substituted(guard, {x: point})
+    return ZERO if is_never_true(guard) else if_(guard, substituted(value, {x: point}), ZERO)
+
+
+def _with_false(atom: Term, p: Term) -> Term:
+    if p.op not in ("and", "not"):
+        return FALSE if p is atom else p
+    return _REBUILD[p.op](*(_with_false(atom, each) for each in p.args))
+
+
+def _by_linearity(x: Term, guard: Term, value: Term) -> Term | None:
+    if x not in value.free:
+        return None if value is ONE else multiply(value, sum_(x, guard, ONE))
+    if value.op == "add":
+        pairs = zip(value.data, (ONE, *value.args), strict=True)
+        return combination((factor, sum_(x, guard, each)) for factor, each in pairs if factor)
+    if value.op == "if":
+        test, a, b = value.args
+        if x not in test.free:
+            return if_(test, sum_(x, guard, a), sum_(x, guard, b))
+        if linear_form(a)[1].keys() & linear_form(b)[1].keys():
+            return add(sum_(x, guard, b), sum_(x, and_(guard, test), subtract(a, b)))
+        return add(sum_(x, and_(guard, test), a), sum_(x, and_(guard, not_(test)), b))
+    if value.op != "multiply":
+        return None
+    own = [each for each in value.args if x in each.free]
+    if outside := [each for each in value.args if x not in each.free]:
+        return multiply(*outside, sum_(x, guard, multiply(*own)))
+    for position, each in enumerate(own if len(own) <= _MOST_EXPANDED else ()):
+        rest = multiply(*own[:position], *own[position + 1 :])
+        if each.op == "add":
+            products = (multiply(y, rest) for y in (ONE, *each.args))
+            return sum_(x, guard, combination(zip(each.data, products, strict=True)))
+        if each.op == "if":
+            return sum_(x, guard, if_(each.args[0], *(multiply(y, rest) for y in each.args[1:])))
+    return None
 
 
 def min_(x: Term, guard: Term, value: Term) -> Term:

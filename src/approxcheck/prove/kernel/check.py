@@ -16,6 +16,7 @@ from approxcheck.prove.kernel.steps import (
     Cite,
     Clash,
     Cut,
+    Equate,
     Instantiate,
     Name,
     Proof,
@@ -47,6 +48,10 @@ def z3_refutes(step: Solve) -> bool:
 def _require(condition: object, otherwise: str) -> None:
     if not condition:
         raise Rejected(otherwise)
+
+
+def _is_new(name: Term, formulas: Iterable[Term]) -> bool:
+    return name.op == "variable" and not any(name in each.free for each in formulas)
 
 
 class _Known(set[Term]):
@@ -83,18 +88,18 @@ class _Checker:
     def _conclusions(self, known: _Known, step: Step) -> Iterable[Term]:
         _require(type(step) in get_args(Step), "this is no kind of step")
         match step:
-            case Cut(formula, proof):
+            case Cut(formula, proof, arbitrary):
                 _require(formula.sort == BOOL and formula.is_closed, "a cut needs a closed formula")
                 self._require_finite_sets(formula)
+                _require(not arbitrary or _is_new(arbitrary, known), "a variable is not arbitrary")
                 self.refute(_Known((*known, not_(formula))), proof)
-                return [formula]
+                return [step.says()]
             case Clash(formula):
                 _require(known.shows(formula) and known.shows(not_(formula)), "nothing clashes")
                 return [FALSE]
             case Name(there_is, name):
                 self._require_quantifier(there_is)
-                is_new = not any(name in each.free for each in (there_is, *known))
-                _require(name.op == "variable" and is_new, "a name is not new")
+                _require(_is_new(name, (there_is, *known)), "a name is not new")
                 _require(name.sort == there_is.args[0].sort, "a name has the wrong sort")
                 return [step.says()]
             case Instantiate(there_is, value):
@@ -111,6 +116,11 @@ class _Checker:
                 _require(is_finite_set(members), "only a finite set is a value")
                 self._require_finite_sets(members)
                 return step.says()
+            case Equate(one, other):
+                _require(one.sort == other.sort and one.sort.kind == "set", "these are not two sets")
+                _require(one.is_closed and other.is_closed, "these are not two sets")
+                self._require_finite_sets(one, other)
+                return [step.says()]
             case Solve(question):
                 for formula in question.formulas:
                     _require(formula.is_closed and known.has(formula), "a premise is not known")

@@ -29,16 +29,15 @@ _OPERATORS = {"not": "not", "and": "and", "at_most": "<=", "multiply": "*"}
 
 @lru_cache(maxsize=16)
 def scripts(question: Question) -> dict[Extent, str]:
-    writer, costly = _Writer(), list[str]()
+    writer, costly = Writer(not (question.universals or question.schemas)), list[str]()
     for formula in question.formulas:
         writer.state(writer.text(formula))
     ground = "\n".join(writer.lines)
     for universal in question.universals:
-        line = f"(assert (or {writer.text(universal)} {writer.never(universal)}))"
+        line = f"(assert {writer.universal(universal)})"
         (costly if universal in question.costly else writer.lines).append(line)
     for general, formula in question.schemas:
-        parameters = [each for each in subterms(general) if each.op == "parameter"]
-        writer.state(writer.for_all(parameters, formula, [[general]], "{}"))
+        writer.state(writer.schema(general, formula))
     for sort in (each for each in question.member_sorts if each.kind == "set"):
         writer.tell_members_apart(sort)
     cheap = "\n".join(writer.lines)
@@ -67,8 +66,10 @@ def _numeral(value: int | Fraction, sort: Sort) -> str:
     )
 
 
-class _Writer:
-    def __init__(self) -> None:
+class Writer:
+    def __init__(self, is_ground: bool = False) -> None:
+        """A ground script gets no axiom that tells sets apart."""
+        self.is_ground = is_ground
         self.lines: list[str] = []
         self.names: dict[Hashable, str] = {}
         self.texts: dict[Term, list[str]] = {}
@@ -76,6 +77,14 @@ class _Writer:
 
     def state(self, formula: str) -> None:
         self.lines.append(f"(assert {formula})")
+
+    def universal(self, exists: Term) -> str:
+        """If its name is false, then no value will do."""
+        return f"(or {self.text(exists)} {self.never(exists)})"
+
+    def schema(self, general: Term, formula: Term) -> str:
+        parameters = [each for each in subterms(general) if each.op == "parameter"]
+        return self.for_all(parameters, formula, [[general]], "{}")
 
     def sort(self, sort: Sort) -> str:
         if sort not in _BUILT_IN and sort not in self.names:
@@ -187,7 +196,8 @@ class _Writer:
                     "ite", [self.text(args[0]), *(self.text(x, sort) for x in args[1:])]
                 )
         common = REAL if any(each.sort == REAL for each in args) else args[0].sort
-        operator = _OPERATORS.get(term.op) or (self._same(common) if common.kind == "set" else "=")
+        needs_axiom = common.kind == "set" and not self.is_ground
+        operator = _OPERATORS.get(term.op) or (self._same(common) if needs_axiom else "=")
         return _applied(operator, [self.text(each, common) for each in args])
 
     def never(self, exists: Term) -> str:

@@ -4,7 +4,7 @@ Each step adds to what is known, and the proof succeeds if `FALSE` is known at i
 
 from typing import Literal, NamedTuple
 
-from approxcheck.prove.formulas.algebra import at, body_at, forall, implies, not_
+from approxcheck.prove.formulas.algebra import at, body_at, equal, forall, implies, not_
 from approxcheck.prove.formulas.terms import BOOL, Sort, Term, make, variable
 from approxcheck.prove.kernel import facts
 from approxcheck.solve.scripts import Guide
@@ -12,11 +12,15 @@ from approxcheck.solve.scripts import Guide
 
 class Cut(NamedTuple):
     """The formula holds, because the inner proof refutes its negation. To split into cases, cut
-    the negation of each.
+    the negation of each. If a variable is `arbitrary`, the formula holds for all of its values.
     """
 
     formula: Term
     proof: "Proof"
+    arbitrary: Term | None = None
+
+    def says(self) -> Term:
+        return forall(self.arbitrary, self.formula) if self.arbitrary else self.formula
 
 
 class Clash(NamedTuple):
@@ -73,6 +77,18 @@ class Unfold(NamedTuple):
         return forall(x, implies(is_member, belongs)), forall(x, implies(belongs, is_member))
 
 
+class Equate(NamedTuple):
+    """Two sets are one value, unless one has a member that the other lacks."""
+
+    one: Term
+    other: Term
+
+    def says(self) -> Term:
+        x = variable(self.one.sort.parts[0])
+        agree = forall(x, equal(at(self.one, x), at(self.other, x)))
+        return implies(agree, make("equal", (self.one, self.other), BOOL))
+
+
 class Question(NamedTuple):
     """What the solver is told. It sees a closed "there is" as a mere name, unless that is listed
     among the universals.
@@ -98,5 +114,5 @@ class Solve(NamedTuple):
     effort: int
 
 
-Step = Cut | Clash | Name | Instantiate | Cite | Unfold | Solve
+Step = Cut | Clash | Name | Instantiate | Cite | Unfold | Equate | Solve
 Proof = tuple[Step, ...]

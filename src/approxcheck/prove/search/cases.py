@@ -3,10 +3,10 @@
 A function that takes `steps` appends those that make its result known to the kernel.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import product
+from itertools import islice
 
 from approxcheck.prove.formulas.algebra import conjuncts, disjuncts, not_, or_
 from approxcheck.prove.formulas.terms import FALSE, TRUE, Term, variable
@@ -22,13 +22,14 @@ from approxcheck.prove.kernel.steps import (
     Solve,
     Step,
 )
-from approxcheck.prove.search import termwise
-from approxcheck.prove.search.plans import Case, Plan, has_sums, is_costly, query_for
+from approxcheck.prove.search import stages
+from approxcheck.prove.search.query import has_sums
+from approxcheck.prove.search.stages import Case, Draft
 from approxcheck.prove.translate.goals import Goal, ProofPath
 from approxcheck.solve.scripts import Guide
 
 Tries = tuple[tuple[Extent, Guide, int], ...]  # Each with its steps.
-Plans = Sequence[tuple[Plan, Tries]]
+Method = Callable[[Case], Proof | None]
 
 _QUICK: Tries = (("cheap", "triggers", 50_000), ("whole", "more triggers", 100_000))
 _BRISK: Tries = (
@@ -41,28 +42,19 @@ _PATIENT: Tries = (
     ("whole", "all triggers", 600_000),
     ("cheap", "models", 800_000),
 )
-_BEFORE_CASES = [(Plan.WITHOUT_SUMS, _QUICK), (Plan.PLAIN, _QUICK)]
-_USUAL = [Plan.WITHOUT_SUMS, Plan.HINTS, Plan.OWN_SUMS, Plan.NEAR_SUMS, Plan.PIGEONHOLES]
-_FOR_ONE_CASE = [
-    *product(_USUAL, [_BRISK]),
-    *product([Plan.PAIRS], [_BRISK, _PATIENT]),
-    *product(_USUAL, [_PATIENT]),
-    *product([Plan.THOROUGH], [_BRISK, _PATIENT]),
-]
-_FOR_A_PREMISE = [(Plan.NEAR_SUMS, _QUICK), (Plan.PAIRS, _QUICK)]
 _MOST_CASES = 60
 
 
 def quick_proof(goal: Goal) -> Proof | None:
     steps: list[Step] = []
     case = _denying(Case(goal.path.known), not_(goal.claim), steps)
-    return _after(steps, _by_any(case, _BEFORE_CASES))
+    return _after(steps, _plainly(case, _QUICK))
 
 
 def proof_of(goal: Goal) -> Proof | None:
     path, steps = goal.path, list[Step]()
     own = _denying(Case(path.known), not_(goal.claim), steps)
-    if (proof := _by_any(own, _BEFORE_CASES)) is not None:
+    if (proof := _plainly(own, _QUICK)) is not None:
         return _after(steps, proof)
     aside = (each for each in path.known if each not in path.hinted and has_sums(each))
     case = Case(
@@ -71,7 +63,7 @@ def proof_of(goal: Goal) -> Proof | None:
         (*path.mentioned, *own.points),
         frozenset(aside if path.hinted else ()),
     )
-    return _after(steps, _by_cases(case, _FOR_ONE_CASE))
+    return _after(steps, _by_cases(case, _by_all_means))
 
 
 def _after(steps: Sequence[Step], rest: Proof | None) -> Proof | None:
@@ -84,17 +76,17 @@ def _concluded(formula: Term, source: Term, steps: list[Step]) -> Term:
     return formula
 
 
-def _by_cases(whole: Case, plans: Plans) -> Proof | None:
+def _by_cases(whole: Case, method: Method) -> Proof | None:
     """Splits at the last `or` that is denied. Each case may assume that the earlier ones fail."""
     count = 0
 
     def refuted(case: Case) -> Proof | None:
         nonlocal count
-        if (proof := _by_any(case, _BEFORE_CASES)) is not None:
+        if (proof := _plainly(case, _QUICK)) is not None:
             return proof
         formula = next((each for each in reversed(case.denied) if disjuncts(each)[1:]), None)
         if formula is None or count >= _MOST_CASES:
-            return _by_any(case, plans)
+            return method(case)
         count += len(disjuncts(formula))
         rest = replace(case, denied=tuple(each for each in case.denied if each is not formula))
         cuts = []
@@ -138,7 +130,7 @@ def _conclusions(
     doubtful = []
     for exception in exceptions:
         naming: list[Step] = []
-        proof = _by_cases(_denying(Case(known), exception, naming), _FOR_A_PREMISE)
+        proof = _by_cases(_denying(Case(known), exception, naming), _as_a_premise)
         if proof is None:
             doubtful.append(exception)
         else:
@@ -177,53 +169,44 @@ def _denying(case: Case, denial: Term, steps: list[Step]) -> Case:
     return case
 
 
-def _by_any(case: Case, plans: Plans) -> Proof | None:
-    proofs = (_by_plan(case, *each) for each in plans)
+def _first(proofs: Iterable[Proof | None]) -> Proof | None:
     return next((each for each in proofs if each is not None), None)
 
 
+def _as_a_premise(case: Case) -> Proof | None:
+    return _first(islice(stages.attempts(case), 1))
+
+
+def _by_all_means(case: Case) -> Proof | None:
+    def attempts() -> Iterator[Proof | None]:
+        if not has_sums(*case.denied):
+            yield _solved(_without_sums(case), _BRISK)
+        fewer = replace(case, given=tuple(each for each in case.given if each not in case.aside))
+        yield from islice(stages.attempts(fewer), 2) if case.aside else ()
+        yield from stages.attempts(case)
+        yield _plainly(case, _BRISK)
+        yield _plainly(case, _PATIENT)
+
+    return _first(attempts())
+
+
+def _without_sums(case: Case) -> Case:
+    return replace(case, given=tuple(each for each in case.given if not has_sums(each)))
+
+
+def _plainly(case: Case, tries: Tries) -> Proof | None:
+    versions = [case] if has_sums(*case.denied) else [_without_sums(case), case]
+    return _first(_solved(each, tries) for each in versions)
+
+
 @lru_cache(maxsize=4096)
-def _by_plan(case: Case, plan: Plan, tries: Tries) -> Proof | None:
+def _solved(case: Case, tries: Tries) -> Proof | None:
     together = {*case.given, *case.denied}
     if FALSE in together:
         return ()
     if clash := next((each for each in case.denied if not_(each) in together), None):
         return (Clash(clash),)
-    if not (asked := _question(case, plan) if plan <= Plan.PLAIN else _kept_question(case, plan)):
-        return None
-    steps, question = asked
+    query = Draft(case, is_ground=False).plain()
+    question = query.question()
     solved = next(filter(z3_refutes, (Solve(question, *each) for each in tries)), None)
-    return solved and (*steps, solved)
-
-
-def _question(case: Case, plan: Plan) -> tuple[Proof, Question] | None:
-    steps: list[Step] = []
-    query = query_for(_with_pairs(case, steps) if plan is Plan.PAIRS else case, plan)
-    return ((*steps, *query.steps), query.question(is_costly)) if query else None
-
-
-_kept_question = lru_cache(maxsize=len(Plan))(_question)  # For the patient tries.
-
-
-def _with_pairs(case: Case, steps: list[Step]) -> Case:
-    """With what follows from comparing two sums term by term, each in a small query of its own."""
-    query, comparisons = termwise.comparisons(case)
-    steps += query.steps
-    known = tuple(query.formulas)
-    plain = tuple(each for each in known if not has_sums(each, but_minima=True))
-    found = []
-    for comparison in comparisons:
-        conclusion, *exceptions = disjuncts(comparison.says())
-        context = Case(known if has_sums(*exceptions, but_minima=True) else plain)
-        cuts: list[Step] = []
-        for exception in exceptions:
-            naming: list[Step] = []
-            if (
-                proof := _by_plan(_denying(context, exception, naming), Plan.PLAIN, _QUICK)
-            ) is None:
-                break
-            cuts.append(Cut(not_(exception), (*naming, *proof)))
-        else:
-            steps += [comparison, *cuts] if comparison.says() is not TRUE else []
-            found.append(_concluded(conclusion, comparison.says(), steps))
-    return replace(case, given=(*known, *found))
+    return solved and (*query.steps, solved)

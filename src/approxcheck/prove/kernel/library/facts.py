@@ -1,7 +1,7 @@
 """All that the prover knows of finite sets, sums and minima.
 
 The prover cites these very lemmas, with any sorts for X and Y, and the tests verify them like any
-other. X and Y may then be infinite, so no lemma speaks of a whole sort.
+other. X and Y may then be infinite, so no lemma counts or sums over a whole sort.
 """
 
 from collections.abc import Callable
@@ -16,16 +16,11 @@ class Y(Sort): ...
 
 
 Weights = Callable[[X], Real]
-Relation = Callable[[X, Y], bool]
 Sums = list[tuple[Real, set[X], Weights]]  # Each is a factor times the weight of a set.
 
 
 def total(sums: Sums) -> Real:
     return sum(c * sum(f(x) for x in A) for c, A, f in sums)
-
-
-def indices(sums: Sums) -> set[X]:
-    return union(A for _, A, _ in sums)
 
 
 def term(sums: Sums, x: X) -> Real:
@@ -40,20 +35,30 @@ def empty(A: set[X]) -> None:
 
 @lemma(X=5)
 def one_or_two(A: set[X]) -> None:
+    def has_more(a: X, b: X) -> bool:
+        return any(x != a and x != b for x in A)
+
     ensures(len(A) != 1 or any({a} >= A for a in A))
-    ensures(len(A) < 2 or any(a != b and (len(A) > 2 or {a, b} >= A) for a in A for b in A))
+    ensures(len(A) < 2 or any(a != b and has_more(a, b) == (len(A) > 2) for a in A for b in A))
+
+
+@lemma(X=5)
+def few_terms(A: set[X], f: Weights) -> None:
+    whole = sum(f(x) for x in A)
+
+    def has_more(a: X, b: X) -> bool:
+        return any(x != a and x != b for x in A)
+
+    def is_pair_or_more(a: X) -> bool:
+        return any(b != a and (whole == f(a) + f(b) or has_more(a, b)) for b in A)
+
+    ensures(bool(A) or whole == 0)
+    ensures(not A or any(whole == f(a) or is_pair_or_more(a) for a in A))
 
 
 @lemma(a=6, b=6)
 def range_length(a: Size, b: Size) -> None:
     ensures(sum(1 for _ in range(a, b)) == (b - a if a <= b else 0))
-
-
-@lemma(X=4, Y=4)
-def pigeonhole(A: set[X], B: set[Y], R: Relation) -> None:
-    requires(all(any(R(x, y) for y in B) for x in A))
-    requires(all(x == z for x in A for z in A for y in B if R(x, y) and R(z, y)))
-    ensures(len(A) <= len(B))
 
 
 @lemma(X=5)
@@ -64,33 +69,10 @@ def minimum(A: set[X], f: Weights) -> None:
     ensures(any(least == f(x) for x in A))
 
 
-@lemma(X=5)
-def split(A: set[X], B: set[X], C: set[X], f: Weights) -> None:
-    requires(A == B | C and not B & C)
-    ensures(sum(f(x) for x in A) == sum(f(x) for x in B) + sum(f(x) for x in C))
-
-
 @lemma(X=3, sums=2)
-def termwise(sums: Sums) -> None:
-    ensures(total(sums) >= 0 or any(term(sums, x) < 0 for x in indices(sums)))
-
-
-@lemma(X=3, sums=2)
-def termwise_equal(sums: Sums) -> None:
-    ensures(total(sums) == 0 or any(term(sums, x) != 0 for x in indices(sums)))
-
-
-@lemma(X=5)
-def one_term(A: set[X], f: Weights) -> None:
-    requires(all(f(x) >= 0 for x in A))
-    ensures(all(f(x) <= sum(f(y) for y in A) for x in A))
-
-
-@lemma(X=5)
-def average(A: set[X], f: Weights) -> None:
-    requires(A)
-    ensures(any(len(A) * f(x) <= sum(f(y) for y in A) for x in A))
-    ensures(any(len(A) * f(x) >= sum(f(y) for y in A) for x in A))
+def termwise(sums: Sums, P: set[X]) -> None:
+    requires(all(term(sums, x) >= 0 for x in X if x not in P))
+    ensures(total(sums) >= sum(term(sums, x) for x in P))
 
 
 @lemma(X=3, Y=2)

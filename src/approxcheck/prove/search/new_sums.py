@@ -1,0 +1,202 @@
+"""Sums that the goal does not name, and that a proof may need. This is the creative part."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, permutations
+from typing import NamedTuple
+
+from approxcheck.prove.formulas.algebra import (
+    and_,
+    add,
+    at,
+    between,
+    conjuncts,
+    ends_of,
+    equal,
+    lambda_,
+    linear_form,
+    multiply,
+    not_,
+    parts,
+    set_,
+    substituted,
+    subtract,
+    sum_,
+)
+from approxcheck.prove.formulas.finiteness import is_finite
+from approxcheck.prove.formulas.terms import BINDERS, BOOL, INT, ONE, ZERO, Sort, Term, inside, opened, subterms, variable
+from approxcheck.prove.search.columns import Column
+from approxcheck.prove.search.query import Query, has_sums
+from approxcheck.prove.search.sums import index_sort, indices_and_terms, is_count, spell_out, sums_in
+
+
+def _double_count(query: Query, x: Term, guard: Term, y: Term, related: Term, value: Term) -> None:
+    pair = variable(Sort("tuple", (x.sort, y.sort)))
+    of_pair = lambda_(pair, substituted(value, dict(zip((x, y), parts(pair), strict=True))))
+    rows = set_(x, guard), lambda_(x, set_(y, related))
+    query.cite("double_count", [x.sort, y.sort], *rows, of_pair)
+
+
+def swap_nested(query: Query) -> None:
+    """Each sum of sums, with the inner one outside."""
+    for each in query.sums():
+        x, guard, value = opened(each)
+        factors = list(value.args if value.op == "multiply" else [value])
+        inner = next((factor for factor in factors if factor.op == "sum"), None)
+        if inner and query.is_new("swapped", each):
+            factors.remove(inner)
+            y, related, term = opened(inner)
+            before = set(query.binders)
+            _double_count(query, x, guard, y, related, multiply(*factors, term))
+            query.done.update(("swapped", new) for new in query.binders if new not in before)
+
+
+def count_ranges(query: Query) -> None:
+    """The number of indices that each sum or hypothesis goes through."""
+    for each in (*query.sums(), *query.universals):
+        x, guard = opened(each)[:2]
+        tests = (y for y in conjuncts(guard) if x in (*y.args, *not_(y).args))
+        if ends_of(x, within := and_(*islice(tests, 2))):
+            query.mention(sum_(x, within, ONE))
+
+
+def count_up_to_bounds(query: Query, denied: Sequence[Term]) -> None:
+    """A set of integers that is to have at most n members may lie in a range of n."""
+    for atom in (not_(each) for each in denied if not_(each).op == "at_most"):
+        count, bound = atom.args
+        if is_count(count) and index_sort(count) == bound.sort == INT:
+            for start in (ZERO, ONE):
+                x = variable(INT)
+                query.mention(sum_(x, between(start, x, add(start, bound)), ONE))
+
+
+class Comparison(NamedTuple):
+    """A hypothesis about each x that meets the guard. It compares a sum of monomials with 0."""
+
+    x: Term
+    guard: Term
+    monomials: list[tuple[Term, Term]]  # Each is a factor without x, and a value with x, or 1.
+
+    @property
+    def has_sums(self) -> bool:
+        return any(each.op == "sum" for _, value in self.monomials for each in subterms(value))
+
+
+def comparisons(query: Query) -> Iterator[Comparison]:
+    for universal in list(query.universals):
+        x, body = opened(universal)
+        for atom in subterms(body, enter=lambda term: term.op in ("and", "not")):
+            if atom.op in ("at_most", "equal") and atom.args[0].sort.is_number and x in atom.free:
+                constant, atoms = linear_form(subtract(*atom.args))
+                if len(atoms) == 1 and is_count(*atoms) and abs(constant) <= 2:
+                    continue
+                products = [each.args if each.op == "multiply" else (each,) for each in atoms]
+                guard = and_(*(each for each in conjuncts(body) if atom not in subterms(each)))
+                monomials = [_split(x, each) for each in (*products, *([()] if constant else []))]
+                yield Comparison(x, guard, monomials)
+
+
+def _split(x: Term, factors: Sequence[Term]) -> tuple[Term, Term]:
+    outside = multiply(*(each for each in factors if x not in each.free))
+    return outside, multiply(*(each for each in factors if x in each.free))
+
+
+def add_up(query: Query, comparison: Comparison, sums: Sequence[Term], only_scaled: bool = False) -> list[Column]:
+    """From "each term is at most m" comes the column `m * len(A)`, and from "each block weighs at
+    most 1" the sum of the blocks' weights. Gives the columns that have a factor.
+    """
+    x, own, monomials = comparison
+    values = [value for _, value in monomials]
+    guards = [
+        at(indices, x)
+        for indices, terms in map(indices_and_terms, sums)
+        if indices.sort.parts[0] == x.sort
+        and (comparison.has_sums if at(terms, x) is ONE else at(terms, x) in values)
+    ]
+    if comparison.has_sums and x.sort.kind != "map" and is_finite(x, own):
+        guards = [own] if not guards or x.sort == INT else guards
+    found = dict.fromkeys(
+        Column(total, factor)
+        for guard in guards
+        for factor, value in monomials
+        if not (only_scaled and has_sums(value))
+        for total in sums_in(sum_(x, guard, value))
+    )
+    for column in found:
+        query.mention(column.total)
+    return [each for each in found if each.factor is not ONE]
+
+
+def add_differences(query: Query, near: Sequence[Term]) -> None:
+    """What one sum has and another with the same terms lacks, as when a step shrinks a set."""
+    found = []
+    for a, b in permutations(query.sums(), 2):
+        (these, terms), (those, others) = indices_and_terms(a), indices_and_terms(b)
+        if (a in near) != (b in near) and terms is others and _are_akin(a, b):
+            x = variable(index_sort(a))
+            found += sums_in(sum_(x, and_(at(these, x), not_(at(those, x))), at(terms, x)))
+    for each in found:
+        query.mention(each)
+    spell_out(query, found)
+
+
+def _are_akin(a: Term, b: Term) -> bool:
+    return a.free <= b.free or b.free <= a.free
+
+
+class Relation(NamedTuple):
+    """Each x is charged to the y that it is related to. `owner` is the one sum that it is for."""
+
+    x: Term
+    y: Term
+    holds: Term
+    owner: Term | None = None
+
+
+def reindexings(query: Query) -> Iterator[Relation]:
+    """A sum that looks up `f(x)` is also a sum over the values of f."""
+    for each in query.sums():
+        x, *bodies = opened(each)
+        lookups = (y for y in subterms(*bodies, enter=lambda y: y.op not in BINDERS) if y.op == "at")
+        for key in dict.fromkeys(lookup.args[1] for lookup in lookups):
+            if key is not x and x in key.free and any(y.op not in ("tuple", "part", "variable") for y in subterms(key)):
+                yield Relation(x, y := variable(key.sort), equal(y, key), each)
+
+
+def relations(query: Query) -> Iterator[Relation]:
+    """From each "for x there is a y" and each sum under a binder, and then from membership."""
+    sorts, seen = list(dict.fromkeys(map(index_sort, query.sums()))), set[Term]()
+
+    def found() -> Iterator[Relation]:
+        for outer in (*query.sums(), *query.universals):
+            x, *bodies = opened(outer)
+            for inner, is_asserted in _binders_in(bodies[0], outer.op == "sum"):
+                if x in inner.free and (is_asserted or inner.op == "sum" or outer.op == "sum"):
+                    y, related = opened(inner)[:2]
+                    yield Relation(x, y, related)
+        for sort in sorts:
+            if (family := Sort("set", (sort, BOOL))) in sorts:
+                yield Relation(x := variable(family), y := variable(sort), at(x, y))
+
+    for relation in found():
+        x, y, holds, _ = relation
+        shape = lambda_(x, set_(y, holds))
+        if x.sort in sorts and y.sort in sorts and x in holds.free and shape not in seen:
+            seen.add(shape)
+            yield relation
+
+
+def _binders_in(term: Term, is_asserted: bool) -> Iterator[tuple[Term, bool]]:
+    if term.op in ("exists", "sum"):
+        yield term, is_asserted
+    elif term.op not in BINDERS:
+        for each in term.args:
+            yield from _binders_in(each, is_asserted != (term.op == "not"))
+
+
+def charge(query: Query, relation: Relation, sums: Sequence[Term]) -> None:
+    x, y, holds, owner = relation
+    for each in [owner] if owner else sums:
+        indices, terms = indices_and_terms(each)
+        if index_sort(each) == x.sort and not any(z.op == "sum" for z in subterms(terms)):
+            _double_count(query, x, at(indices, x), y, holds, at(terms, x))
+    query.done.update(("swapped", each) for each in query.binders)

@@ -1,14 +1,14 @@
 """Each shortcut is turned off alone, on the bundled claims and those of tests/textbook.
 
-A shortcut is only tried on the claims that ask for it, the quickest first, until it has gained on
-three. A gain is at least a third of the time, and at least 0.2 s, in each of two runs.
-One that halves the time of none is also tried on the paper's algorithms at the largest bounds of
-`compare.py`, and on the specs of tests/encode, which once took too long.
+Times are CPU seconds with one worker. A shortcut is tried on the claims that ask for it, the
+quickest first, until it has gained on two. It gains if the claim takes half as long again without
+it, and 0.2 s more, in each of two runs. One that gains on none is also tried on the specs of
+tests/encode, and on the paper's algorithms at the largest bounds of `compare.py`.
 """
 
 import argparse
+import os
 import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,8 +23,8 @@ from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
 
 TARGETS = ["paper", "classics", *map(str, sorted(ROOT.glob("tests/textbook/specs/*.py")))]
-LEAST_FACTOR, LEAST_SECONDS, ENOUGH = 1.5, 0.2, 3
-CLEAR_FACTOR, PATIENCE, LONGEST = 2, 3, 30
+LEAST_FACTOR, LEAST_SECONDS, ENOUGH = 1.5, 0.2, 2
+PATIENCE, LONGEST = 3, 20
 
 
 class Noting(frozenset):
@@ -45,11 +45,12 @@ class Baseline(NamedTuple):
 
 def seconds_for(claim, shortcuts, limit):
     """None if the limit is too short."""
-    with Pool(None) as pool:
-        verifier, started = Verifier(pool, Settings(limit, shortcuts)), time.perf_counter()
+    started = sum(os.times()[:4])
+    with Pool(1) as pool:
+        verifier = Verifier(pool, Settings(limit, shortcuts))
         verdict = verifier.verify(claim, verifier.deadline()).verdict
-        assert verdict in (claim.expected, "unknown"), f"{claim.name} is {verdict}"
-        return None if verdict == "unknown" else time.perf_counter() - started
+    assert verdict in (claim.expected, "unknown"), f"{claim.name} is {verdict}"
+    return None if verdict == "unknown" else sum(os.times()[:4]) - started
 
 
 def larger_claims():
@@ -88,7 +89,7 @@ def factor(shortcut, base):
 
 
 def compare(shortcuts, claims):
-    """Prints a table, and gives the shortcuts that have gained on too few claims."""
+    """Prints a table, and gives the shortcuts that have gained on no claim."""
     bases, doubtful = baselines(claims), []
     total = sum(each.seconds for each in bases)
     print(f"With all shortcuts, the {len(bases)} claims take {total:.0f} s.")
@@ -102,7 +103,7 @@ def compare(shortcuts, claims):
             if sum(times >= LEAST_FACTOR for times, _, _ in found) == ENOUGH:
                 break
         largest = [each for each in sorted(found, reverse=True)[:ENOUGH] if each[0] > 1]
-        if not any(times >= CLEAR_FACTOR for times, _, _ in largest):
+        if not any(times >= LEAST_FACTOR for times, _, _ in largest):
             doubtful.append(shortcut)
         shown = [f"`{name}` {'over ' if cut else ''}{times:.1f}" for times, cut, name in largest]
         gains = ", ".join(shown) or "no gain"
@@ -113,9 +114,8 @@ def compare(shortcuts, claims):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shortcuts", nargs="*", type=Shortcut, default=list(Shortcut))
-    parser.add_argument("--larger-only", action="store_true")
     options = parser.parse_args()
     print(f"# Shortcuts\n\n{__doc__}")
-    left = options.shortcuts if options.larger_only else compare(options.shortcuts, select(TARGETS))
-    print("\n## At larger bounds\n")
-    compare(left, larger_claims())
+    if left := compare(options.shortcuts, select(TARGETS)):
+        print("\n## At larger bounds\n")
+        compare(left, larger_claims())

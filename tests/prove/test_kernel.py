@@ -37,13 +37,14 @@ from approxcheck.prove.kernel.steps import (
     Cite,
     Clash,
     Cut,
+    Equate,
     Instantiate,
     Name,
     Question,
     Solve,
     Unfold,
 )
-from approxcheck.prove.search import cases, termwise
+from approxcheck.prove.search import cases, counting
 from approxcheck.prove.translate.goals import Goal, ProofPath, goals_of
 from approxcheck.solve import second_opinion
 from approxcheck.verification.settings import Settings
@@ -120,7 +121,8 @@ def damaged(proof, chance, terms, missing):
     elif kind == 4:
         del steps[at : at + 1]
     elif kind == 5:
-        steps.insert(at, Cut(formula, chance.choice([(), (Clash(formula),), proof])))
+        inner = chance.choice([(), (Clash(formula),), proof])
+        steps.insert(at, Cut(formula, inner, chance.choice([None, value])))
     else:
         steps.insert(at, chance.choice([Name, Instantiate])(quantifier, value))
     return tuple(steps)
@@ -184,9 +186,14 @@ def forgeries():
     yield "a set may be infinite", [a.not_(complete)], [everything, Clash(complete)]
     yield "only a finite set is a value", [], [Unfold(all_integers)]
     reals = variable(Sort("set", (REAL, BOOL)))
-    mixed = Cite("termwise", (INT,), ((Weighted(a.number(-1), reals, ones),),))
+    mixed = Cite("termwise", (INT,), ((Weighted(a.number(-1), reals, ones),), S))
     yield "no fact takes these arguments", [], [mixed]
     yield "no fact takes these arguments", [], [Cite("fermat", (), ())]
+    yield "these are not two sets", [], [Equate(S, reals)]
+    yield "these are not two sets", [], [Equate(f, f)]
+    yield "a set may be infinite", [], [Equate(S, all_integers)]
+    for_all = Cut(small, (Clash(small),), arbitrary=k)
+    yield "a variable is not arbitrary", [large, small], [for_all, Clash(large)]
     yield "a premise is not known", [], [solving(FALSE)]
     yield "a schema is not known", [], [solving(schemas=((ONE, FALSE),))]
     general = generalized(a.sum_(n, a.at(S, n), ONE))[0]
@@ -215,14 +222,15 @@ def test_a_minimum_of_nothing_is_one_number():
 
 
 def test_a_search_that_forgets_a_side_condition_proves_nothing(monkeypatch):
-    class Careless(Cite):
-        def says(self):
-            return a.disjuncts(Cite.says(self))[0]
+    def careless(table, model, case):
+        """It takes each inequality that the model breaks for a lemma."""
+        claim = a.at_most(*(each.total for each in table.columns))
+        if model.holds(claim):
+            claim = a.at_most(*claim.args[::-1])
+        return counting.Lemma(claim, Cite("empty", (), ()), TRUE, table, [])
 
-    def careless(*arguments):
-        return Careless(*arguments)
-
-    monkeypatch.setattr(termwise, "Cite", careless)
+    monkeypatch.setattr(counting.Table, "lemma_against", careless)
+    monkeypatch.setattr(counting.Table, "cut", lambda _, lemma: Cut(lemma.formula, ()))
     claim = with_hints(definition(lemma(SETS, "len(A) <= len(B)")))
     assert "the kernel rejects" in Attempts(claim).gap_in(obligations_of(claim)[0].key).reason
 

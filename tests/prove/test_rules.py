@@ -46,6 +46,12 @@ LEMMAS = {
     "orders": ("u: V, v: V", "", "u < v or u == v or v < u", "u <= v"),
     "missing keys": ("d: Mapping[V, int], u: V", "", "u not in d or d.get(u, 0) == d[u]", "d.get(u, 0) == d[u]"),
     "None": ("a: int | None", "", "a is None or a + 1 > a", "a + 1 > a"),
+    "permutations": ("A: set[V]", "", "all(len(p) == len(A) and set(p) == A for p in itertools.permutations(A))", "all(p[0] == p[-1] for p in itertools.permutations(A) if p)"),
+    "a sum in any order": (LIST, "", "all(sum(p) == sum(xs) for p in itertools.permutations(xs))", "all(sum(p[:20]) == sum(xs) for p in itertools.permutations(xs))"),
+    "a sum with a point taken out": (WEIGHTS + ", u: V", "", "sum(w[v] for v in A - {u}) + w[u] == sum(w[v] for v in A | {u})", "sum(w[v] for v in A - {u}) + w[u] == sum(w[v] for v in A)"),
+    "a product under a sum": (WEIGHTS, "", "sum((w[v] + 1) * w[v] for v in A) == sum(w[v] * w[v] for v in A) + sum(w[v] for v in A)", "sum((w[v] + 1) * w[v] for v in A) == sum(w[v] * w[v] for v in A) + len(A)"),
+    "a test outside a sum": (SETS + ", p: bool", "", "sum(1 for v in A if p) == len(A) * p", "sum(1 for v in A if p) == len(A)"),
+    "a solved equation": (NUMBERS, "", "any(a - k == b for k in range(9)) == (0 <= a - b < 9)", "any(a - 2 * k == b for k in range(9)) == (0 <= a - b < 18)"),
     "early stops": (LIST, "", "all(x > 0 for x in xs) or any(x <= 0 for x in xs)", "all(1 / x > 0 for x in xs) or True"),
 }  # fmt: skip
 
@@ -62,7 +68,8 @@ ALGORITHMS = {
     "continue": ("n: Nat", "k = 0; for i in range(n):;     invariant(?);     if i == 20:;         continue;     k += 1; ensures(True)", "k <= i", "k == i"),
     "for over a list": ("xs: list[Nat]", "s = 0; for i, x in enumerate(xs):;     invariant(s == sum(xs[:i]));     s += x; ensures(?)", "s == sum(xs)", "s >= len(xs)"),
     "for over a set": ("A: set[V]", "n = 0; for v in A:;     invariant(n == len(visited()));     n += 1; ensures(?)", "n == len(A)", "n == len(V)"),
-    "for with no invariant": ("xs: list[int]", "s = 0; t = 0; for x in xs:;     s += x; ensures(?)", "t == 0", "s == 0"),
+    "for with no invariant": ("xs: list[int]", "s = 0; t = 0; for x in xs:;     s += x; ensures(?)", "t == 0 and s == sum(xs)", "s == 0"),
+    "a loop that is no fold": ("xs: list[int]", "s = 0; t = 0; for x in xs:;     s += s + x; ensures(?)", "t == 0", "s == sum(xs)"),
     "errors in such a loop": ("xs: list[int]", "s = 0; for i in range(len(xs)):;     s += xs[?]; ensures(True)", "i", "i + 1"),
     "a list that a loop changes": ("xs: list[int]", "n = len(xs); for i in range(n):;     invariant(True);     ?; ensures(len(xs) == n)", "xs[i] = 0", "xs = xs + [0]"),
     "a ghost": ("n: Nat", "k = 0; g: Ghost[int] = 0; while k < n:;     invariant(k == 2 * g);     decreases(n + 1 - k);     k += ?;     g += 1; ensures(k % 2 == 0)", "2", "1"),
@@ -77,21 +84,21 @@ ALGORITHMS = {
 def claim(parameters, code):
     bounds = "V=2, xs=2" if "xs:" in parameters else "V=2"
     body = "".join(f"    {line}\n" for line in code.split("; ") if line)
-    return f"from collections.abc import *\n@algorithm({bounds})\ndef claim({parameters}):\n{body}"
+    return f"from collections.abc import *\nimport itertools\n@algorithm({bounds})\ndef claim({parameters}):\n{body}"
 
 
 @pytest.mark.parametrize("name", LEMMAS)
 def test_a_rule_of_expressions(name):
     parameters, code, true, false = LEMMAS[name]
     assert proves(claim(parameters, f"{code}; ensures({true})"))
-    assert not proves(claim(parameters, f"{code}; ensures({false})"))
+    assert not proves(claim(parameters, f"{code}; ensures({false})"), hasty=True)
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_a_rule_of_statements(name):
     parameters, code, true, false = ALGORITHMS[name]
     assert proves(claim(parameters, code.replace("?", true)))
-    assert not proves(claim(parameters, code.replace("?", false)))
+    assert not proves(claim(parameters, code.replace("?", false)), hasty=True)
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,30 @@ def test_a_rivals_machines_are_not_taken_for_interchangeable(counts):
     assert not holds(lemma("", f"all({spread} for f in functions(range(3), range(3)))"))
 
 
+@pytest.mark.parametrize("position", range(3))
+def test_splitting_a_goal_loses_no_conjunct(position, monkeypatch):
+    monkeypatch.setattr(search, "_BEFORE_SPLITTING", 1)
+    text = f"""
+        @algorithm(V=4, S=3)
+        def claim(S: list[set[V]], limit: list[Real]):
+            requires(len(limit) == len(S) == 3 and all(len(s) == 3 for s in S))
+            requires(all(limit[k] >= 3 - (k == {position}) for k in range(3)))
+            R = set(V)
+            while R:
+                invariant(all(len(S[k] - R) <= limit[k] for k in range(3)))
+                R -= {{choose(R)}}
+            ensures(True)
+    """
+    assert not holds(text)
+
+
+@pytest.mark.parametrize("goal", ["len(A) != 2 or len(B) != 1", "1 / (len(A) - len(B) - 1) != 0"])
+def test_a_goal_is_not_split_by_the_conjuncts_of_something_true(goal, monkeypatch):
+    monkeypatch.setattr(search, "_BEFORE_SPLITTING", 1)
+    true = "requires(all(i >= 0 for i in range(3)))"
+    assert not holds(lemma("A: set[V], B: set[V]", true, "requires(len(B) > 0)", goal))
+
+
 @pytest.mark.parametrize("value", range(4))
 def test_splitting_on_a_counter_loses_no_value(value):
     text = f"""
@@ -96,3 +120,12 @@ def test_every_added_lemma_is_a_tautology():
     lemmas = list(Lemmas().about(postorder(terms)))
     assert len(lemmas) > len(guards) + 4
     assert not search.Search(NONE).is_possible(not_(all_(lemmas)))
+
+
+def test_a_call_on_a_picked_argument_keeps_its_value_and_its_errors():
+    helper = "def cost(w: list[Real], i: int) -> Real: return 1 / w[i]\n"
+    useful = "(i for i in range(len(w)) if w[i] > 0)"
+    setup = "requires(w)", f"i = min({useful}, key=lambda i: cost(w, i), default=0)"
+    assert holds(helper + lemma("w: list[Real]", *setup, "w[i] <= 0 or cost(w, i) > 0", w=3))
+    assert not holds(helper + lemma("w: list[Real]", *setup, "cost(w, i) != 0", w=3))
+    assert not holds(helper + lemma("w: list[Real]", *setup, "i < 2 or cost(w, i) > 1", w=3))

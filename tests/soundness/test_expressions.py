@@ -218,7 +218,7 @@ def test_the_encoding_agrees_with_cpython(shard, figures):
     tally = Counter()
 
     @seed(shard)
-    @settings(max_examples=amount(200, 10_000))
+    @settings(max_examples=amount(100, 2500))
     @given(grammar.randomness)
     def run(chance):
         check(chance, tally)

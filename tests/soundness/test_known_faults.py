@@ -151,10 +151,11 @@ def test_a_counterexample_in_a_wider_range_can_be_inspected(tmp_path):
     assert "S = {1}" in approxcheck("inspect", tmp_path / "r.json").stdout
 
 
-def test_a_budget_prints_only_the_range_that_every_size_had(tmp_path):
+def test_a_budget_prints_the_range_of_the_bounds_that_it_reached(tmp_path):
     spec = spec_file(tmp_path, lemma("S: set[int]", "all(i >= 0 for i in S)", V=2))
     _, (claim,) = report("verify", spec, "--budget", 2)
-    assert claim["bounds"]["V"] > 2 and "0..2 only" in claim["ranges"][0]
+    assert claim["bounds"]["V"] > 2
+    assert f"0..{claim['bounds']['V']} only" in claim["ranges"][0]
 
 
 def test_names_on_the_command_line_are_read_as_python_reads_them(tmp_path):

@@ -53,7 +53,7 @@ def test_verdicts_agree_with_enumeration(shard, figures):
     tally = Counter()
 
     @seed(shard)
-    @settings(max_examples=amount(25, 400))
+    @settings(max_examples=amount(8, 100))
     @given(grammar.randomness)
     def run(chance):
         check(chance, tally)

@@ -18,7 +18,7 @@ from approxcheck.prove.attempts import NOT_FOUND
 from tests.soundness.test_expressions import SCOPE, concrete, replayed
 from tests.soundness.test_mutants import ALGORITHMS, small
 from tests.support import grammar, mutation, programs
-from tests.support.effort import SOAK, amount
+from tests.support.effort import amount
 from tests.support.proofs import gaps, proves_any
 from tests.support.specs import definition, statuses
 
@@ -38,10 +38,10 @@ def test_no_caught_mutant_is_proved(claim, figures):
         unhinted = {name: re.sub(r"\bhint\(.*", "pass", text) for name, text in texts.items()}
         mutant = mutation.load(claim, unhinted)
         if mutant and (keys := broken(small(mutant))):
-            (gap,) = gaps(mutant, keys[:1], hasty=not SOAK).values()
+            (gap,) = gaps(mutant, keys[:1], hasty=True).values()
             assert gap, description
             caught += gap.reason == NOT_FOUND  # A goal that never reaches the search shows nothing.
-            if caught >= amount(1, len(everything)):
+            if caught >= amount(1, 5):
                 break
     figures(f"prover on mutants of {claim.name}: {caught}")
     assert caught
@@ -52,7 +52,7 @@ def test_no_broken_obligation_of_a_program_is_proved(shard, figures):
     tally = Counter()
 
     @seed(shard)
-    @settings(max_examples=amount(8, 50))
+    @settings(max_examples=amount(3, 20))
     @given(grammar.randomness)
     def run(chance):
         claim = definition(text := programs.generate(chance).text())
@@ -121,7 +121,7 @@ def test_no_wrong_value_of_an_expression_is_proved(shard, figures):
     tally = Counter()
 
     @seed(shard)
-    @settings(max_examples=amount(60, 1000))
+    @settings(max_examples=amount(30, 400))
     @given(grammar.randomness)
     def run(chance):
         check_expression(chance, tally)

@@ -38,6 +38,12 @@ CLAIMS = {
         "requires(all(0 <= y <= 2 for y in xs)); x = 0; for y in sorted(xs):;     x = 3 * y - x",
         {0, 3, 6},
     ),
+    Shortcut.COMPARED_COSTS: (
+        "xs: list[Real]",
+        "requires(xs and all(y in (1, 2, 3) for y in xs)); def cost(i: int) -> Real:; "
+        "    return 6 / xs[i]; x = cost(min(range(len(xs)), key=cost))",
+        {2, 3, 6},
+    ),
     Shortcut.PRUNING: (
         "n: Nat",
         "requires(n < 3); x = 1; while n:;     n -= 1;     x *= 2",
@@ -80,6 +86,12 @@ CLAIMS = {
         {0, 1, 2},
     ),
     Shortcut.COUNTER_CASES: ("xs: list[int]", COUNT + "    i += 1;     x += 2", {0, 2, 4, 6}),
+    Shortcut.CONJUNCT_CASES: (
+        "xs: list[set[V]]",
+        "x = 0; while x < 2:;     invariant(all(x <= len(s) + 2 for s in xs) and x <= 2); "
+        "    invariant(all(x - 2 <= len(s) for s in xs));     x += 1",
+        {2},
+    ),
     Shortcut.SHARED_QUERIES: ("a: int", "requires(0 < a < 3); x = 2 * a", {2, 4}),
     Shortcut.BOOLEAN_FIRST: (
         "a: Real, p: bool",

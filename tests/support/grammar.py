@@ -204,4 +204,4 @@ def expression(chance, type_, scope, depth, allowed=lambda template: True, shado
     return "(" + re.sub("[$§]", lambda mark: names[mark[0]], text) + ")"
 
 
-randomness = st.randoms(use_true_random=False)
+randomness = st.randoms(use_true_random=True)

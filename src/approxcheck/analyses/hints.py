@@ -8,10 +8,10 @@ from approxcheck.basics.clock import by_deadline
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.source import Span
+from approxcheck.core.source import Span, SpecError
 from approxcheck.core.walk import reachable
-from approxcheck.data.results import TIMED_OUT, ObligationResult, Status
-from approxcheck.language.declarations.loader import with_hints
+from approxcheck.data.results import TIMED_OUT, ObligationResult, Offer, Status
+from approxcheck.language.declarations.loader import with_hints, with_line_added
 from approxcheck.obligations.goals import Obligation, obligations_of
 from approxcheck.verification.verifier import Verifier
 
@@ -56,6 +56,17 @@ def checked(
         return ObligationResult.broken(hint, failure.counterexample)
     status: Status = "unknown" if doubt else "valid"
     return ObligationResult(hint.key, hint.kind, hint.label, status, reason=doubt)
+
+
+def holds(verifier: Verifier, claim: Definition, offer: Offer, deadline: float) -> bool:
+    """Whether the claim can take this hint, and it is true within the bounds."""
+    try:
+        longer = by_deadline(deadline, lambda: with_line_added(claim, offer.line, offer.text))
+        own = (x for x in hints_of(read(longer, deadline)) if x.span.line == offer.line)
+        hint = next((each for each in own if each.span.source == claim.span.source), None)
+    except (SpecError, TooLarge):
+        return False
+    return hint is not None and checked(verifier, longer, hint, deadline).status == "valid"
 
 
 def suspect(

@@ -5,6 +5,7 @@ from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
+from itertools import islice
 
 from approxcheck.analyses import hints
 from approxcheck.basics.clock import by_deadline
@@ -16,13 +17,14 @@ from approxcheck.language.declarations.loader import cited_lemma
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
 from approxcheck.solve.second_opinion import UNCONFIRMED
 from approxcheck.verification.protocol import Problem
-from approxcheck.verification.proving import gaps_among, unconfirmed
+from approxcheck.verification.proving import explanations, gaps_among, unconfirmed
 from approxcheck.verification.spot_check import spot_check_proof
 from approxcheck.verification.verifier import GRACE, Verifier
 
 Gaps = Mapping[Key, Gap]
 
 _SHARE_KEPT, _MOST_SECONDS_KEPT = 0.25, 10.0
+_MOST_EXPLAINED, _TO_EXPLAIN = 3, 60.0  # Gaps, and seconds.
 
 
 def unproved(result: ClaimResult) -> ClaimResult:
@@ -66,12 +68,33 @@ class Prover:
             if step.counterexample:
                 return _with_false_step(verified, hinted, step)
             steps.append(step)
-        results = [*verified.obligations, *steps]
+        results, gaps = [*verified.obligations, *steps], self._explained(claim, gaps)
         if self.verifier.settings.cross_check:
             doubted = self._unconfirmed(claim)
             results = [replace(x, note=UNCONFIRMED) if x.key in doubted else x for x in results]
         judged = (replace(x, proved=x.key not in gaps, gap=gaps.get(x.key)) for x in results)
         return replace(verified, obligations=tuple(judged), proved=not (gaps or verified.partial))
+
+    def _explained(self, claim: Definition, gaps: Gaps) -> Gaps:
+        """The first few gaps get their open part, and a hint if one holds within the bounds."""
+        hinted, until = self._hinted(claim), min(self.deadline, time.monotonic() + _TO_EXPLAIN)
+        hard = dict(
+            islice((x for x in gaps.items() if x[1].hypotheses is not None), _MOST_EXPLAINED)
+        )
+        if not hard:
+            return gaps
+        skipped = [each.span for each in hints.hints_of(hinted) if each.key in gaps]
+        found = dict(gaps)
+        for key, (plain, *offered) in explanations(
+            self.verifier.pool, hinted, hard, skipped, until
+        ).items():
+            good = (
+                x
+                for x in offered
+                if x.offer and hints.holds(self.verifier, claim, x.offer, self.deadline)
+            )
+            found[key] = next(good, plain)
+        return found
 
     def _unconfirmed(self, claim: Definition) -> set[Key]:
         """The proofs that cvc5 does not confirm. A hint answers for the lemmas that it cites."""

@@ -44,6 +44,12 @@ class Shortcut(Enum):
     Nothing else in the claim sees their order but ties, which are then left open.
     """
 
+    COMPARED_COSTS = "compared-costs"
+    """After `i = min(S, key=cost)`, `cost(i)` is one of the terms that were compared.
+
+    It is a split over the values of `i`, errors included.
+    """
+
     PRUNING = "pruning"
     """A loop or a recursion is unrolled no further than some run goes.
 
@@ -101,6 +107,12 @@ class Shortcut(Enum):
     """Each value of a loop's counter gets a query of its own, simplified by that value.
 
     The formula itself says that the counter has exactly one of those values.
+    """
+
+    CONJUNCT_CASES = "conjunct-cases"
+    """Each conjunct of a hard goal gets a query of its own.
+
+    A false conjunction has a false conjunct.
     """
 
     SHARED_QUERIES = "shared-queries"

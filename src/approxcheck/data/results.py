@@ -172,11 +172,21 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
+class Offer:
+    """A hint that would close a gap, and the line above which it can stand."""
+
+    text: str
+    line: int
+
+
+@dataclass(frozen=True)
 class Gap:
     """Why an obligation stays open: it is not proved for all sizes."""
 
     reason: str
     hypotheses: tuple[str, ...] | None = None  # In the spec's words, if the search failed.
+    part: str | None = None  # The smallest part of the goal that stays open, unless that is all.
+    offer: Offer | None = None
 
 
 @dataclass(frozen=True)

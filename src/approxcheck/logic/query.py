@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from approxcheck.logic.terms import Features, Term
 
+_MOST_PARTS = 12
+
 
 class Element(NamedTuple):
     """An element of a sort, inside the key of a feature."""
@@ -20,4 +22,10 @@ class Structure:
 
     sorts: Mapping[str, int] = field(default_factory=dict)  # Renaming their elements keeps a model.
     features: Sequence[Features] = ()  # The most telling first.
+    conjuncts: Sequence[Term] = ()  # Symmetric terms, of which the formula says that one is false.
     counters: Sequence[tuple[Term, ...]] = ()  # Flags that spell out the value of a loop counter.
+
+    @property
+    def can_split(self) -> bool:
+        """Splitting a goal pays by letting each part break the symmetry of a sort its own way."""
+        return bool(self.sorts) and 1 < len(self.conjuncts) <= _MOST_PARTS

@@ -2,13 +2,15 @@
 checks them.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 
 from approxcheck.basics.errors import InternalError
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
-from approxcheck.data.results import Gap
+from approxcheck.data.results import Gap, Offer
 from approxcheck.obligations.goals import Key
+from approxcheck.prove.explain.offers import offers_for
+from approxcheck.prove.explain.parts import open_part
 from approxcheck.prove.kernel import smtlib
 from approxcheck.prove.kernel.check import Rejected, check
 from approxcheck.prove.kernel.steps import Proof, Solve
@@ -57,6 +59,12 @@ class Attempts:
         except Rejected as reason:
             return Gap(f"the kernel rejects the proof that was found: {reason}", goal.path.story)
         return None
+
+    def explained(self, key: Key, gap: Gap) -> tuple[str | None, Iterator[Offer]]:
+        """The part of the goal that stays open, and some steps that would close it."""
+        goal = next(each for each in self._goals.by_key[key] if each.path.story == gap.hypotheses)
+        text, part = open_part(goal)
+        return text, offers_for(part, key.span)
 
     def cvc5_confirms(self, key: Key) -> bool:
         """Whether cvc5 too refutes each question on which the proof of the obligation rests."""

@@ -14,6 +14,7 @@ from approxcheck.data.results import (
     Choice,
     ClaimResult,
     Counterexample,
+    Gap,
     ObligationResult,
     Rival,
     Step,
@@ -82,7 +83,7 @@ def obligation(result: ObligationResult) -> Data:
         data["proved"] = result.proved
     found, gap = result.counterexample, result.gap
     extras = {
-        "open": gap and {"goal": phrases.goal(result), **asdict(gap)},
+        "open": gap and _gap(gap, phrases.goal(result)),
         "reason": result.reason,
         "note": result.note,
         "counterexample": found and _counterexample(found),
@@ -267,3 +268,9 @@ def execution(definition: Definition, found: "Execution") -> Data:
         data["objective"] = to_json(found.objective)
     data["skipped"] = list(map(asdict, found.skipped))
     return data | ({"trace": _steps(found.steps, definition.variable_types)} if found.steps else {})
+
+
+def _gap(gap: Gap, goal: str) -> dict[str, object]:
+    helps = {"part": gap.part, "hint": gap.offer and asdict(gap.offer)}
+    given = {name: each for name, each in helps.items() if each}
+    return {"goal": goal, "reason": gap.reason, "hypotheses": gap.hypotheses, **given}

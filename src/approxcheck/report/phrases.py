@@ -10,6 +10,7 @@ from approxcheck.data.results import (
     Counterexample,
     Hunted,
     ObligationResult,
+    Offer,
     Rival,
     Step,
 )
@@ -118,6 +119,11 @@ def gap(result: ObligationResult) -> str:
     assert result.gap
     doubt = f". Within the bounds it is unknown: {result.reason}" if result.reason else ""
     return f"{obligation(result)} is open: {result.gap.reason}{doubt}"
+
+
+def offer(hint: Offer) -> list[str]:
+    where = f"above line {hint.line}. It holds within the bounds, and the goal follows from it."
+    return [hint.text, where]
 
 
 def failure(result: ObligationResult) -> str:

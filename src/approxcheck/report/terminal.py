@@ -76,6 +76,8 @@ def _open_goals(left: Sequence[ObligationResult], verbose: bool) -> Lines:
             assert each.gap
             yield from section("given", each.gap.hypotheses or ())
             yield from section("goal", [phrases.goal(each)])
+            yield from section("open", [each.gap.part] if each.gap.part else [])
+            yield from section("try", phrases.offer(each.gap.offer) if each.gap.offer else [])
 
 
 def summary(results: Sequence[ClaimResult]) -> str:

@@ -42,8 +42,8 @@ class Dialogue:
         self._context = z3.Context()
         self._parser, self._solver = z3.ParserContext(self._context), z3.SimpleSolver(self._context)
         self._solver.set(auto_config=False, rlimit=steps)
-        import os
-        if q := os.environ.get("Q"): self._solver.set(**eval(q))
+        # Z3 reuses the numbers of freed terms, so the time of freeing could sway its search.
+        self._models: list[Model] = []
         self.steps_taken, self._numbers = 0, itertools.count()
 
     def tell(self, script: str) -> None:
@@ -72,9 +72,10 @@ class Dialogue:
         if answer == z3.Z3_L_UNDEF and "incomplete" not in solver.reason_unknown():
             return None
         try:
-            return Model(solver.model())
+            self._models.append(Model(solver.model()))
         except z3.Z3Exception:
             return None
+        return self._models[-1]
 
 
 class Separator:
@@ -90,7 +91,9 @@ class Separator:
         names = [(f"p{i}", f"m{i}") for i in range(len(vector))]  # A factor's two parts.
 
         def row(values: Sequence[int]) -> str:
-            pairs = ((x, *(two if x > 0 else two[::-1])) for x, two in zip(values, names, strict=True))
+            pairs = (
+                (x, *(two if x > 0 else two[::-1])) for x, two in zip(values, names, strict=True)
+            )
             return " ".join(f"(* {abs(x)} (- {a} {b}))" for x, a, b in pairs if x)
 
         unknowns = [name for two in names for name in two]

@@ -38,6 +38,7 @@ Values = dict[Term, bool | Number]
 
 _NUMERIC_INSTANCES = 40  # Beyond this, single numbers are unlikely to exhaust a quantifier.
 _SKELETON_EFFORT = 100_000
+_BEFORE_SPLITTING = 20_000  # Effort. Most queries end sooner than their parts could start.
 _NEEDS_ELIMINATION: Values = {}
 _NO_STRUCTURE = Structure()
 
@@ -98,15 +99,13 @@ class Search:
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
     ) -> Model | None:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
-        for case in self._cases(formula, structure):
-            if case.formula is FALSE or self._has_no_skeleton_model(case.formula):
-                continue
-            values = (
-                {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
-            )
-            if values is not None:
-                return Model(self, values | {flag: x.data for flag, x in case.decided.items()})
-        return None
+        parts = [] if effort else splitting.by_conjunct(formula, structure)
+        if not (parts and Shortcut.CONJUNCT_CASES in self.shortcuts):
+            return self._model(self._cases(formula, structure), effort)
+        with suppress(Undecided):
+            return self._model(self._cases(formula, structure), _BEFORE_SPLITTING)
+        cases = (case for part in parts for case in self._cases(*part))
+        return self._model(cases, 0, skeleton_first=False)
 
     def _cases(self, formula: Term, structure: Structure) -> Iterator[Case]:
         if not self.shortcuts:
@@ -114,6 +113,21 @@ class Search:
         if structure.counters and Shortcut.COUNTER_CASES not in self.shortcuts:
             structure = replace(structure, counters=[])
         return splitting.by_counter(formula, structure)
+
+    def _model(
+        self, cases: Iterator[Case], effort: int, skeleton_first: bool = True
+    ) -> Model | None:
+        for case in cases:
+            if case.formula is FALSE or (
+                skeleton_first and self._has_no_skeleton_model(case.formula)
+            ):
+                continue
+            values = (
+                {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
+            )
+            if values is not None:
+                return Model(self, values | {flag: x.data for flag, x in case.decided.items()})
+        return None
 
     def _solve(self, formula: Term, structure: Structure, effort: int) -> Values | None:
         quantifiers = Quantifiers(self.shortcuts)

@@ -76,12 +76,12 @@ def _merged(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple
     problem = unpack(packed)
     cases = cases_of(problem, sizes, "merged", fresh=False)
     try:
-        cases.merged()
+        instance = cases.merged()
     except (Undecided, TooLarge) as limit:
         yield from ((goal, Outcome.beyond(limit)) for goal in goals)
         return
     alone, records = _goals_to_try_alone(packed), _skeleton_records(packed)
-    for group in _groups(problem, goals):
+    for group in _groups(instance, goals):
         keys, started = [problem.goals[goal] for goal in group], time.perf_counter()
         cases.search.skeleton_record = records[keys[0].role]
         if alone.isdisjoint(group) and cases.hold_together(keys):
@@ -109,14 +109,14 @@ def _skeleton_records(packed: bytes) -> dict[object, Counter[bool]]:
     return defaultdict(Counter)
 
 
-def _groups(problem: Problem, goals: Sequence[int]) -> Iterator[list[int]]:
+def _groups(instance: "Instance", goals: Sequence[int]) -> Iterator[list[int]]:
     """Runs of goals that are worth trying in one query. The order stays, so that the scheduler
     knows which goal is in progress.
     """
 
     def kin(goal: int) -> object:
-        key = problem.goals[goal]
-        if key.role in ("unreached", "ends"):
+        key = instance.problem.goals[goal]
+        if key.role in ("unreached", "ends") or instance.encoding.structure_for(key).can_split:
             return goal
         return {"measure": "preservation", "range": "error"}.get(key.role, key.role)
 

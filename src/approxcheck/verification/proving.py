@@ -3,7 +3,8 @@
 import gc
 import pickle
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -38,6 +39,26 @@ def unconfirmed(
     packed = pickle.dumps((claim, frozenset(skipped)))
     answers = pool.run(_cross_check, [(packed, key) for key in keys], deadline)
     return [key for key, given in zip(keys, answers, strict=True) if not any(given)]
+
+
+def explanations(
+    pool: Pool,
+    claim: Definition,
+    gaps: Mapping[Key, Gap],
+    skipped: Collection[Span],
+    deadline: float,
+) -> dict[Key, list[Gap]]:
+    """For each gap that there was time for: it with its open part, and then with each offer."""
+    packed = pickle.dumps((claim, frozenset(skipped)))
+    answers = pool.run(_explain, [(packed, *each) for each in gaps.items()], deadline)
+    return {key: given for key, given in zip(gaps, answers, strict=True) if given}
+
+
+def _explain(packed: bytes, key: Key, gap: Gap) -> Iterator[Gap]:
+    gc.enable()
+    part, offers = _attempts(packed).explained(key, gap)
+    yield replace(gap, part=part)
+    yield from (replace(gap, part=part, offer=each) for each in offers)
 
 
 def _attempt(packed: bytes, key: Key, is_quick: bool) -> Iterator[Gap | None]:

@@ -29,6 +29,7 @@ class Evaluator(ABC):
         self.universe, self.shortcuts = universe, shortcuts
         self.effects = Effects()
         self.features: list[Features] = []
+        self.conjuncts: dict[Term, list[Term]] = {}  # Of each outermost `all` over a list.
         self.nested_objectives: set[Span] = set()
         self.choice_variables: list[Term] = []
         self.irrationals: dict[object, tuple[Term, Term, Term]] = {}  # An unknown, and its ends.

@@ -143,7 +143,11 @@ class Quantifier:
             for pair in listed:
                 yield from (implies(g, x) for g, x in visit(evaluator, [pair], True, predicate))
 
-        return evaluator.in_turn(conditions())
+        parts: list[Term] = []
+        holds = evaluator.in_turn(parts.append(each) or each for each in conditions())  # type: ignore[func-returns-value]
+        if ordered and not evaluator.nesting and holds is all_(parts):
+            evaluator.conjuncts[holds] = parts
+        return holds
 
     def _unlisted(self, domain: Domain, predicate: Predicate) -> Term | None:
         evaluator = self.evaluator

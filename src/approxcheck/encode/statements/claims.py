@@ -102,11 +102,12 @@ class Encoding(Induction):
         return Structure(sorts, self.features[::-1], counters=self.counters)
 
     def structure_for(self, key: Key) -> Structure:
-        """The structure, with the state in which this obligation fails as its first features."""
+        """The structure, with what helps to split this obligation's goal."""
         match self.failures.get(key):
             case [failure]:
+                parts = self.conjuncts.get(failure.goal, ()) if failure.goal else ()
                 features = [*failure.state(), *self.structure.features]
-                return replace(self.structure, features=features)
+                return replace(self.structure, features=features, conjuncts=parts)
         return self.structure
 
     @cached_property

@@ -37,7 +37,8 @@ class Failure:
     despite_ghosts: Callable[[], Term] | None = None
     # A value of the ghosts beyond what the bounds can represent may yet work.
     in_doubt: Callable[[], Term] = lambda: FALSE
-    state: Callable[[], list[Features]] = list  # Of the variables that the contract is false for.
+    goal: Term | None = None  # The contract, if the formula says that it is false.
+    state: Callable[[], list[Features]] = list  # Of the variables that it is false for.
 
 
 _PLAIN = Failure()
@@ -156,7 +157,9 @@ class Induction(Runner):
                 if_false, if_raising = _PLAIN, _relying_on(ghostly_above, others)
                 above = plain_above
                 plain_above = all_([plain_above, effects.alive, holds])
-            self.add(Key(role, invariant.span), is_false, replace(if_false, state=observed))
+            self.add(
+                Key(role, invariant.span), is_false, replace(if_false, goal=holds, state=observed)
+            )
             for key, fault in raises:
                 self.add(key, and_(above, fault), if_raising)
 

@@ -9,7 +9,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Contract, For, Helper, Statement, While
 from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.core.source import Span
-from approxcheck.core.types import is_infinite, item_of
+from approxcheck.core.types import REAL, is_infinite, item_of
 from approxcheck.core.walk import assigned_in, state_of
 from approxcheck.encode.expressions import choosing, iteration, primitives
 from approxcheck.encode.expressions.context import Env
@@ -23,9 +23,11 @@ from approxcheck.encode.symbolic.values import (
     Value,
     equal,
     merge,
+    select,
 )
+from approxcheck.logic.arithmetic import number
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, not_
-from approxcheck.logic.terms import Term, variables_made
+from approxcheck.logic.terms import CASES, Term, variables_made
 from approxcheck.obligations.goals import Key
 
 _MAX_CERTAIN_ITERATIONS = 2000
@@ -105,6 +107,26 @@ class Runner(ExpressionEvaluator):
             env[name] = end.env[name] if is_new else merge(is_reached, end.env[name], env[name])
         return self.value(node.value, end.env)
 
+    def _among_earlier_calls(self, helper: Helper, arguments: list[Value]) -> Value | None:
+        """`cost(i)`, for an i that was picked by `cost`, as one of the terms that were compared."""
+        for position, argument in enumerate(arguments):
+            if type(argument) is not Term or argument.op != CASES:
+                continue
+            options = []
+            for value, condition in zip(argument.data, argument.args, strict=True):
+                case = [*arguments[:position], number(value), *arguments[position + 1 :]]
+                known = self.calls.get((helper, True, False, self.measuring, 0, *case))
+                if not known or known[0] is None:
+                    break
+                options.append((condition, known))
+            else:
+                if Shortcut.COMPARED_COSTS not in self.shortcuts:
+                    return None
+                for condition, (_, effects) in options:
+                    self.effects.under(condition, self.effects.absorb, effects)
+                return select([(condition, result) for condition, (result, _) in options])
+        return None
+
     def _limit(self, span: Span) -> int:
         """How far to unroll. Where runs fork, depth costs nothing until some run needs it."""
         planned = self.depths.get(span, max(1, self.universe.largest))
@@ -128,6 +150,10 @@ class Runner(ExpressionEvaluator):
             self._open_calls[helper.span] -= 1
 
     def _call(self, helper: Helper, arguments: Env) -> Value:
+        if not self.conditions and helper.result == REAL and not self._open_calls.total():
+            earlier = self._among_earlier_calls(helper, [arguments[x] for x in helper.parameters])
+            if earlier is not None:
+                return earlier
         key = (
             helper,
             self.nesting > 0,

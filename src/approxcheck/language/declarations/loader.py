@@ -1,6 +1,7 @@
 """Reads a spec file's top level, and the files beside it that it imports."""
 
 import ast
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -62,7 +63,7 @@ def with_hints(
     """The claim read again with its hints, or `only` with the one at a place. `texts` stand in
     for the files that hints alone import.
     """
-    if not any("hint" in source.text for source in claim.sources):
+    if not any(re.search(r"\bhint\W*(\(|as\b)", source.text) for source in claim.sources):
         return claim
     texts, path = {**(texts or {}), **_texts(claim)}, Path(claim.module.source.path)
     plain = _Files(texts, reads_cited=True)
@@ -97,6 +98,19 @@ def with_text_replaced(claim: Definition, old: str, new: str) -> Definition:
     if "\n" in old + new:
         raise UsageError("a replacement must keep the lines as they are. Stay within one.")
     lines[start : node.end_lineno] = body.replace(old, new).split("\n")
+    return _read_again(claim, lines)
+
+
+def with_line_added(claim: Definition, above: int, hint: str) -> Definition:
+    """The claim read again with a hint above that line. Its file need not import the word."""
+    lines = list(claim.module.source.lines)
+    lines.insert(above - 1, lines[above - 1].removesuffix(lines[above - 1].lstrip()) + hint)
+    words = [word for word in ("hint", "subsets", "visited") if word not in claim.module.names]
+    return _read_again(claim, [*lines, *(f"from approxcheck import {word}" for word in words)])
+
+
+def _read_again(claim: Definition, lines: list[str]) -> Definition:
+    source, name = claim.module.source, claim.function
     texts = _texts(claim) | {source.name: "\n".join(lines)}
     changed = _Files(texts).load(Path(source.path), name).claims[name]
     changed = variants.without(changed, claim.dropped)

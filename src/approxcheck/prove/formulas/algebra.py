@@ -325,7 +325,7 @@ def sum_(x: Term, guard: Term, value: Term) -> Term:
         return ZERO
     for atom in occurrences(guard):
         if point := solved_for(x, atom):
-            elsewhere = _with_false(atom, guard)
+            elsewhere = with_truth(guard, atom, FALSE)
             gained, lost = and_(guard, not_(elsewhere)), and_(elsewhere, not_(guard))
             plus, minus = (_term_at(x, point, each, value) for each in (gained, lost))
             return add(sum_(x, elsewhere, value), subtract(plus, minus))
@@ -337,10 +337,11 @@ def _term_at(x: Term, point: Term, guard: Term, value: Term) -> Term:
     return ZERO if is_never_true(guard) else if_(guard, substituted(value, {x: point}), ZERO)
 
 
-def _with_false(atom: Term, p: Term) -> Term:
+def with_truth(p: Term, atom: Term, truth: Term) -> Term:
+    """The formula with a constant for the atom, wherever only `and` and `not` stand around it."""
     if p.op not in ("and", "not"):
-        return FALSE if p is atom else p
-    return _REBUILD[p.op](*(_with_false(atom, each) for each in p.args))
+        return truth if p is atom else p
+    return _REBUILD[p.op](*(with_truth(each, atom, truth) for each in p.args))
 
 
 def _by_linearity(x: Term, guard: Term, value: Term) -> Term | None:

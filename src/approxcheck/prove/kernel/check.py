@@ -117,7 +117,9 @@ class _Checker:
                 self._require_finite_sets(members)
                 return step.says()
             case Equate(one, other):
-                _require(one.sort == other.sort and one.sort.kind == "set", "these are not two sets")
+                _require(
+                    one.sort == other.sort and one.sort.kind == "set", "these are not two sets"
+                )
                 _require(one.is_closed and other.is_closed, "these are not two sets")
                 self._require_finite_sets(one, other)
                 return [step.says()]

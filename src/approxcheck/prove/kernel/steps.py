@@ -95,10 +95,11 @@ class Question(NamedTuple):
     """
 
     formulas: tuple[Term, ...]
-    schemas: tuple[tuple[Term, Term], ...]  # A trigger, and what holds for all of its parameters.
-    universals: tuple[Term, ...]
-    costly: frozenset[Term]  # Those of the universals that only the whole question has.
-    member_sorts: tuple[Sort, ...]  # The solver learns that such sets differ by some member.
+    # A trigger, and what holds for all of its parameters.
+    schemas: tuple[tuple[Term, Term], ...] = ()
+    universals: tuple[Term, ...] = ()
+    costly: frozenset[Term] = frozenset()  # The universals that only the whole question has.
+    member_sorts: tuple[Sort, ...] = ()  # The solver learns that such sets differ by some member.
 
 
 # Which of the universals a script has: none, all but the costly ones, or all.

@@ -1,4 +1,4 @@
-"""Splits a goal into cases, and tries more and more facts on each. Effort counts in Z3's steps.
+"""Splits a goal into cases, and tries ever costlier methods on each. Effort counts in Z3's steps.
 
 A function that takes `steps` appends those that make its result known to the kernel.
 """
@@ -6,25 +6,23 @@ A function that takes `steps` appends those that make its result known to the ke
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import islice
 
 from approxcheck.prove.formulas.algebra import conjuncts, disjuncts, not_, or_
-from approxcheck.prove.formulas.terms import FALSE, TRUE, Term, variable
+from approxcheck.prove.formulas.terms import FALSE, Term
 from approxcheck.prove.kernel.check import z3_refutes
 from approxcheck.prove.kernel.steps import (
     Clash,
     Cut,
     Extent,
     Instantiate,
-    Name,
     Proof,
-    Question,
     Solve,
     Step,
 )
-from approxcheck.prove.search import stages
+from approxcheck.prove.search import drafts
+from approxcheck.prove.search.case import Case, concluded
+from approxcheck.prove.search.plans import Plan, query_for
 from approxcheck.prove.search.query import has_sums
-from approxcheck.prove.search.stages import Case, Draft
 from approxcheck.prove.translate.goals import Goal, ProofPath
 from approxcheck.solve.scripts import Guide
 
@@ -47,13 +45,21 @@ _MOST_CASES = 60
 
 def quick_proof(goal: Goal) -> Proof | None:
     steps: list[Step] = []
-    case = _denying(Case(goal.path.known), not_(goal.claim), steps)
+    case = Case(goal.path.known).denying(not_(goal.claim), steps)
     return _after(steps, _plainly(case, _QUICK))
 
 
+def brisk_proof(goal: Goal) -> Proof | None:
+    return _proof(goal, _briskly)
+
+
 def proof_of(goal: Goal) -> Proof | None:
+    return _proof(goal, _by_all_means)
+
+
+def _proof(goal: Goal, method: Method) -> Proof | None:
     path, steps = goal.path, list[Step]()
-    own = _denying(Case(path.known), not_(goal.claim), steps)
+    own = Case(path.known).denying(not_(goal.claim), steps)
     if (proof := _plainly(own, _QUICK)) is not None:
         return _after(steps, proof)
     aside = (each for each in path.known if each not in path.hinted and has_sums(each))
@@ -62,18 +68,13 @@ def proof_of(goal: Goal) -> Proof | None:
         own.denied,
         (*path.mentioned, *own.points),
         frozenset(aside if path.hinted else ()),
+        goal.counted,
     )
-    return _after(steps, _by_cases(case, _by_all_means))
+    return _after(steps, _by_cases(case, method))
 
 
 def _after(steps: Sequence[Step], rest: Proof | None) -> Proof | None:
     return None if rest is None else (*steps, *rest)
-
-
-def _concluded(formula: Term, source: Term, steps: list[Step]) -> Term:
-    """The formula is what remains of a known `or` once its false parts are left out."""
-    steps.append(Cut(formula, (Clash(source),)))
-    return formula
 
 
 def _by_cases(whole: Case, method: Method) -> Proof | None:
@@ -92,7 +93,7 @@ def _by_cases(whole: Case, method: Method) -> Proof | None:
         cuts = []
         for option in disjuncts(formula):
             naming: list[Step] = []
-            if (proof := refuted(_denying(rest, option, naming))) is None:
+            if (proof := refuted(rest.denying(option, naming))) is None:
                 return None
             cuts.append(Cut(not_(option), (*naming, *proof)))
             rest = replace(rest, given=(*rest.given, *conjuncts(not_(option))))
@@ -130,17 +131,17 @@ def _conclusions(
     doubtful = []
     for exception in exceptions:
         naming: list[Step] = []
-        proof = _by_cases(_denying(Case(known), exception, naming), _as_a_premise)
+        proof = _by_cases(Case(known).denying(exception, naming), _briskly)
         if proof is None:
             doubtful.append(exception)
         else:
             steps.append(Cut(not_(exception), (*naming, *proof)))
     for each in conjuncts(conclusion):
-        yield _concluded(or_(*doubtful, each), formula, steps)
+        yield concluded(or_(*doubtful, each), formula, steps)
         if not _is_about_functions(each):
             continue
         inner: list[Step] = []  # These only hold where none of the doubtful exceptions does.
-        for instance in _instances(_concluded(each, formula, inner), points, inner):
+        for instance in _instances(concluded(each, formula, inner), points, inner):
             for further in _conclusions(plain, instance, plain, points, inner):
                 steps.append(Cut(or_(*doubtful, further), (*inner, Clash(further))))
                 yield or_(*doubtful, further)
@@ -150,42 +151,41 @@ def _instances(formula: Term, points: Sequence[Term], steps: list[Step]) -> Iter
     if (denial := not_(formula)).op == "exists":
         for point in (each for each in points if each.sort == denial.args[0].sort):
             steps.append(step := Instantiate(denial, point))
-            yield _concluded(step.instance(), step.says(), steps)
+            yield concluded(step.instance(), step.says(), steps)
 
 
 def _is_about_functions(formula: Term) -> bool:
     return (denial := not_(formula)).op == "exists" and denial.args[0].sort.is_function
 
 
-def _denying(case: Case, denial: Term, steps: list[Step]) -> Case:
-    """With a name for each value that the denial says there is."""
-    for each in conjuncts(denial):
-        if each.op == "exists":
-            steps.append(step := Name(each, variable(each.args[0].sort)))
-            body = _concluded(step.instance(), step.says(), steps)
-            case = _denying(replace(case, points=(*case.points, step.name)), body, steps)
-        elif each not in case.denied:
-            case = replace(case, denied=(*case.denied, each))
-    return case
-
-
 def _first(proofs: Iterable[Proof | None]) -> Proof | None:
     return next((each for each in proofs if each is not None), None)
 
 
-def _as_a_premise(case: Case) -> Proof | None:
-    return _first(islice(stages.attempts(case), 1))
+def _briskly(case: Case) -> Proof | None:
+    proof = _solved(case, _QUICK, Plan.NEAR_SUMS) or drafts.at_a_glance(case)
+    return proof or (drafts.with_hypotheses(case) if has_sums(*case.denied) else None)
 
 
 def _by_all_means(case: Case) -> Proof | None:
-    def attempts() -> Iterator[Proof | None]:
+    fewer = replace(case, given=tuple(each for each in case.given if each not in case.aside))
+
+    def by_rules(tries: Tries) -> Iterator[Proof | None]:
         if not has_sums(*case.denied):
-            yield _solved(_without_sums(case), _BRISK)
-        fewer = replace(case, given=tuple(each for each in case.given if each not in case.aside))
-        yield from islice(stages.attempts(fewer), 2) if case.aside else ()
-        yield from stages.attempts(case)
-        yield _plainly(case, _BRISK)
-        yield _plainly(case, _PATIENT)
+            yield _solved(_without_sums(case), tries)
+        if case.aside:
+            yield _solved(fewer, tries, Plan.NEAR_SUMS)
+        for plan in (Plan.PIGEONHOLES, Plan.OWN_SUMS, Plan.NEAR_SUMS):
+            yield _solved(case, tries, plan)
+
+    def attempts() -> Iterator[Proof | None]:
+        yield drafts.at_a_glance(case)
+        yield from by_rules(_BRISK)
+        yield drafts.with_hypotheses(fewer) if case.aside else None
+        yield from drafts.attempts(case, is_thorough=False)
+        yield from by_rules(_PATIENT)
+        yield from drafts.attempts(case, is_thorough=True)
+        yield _solved(case, _BRISK + _PATIENT, Plan.THOROUGH)
 
     return _first(attempts())
 
@@ -200,13 +200,13 @@ def _plainly(case: Case, tries: Tries) -> Proof | None:
 
 
 @lru_cache(maxsize=4096)
-def _solved(case: Case, tries: Tries) -> Proof | None:
+def _solved(case: Case, tries: Tries, plan: Plan = Plan.PLAIN) -> Proof | None:
     together = {*case.given, *case.denied}
     if FALSE in together:
         return ()
     if clash := next((each for each in case.denied if not_(each) in together), None):
         return (Clash(clash),)
-    query = Draft(case, is_ground=False).plain()
+    query = query_for(case, plan)
     question = query.question()
     solved = next(filter(z3_refutes, (Solve(question, *each) for each in tries)), None)
     return solved and (*query.steps, solved)

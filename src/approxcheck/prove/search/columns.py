@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from approxcheck.prove.formulas.algebra import at, ends_of, if_, multiply, number, subtract
 from approxcheck.prove.formulas.finiteness import is_finite_set
-from approxcheck.prove.formulas.terms import INT, ONE, ZERO, Sort, Term, inside, subterms
+from approxcheck.prove.formulas.terms import INT, ONE, ZERO, Term, inside, subterms
 from approxcheck.prove.kernel.facts import Weighted
 from approxcheck.prove.search.instances import keys_in
 from approxcheck.prove.search.kinds import Kinds
-from approxcheck.prove.search.query import Query, has_sums
+from approxcheck.prove.search.query import Query
 from approxcheck.prove.search.sums import index_sort, indices_and_terms, is_count
 
 _MOST_COLUMNS, _MOST_POINTS, _MOST_IF_NESTED = 30, 6, 2
@@ -63,7 +63,9 @@ def _counts_a_range(total: Term) -> bool:
     return is_count(total) and ends_of(*inside(total)[:2]) is not None
 
 
-def points_for(columns: Sequence[Column], candidates: Sequence[Term], query: Query, kinds: Kinds) -> list[Term]:
+def points_for(
+    columns: Sequence[Column], candidates: Sequence[Term], query: Query, kinds: Kinds
+) -> list[Term]:
     """First those by which one range is longer than another."""
     sort, sums = index_sort(columns[0].sum), [each.sum for each in columns]
     tests = (x for x in subterms(*sums) if x.op == "at_most" and not x.is_closed and sort == INT)
@@ -72,5 +74,9 @@ def points_for(columns: Sequence[Column], candidates: Sequence[Term], query: Que
     tables = {x.args[0] for x in subterms(*sums) if x.op == "at" and not x.is_closed}
     used = {each.args[1] for each in query.lookups if each.args[0] in tables}
     others = sorted([*candidates, *keys_in(sums)], key=lambda each: each not in used)
-    found = [each for each in dict.fromkeys([*gaps, *others]) if kinds.of(each) == kinds.of_index(sums[0])]
+    found = [
+        each
+        for each in dict.fromkeys([*gaps, *others])
+        if kinds.of(each) == kinds.of_index(sums[0])
+    ]
     return found[: _MOST_IF_NESTED if any(each.is_nested for each in columns) else _MOST_POINTS]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, islice
 
-from approxcheck.solve.dialogue import Separator
+from approxcheck.prove.search.session import Session
 
 Vector = Sequence[Fraction | int]
 Factors = dict[int, int]  # For each position whose factor is not 0.
@@ -18,7 +18,7 @@ def weighted(factors: Factors, vector: Vector) -> Fraction | int:
     return sum(factor * vector[i] for i, factor in factors.items())
 
 
-def separating(samples: Sequence[Vector], vector: Vector, separator: Separator) -> Factors | None:
+def separating(samples: Sequence[Vector], vector: Vector, session: Session) -> Factors | None:
     """Their weighted sum is below 0 on the vector, and on no sample.
 
     Small factors come first, or the samples could creep up on a true inequality for ever.
@@ -28,8 +28,10 @@ def separating(samples: Sequence[Vector], vector: Vector, separator: Separator) 
     rows, target = [_whole(each) for each in samples], _whole(vector)
     if shortest := _listed(rows, target, range(1, 3)):
         return shortest
-    if not (exact := separator.factors(rows, target)):
+    session.spend(5_000 + 30 * len(samples) * len(vector))
+    if not (exact := session.separator.factors(rows, target)):
         return None
+    session.spend(20_000)
     rounded = (
         factors
         for factors in _roundings(exact)
@@ -44,7 +46,7 @@ def _whole(vector: Vector) -> list[int]:
 
 
 def _roundings(exact: Vector) -> Iterator[Factors]:
-    largest = max(map(abs, exact))
+    largest = max(abs(Fraction(each)) for each in exact)
     for scale in range(1, _LARGEST_FACTOR + 1):
         yield {i: k for i, x in enumerate(exact) if (k := round(Fraction(x * scale) / largest))}
 

@@ -1,11 +1,12 @@
 """Puts the values that a goal is about, its *points*, into the hypotheses about all values.
 
-The solver finds most instances by itself. But the search cannot see those, so it could say nothing
-about their sums.
+Most instances are made only once they are needed. These come first, because their sums must be
+known from the start.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 
 from approxcheck.prove.formulas.algebra import conjuncts, disjuncts, not_
 from approxcheck.prove.formulas.terms import BOOL, Term, inside, subterms
@@ -72,32 +73,41 @@ def _tables_of(universal: Term) -> list[Term]:
     return [table for table, key in lookups if key is x and table.is_closed]
 
 
-def instantiate(query: Query, points: Sequence[Term], is_wanted: Wanted, among: Iterable[Term] | None = None) -> None:
-    """Also the universals that the instances bring."""
+def instantiate(
+    query: Query, points: Sequence[Term], is_wanted: Wanted, among: Iterable[Term] | None = None
+) -> None:
+    """Into all universals or `among` these, and then into those that the instances bring."""
     waiting, count = list(query.universals if among is None else among), 0
     while waiting:
         known = set(query.universals)
-        for universal in waiting:
-            for point in (each for each in points if each.sort == universal.args[0].sort):
-                if count < _MOST and (universal, point) not in query.done and is_wanted(universal, point):
-                    query.instantiate(universal, point, is_free=True)
-                    count += 1
+        for universal, point in product(waiting, points):
+            is_open = point.sort == universal.args[0].sort and (universal, point) not in query.done
+            if is_open and count < _MOST and is_wanted(universal, point):
+                query.instantiate(universal, point, is_free=True)
+                count += 1
         cite_minima(query)
         waiting = [each for each in query.universals if each not in known]
 
 
-def instantiate_sums(query: Query, points: Sequence[Term], among: Iterable[Term] | None = None, extra=()) -> None:
-    """A set that is a member goes only into what is known of that family's members."""
-    looked_up, kinds = {each.args for each in query.lookups}, Kinds([*query.formulas, *query.lookups])
-    members = {key for table, key in looked_up if table.sort.kind == "set"}
-    members.update(x for x in points if x in extra)
+def instantiate_sums(query: Query, points: Sequence[Term]) -> None:
+    """A set that is a member goes into what is known of members, and any other set is a rival."""
+    members = {each.args[1] for each in query.lookups if each.args[0].sort.kind == "set"}
+    instantiate(query, points, _for_sums(query, members))
+
+
+def instantiate_sums_inside(query: Query, indices: Sequence[Term], among: Iterable[Term]) -> None:
+    instantiate(query, indices, _for_sums(query, set(indices)), among)
+
+
+def _for_sums(query: Query, members: set[Term]) -> Wanted:
+    kinds = Kinds([*query.formulas, *query.lookups])
 
     def is_wanted(universal: Term, point: Term) -> bool:
-        if not point.sort.is_function:
-            return brings_sums(universal) and kinds.of_index(universal) == kinds.of(point)
-        return brings_sums(universal) and is_wide(universal) != (point in members)
+        if point.sort.is_function:
+            return brings_sums(universal) and is_wide(universal) != (point in members)
+        return brings_sums(universal) and kinds.of_index(universal) == kinds.of(point)
 
-    instantiate(query, points, is_wanted, among)
+    return is_wanted
 
 
 def instantiate_at_lookups(query: Query) -> None:

@@ -5,7 +5,7 @@ Two are of one kind if they are compared or added, or are keys or values of the 
 
 from collections.abc import Hashable, Iterable
 
-from approxcheck.prove.formulas.terms import BINDERS, INT, Term, inside, subterms
+from approxcheck.prove.formulas.terms import INT, Term, inside, subterms
 
 
 class Kinds:
@@ -24,7 +24,9 @@ class Kinds:
         return self.of(inside(binder)[0])
 
     def _learn(self, *terms: Term) -> None:
-        new = [x for x in subterms(*terms, enter=lambda y: y not in self._seen) if x not in self._seen]
+        new = [
+            x for x in subterms(*terms, enter=lambda y: y not in self._seen) if x not in self._seen
+        ]
         self._seen.update(new)
         for term in new:
             if term.op == "at" and term.args[1].sort == INT:
@@ -35,7 +37,11 @@ class Kinds:
                 self._join(term, inside(term)[2])
 
     def _join(self, *items: Hashable) -> None:
-        nodes = [_node(x) if isinstance(x, Term) else x for x in items if getattr(x, "op", "") != "constant"]
+        nodes = [
+            _node(x) if isinstance(x, Term) else x
+            for x in items
+            if getattr(x, "op", "") != "constant"
+        ]
         for each in nodes[1:]:
             self._parents[self._root(each)] = self._root(nodes[0])
 

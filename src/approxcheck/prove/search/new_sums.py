@@ -5,13 +5,14 @@ from itertools import islice, permutations
 from typing import NamedTuple
 
 from approxcheck.prove.formulas.algebra import (
-    and_,
     add,
+    and_,
     at,
     between,
     conjuncts,
     ends_of,
     equal,
+    exists,
     lambda_,
     linear_form,
     multiply,
@@ -23,31 +24,59 @@ from approxcheck.prove.formulas.algebra import (
     sum_,
 )
 from approxcheck.prove.formulas.finiteness import is_finite
-from approxcheck.prove.formulas.terms import BINDERS, BOOL, INT, ONE, ZERO, Sort, Term, inside, opened, subterms, variable
+from approxcheck.prove.formulas.terms import (
+    BINDERS,
+    BOOL,
+    INT,
+    ONE,
+    ZERO,
+    Sort,
+    Term,
+    opened,
+    subterms,
+    variable,
+)
 from approxcheck.prove.search.columns import Column
 from approxcheck.prove.search.query import Query, has_sums
-from approxcheck.prove.search.sums import index_sort, indices_and_terms, is_count, spell_out, sums_in
+from approxcheck.prove.search.sums import (
+    comparisons_in,
+    index_sort,
+    indices_and_terms,
+    is_count,
+    spell_out,
+    sums_in,
+)
 
 
-def _double_count(query: Query, x: Term, guard: Term, y: Term, related: Term, value: Term) -> None:
+def of_pairs(x: Term, y: Term, value: Term) -> Term:
     pair = variable(Sort("tuple", (x.sort, y.sort)))
-    of_pair = lambda_(pair, substituted(value, dict(zip((x, y), parts(pair), strict=True))))
-    rows = set_(x, guard), lambda_(x, set_(y, related))
-    query.cite("double_count", [x.sort, y.sort], *rows, of_pair)
+    return lambda_(pair, substituted(value, dict(zip((x, y), parts(pair), strict=True))))
+
+
+def _double_count(query: Query, x: Term, guard: Term, y: Term, related: Term, value: Term) -> Term:
+    """Gives the double sum with y outside."""
+    rows, known = (set_(x, guard), lambda_(x, set_(y, related))), set(query.binders)
+    query.cite("double_count", [x.sort, y.sort], *rows, of_pairs(x, y, value))
+    query.done.update(("swapped", each) for each in query.binders if each not in known)
+    both = and_(guard, related)
+    return sum_(y, exists(x, both), sum_(x, both, value))
+
+
+def swapped(query: Query, nested: Term) -> Term | None:
+    """A sum of sums, with the inner one outside."""
+    x, guard, value = opened(nested)
+    factors = list(value.args if value.op == "multiply" else [value])
+    if not (inner := next((each for each in factors if each.op == "sum"), None)):
+        return None
+    factors.remove(inner)
+    y, related, term = opened(inner)
+    return _double_count(query, x, guard, y, related, multiply(*factors, term))
 
 
 def swap_nested(query: Query) -> None:
-    """Each sum of sums, with the inner one outside."""
     for each in query.sums():
-        x, guard, value = opened(each)
-        factors = list(value.args if value.op == "multiply" else [value])
-        inner = next((factor for factor in factors if factor.op == "sum"), None)
-        if inner and query.is_new("swapped", each):
-            factors.remove(inner)
-            y, related, term = opened(inner)
-            before = set(query.binders)
-            _double_count(query, x, guard, y, related, multiply(*factors, term))
-            query.done.update(("swapped", new) for new in query.binders if new not in before)
+        if query.is_new("swapped", each):
+            swapped(query, each)
 
 
 def count_ranges(query: Query) -> None:
@@ -69,30 +98,31 @@ def count_up_to_bounds(query: Query, denied: Sequence[Term]) -> None:
                 query.mention(sum_(x, between(start, x, add(start, bound)), ONE))
 
 
-class Comparison(NamedTuple):
+class Bound(NamedTuple):
     """A hypothesis about each x that meets the guard. It compares a sum of monomials with 0."""
 
     x: Term
     guard: Term
     monomials: list[tuple[Term, Term]]  # Each is a factor without x, and a value with x, or 1.
+    has_sums: bool
 
-    @property
-    def has_sums(self) -> bool:
-        return any(each.op == "sum" for _, value in self.monomials for each in subterms(value))
+    def without_sums(self) -> "Bound":
+        flat = [each for each in self.monomials if not has_sums(each[1])]
+        return self._replace(monomials=flat)
 
 
-def comparisons(query: Query) -> Iterator[Comparison]:
-    for universal in list(query.universals):
+def bounds_in(query: Query) -> Iterator[Bound]:
+    for universal in query.universals:
         x, body = opened(universal)
-        for atom in subterms(body, enter=lambda term: term.op in ("and", "not")):
-            if atom.op in ("at_most", "equal") and atom.args[0].sort.is_number and x in atom.free:
-                constant, atoms = linear_form(subtract(*atom.args))
-                if len(atoms) == 1 and is_count(*atoms) and abs(constant) <= 2:
-                    continue
-                products = [each.args if each.op == "multiply" else (each,) for each in atoms]
-                guard = and_(*(each for each in conjuncts(body) if atom not in subterms(each)))
-                monomials = [_split(x, each) for each in (*products, *([()] if constant else []))]
-                yield Comparison(x, guard, monomials)
+        for atom in (each for each in comparisons_in(body) if x in each.free):
+            constant, atoms = linear_form(subtract(*atom.args))
+            if len(atoms) == 1 and is_count(*atoms) and -2 <= constant <= 2:
+                continue  # Such a set's members get names instead.
+            products = [each.args if each.op == "multiply" else (each,) for each in atoms]
+            guard = and_(*(each for each in conjuncts(body) if atom not in subterms(each)))
+            monomials = [_split(x, each) for each in (*products, *([()] if constant else []))]
+            is_nested = any(y.op == "sum" for _, value in monomials for y in subterms(value))
+            yield Bound(x, guard, monomials, is_nested)
 
 
 def _split(x: Term, factors: Sequence[Term]) -> tuple[Term, Term]:
@@ -100,25 +130,24 @@ def _split(x: Term, factors: Sequence[Term]) -> tuple[Term, Term]:
     return outside, multiply(*(each for each in factors if x in each.free))
 
 
-def add_up(query: Query, comparison: Comparison, sums: Sequence[Term], only_scaled: bool = False) -> list[Column]:
+def add_up(query: Query, bound: Bound, sums: Sequence[Term]) -> list[Column]:
     """From "each term is at most m" comes the column `m * len(A)`, and from "each block weighs at
     most 1" the sum of the blocks' weights. Gives the columns that have a factor.
     """
-    x, own, monomials = comparison
+    x, own, monomials, is_nested = bound
     values = [value for _, value in monomials]
     guards = [
         at(indices, x)
         for indices, terms in map(indices_and_terms, sums)
         if indices.sort.parts[0] == x.sort
-        and (comparison.has_sums if at(terms, x) is ONE else at(terms, x) in values)
+        and (is_nested if at(terms, x) is ONE else at(terms, x) in values)
     ]
-    if comparison.has_sums and x.sort.kind != "map" and is_finite(x, own):
+    if is_nested and x.sort.kind != "map" and is_finite(x, own):
         guards = [own] if not guards or x.sort == INT else guards
     found = dict.fromkeys(
         Column(total, factor)
         for guard in guards
         for factor, value in monomials
-        if not (only_scaled and has_sums(value))
         for total in sums_in(sum_(x, guard, value))
     )
     for column in found:
@@ -128,7 +157,7 @@ def add_up(query: Query, comparison: Comparison, sums: Sequence[Term], only_scal
 
 def add_differences(query: Query, near: Sequence[Term]) -> None:
     """What one sum has and another with the same terms lacks, as when a step shrinks a set."""
-    found = []
+    found: list[Term] = []
     for a, b in permutations(query.sums(), 2):
         (these, terms), (those, others) = indices_and_terms(a), indices_and_terms(b)
         if (a in near) != (b in near) and terms is others and _are_akin(a, b):
@@ -136,7 +165,7 @@ def add_differences(query: Query, near: Sequence[Term]) -> None:
             found += sums_in(sum_(x, and_(at(these, x), not_(at(those, x))), at(terms, x)))
     for each in found:
         query.mention(each)
-    spell_out(query, found)
+    spell_out(query, found, earlier=1)
 
 
 def _are_akin(a: Term, b: Term) -> bool:
@@ -144,22 +173,24 @@ def _are_akin(a: Term, b: Term) -> bool:
 
 
 class Relation(NamedTuple):
-    """Each x is charged to the y that it is related to. `owner` is the one sum that it is for."""
+    """Each x is charged to the y that it is related to."""
 
     x: Term
     y: Term
     holds: Term
-    owner: Term | None = None
 
 
-def reindexings(query: Query) -> Iterator[Relation]:
+def reindex(query: Query) -> None:
     """A sum that looks up `f(x)` is also a sum over the values of f."""
     for each in query.sums():
         x, *bodies = opened(each)
-        lookups = (y for y in subterms(*bodies, enter=lambda y: y.op not in BINDERS) if y.op == "at")
+        lookups = (
+            y for y in subterms(*bodies, enter=lambda y: y.op not in BINDERS) if y.op == "at"
+        )
         for key in dict.fromkeys(lookup.args[1] for lookup in lookups):
-            if key is not x and x in key.free and any(y.op not in ("tuple", "part", "variable") for y in subterms(key)):
-                yield Relation(x, y := variable(key.sort), equal(y, key), each)
+            is_plain = all(y.op in ("tuple", "part", "variable") for y in subterms(key))
+            if x in key.free and not is_plain:
+                charge(query, each, Relation(x, y := variable(key.sort), equal(y, key)))
 
 
 def relations(query: Query) -> Iterator[Relation]:
@@ -178,7 +209,7 @@ def relations(query: Query) -> Iterator[Relation]:
                 yield Relation(x := variable(family), y := variable(sort), at(x, y))
 
     for relation in found():
-        x, y, holds, _ = relation
+        x, y, holds = relation
         shape = lambda_(x, set_(y, holds))
         if x.sort in sorts and y.sort in sorts and x in holds.free and shape not in seen:
             seen.add(shape)
@@ -193,10 +224,8 @@ def _binders_in(term: Term, is_asserted: bool) -> Iterator[tuple[Term, bool]]:
             yield from _binders_in(each, is_asserted != (term.op == "not"))
 
 
-def charge(query: Query, relation: Relation, sums: Sequence[Term]) -> None:
-    x, y, holds, owner = relation
-    for each in [owner] if owner else sums:
-        indices, terms = indices_and_terms(each)
-        if index_sort(each) == x.sort and not any(z.op == "sum" for z in subterms(terms)):
-            _double_count(query, x, at(indices, x), y, holds, at(terms, x))
-    query.done.update(("swapped", each) for each in query.binders)
+def charge(query: Query, total: Term, relation: Relation) -> None:
+    """Counts each term of the sum once for each y that its index is related to."""
+    (x, y, holds), (indices, terms) = relation, indices_and_terms(total)
+    if not any(each.op == "sum" for each in subterms(terms)):
+        _double_count(query, x, at(indices, x), y, holds, at(terms, x))

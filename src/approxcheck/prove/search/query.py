@@ -7,7 +7,15 @@ from functools import lru_cache
 
 from approxcheck.prove.formulas.algebra import conjuncts
 from approxcheck.prove.formulas.finiteness import is_finite_set
-from approxcheck.prove.formulas.terms import TRUE, Sort, Term, generalized, inside, subterms, variable
+from approxcheck.prove.formulas.terms import (
+    TRUE,
+    Sort,
+    Term,
+    generalized,
+    inside,
+    subterms,
+    variable,
+)
 from approxcheck.prove.kernel.facts import Weighted
 from approxcheck.prove.kernel.steps import Cite, Equate, Instantiate, Name, Question, Step, Unfold
 
@@ -30,8 +38,6 @@ class Query:
         # How long a chain of instances it took to bring each term in.
         self.generations: dict[Term, int] = {}
         self.done: set[object] = set()
-        self.inner = set()
-        self.foreign: set[Term] = set()
         self._generation = 0
         self._seen: set[tuple[Term, bool]] = set()
 
@@ -79,7 +85,9 @@ class Query:
         about: Term | None = None,
         later: int = 0,
     ) -> None:
-        """If it is `about` a general term, that is for all values of its parameters."""
+        """If it is `about` a general term, that is for all values of its parameters. The terms that
+        it brings count as so many generations `later` than that one.
+        """
         given = tuple(each if isinstance(each, Term) else tuple(each) for each in arguments)
         step = Cite(fact, tuple(sorts), given)
         if (formula := step.says()) is not TRUE:

@@ -41,7 +41,7 @@ class Session:
         self.spend(self._dialogue.steps_taken - before + 2_000)
         if isinstance(answer, list):
             return [formulas[i] for i in answer]
-        return answer and Model(self, answer)
+        return Model(self, answer) if answer else None
 
     def _tell(self, formulas: Sequence[Term]) -> None:
         texts = [self._writer.text(each) for each in formulas]

@@ -3,8 +3,18 @@
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from approxcheck.prove.formulas.algebra import ends_of, lambda_, linear_form, set_, subtract
-from approxcheck.prove.formulas.terms import BINDERS, ONE, Sort, Term, opened, subterms
+from approxcheck.prove.formulas.algebra import (
+    Number,
+    ends_of,
+    if_,
+    lambda_,
+    linear_form,
+    multiply,
+    not_,
+    set_,
+    subtract,
+)
+from approxcheck.prove.formulas.terms import BINDERS, ONE, TRUE, ZERO, Sort, Term, opened, subterms
 from approxcheck.prove.search.query import Query, has_sums
 
 
@@ -25,6 +35,29 @@ def indices_and_terms(binder: Term) -> tuple[Term, Term]:
 def sums_in(*terms: Term) -> Iterator[Term]:
     """The outermost ones."""
     return (x for x in subterms(*terms, enter=lambda y: y.op not in BINDERS) if x.op == "sum")
+
+
+def comparisons_in(*formulas: Term) -> list[Term]:
+    """Those of numbers that stand outside all binders."""
+    outside = subterms(*formulas, enter=lambda each: each.op not in BINDERS)
+    return [x for x in outside if x.op in ("at_most", "equal") and x.args[0].sort.is_number]
+
+
+def multiples(value: Term) -> Iterator[tuple[Number, Term, Term]]:
+    """The sums in a number, each after its constant factor and its other factor."""
+    for atom, weight in linear_form(value)[1].items():
+        factors = list(atom.args if atom.op == "multiply" else [atom])
+        if not (holders := [each for each in factors if any(sums_in(each))]):
+            continue
+        factors.remove(last := holders[-1])
+        if last.op == "sum":
+            yield weight, multiply(*factors), last
+        sides = [(TRUE, last)] if last.op == "add" else []
+        if last.op == "if":
+            sides = [(last.args[0], last.args[1]), (not_(last.args[0]), last.args[2])]
+        for test, side in sides:
+            for k, own, total in multiples(side):
+                yield weight * k, if_(test, multiply(*factors, own), ZERO), total
 
 
 def _new(query: Query, op: str) -> Iterator[Term]:
@@ -48,29 +81,22 @@ def cite_basics(query: Query) -> None:
     cite_minima(query)
 
 
-def spell_out(query: Query, sums: Iterable[Term]) -> None:
-    """If one of them has only one or two terms, the solver gets to see those."""
-    for each in [x for x in sums if query.is_new("few", x)]:
+def spell_out(query: Query, sums: Iterable[Term], earlier: int = 0) -> None:
+    """If one of them has only one or two terms, the solver gets to see those. They count as so many
+    generations older than the sum.
+    """
+    for each in [x for x in sums if query.is_new("spelled out", x)]:
         indices, terms = indices_and_terms(each)
-        if not is_count(each):
-            query.cite("few_terms", [index_sort(each)], indices, terms, about=each, later=-(each.free.isdisjoint(query.inner)))
-        elif query.is_new("members", each):
-            query.cite("one_or_two", [index_sort(each)], indices, about=each)
+        fact, given = ("one_or_two", []) if is_count(each) else ("few_terms", [terms])
+        query.cite(fact, [index_sort(each)], indices, *given, about=each, later=-earlier)
 
 
 def name_members(query: Query) -> None:
     """Of the sets whose size is compared with a small number, as an edge's is."""
-    for formula in [each for each in query.formulas if query.is_new("small", each)]:
-        for count in _small_counts(formula):
-            if query.is_new("members", count):
-                query.cite("one_or_two", [index_sort(count)], indices_and_terms(count)[0], about=count)
-
-
-def _small_counts(formula: Term) -> Iterator[Term]:
-    for atom in subterms(formula, enter=lambda each: each.op not in BINDERS and has_sums(each)):
-        if atom.op in ("equal", "at_most") and atom.args[0].sort.is_number:
-            constant, atoms = linear_form(subtract(*atom.args))
-            if len(atoms) == 1 and is_count(count := next(iter(atoms))):
-                size = -constant / atoms[count]
-                is_mere_test = size == 1 and atom.op == "at_most" and atom.args[0] is ONE
-                yield from [count] if 0 < size <= 3 and not is_mere_test else ()
+    formulas = [x for x in query.formulas if query.is_new("searched", x) and has_sums(x)]
+    for atom in comparisons_in(*formulas):
+        constant, atoms = linear_form(subtract(*atom.args))
+        if len(atoms) == 1 and is_count(count := next(iter(atoms))):
+            is_test_for_empty = atom.op == "at_most" and atom.args[0] is ONE
+            if 0 < -constant / atoms[count] <= 3 and not is_test_for_empty:
+                spell_out(query, [count])

@@ -10,32 +10,46 @@ from functools import lru_cache
 from typing import Any
 
 from approxcheck.prove.formulas.algebra import parts, subtract
-from approxcheck.prove.formulas.terms import BOOL, INT, ONE, Sort, Term, generalized, inside, subterms
+from approxcheck.prove.formulas.terms import (
+    BOOL,
+    INT,
+    ONE,
+    Sort,
+    Term,
+    generalized,
+    inside,
+    subterms,
+)
 from approxcheck.prove.search.query import Query
 from approxcheck.prove.search.session import Model
+from approxcheck.prove.search.sums import comparisons_in
 
 Env = dict[Term, Any]
+
+_NAMED_VALUES = ("variable", "at", "part", "lambda", "min")
 
 
 @lru_cache(maxsize=20_000)
 def _closed_parts(universal: Term) -> list[Term]:
-    """With the ends of its range, since an instance is often needed there."""
-    x, body = inside(universal)
-    inner = list(subterms(body, enter=lambda each: not each.is_closed))
+    inner = subterms(inside(universal)[1], enter=lambda each: not each.is_closed)
     return [each for each in inner if each.is_closed and each.op != "constant"]
 
 
 @lru_cache(maxsize=20_000)
 def ends_of_range(universal: Term) -> list[Term]:
+    """The first and the last integer that it goes through, where an instance is often needed."""
     x, body = inside(universal)
-    tests = (y.args for y in subterms(body, enter=lambda z: z.op in ("and", "not")) if y.op == "at_most")
+    tests = (each.args for each in comparisons_in(body) if each.op == "at_most")
     ends = [(a, b) for a, b in tests if x.sort == INT and b is x and a.is_closed and a.sort == INT]
     return [a for a, _ in ends[:1]] + [subtract(a, ONE) for a, _ in ends[1:2]]
 
 
 class World:
-    def __init__(self, query: Query, model: Model, roots: Iterable[Term]) -> None:
-        self.query, self.model = query, model
+    def __init__(
+        self, query: Query, model: Model, roots: Iterable[Term], foreign: set[Term]
+    ) -> None:
+        """The model says nothing of the `foreign` variables."""
+        self.query, self.model, self._foreign = query, model, foreign
         self.values: Env = {}  # Of the live terms.
         self.literals: dict[Term, bool] = {}  # The live atoms.
         self.universals: list[Term] = []  # Each is a "there is" that the model denies.
@@ -65,7 +79,9 @@ class World:
                 if term in query.universals:
                     self.universals.append(term)
                     pending += _closed_parts(term)
-                    pending += (x.instance() for x in query.universals[term] if self._may_use(x.value))
+                    pending += (
+                        x.instance() for x in query.universals[term] if self._may_use(x.value)
+                    )
             case "if":
                 pending += term.args[0], term.args[1 if holds(term.args[0]) else 2]
             case "sum" | "min" | "lambda":
@@ -75,7 +91,7 @@ class World:
         pending += (x for x in query.facts.get(term, ()) if self._may_use(x))
 
     def _may_use(self, term: Term) -> bool:
-        return term.free.isdisjoint(self.query.foreign)
+        return term.free.isdisjoint(self._foreign)
 
     def _record(self) -> None:
         value = self._value
@@ -90,7 +106,7 @@ class World:
             elif op in ("sum", "min"):
                 general, given = generalized(term)
                 self.entries[(general, *map(value, given.values()))] = value(term)
-            if op in ("variable", "at", "part", "lambda", "min") and sort != BOOL and sort.kind != "real":
+            if op in _NAMED_VALUES and sort.kind not in ("bool", "real"):
                 self._add_point(term)
 
     def _value(self, term: Term) -> Any:
@@ -99,7 +115,11 @@ class World:
         return self.values[term]
 
     def _add_point(self, term: Term) -> None:
-        points, value, ages = self.points.setdefault(term.sort, {}), self._value(term), self.query.generations
+        points, value, ages = (
+            self.points.setdefault(term.sort, {}),
+            self._value(term),
+            self.query.generations,
+        )
         if ages.get(term, 0) < ages.get(points.setdefault(value, term), 0):
             points[value] = term
         if term.sort.is_function and term not in self.sets.setdefault(value, []):
@@ -111,6 +131,7 @@ class World:
     def members(self, value: Hashable, sort: Sort) -> frozenset[Hashable]:
         """Of a set, as far as the world has them."""
         if value not in self._members:
+            self._members[value] = frozenset()  # Its form may ask for all live sets, itself too.
             outer, self.guesses = self.guesses, True
             domain = self.points.get(sort.parts[0], ())
             self._members[value] = frozenset(x for x in domain if self._at(value, x, BOOL))
@@ -175,7 +196,9 @@ class World:
                 return key in table
             if (terms := self.sets.get(table)) and all(each.op == "lambda" for each in terms):
                 x, body = inside(terms[0])
-                return self.evaluate(body, {x: key})
+                del self.sets[table]  # In the model, a set that it mentions may be this very one.
+                value, self.sets[table] = self.evaluate(body, {x: key}), terms
+                return value
         return self._entry(table, key, sort)
 
     def _entry(self, table: Hashable, key: Hashable, sort: Sort) -> Any:
@@ -183,7 +206,8 @@ class World:
         return _default(sort, (table, key)) if value is None and self.guesses else value
 
     def _over(self, x: Term, env: Env) -> Iterator[Env]:
-        for env[x] in self.points.get(x.sort, ()):
+        for value in self.points.get(x.sort, ()):
+            env[x] = value
             yield env
 
     def _binder(self, term: Term, env: Env) -> Any:
@@ -197,7 +221,9 @@ class World:
         known = self.entries.get((general, *(self.evaluate(each, env) for each in given.values())))
         if known is not None or not self.guesses:
             return known
-        terms = [self.evaluate(value[0], y) or 0 for y in self._over(x, env) if self.evaluate(guard, y)]
+        terms = [
+            self.evaluate(value[0], y) or 0 for y in self._over(x, env) if self.evaluate(guard, y)
+        ]
         return sum(terms) if term.op == "sum" else min(terms, default=0)
 
     def _set(self, term: Term, env: Env) -> Hashable:

@@ -8,6 +8,7 @@ from approxcheck.prove.formulas.algebra import (
     at_most,
     between,
     equal,
+    exists,
     forall,
     implies,
     lambda_,
@@ -19,6 +20,7 @@ from approxcheck.prove.formulas.algebra import (
 )
 from approxcheck.prove.formulas.terms import (
     INT,
+    NOTHING,
     ONE,
     TRUE,
     ZERO,
@@ -29,6 +31,8 @@ from approxcheck.prove.formulas.terms import (
 )
 from approxcheck.prove.translate.context import Evaluator
 from approxcheck.prove.translate.streams import (
+    Step,
+    Strand,
     Stream,
     as_plain_list,
     every,
@@ -42,6 +46,7 @@ from approxcheck.prove.translate.streams import (
 from approxcheck.prove.translate.values import (
     as_number,
     list_,
+    list_of,
     precedes,
     same,
 )
@@ -88,28 +93,58 @@ def as_list(evaluator: Evaluator, stream: Stream) -> Term:
     return as_plain_list(stream) or arranged(evaluator, stream, keeps_order=True)
 
 
-def arranged(evaluator: Evaluator, stream: Stream, *, keeps_order: bool = False) -> Term:
-    """A list of the items, by way of a bijection between its positions and theirs."""
+def _numbered(evaluator: Evaluator, stream: Stream) -> tuple[Strand, Term]:
+    """As one strand with a variable, and the number of its items."""
+    plain = as_plain_list(stream)
     if len(stream) != 1 or not stream[0].variables:
-        if not (plain := as_plain_list(stream)):
+        if not plain:
             raise Untranslatable("a list that is put together in this way")
-        if not stream:
-            return plain
         stream = Stream([indexed(plain)])
-    (strand,), i, j = stream, variable(INT), variable(INT)
-    place, plain = tuple_(strand.variables), as_plain_list(stream)
-    length = evaluator.length(plain) if plain else total([strand.giving(ONE)])
-    place_at = evaluator.unknown(Sort("map", (INT, place.sort)))
-    position = at(evaluator.unknown(Sort("map", (place.sort, INT))), place)
+    return stream[0], evaluator.length(plain) if plain else total([stream[0].giving(ONE)])
+
+
+def _in_order(strand: Strand, length: Term, place_at: Term, position_of: Term) -> tuple[Term, Term]:
+    """A list of the items, and that the two maps are a bijection between its places and theirs."""
+    i, place = variable(INT), tuple_(strand.variables)
+    position = at(position_of, place)
     ith = dict(zip(strand.variables, parts(at(place_at, i)), strict=True))
     is_listed = substituted(and_(strand.guard, equal(position, i)), ith)
-    evaluator.assume(forall(i, implies(between(ZERO, i, length), is_listed)))
     is_found = and_(between(ZERO, position, length), equal(at(place_at, position), place))
-    evaluator.assume(under(strand.steps, is_found))
+    both_ways = (
+        forall(i, implies(between(ZERO, i, length), is_listed)),
+        under(strand.steps, is_found),
+    )
+    return list_(ZERO, length, lambda_(i, substituted(strand.item, ith))), and_(*both_ways)
+
+
+def _sorts_of_maps(strand: Strand) -> tuple[Sort, Sort]:
+    place = tuple_(strand.variables).sort
+    return Sort("map", (INT, place)), Sort("map", (place, INT))
+
+
+def arranged(evaluator: Evaluator, stream: Stream, *, keeps_order: bool = False) -> Term:
+    """A list of the items, in any order or in their own."""
+    if not stream:
+        return list_of([], NOTHING)
+    strand, length = _numbered(evaluator, stream)
+    place_at, position_of = map(evaluator.unknown, _sorts_of_maps(strand))
+    listed, is_bijection = _in_order(strand, length, place_at, position_of)
+    evaluator.assume(is_bijection)
     if keeps_order and all(x.sort == INT for x in strand.variables):
+        i, j = variable(INT), variable(INT)
         rises = precedes(at(place_at, i), at(place_at, j), strictly=True)
         evaluator.assume(_for_positions(i, j, length, rises))
-    return list_(ZERO, length, lambda_(i, substituted(strand.item, ith)))
+    return listed
+
+
+def orders(evaluator: Evaluator, stream: Stream) -> Stream:
+    """Every list of the items: `permutations`."""
+    if not stream:
+        return Stream([Strand((), list_of([], NOTHING))])
+    strand, length = _numbered(evaluator, stream)
+    place_at, position_of = map(variable, _sorts_of_maps(strand))
+    listed, is_bijection = _in_order(strand.countable(), length, place_at, position_of)
+    return Stream([Strand((Step(place_at, exists(position_of, is_bijection)),), listed)])
 
 
 def _for_positions(i: Term, j: Term, length: Term, claim: Term) -> Term:

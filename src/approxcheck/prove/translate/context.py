@@ -54,6 +54,7 @@ class Evaluator(ABC):
         self.events: list[Event] = []
         self._names: dict[Term, Term] = {}
         self.mentioned: list[Term] = []  # Sets and maps, which a proof may need as instances.
+        self.counted: list[Term] = []  # The sets whose sizes have been taken.
         # Whether a claim evidently follows from what the statement may assume.
         self.follows: Callable[[Term], bool] = lambda _: False
 

@@ -1,6 +1,7 @@
 """Follows each path through a claim, and states what must be proved on the way."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
@@ -33,6 +34,8 @@ class ProofPath:
     hinted: frozenset[Term] = frozenset()  # What of `known` hints say.
     cited: frozenset[Term] = frozenset()  # What of that lemmas say.
     mentioned: tuple[Term, ...] = ()  # The sets and dicts that hints speak of.
+    empty: Collection[str] = ()  # The sorts that have no element.
+    places: tuple[tuple[Span, Env], ...] = ()  # The statements so far, with the variables before.
 
     def knowing(self, *facts: Term) -> "ProofPath":
         known = dict.fromkeys((*self.known, *(each for x in facts for each in conjuncts(x))))
@@ -46,6 +49,8 @@ class ProofPath:
 class Goal:
     path: ProofPath
     claim: Term
+    test: n.Expr | None = None  # The contract that it states, if there is one.
+    counted: tuple[Term, ...] = ()  # The sets whose sizes it takes, before those were simplified.
 
 
 @dataclass
@@ -89,7 +94,7 @@ class _Walker(Runner):
         self.deferred: list[n.Statement | n.Expr] = []
 
     def walk(self, claim: Definition) -> None:
-        path = ProofPath({}, story=tuple(f"{name} is empty" for name in self.empty))
+        path = ProofPath({}, story=tuple(f"{x} is empty" for x in self.empty), empty=self.empty)
         for name, type_ in claim.parameters.items():
             path = self._any_value(path, name, type_, is_input=True)
         orders = (is_total_order(self.sort(SortType(x))) for x in claim.sorts if x in claim.ordered)
@@ -117,7 +122,7 @@ class _Walker(Runner):
         what it assigns is lost.
         """
         self.follows = lambda claim: self.follows_from(Goal(path, claim))
-        env, result = dict(path.env), None
+        env, result, self.counted = dict(path.env), None, []
         with self.apart() as events:
             try:
                 result = work(env)
@@ -130,8 +135,8 @@ class _Walker(Runner):
             self.deferred.append(node)
         return replace(path, env=env), result, events
 
-    def _state(self, key: Key, path: ProofPath, claim: Term) -> None:
-        self.goals.by_key.setdefault(key, []).append(Goal(path, claim))
+    def _state(self, key: Key, path: ProofPath, claim: Term, test: n.Expr | None = None) -> None:
+        self.goals.by_key.setdefault(key, []).append(Goal(path, claim, test, tuple(self.counted)))
 
     def _past(
         self, path: ProofPath, events: Sequence[Event], *, are_checked: bool = True
@@ -161,6 +166,7 @@ class _Walker(Runner):
         return paths
 
     def _step(self, statement: n.Statement, path: ProofPath) -> list[ProofPath]:
+        path = replace(path, places=(*path.places, (statement.span, path.env)))
         match statement:
             case n.Contract("requires", test):
                 path, holds = self._condition(path, test)
@@ -211,9 +217,8 @@ class _Walker(Runner):
         test = contract.test
         _, holds, events = self._attempt(path, contract, lambda env: self.test(test, env))
         self._past(path.knowing(above), events)
-        self._state(
-            Key(role, contract.span), self._past(path, events, are_checked=False), holds or FALSE
-        )
+        after = self._past(path, events, are_checked=False)
+        self._state(Key(role, contract.span), after, holds or FALSE, test)
         return and_(*(each.known for each in events), holds or TRUE)
 
     def _establish(self, loop: n.While, path: ProofPath, role: Role) -> None:
@@ -291,8 +296,24 @@ class _Walker(Runner):
         for role, at in self._termination(loop):
             self._state(Key(role, at), end, falls)
 
+    def _summed_up(self, loop: n.For, path: ProofPath) -> ProofPath | None:
+        """A generator or a contract, other than an `assert`, needs the walker itself."""
+        inner = list(reachable(loop))
+        has_contracts = any(
+            isinstance(x, n.Contract) and (x.word != "assert" or x.is_hint) for x in inner
+        )
+        self.follows, env = lambda claim: self.follows_from(Goal(path, claim)), dict(path.env)
+        with self.apart() as events, suppress(Untranslatable):
+            if not has_contracts and not self.deferred:
+                self.do((loop,), env)
+                if all(isinstance(x, Term) for name, x in env.items() if name in loop.joined):
+                    return self._past(replace(path, env=env), events).told(loop.span.text)
+        return None
+
     def _for(self, loop: n.For, path: ProofPath) -> list[ProofPath]:
-        """With no invariant, nothing is known of what it changes."""
+        """Unless it only accumulates or searches, nothing is known of what it changes."""
+        if end := self._summed_up(loop, path):
+            return [end]
         source = loop.source
         if isinstance(source, n.Apply) and source.op == "arrange":  # Any item may come next anyway.
             (source,) = source.arguments

@@ -66,7 +66,7 @@ def sliced(evaluator: Evaluator, xs: Term, first: Term | None, last: Term | None
     return either(at_most(start, stop), whole, xs)
 
 
-def concatenated(evaluator: Evaluator, node: Apply, a: Term, b: Term) -> Term:
+def concatenated(evaluator: Evaluator, _node: object, a: Term, b: Term) -> Term:
     if a.sort.kind == b.sort.kind == "tuple":
         return tuple_([*parts(a), *parts(b)])
     a, b = alike(a, b)

@@ -142,7 +142,7 @@ def rule_for(op: Primitive) -> Rule:
         case "without_least":
             raise Untranslatable("heaps")
         case "permutations":
-            raise Untranslatable("`permutations`")
+            return lambda e, _, xs: choosing.orders(e, e.stream(xs))
         case "expected":
             raise Untranslatable("means")
         case "real_functions" | "optimum" | "conclusion":
@@ -206,6 +206,8 @@ def _set(evaluator: Evaluator, node: Apply, xs: Value) -> Term:
 def _len(evaluator: Evaluator, _: Apply, xs: Value) -> Term:
     if isinstance(xs, Term) and xs.sort.kind == "list":
         return evaluator.length(xs)
+    if isinstance(xs, Term) and xs.sort.kind == "set" and not any(x for x, _ in evaluator.scope):
+        evaluator.counted.append(xs)
     return streams.total(evaluator.stream(xs).giving(lambda _: ONE))
 
 

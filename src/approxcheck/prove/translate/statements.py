@@ -11,10 +11,9 @@ from approxcheck.prove.formulas.algebra import and_, not_, or_
 from approxcheck.prove.formulas.terms import FALSE, NOTHING, TRUE, Sort, Term, Untranslatable
 from approxcheck.prove.translate.context import Env, Event, Value
 from approxcheck.prove.translate.expressions import ExpressionEvaluator, merged
+from approxcheck.prove.translate.loops import Exits, Jump, Summary
 from approxcheck.prove.translate.streams import Step
 from approxcheck.prove.translate.values import either, unread
-
-Returns = list[tuple[Term, Value]]
 
 
 class Runner(ExpressionEvaluator):
@@ -43,25 +42,28 @@ class Runner(ExpressionEvaluator):
         return and_(*(each.known for each in events if not each.at), holds)
 
     def _result(self, helper: n.Helper, arguments: Env) -> Value:
-        returns: Returns = []
-        self._block(helper.body, dict(arguments), returns, TRUE)
+        exits: Exits = []
+        self._block(helper.body, dict(arguments), exits, TRUE)
+        returns = [(taken, value) for taken, value in exits if not isinstance(value, Jump)]
         result = returns.pop()[1] if returns else unread(NOTHING)
         for taken, value in reversed(returns):
             result = either(taken, *(self.as_term(x, helper.result) for x in (value, result)))
         return result
 
     def do(self, block: n.Block, env: Env) -> None:
-        self._block(block, env, [], TRUE)
+        self._block(block, env, exits := Exits(), TRUE)
+        if exits:
+            raise Untranslatable("a jump out of an expression")
 
-    def _block(self, block: n.Block, env: Env, returns: Returns, taken: Term) -> Term:
+    def _block(self, block: n.Block, env: Env, exits: Exits, taken: Term) -> Term:
         """Gives the condition under which it runs to its end. `taken` are the branches so far."""
         goes_on = TRUE
         for statement in block:
             with self.within(Step(None, goes_on)):
-                goes_on = and_(goes_on, self._statement(statement, env, returns, taken))
+                goes_on = and_(goes_on, self._statement(statement, env, exits, taken))
         return goes_on
 
-    def _statement(self, statement: n.Statement, env: Env, returns: Returns, taken: Term) -> Term:
+    def _statement(self, statement: n.Statement, env: Env, exits: Exits, taken: Term) -> Term:
         match statement:
             case n.Assign(targets, node):
                 value = self.value(node, env)
@@ -78,24 +80,29 @@ class Runner(ExpressionEvaluator):
                 self.require(statement, FALSE)
                 return FALSE
             case n.If():
-                return self._if(statement, env, returns, taken)
+                return self._if(statement, env, exits, taken)
             case n.Contract() if statement.is_hint:
                 self._hint(statement, env)
             case n.Contract(_, test):
                 self.require(statement, self.test(test, env))
             case n.Return(node):
-                returns.append((taken, self.value(node, env)))
+                exits.append((taken, self.value(node, env)))
                 return FALSE
-            case n.While() | n.For() | n.Jump():
-                raise Untranslatable("a loop inside a helper or an expression")
+            case n.Jump(word):
+                exits.append((taken, Jump(word, dict(env))))
+                return FALSE
+            case n.For():
+                return Summary(self, self._block, statement, env).result(env, exits, taken)
+            case n.While():
+                raise Untranslatable("a `while` loop, or one with invariants, inside a helper")
             case _:
                 assert_never(statement)
         return TRUE
 
-    def _if(self, branch: n.If, env: Env, returns: Returns, taken: Term) -> Term:
+    def _if(self, branch: n.If, env: Env, exits: Exits, taken: Term) -> Term:
         def side(condition: Term, block: n.Block) -> tuple[Term, Env]:
             with self.within(Step(None, condition)):
-                ends = self._block(block, inner := dict(env), returns, and_(taken, condition))
+                ends = self._block(block, inner := dict(env), exits, and_(taken, condition))
             return and_(condition, ends), inner
 
         holds = self.test(branch.test, env)

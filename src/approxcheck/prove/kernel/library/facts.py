@@ -16,6 +16,7 @@ class Y(Sort): ...
 
 
 Weights = Callable[[X], Real]
+Relation = Callable[[X, Y], bool]
 Sums = list[tuple[Real, set[X], Weights]]  # Each is a factor times the weight of a set.
 
 
@@ -73,6 +74,32 @@ def minimum(A: set[X], f: Weights) -> None:
 def termwise(sums: Sums, P: set[X]) -> None:
     requires(all(term(sums, x) >= 0 for x in X if x not in P))
     ensures(total(sums) >= sum(term(sums, x) for x in P))
+
+
+@lemma(X=4, Y=4)
+def pigeonhole(A: set[X], B: set[Y], R: Relation) -> None:
+    requires(all(any(R(x, y) for y in B) for x in A))
+    requires(all(x == z for x in A for z in A for y in B if R(x, y) and R(z, y)))
+    ensures(len(A) <= len(B))
+
+
+@lemma(X=5)
+def split(A: set[X], B: set[X], C: set[X], f: Weights) -> None:
+    requires(A == B | C and not B & C)
+    ensures(sum(f(x) for x in A) == sum(f(x) for x in B) + sum(f(x) for x in C))
+
+
+@lemma(X=5)
+def one_term(A: set[X], f: Weights) -> None:
+    requires(all(f(x) >= 0 for x in A))
+    ensures(all(f(x) <= sum(f(y) for y in A) for x in A))
+
+
+@lemma(X=5)
+def average(A: set[X], f: Weights) -> None:
+    requires(A)
+    ensures(any(len(A) * f(x) <= sum(f(y) for y in A) for x in A))
+    ensures(any(len(A) * f(x) >= sum(f(y) for y in A) for x in A))
 
 
 @lemma(X=3, Y=2)

@@ -1,0 +1,1 @@
+"""Says what is missing where no proof was found. None of it bears on a verdict."""

@@ -55,6 +55,24 @@ def test_an_error_is_looked_for_after_any_rounds(divisor, is_safe):
     assert proves(claim(code + ";     return s; y = f()", "True"), hasty=True) == is_safe
 
 
+@pytest.mark.parametrize(
+    "code",
+    [
+        "for x in xs:;     if x == k:;         break;     assert x != 0",
+        "for x in set(xs):;     if x == k:;         break;     assert x != 0",
+        "for y in (1 / x for x in xs):;     break",
+    ],
+)
+def test_nothing_is_learnt_from_checks_after_a_break(code):
+    found = gaps(definition(claim(code, "k == 0 or 0 not in xs")), hasty=True)
+    assert {key.role for key, gap in found.items() if gap} == {"postcondition", "error"}
+
+
+def test_a_round_after_a_break_raises_no_error():
+    code = "for j in range(len(xs) + 2):;     if j == len(xs):;         break;     y = xs[j]"
+    assert proves(claim(code, "True"))
+
+
 def test_another_loop_in_a_helper_stays_open_with_the_reason():
     code = "def f():;     s = 1;     for x in xs:;         s *= 2;     return s"
     (gap,) = filter(None, gaps(definition(claim(code, "f() > 0"))).values())

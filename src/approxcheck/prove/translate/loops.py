@@ -10,6 +10,7 @@ from approxcheck.prove.formulas.algebra import (
     and_,
     at,
     at_most,
+    equal,
     implies,
     not_,
     or_,
@@ -53,7 +54,8 @@ class Summary:
         self.evaluator, self.run, self.loop = evaluator, run, loop
         if any(getattr(each, "is_hint", False) for each in reachable(*loop.body)):
             give_up()
-        self.rounds, self.is_ordered = self._rounds(env)
+        with evaluator.apart() as self.source_events:
+            self.rounds, self.is_ordered = self._rounds(env)
         self.env = dict(env)
         names = [x for x in env if x in assigned_in((loop,)) and x in loop.scope]
         self.growing = [name for name in names if _only_grows(loop, name)]
@@ -140,9 +142,15 @@ class Summary:
             return precedes(own, tuple_(place.values()), strictly=True)
         return at(self.evaluator.unknown(Sort("map", (own.sort, BOOL))), own)
 
-    def _check_rounds(self) -> None:
-        """No round raises an error, whichever rounds have come before it."""
-        twin = self.rounds.anew()
+    def _check_source(self, is_stopped: Term) -> None:
+        """A generator is checked to its end, but a loop that stops early learns nothing by that."""
+        self.evaluator.events += (
+            x._replace(known=or_(is_stopped, x.known)) if x.at else x for x in self.source_events
+        )
+
+    def _check_rounds(self, is_reached: Term) -> None:
+        """No round that runs raises an error, whichever rounds have come before it."""
+        twin = self.rounds.where(is_reached).anew()
         place = dict(zip(self.rounds.variables, twin.variables, strict=True))
         with self.evaluator.within(*twin.steps):
             env = self.env | self._after(self._earlier_than(place))
@@ -151,9 +159,10 @@ class Summary:
 
     def result(self, env: Env, exits: Exits, taken: Term) -> Term:
         """Leaves the loop's effect in `env`. Gives the condition under which the run goes on."""
-        self._check_rounds()
         evaluator, stoppers = self.evaluator, self.rounds.where(self.stops)
         is_stopped, is_done, at_stop = some([stoppers]), TRUE, dict[Term, Term]()
+        self._check_source(is_stopped)
+        is_last = FALSE
         if is_stopped is not FALSE:
             at_stop = {x: evaluator.unknown(x.sort) for x in stoppers.variables}
             evaluator.assume(implies(is_stopped, substituted(stoppers.guard, at_stop)))
@@ -161,6 +170,8 @@ class Summary:
             if self.is_ordered:
                 evaluator.assume(not_(some([stoppers.where(is_earlier)])))
             is_done = implies(is_stopped, is_earlier)
+            is_last = and_(*map(equal, at_stop, at_stop.values()))
+        self._check_rounds(or_(is_done, is_last))
         state = self._after(is_done)
         env |= dict.fromkeys(assigned_in((self.loop,)) - state.keys() & env.keys(), _LOST)
         env |= state

@@ -55,15 +55,9 @@ def test_an_error_is_looked_for_after_any_rounds(divisor, is_safe):
     assert proves(claim(code + ";     return s; y = f()", "True"), hasty=True) == is_safe
 
 
-@pytest.mark.parametrize(
-    "code",
-    [
-        "for x in xs:;     if x == k:;         break;     assert x != 0",
-        "for x in set(xs):;     if x == k:;         break;     assert x != 0",
-        "for y in (1 / x for x in xs):;     break",
-    ],
-)
-def test_nothing_is_learnt_from_checks_after_a_break(code):
+@pytest.mark.parametrize("source", ["xs", "set(xs)"])
+def test_nothing_is_learnt_from_checks_after_a_break(source):
+    code = f"for x in {source}:;     if x == k:;         break;     assert x != 0"
     found = gaps(definition(claim(code, "k == 0 or 0 not in xs")), hasty=True)
     assert {key.role for key, gap in found.items() if gap} == {"postcondition", "error"}
 

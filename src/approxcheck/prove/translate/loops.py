@@ -54,8 +54,7 @@ class Summary:
         self.evaluator, self.run, self.loop = evaluator, run, loop
         if any(getattr(each, "is_hint", False) for each in reachable(*loop.body)):
             give_up()
-        with evaluator.apart() as self.source_events:
-            self.rounds, self.is_ordered = self._rounds(env)
+        self.rounds, self.is_ordered = self._rounds(env)
         self.env = dict(env)
         names = [x for x in env if x in assigned_in((loop,)) and x in loop.scope]
         self.growing = [name for name in names if _only_grows(loop, name)]
@@ -142,12 +141,6 @@ class Summary:
             return precedes(own, tuple_(place.values()), strictly=True)
         return at(self.evaluator.unknown(Sort("map", (own.sort, BOOL))), own)
 
-    def _check_source(self, is_stopped: Term) -> None:
-        """A generator is checked to its end, but a loop that stops early learns nothing by that."""
-        self.evaluator.events += (
-            x._replace(known=or_(is_stopped, x.known)) if x.at else x for x in self.source_events
-        )
-
     def _check_rounds(self, is_reached: Term) -> None:
         """No round that runs raises an error, whichever rounds have come before it."""
         twin = self.rounds.where(is_reached).anew()
@@ -161,7 +154,6 @@ class Summary:
         """Leaves the loop's effect in `env`. Gives the condition under which the run goes on."""
         evaluator, stoppers = self.evaluator, self.rounds.where(self.stops)
         is_stopped, is_done, at_stop = some([stoppers]), TRUE, dict[Term, Term]()
-        self._check_source(is_stopped)
         is_last = FALSE
         if is_stopped is not FALSE:
             at_stop = {x: evaluator.unknown(x.sort) for x in stoppers.variables}

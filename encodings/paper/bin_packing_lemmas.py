@@ -61,7 +61,6 @@ def two_or_more(w: Weights, c: Nat, P2: Bins, B2: Bin, u: Item) -> None:
     """A bin of small items that a small item overflows holds two, so P₂ has two for each bin."""
     requires(is_instance(w, c) and B2 | {u} <= small(w, c) and W(w, B2) + w[u] > c)
     requires(not union(P2) & B2 and 2 * len(P2) <= len(union(P2)))
-    hint(c < 2 * W(w, B2) <= c * len(B2) and len(B2) >= 2)
     ensures(2 * len(P2 | wrap(B2)) <= len(union(P2 | wrap(B2))))
 
 
@@ -88,7 +87,6 @@ def lemma_8_2(w: Weights, c: Nat, P: Bins, P1: Bins, P2: Bins, B1: Bin, B2: Bin,
 def lemma_8_3(w: Weights, c: Nat, P: Bins) -> None:
     """The bins hold the total weight."""
     requires(is_instance(w, c) and bp(w, c, P))
-    hint(sum(w[u] for u in Item) == sum(W(w, B) for B in P) <= c * len(P))
     ensures(sum(w[u] for u in Item) <= c * len(P))
 
 

@@ -39,7 +39,6 @@ def one_more_center(dist: Metric, S: set[Point], C: set[Point], r: Real) -> None
     requires(is_metric(dist))
     requires(set() < C <= S and r >= 0 and spread(dist, C, 2 * r) and radius(dist, S, C) > 2 * r)
     s = max(S, key=lambda s: distance(dist, C, s))
-    hint(2 * r < distance(dist, C, s) and s not in C and len(C | {s}) > len(C))
     hint(lemma_6_1(dist, C, s, 2 * r) and lemma_6_2(dist, S, C | {s}, len(C), r))
     ensures(needs_more_centers(dist, S, len(C), r))
 

@@ -54,8 +54,6 @@ def none_is_isolated(E: Edges) -> None:
     """So Δ is at least 1."""
     requires(is_graph(E))
     V, Δ = union(E), max_degree(E)
-    hint(all({u, v} in E for e in E for u in e for v in e if u != v))
-    hint(all(neighbors(E, v) for v in V))
     ensures(all(1 <= len(neighbors(E, v)) <= Δ for v in V), "degrees")
 
 

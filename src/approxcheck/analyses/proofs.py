@@ -5,7 +5,6 @@ from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
-from itertools import islice
 
 from approxcheck.analyses import hints
 from approxcheck.basics.clock import by_deadline
@@ -68,32 +67,26 @@ class Prover:
             if step.counterexample:
                 return _with_false_step(verified, hinted, step)
             steps.append(step)
-        results, gaps = [*verified.obligations, *steps], self._explained(claim, gaps)
+        results = [*verified.obligations, *steps]
+        gaps = self._explained(claim, gaps, [each.key for each in results])
         if self.verifier.settings.cross_check:
             doubted = self._unconfirmed(claim)
             results = [replace(x, note=UNCONFIRMED) if x.key in doubted else x for x in results]
         judged = (replace(x, proved=x.key not in gaps, gap=gaps.get(x.key)) for x in results)
         return replace(verified, obligations=tuple(judged), proved=not (gaps or verified.partial))
 
-    def _explained(self, claim: Definition, gaps: Gaps) -> Gaps:
+    def _explained(self, claim: Definition, gaps: Gaps, order: list[Key]) -> Gaps:
         """The first few gaps get their open part, and a hint if one holds within the bounds."""
-        hinted, until = self._hinted(claim), min(self.deadline, time.monotonic() + _TO_EXPLAIN)
-        hard = dict(
-            islice((x for x in gaps.items() if x[1].hypotheses is not None), _MOST_EXPLAINED)
-        )
-        if not hard:
-            return gaps
-        skipped = [each.span for each in hints.hints_of(hinted) if each.key in gaps]
-        found = dict(gaps)
-        for key, (plain, *offered) in explanations(
-            self.verifier.pool, hinted, hard, skipped, until
-        ).items():
-            good = (
-                x
-                for x in offered
-                if x.offer and hints.holds(self.verifier, claim, x.offer, self.deadline)
-            )
-            found[key] = next(good, plain)
+        hard = [key for key in order if key in gaps and gaps[key].hypotheses is not None]
+        first = {key: gaps[key] for key in hard[:_MOST_EXPLAINED]}
+        until, found = min(self.deadline, time.monotonic() + _TO_EXPLAIN), dict(gaps)
+
+        def has_true_offer(gap: Gap) -> bool:
+            return bool(gap.offer and hints.holds(self.verifier, claim, gap.offer, self.deadline))
+
+        answers = explanations(self.verifier.pool, self._hinted(claim), first, until)
+        for key, (plain, *offered) in answers.items():
+            found[key] = next(filter(has_true_offer, offered), plain)
         return found
 
     def _unconfirmed(self, claim: Definition) -> set[Key]:

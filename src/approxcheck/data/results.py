@@ -187,6 +187,7 @@ class Gap:
     hypotheses: tuple[str, ...] | None = None  # In the spec's words, if the search failed.
     part: str | None = None  # The smallest part of the goal that stays open, unless that is all.
     offer: Offer | None = None
+    skipped: frozenset[Span] = frozenset()  # The hints that the search could not assume.
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ class Attempts:
         # The steps that Z3 has answered for each obligation, and under None for the translation.
         self._solved: dict[Key | None, list[Solve]] = {}
         self._confirmed: dict[Solve, bool] = {}
+        self._skipped = frozenset(skipped)
         self._goals = goals_of(claim, skipped, self._is_evident)
 
     def _is_evident(self, goal: Goal) -> bool:
@@ -53,7 +54,7 @@ class Attempts:
         self, key: Key | None, goal: Goal, search: Callable[[Goal], Proof | None]
     ) -> Gap | None:
         if (proof := search(goal)) is None:
-            return Gap(NOT_FOUND, goal.path.story)
+            return Gap(NOT_FOUND, goal.path.story, skipped=self._skipped)
         try:
             self._solved.setdefault(key, []).extend(check(goal, proof))
         except Rejected as reason:

@@ -83,7 +83,7 @@ def obligation(result: ObligationResult) -> Data:
         data["proved"] = result.proved
     found, gap = result.counterexample, result.gap
     extras = {
-        "open": gap and _gap(gap, phrases.goal(result)),
+        **_open(gap, phrases.goal(result) if gap else ""),
         "reason": result.reason,
         "note": result.note,
         "counterexample": found and _counterexample(found),
@@ -270,7 +270,9 @@ def execution(definition: Definition, found: "Execution") -> Data:
     return data | ({"trace": _steps(found.steps, definition.variable_types)} if found.steps else {})
 
 
-def _gap(gap: Gap, goal: str) -> dict[str, object]:
-    helps = {"part": gap.part, "hint": gap.offer and asdict(gap.offer)}
-    given = {name: each for name, each in helps.items() if each}
-    return {"goal": goal, "reason": gap.reason, "hypotheses": gap.hypotheses, **given}
+def _open(gap: Gap | None, goal: str) -> dict[str, object]:
+    if gap is None:
+        return {"open": None}
+    helps = {"open_part": gap.part, "offered_hint": gap.offer and asdict(gap.offer)}
+    told = {"goal": goal, "reason": gap.reason, "hypotheses": gap.hypotheses}
+    return {"open": told, **{name: each for name, each in helps.items() if each}}

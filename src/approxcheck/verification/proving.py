@@ -42,15 +42,11 @@ def unconfirmed(
 
 
 def explanations(
-    pool: Pool,
-    claim: Definition,
-    gaps: Mapping[Key, Gap],
-    skipped: Collection[Span],
-    deadline: float,
+    pool: Pool, claim: Definition, gaps: Mapping[Key, Gap], deadline: float
 ) -> dict[Key, list[Gap]]:
     """For each gap that there was time for: it with its open part, and then with each offer."""
-    packed = pickle.dumps((claim, frozenset(skipped)))
-    answers = pool.run(_explain, [(packed, *each) for each in gaps.items()], deadline)
+    calls = [(pickle.dumps((claim, gap.skipped)), key, gap) for key, gap in gaps.items()]
+    answers = pool.run(_explain, calls, deadline)
     return {key: given for key, given in zip(gaps, answers, strict=True) if given}
 
 

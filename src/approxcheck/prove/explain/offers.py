@@ -91,7 +91,8 @@ def _remainders(margin: Term, known: Sequence[Term], points: Sequence[Term]) -> 
 
 def _term_by_term(margin: Term) -> Term | None:
     found = list(sums.multiples(margin))
-    if len(found) < 2 or len({sums.index_sort(total) for _, _, total in found}) > 1:
+    sorts = {sums.index_sort(total) for _, _, total in found}
+    if len(found) < 2 or len(sorts) > 1 or any(factor.op == "if" for _, factor, _ in found):
         return None
     x = variable(sums.index_sort(found[0][2]))
     guards = [conjuncts(at(sums.indices_and_terms(total)[0], x)) for _, _, total in found]

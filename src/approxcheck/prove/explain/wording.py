@@ -99,6 +99,8 @@ class Wording:
         if term.op == "exists":
             x, body = opened(term)
             clause, tests = self._clause(x, conjuncts(body))
+            if body.op == "at" and not tests:
+                return f"not {self.of(body.args[0], _SUM)}", _NOT
             claim = self.of(not_(tests[-1])) if tests else "False"
             return f"all({claim} {clause}{self._filter(tests[:-1])})", _ATOM
         return f"not {self.of(term, _COMPARISON)}", _NOT
@@ -131,7 +133,9 @@ class Wording:
                 return f"{{{', '.join(self.of(each) for each in listed if each)}}}"
         clause, tests = self._clause(x, conjuncts(guard))
         if term.op == "exists":
-            return f"any({self.of(and_(*tests))} {clause})"
+            is_test_for_members = guard.op == "at" and not tests
+            some = f"any({self.of(and_(*tests))} {clause})"
+            return f"bool({self.of(guard.args[0])})" if is_test_for_members else some
         if term.op == "sum" and value[0] is ONE and not tests:
             return f"len({clause.partition(' in ')[2]})"
         if term.op == "lambda":

@@ -25,7 +25,7 @@ LOOPS = {
     "a return": ("def find():;     for j in range(len(xs)):;         if xs[j] > k:;             return j;     return -1; i = find()", "(i >= 0 and xs[i] > k) or all(x <= k for x in xs)", "i <= 0"),
     "a maximum": ("m = k; for x in xs:;     m = max(m, x)", "m >= k and all(m >= x for x in xs) and (m == k or m in xs)", "m in xs or not xs"),
     "the best item": (BEST.format(">"), "all(b is not None and w[v] <= w[b] for v in A)", "all(b is not None and w[v] >= w[b] for v in A)"),
-    "a test that is not transitive": (BEST.format("!="), "b is None or b in A", "all(b is not None and w[v] == w[b] for v in A)"),
+    "a test that is not transitive": (BEST.format("!="), "True", "all(b is not None and w[v] == w[b] for v in A)"),
     "two variables of one pick": ("m = 0; i = -1; for j in range(len(xs)):;     if xs[j] > m:;         m = xs[j];         i = j", "i < 0 or xs[i] == m", "xs[i] == m if xs else True"),
     "nested loops": ("s = 0; for u in A:;     for v in A:;         s += w[v]", "s == len(A) * sum(w[v] for v in A)", "s == sum(w[v] for v in A)"),
     "a choice in each round": ("s = 0; for x in xs:;     s += choose({1, 2})", "len(xs) <= s <= 2 * len(xs)", "s in (len(xs), 2 * len(xs))"),

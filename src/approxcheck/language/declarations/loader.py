@@ -67,10 +67,7 @@ def with_hints(
         return claim
     texts, path = {**(texts or {}), **_texts(claim)}, Path(claim.module.source.path)
     plain = _Files(texts, reads_cited=True)
-    try:
-        plain.load(path)
-    except SpecError:
-        plain.load(path, claim.function)
+    plain.load(path, claim.function)
     found = _Files(texts, plain=plain, only_hint=only).load(path, claim.function)
     whole = variants.without(found.claims[claim.function], claim.dropped)
     sources = tuple(dict.fromkeys(claim.sources + found.sources))
@@ -80,7 +77,7 @@ def with_hints(
 def cited_lemma(hinted: Definition, citation: Helper) -> Definition:
     """Read from the same texts as the claim that cites it."""
     path, name = Path(citation.span.source.path), citation.name
-    return load_texts(path, _texts(hinted), name).claims[name]
+    return _Files(_texts(hinted), reads_disk=False).load(path, name).claims[name]
 
 
 def with_text_replaced(claim: Definition, old: str, new: str) -> Definition:

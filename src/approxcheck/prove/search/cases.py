@@ -163,26 +163,38 @@ def _first(proofs: Iterable[Proof | None]) -> Proof | None:
 
 
 def _briskly(case: Case) -> Proof | None:
-    proof = _solved(case, _QUICK, Plan.NEAR_SUMS) or drafts.at_a_glance(case)
-    return proof or (drafts.with_hypotheses(case) if has_sums(*case.denied) else None)
+    def attempts() -> Iterator[Proof | None]:
+        yield _solved(case, _QUICK, Plan.NEAR_SUMS)
+        yield _solved(case, _BRISK, Plan.PIGEONHOLES)
+        if has_sums(*case.denied):
+            yield drafts.at_a_glance(case)
+            yield drafts.with_hypotheses(case)
+
+    return _first(attempts())
 
 
 def _by_all_means(case: Case) -> Proof | None:
+    """The order is by what each costs, and by how often it is the one that succeeds."""
     fewer = replace(case, given=tuple(each for each in case.given if each not in case.aside))
+    counts_two_sorts = len({each.sort for each in case.counted}) > 1
 
     def by_rules(tries: Tries) -> Iterator[Proof | None]:
-        if not has_sums(*case.denied):
-            yield _solved(_without_sums(case), tries)
-        if case.aside:
-            yield _solved(fewer, tries, Plan.NEAR_SUMS)
-        for plan in (Plan.PIGEONHOLES, Plan.OWN_SUMS, Plan.NEAR_SUMS):
-            yield _solved(case, tries, plan)
+        yield _solved(fewer, tries, Plan.NEAR_SUMS) if case.aside else None
+        yield _solved(case, tries, Plan.NEAR_SUMS)
+        yield _solved(case, tries, Plan.OWN_SUMS)
+
+    def with_few_facts(tries: Tries) -> Iterator[Proof | None]:
+        yield None if has_sums(*case.denied) else _solved(_without_sums(case), tries)
+        yield _solved(case, tries, Plan.PIGEONHOLES)
 
     def attempts() -> Iterator[Proof | None]:
+        yield from with_few_facts(_BRISK)
         yield drafts.at_a_glance(case)
         yield from by_rules(_BRISK)
         yield drafts.with_hypotheses(fewer) if case.aside else None
+        yield from with_few_facts(_PATIENT) if counts_two_sorts and case.aside else ()
         yield from drafts.attempts(case, is_thorough=False)
+        yield from with_few_facts(_PATIENT)
         yield from by_rules(_PATIENT)
         yield from drafts.attempts(case, is_thorough=True)
         yield _solved(case, _BRISK + _PATIENT, Plan.THOROUGH)

@@ -193,11 +193,12 @@ class Fold:
             return evaluator.surely(implies(both, claim))
 
         stays_idle = and_(is_idle(x, held(x)), implies(is_idle(y, olds), is_idle(y, held(x))))
-        if holds_for_rounds(implies(wins(x, olds), stays_idle)):
-            final = [either(has_any, *two) for two in zip(held(winner), firsts, strict=True)]
-            each_round = Strand(self.done.steps, TRUE).anew()
-            own = dict(zip(self.done.variables, each_round.variables, strict=True))
-            evaluator.assume(every([each_round], lambda _: is_idle(own, final)))
+        if not holds_for_rounds(implies(wins(x, olds), stays_idle)):
+            give_up()
+        final = [either(has_any, *two) for two in zip(held(winner), firsts, strict=True)]
+        each_round = Strand(self.done.steps, TRUE).anew()
+        own = dict(zip(self.done.variables, each_round.variables, strict=True))
+        evaluator.assume(every([each_round], lambda _: is_idle(own, final)))
         if holds_for_rounds(implies(and_(wins(y, firsts), wins(x, held(y))), wins(x, firsts))):
             evaluator.assume(implies(has_any, wins(winner, firsts)))
 

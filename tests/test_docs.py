@@ -100,6 +100,7 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
+@pytest.mark.slow
 def test_the_page_on_proving_shows_claims_that_are_proved(tmp_path):
     (_, command), (_, spec) = blocks("docs/proving.md")
     (tmp_path / "spec.py").write_text(spec, encoding="utf-8")

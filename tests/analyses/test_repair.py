@@ -36,6 +36,7 @@ def test_deleted_conjuncts_are_replaced_by_lines_that_verify(tmp_path, file, cla
     assert approxcheck("verify", f"{spec}::{claim}", "--bound", bound).returncode == 0
 
 
+@pytest.mark.slow
 def test_the_published_vertex_cover_lacks_one_conjunct():
     assert "invariant(F <= E)\n" in approxcheck("repair", "vertex_cover::original").stdout
 

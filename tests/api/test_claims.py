@@ -59,6 +59,7 @@ def test_workers_can_be_spawned(tmp_path):
     assert subprocess.check_output([sys.executable, script], text=True) == "weak-invariant\n"
 
 
+@pytest.mark.slow
 def test_the_analyses_and_the_options_of_verify():
     claims = approxcheck.load("vertex_cover")
     assert claims["graphs"].ratio(Vertex=2).overall.exact == 2

@@ -148,6 +148,7 @@ def test_source_that_is_not_kept_is_refused():
         exec("from approxcheck import *\n" + CLAIM.format("", "True"), {})
 
 
+@pytest.mark.slow
 def test_the_example_runs_and_shows_its_reports(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     notebook = nbformat.read(ROOT / "examples/matching.ipynb", as_version=4)

@@ -159,6 +159,7 @@ def test_a_hint_that_cannot_be_read_is_refused_at_its_place(tmp_path):
     assert done.returncode == 2 and "spec.py:7:10: " in done.stderr and "`missing`" in done.stderr
 
 
+@pytest.mark.slow
 def test_losing_a_proof_is_a_regression(tmp_path):
     spec, record = spec_file(tmp_path, SUBSET), tmp_path / "record.json"
     approxcheck("verify", spec, "--prove", "--save", record)
@@ -179,6 +180,7 @@ def test_the_time_limit_leaves_the_bounded_verdict():
     assert "time ran out" in reasons(claim)
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_jobs_names_or_other_definitions(tmp_path):
     def outcome(path, *options, **environment):
         small = ("--bound", f"{options[0]}=2", "--jobs", options[1])

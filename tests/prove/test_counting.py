@@ -32,6 +32,7 @@ FALSE_LATER = {
 
 
 @pytest.mark.parametrize("name", LEMMAS)
+@pytest.mark.slow
 def test_a_lemma_needs_no_hint(name):
     assert not any(gaps(LEMMAS[name]).values())
 

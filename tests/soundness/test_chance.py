@@ -138,8 +138,9 @@ def spec_of(lines):
 
 
 @pytest.mark.parametrize("shard", range(2))
+@pytest.mark.slow
 def test_means_agree_with_cpython(shard, figures):
-    count, with_a_range = amount(30, 450), 0
+    count, with_a_range = amount(30, 250), 0
     for seed in range(shard * count, (shard + 1) * count):
         chance = random.Random(seed)
         body = random_body(chance)

@@ -4,6 +4,8 @@ import random
 from contextlib import suppress
 from typing import get_args
 
+import pytest
+
 from approxcheck.core import nodes
 from approxcheck.core.source import SpecError
 from approxcheck.core.walk import reachable
@@ -35,6 +37,7 @@ def kinds_in(claim):
         yield from getattr(node, "relations", ())
 
 
+@pytest.mark.slow
 def test_each_kind_of_node_and_each_primitive_is_generated():
     missing = set(KINDS)
     for seed in test_referee.SEEDS:

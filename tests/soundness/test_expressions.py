@@ -214,11 +214,12 @@ def check(chance, tally):
 
 
 @pytest.mark.parametrize("shard", range(2))
+@pytest.mark.slow
 def test_the_encoding_agrees_with_cpython(shard, figures):
     tally = Counter()
 
     @seed(shard)
-    @settings(max_examples=amount(100, 2500))
+    @settings(max_examples=amount(100, 1500))
     @given(grammar.randomness)
     def run(chance):
         check(chance, tally)

@@ -129,6 +129,7 @@ def test_a_true_claim_holds(name, optimize):
     assert holds(TRUE[name], optimize)
 
 
+@pytest.mark.slow
 def test_a_loop_that_reorders_a_dict_for_ever_fails():
     assert not holds(algorithm("k: int", f"requires(k == 3); {ROTATION}", "True", V=4))
 

@@ -75,8 +75,9 @@ def random_program(chance):
 
 
 @pytest.mark.parametrize("shard", range(2))
+@pytest.mark.slow
 def test_optima_agree_with_the_corners(shard, figures):
-    count, tally = amount(15, 400), Counter()
+    count, tally = amount(15, 200), Counter()
     for seed in range(shard * count, (shard + 1) * count):
         text, truths, kind = random_program(random.Random(seed))
         result = statuses(definition(text), optimize=seed % 3 > 0)

@@ -48,6 +48,7 @@ def test_no_caught_mutant_is_proved(claim, figures):
 
 
 @pytest.mark.parametrize("shard", range(2))
+@pytest.mark.slow
 def test_no_broken_obligation_of_a_program_is_proved(shard, figures):
     tally = Counter()
 
@@ -117,6 +118,7 @@ def check_expression(chance, tally):
 
 
 @pytest.mark.parametrize("shard", range(2))
+@pytest.mark.slow
 def test_no_wrong_value_of_an_expression_is_proved(shard, figures):
     tally = Counter()
 

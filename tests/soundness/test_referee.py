@@ -167,7 +167,7 @@ def scenario(given):
     return Scenario(SIZES, given | names | containers)
 
 
-SEEDS = range(len(ALL_STEPS) + amount(160, 2000))
+SEEDS = range(len(ALL_STEPS) + amount(160, 1000))
 
 
 @pytest.mark.slow

@@ -17,8 +17,8 @@ DIFFERENCE = algorithm("a: int, b: int", "x = a - b", "x != 1234567 or a * b != 
 
 def runs_compared(text, check=spot_check):
     claim = definition(text)
-    arguments = [claim.bounds, True] if check is spot_check else [claim.bounds]
-    return next(check(problem_of(claim).pack(), *arguments))
+    halves = [(True, False), (True, True)] if check is spot_check else [()]
+    return sum(next(check(problem_of(claim).pack(), claim.bounds, *each)) for each in halves)
 
 
 def test_a_right_translation_agrees():

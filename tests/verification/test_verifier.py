@@ -166,6 +166,7 @@ def test_growing_bounds_miss_no_size():
         ("d: list[set[int]]", "len(d) != 1 or 4 not in d[0]", "0..4 only"),
     ],
 )
+@pytest.mark.slow
 def test_a_budget_widens_the_range_at_every_size(parameter, goal, note):
     with Pool(1) as pool:
         verifier = Verifier(pool, Settings(budget=60))

@@ -49,7 +49,7 @@ class Prover:
         if not result.proved:
             return result
         call = Problem(claim, (), self.verifier.settings).pack(), claim.bounds
-        return self.verifier.spot_checked(result, spot_check_proof, call, self.deadline)
+        return self.verifier.spot_checked(result, spot_check_proof, [call], self.deadline)
 
     def _upgraded(self, claim: Definition, verified: ClaimResult) -> ClaimResult:
         """A proved hint holds within the bounds too, so only open ones need the full check."""

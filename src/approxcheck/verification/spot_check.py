@@ -2,7 +2,7 @@
 agree with CPython. This runs in a worker.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -24,19 +24,24 @@ _RUNS, _RUNS_PAST = 8, 4
 _ALLOWANCE, _FUEL = 300, 200
 
 
-def spot_check(packed: bytes, bounds: Sizes, trusts_witnesses: bool) -> Iterator[int]:
-    """Gives the number of whole runs that agree with CPython. A failure is an internal error."""
+def spot_check(
+    packed: bytes, bounds: Sizes, trusts_witnesses: bool, is_past: bool
+) -> Iterator[int]:
+    """Gives the number of whole runs that agree with CPython, within the bounds or past them. A
+    failure is an internal error.
+    """
     problem = unpack(packed)
     claim, trial = problem.claim, _Trial(problem.claim, trusts_witnesses)
-    admitted = trial.admitted(sampling.drawn(claim, bounds))
-    admitted = admitted or trial.admitted(sampling.solved_for(packed, bounds))
+    inputs: Iterable[Scenario] = sampling.drawn_past(claim, bounds)
+    if not is_past:
+        admitted = trial.admitted(sampling.drawn(claim, bounds))
+        admitted = admitted or trial.admitted(sampling.solved_for(packed, bounds))
+        inputs = [*admitted, *trial.turned_down[:_RUNS]]
     if differences(claim) or keys_added_by_reading(claim):  # The verdict warns of these.
         yield 0
         return
-    agrees = Comparison(problem).agrees
-    past = filter(agrees, sampling.drawn_past(claim, bounds))
-    within = filter(agrees, [*admitted, *trial.turned_down[:_RUNS]])
-    yield len([*within, *islice(past, _RUNS_PAST)])
+    agreeing = filter(Comparison(problem).agrees, inputs)
+    yield len(list(islice(agreeing, _RUNS_PAST if is_past else None)))
 
 
 def spot_check_proof(packed: bytes, bounds: Sizes) -> Iterator[int]:

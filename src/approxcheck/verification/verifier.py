@@ -124,7 +124,8 @@ class Verifier:
                 if verdict == "verified":
                     outcomes = (x for row in sweep.rows for x in row.outcomes.values())
                     call = sweep.packed, bounds, not any(x.poor_witness for x in outcomes)
-                    result = self.spot_checked(result, spot_check, call, deadline)
+                    halves = [(*call, False), (*call, True)]
+                    result = self.spot_checked(result, spot_check, halves, deadline)
                 plainest = self._plainest(sweep, dict(enumerate(results)), deadline)
                 return replace(result, obligations=tuple(plainest.values()))
         except KeyboardInterrupt:
@@ -153,9 +154,9 @@ class Verifier:
         return f". {cause}." if cause else ""
 
     def spot_checked(
-        self, result: ClaimResult, check: Job, call: tuple[object, ...], deadline: float
+        self, result: ClaimResult, check: Job, calls: Sequence[tuple[object, ...]], deadline: float
     ) -> ClaimResult:
-        (finished,) = self.pool.run(check, [call], max(deadline, time.monotonic() + _CHECK_GRACE))
+        finished = all(self.pool.run(check, calls, max(deadline, time.monotonic() + _CHECK_GRACE)))
         return result if finished else replace(result, warnings=(*result.warnings, _UNCHECKED))
 
     def sweep_to_failure(

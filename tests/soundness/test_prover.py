@@ -15,6 +15,7 @@ from approxcheck.core.source import SpecError
 from approxcheck.data.values import Map, Seq
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.prove.attempts import NOT_FOUND
+from approxcheck.prove.translate.goals import goals_of
 from tests.soundness.test_expressions import SCOPE, concrete, replayed
 from tests.soundness.test_mutants import ALGORITHMS, small
 from tests.support import grammar, mutation, programs
@@ -32,6 +33,8 @@ def broken(claim):
 @pytest.mark.slow
 @pytest.mark.parametrize("claim", ALGORITHMS, ids=lambda claim: claim.name)
 def test_no_caught_mutant_is_proved(claim, figures):
+    if goals_of(claim, (), lambda _: False).obstacles:
+        pytest.skip("the prover cannot translate it, so its mutants would show nothing")
     everything, caught = list(mutation.mutants(claim)), 0
     random.Random(0).shuffle(everything)
     for description, texts in everything:

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.support.command import approxcheck, report, spec_file
+from tests.support.command import approxcheck, edited, report, spec_file
 from tests.support.specs import ROOT
 
 
@@ -20,7 +20,7 @@ def test_deleted_conjuncts_are_replaced_by_lines_that_verify(tmp_path, file, cla
     text = re.sub(
         rf'^( +invariant\(.*"({deleted})"\)|\w+ = \w+\.without\(.*)\n', "", text, flags=re.M
     )
-    spec = tmp_path / "spec.py"
+    spec = edited(tmp_path, file)
     spec.write_text(text, encoding="utf-8")
     status, (found,) = report("repair", f"{spec}::{claim}", "--bound", bound)
     assert (status, found["diagnosis"]) == (0, "weak-invariant")

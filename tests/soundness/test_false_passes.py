@@ -93,6 +93,7 @@ REFUSED = {
     "for i in range(len(xs)):;     invariant(True);     t = next_i": "only invariants",
     "rows = [[0], [1], xs]; rows[-2].extend(rows.pop())": "may move",
     "d = {0: [1]}; def renew(d):;     d[0] = [];     return 1; d[0].append(renew(d))": "may move",
+    "t = list(itertools.chain(xs, [xs.pop()]))": "a later argument changes",
     "t = len(range(2 ** len(xs) / 2))": "Divide",
     "t = len(range(2 ** (len(xs) - 1)))": r"Write `int\(2",
 }
@@ -101,7 +102,8 @@ REFUSED = {
 @pytest.mark.parametrize("code", REFUSED)
 def test_what_the_core_cannot_mean_is_refused(code):
     with pytest.raises(SpecError, match=REFUSED[code]):
-        definition(algorithm("xs: list[int], S: set[V]", code, "True", xs=2))
+        text = algorithm("xs: list[int], S: set[V]", code, "True", xs=2)
+        definition("import itertools\n" + text)
 
 
 ROTATION = "d = {0: 0, 1: 0, 2: 0}; while next(iter(d)) != k:;     x = next(iter(d)); "

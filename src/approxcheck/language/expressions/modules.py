@@ -11,7 +11,7 @@ from approxcheck.core.hazards import is_definite
 from approxcheck.core.nodes import Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import NEVER, REAL, Made
-from approxcheck.core.walk import free_names, number_of, within
+from approxcheck.core.walk import assigned_in, done_in, free_names, number_of, within
 from approxcheck.language.expressions import build, containers, operators
 from approxcheck.language.expressions.builtins import COUNT, RULES, Site, rule
 from approxcheck.language.text import scopes
@@ -144,6 +144,12 @@ def _count_up(site: Site) -> Expr:
 @rule("... /", "itertools.chain")
 def _chain(site: Site) -> Expr:
     parts = (build.listed(each, site.span) for each in site.rest())
+    # Python goes through a part only after it has evaluated all of them.
+    for position, part in enumerate(parts):
+        changed = {name for later in parts[position + 1 :] for name in assigned_in(done_in(later))}
+        if names := sorted(changed & free_names(part)):
+            problem = f"a later argument changes `{names[0]}` before `chain` goes through it"
+            refuse(site.span, problem, "Give the arguments names first.")
     return site.defined_as("itertools.chain.from_iterable", build.list_of(*parts, at=site.span))
 
 

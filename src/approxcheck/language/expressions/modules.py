@@ -143,7 +143,7 @@ def _count_up(site: Site) -> Expr:
 
 @rule("... /", "itertools.chain")
 def _chain(site: Site) -> Expr:
-    parts = (build.listed(each, site.span) for each in site.rest())
+    parts = [build.listed(each, site.span) for each in site.rest()]
     # Python goes through a part only after it has evaluated all of them.
     for position, part in enumerate(parts):
         changed = {name for later in parts[position + 1 :] for name in assigned_in(done_in(later))}

@@ -167,7 +167,7 @@ def _chain(site: Site) -> Expr:
     for position, part in enumerate(parts):
         changed = {name for later in parts[position + 1 :] for name in _changed_by_calls(later)}
         if names := sorted(changed & free_names(part)):
-            problem = f"a later argument changes `{names[0]}` before `chain` goes through it"
+            problem = f"a later argument may change `{names[0]}` before `chain` goes through it"
             refuse(site.span, problem, "Give the arguments names first.")
     return site.defined_as("itertools.chain.from_iterable", build.list_of(*parts, at=site.span))
 

@@ -30,6 +30,11 @@ def swell():
     yield len(ballast)
 
 
+def linger(value):
+    time.sleep(0.3)  # The watcher looks a few times meanwhile.
+    yield value
+
+
 def count(n):
     yield from range(n)
     yield 1 // n
@@ -48,6 +53,12 @@ def test_a_lost_worker_says_why(job, reason):
         ((_, message),) = pool.messages(time.monotonic() + 60)
     assert isinstance(message, Lost)
     assert reason in message.reason
+
+
+def test_the_callers_own_memory_does_not_count_against_a_worker():
+    ballast = b"x" * 200_000_000
+    with Pool(1, memory_mb=100) as pool:
+        assert pool.run(linger, [(len(ballast),)], time.monotonic() + 60) == [[len(ballast)]]
 
 
 def test_a_bug_in_a_worker_is_an_internal_error():

@@ -182,7 +182,8 @@ def _serve(connection: Connection, memory_mb: int) -> None:
     sys.setrecursionlimit(20_000)
     gc.freeze()
     sys.set_int_max_str_digits(0)
-    threading.Thread(target=_watch, args=(os.getppid(), memory_mb), daemon=True).start()
+    limit = _resident_mb() + memory_mb  # A fork starts with all of its parent's pages.
+    threading.Thread(target=_watch, args=(os.getppid(), limit), daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
             job, arguments = connection.recv()
@@ -198,13 +199,13 @@ def _serve(connection: Connection, memory_mb: int) -> None:
                 connection.send(InternalError(traceback.format_exc()))
 
 
-def _watch(parent_id: int, memory_mb: int) -> None:
+def _watch(parent_id: int, limit_mb: float) -> None:
     """End the worker when it is orphaned or too large, whatever its main thread is doing."""
     parent = multiprocessing.parent_process()
     assert parent
     # Windows keeps a dead parent's id; and a forked sibling keeps `is_alive` true.
     while os.getppid() == parent_id and parent.is_alive():
-        if _resident_mb() > memory_mb:
+        if _resident_mb() > limit_mb:
             os._exit(_OUT_OF_MEMORY)
         time.sleep(0.05)
     os._exit(1)

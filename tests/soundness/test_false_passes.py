@@ -81,6 +81,7 @@ def test_each_outcome_has_a_witness_of_its_own(most, is_true):
 
 
 CARRIED = "ys = [(t := t + 1) for start in [0] if (t := start) >= 0 for x in xs{}]"
+PUSH = "def push(ys: list[int]) -> int:;     ys.append(1);     return 1"
 REFUSED = {
     CARRIED.format(""): "next round",
     CARRIED.format(" for z in [0]"): "next round",
@@ -94,6 +95,15 @@ REFUSED = {
     "rows = [[0], [1], xs]; rows[-2].extend(rows.pop())": "may move",
     "d = {0: [1]}; def renew(d):;     d[0] = [];     return 1; d[0].append(renew(d))": "may move",
     "t = list(itertools.chain(xs, [xs.pop()]))": "a later argument changes",
+    **{
+        f"{PUSH}; {code}": "a later argument changes"
+        for code in (
+            "t = list(itertools.chain(xs, [push(xs)]))",
+            "t = list(itertools.product(xs, [push(xs)]))",
+            "t = list(zip(xs, [push(xs), 1, 2]))",
+            "def f(y: list[int]) -> int:;     return push(y); t = [*itertools.chain(xs, [f(xs)])]",
+        )
+    },
     "t = len(range(2 ** len(xs) / 2))": "Divide",
     "t = len(range(2 ** (len(xs) - 1)))": r"Write `int\(2",
 }

@@ -2,15 +2,16 @@
 
 import ast
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import cast
 
 from approxcheck.core import types as t
-from approxcheck.core.nodes import HIDDEN, Apply, Expr, Generator, Primitive, Value, Variable
+from approxcheck.core.nodes import HIDDEN, Apply, Call, Expr, Generator, Primitive, Value, Variable
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, Made, Type, frozen, may_be
-from approxcheck.core.walk import assigned_in, done_in, number_of
+from approxcheck.core.walk import assigned_in, done_in, free_names, number_of, within
+from approxcheck.differences.aliasing import names_out_of_date
 from approxcheck.language.expressions import build, containers, operators
 from approxcheck.language.expressions.context import Context, Operand
 from approxcheck.language.text.names import Word
@@ -47,7 +48,7 @@ class Site:
         """The arguments that `...` took."""
         found = [self[name] for name in self.arguments if name.isdigit()]
         for i, each in enumerate(found):  # Python looks into none before it has them all.
-            later = assigned_in(tuple(x for other in found[i + 1 :] for x in done_in(other)))
+            later = {name for other in found[i + 1 :] for name in _changed_in_python(other)}
             for name in sorted(build.roots_of(each) & later) if t.is_mutable(each.type) else ():
                 refuse(each.span, f"a later argument changes `{name}`", "Use two statements.")
         return found
@@ -68,6 +69,14 @@ class Site:
         """The primitive that has the function's name, unless another is given."""
         primitive = cast(Primitive, op or self.name.rpartition(".")[2])
         return Apply(primitive, arguments, type=type_, span=self.span)
+
+
+def _changed_in_python(node: Expr) -> Iterator[str]:
+    """The variables that it may change, even by a helper that in a spec keeps changes to itself."""
+    yield from assigned_in(done_in(node))
+    for call in (x for x in within(node) if isinstance(x, Call) and not x.helper.in_prelude):
+        if names_out_of_date(call.helper.body, call.helper.parameters) is not None:
+            yield from (name for each in call.arguments.values() for name in free_names(each))
 
 
 Rule = Callable[[Site], Expr]

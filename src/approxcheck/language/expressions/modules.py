@@ -8,16 +8,10 @@ from fractions import Fraction
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.hazards import is_definite
-from approxcheck.core.nodes import Call, Expr
+from approxcheck.core.nodes import Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import NEVER, REAL, Made
-from approxcheck.core.walk import (
-    changes_in,
-    free_names,
-    names_bound,
-    number_of,
-    within,
-)
+from approxcheck.core.walk import free_names, number_of, within
 from approxcheck.language.expressions import build, containers, operators
 from approxcheck.language.expressions.builtins import COUNT, RULES, Site, rule
 from approxcheck.language.text import scopes
@@ -147,28 +141,9 @@ def _count_up(site: Site) -> Expr:
     return n.Display(parts, type=t.TupleType((parts[0].type, parts[1].type), COUNT), span=site.span)
 
 
-def _changed_by_calls(node: Expr) -> set[str]:
-    """The variables that it gives to a helper which changes that parameter in place."""
-    return {
-        name
-        for call in within(node)
-        if isinstance(call, Call)
-        for target, kind in changes_in(call.helper.body)
-        for parameter in names_bound(target)
-        if kind != "rebinds" and parameter in call.arguments
-        for name in free_names(call.arguments[parameter])
-    }
-
-
 @rule("... /", "itertools.chain")
 def _chain(site: Site) -> Expr:
     parts = [build.listed(each, site.span) for each in site.rest()]
-    # Python goes through a part only after it has evaluated all of them.
-    for position, part in enumerate(parts):
-        changed = {name for later in parts[position + 1 :] for name in _changed_by_calls(later)}
-        if names := sorted(changed & free_names(part)):
-            problem = f"a later argument may change `{names[0]}` before `chain` goes through it"
-            refuse(site.span, problem, "Give the arguments names first.")
     return site.defined_as("itertools.chain.from_iterable", build.list_of(*parts, at=site.span))
 
 

@@ -5,8 +5,8 @@ claim reaches, and the language has checked each of those. An import runs nothin
 import ast
 import collections
 import dataclasses
+import pickle
 from collections.abc import Callable, Collection, Mapping
-from copy import deepcopy
 from functools import partial
 from types import CodeType
 from typing import Any
@@ -113,7 +113,8 @@ class File(dict[str, Any]):
         if node not in self._compiled:
             tree = ast.Module([node], []) if isinstance(node, ast.stmt) else ast.Expression(node)
             ghosts = self.files.ghosts.get(node, ())
-            new: Any = Rewriter(self.source, self.own, ghosts).visit(deepcopy(tree))
+            copy = pickle.loads(pickle.dumps(tree))  # `deepcopy` is several times slower.
+            new: Any = Rewriter(self.source, self.own, ghosts).visit(copy)
             mode = "exec" if isinstance(node, ast.stmt) else "eval"
             self._compiled[node] = compile(ast.fix_missing_locations(new), self.source.path, mode)
         return self._compiled[node]

@@ -53,7 +53,8 @@ def spot_check_proof(packed: bytes, bounds: Sizes) -> Iterator[int]:
 class _Trial:
     def __init__(self, claim: Definition, trusts_witnesses: bool) -> None:
         self.run = Run(claim, {}, lambda _: True, allowance=_ALLOWANCE, record=False)
-        self.run.tries_other_ghosts, self.trusts_witnesses = False, trusts_witnesses
+        self.run.tries_other_ghosts = self.run.explains = False
+        self.trusts_witnesses = trusts_witnesses
         self.turned_down: list[Scenario] = []
 
     def admitted(self, scenarios: Iterator[Scenario]) -> list[Scenario]:

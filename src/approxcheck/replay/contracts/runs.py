@@ -108,6 +108,7 @@ class Run(Machine):
         self.thorough = False  # Try every tie inside a contract, and skip nothing as too large.
         self.trusts_solver = False  # Take it as known that no untried value suits the ghosts.
         self.tries_other_ghosts = True  # Or else a poor witness is a failure.
+        self.explains = True  # Find the part of a false contract that is to blame.
         self.skipped: dict[Contract, str] = {}
         self.moments: list[Moment] = []
         self.variables: Env = {}
@@ -231,7 +232,9 @@ class Run(Machine):
     def _always_holds(self, contract: Contract, env: Env) -> bool:
         return all(each and not isinstance(each, Fault) for each in self.outcomes(contract, env))
 
-    def _blame(self, contract: Contract, env: Env) -> Blame:
+    def _blame(self, contract: Contract, env: Env) -> Blame | None:
+        if not self.explains:
+            return None
         outer, self.runtime.oracle = self.runtime.oracle, Repeating(self._last_ties)
         self.runtime.allowance = 3 * self.allowance
         try:

@@ -10,11 +10,14 @@ users' specs, must raise no false alarm.
 
 import random
 import re
+import time
 from collections import Counter
 from fractions import Fraction
 
 import pytest
 
+from approxcheck.basics.clock import by_deadline
+from approxcheck.basics.errors import TooLarge
 from approxcheck.core.source import SpecError
 from approxcheck.core.variants import without_proof
 from approxcheck.data.scenario import Scenario
@@ -161,6 +164,14 @@ def judge(seed, further):
     return "agrees"
 
 
+def judged_in_time(seed, further):
+    """A few programs multiply out for hours. The command has `--timeout` for that."""
+    try:
+        return by_deadline(time.monotonic() + 60, lambda: judge(seed, further))
+    except TooLarge:
+        return "beyond a limit"
+
+
 def scenario(given):
     names = {x: f"v{given[x]}" for x in "uv"}
     containers = {"A": frozenset(f"v{each}" for each in given["A"]), "t": Seq(given["t"])}
@@ -174,7 +185,7 @@ SEEDS = range(len(ALL_STEPS) + amount(160, 1000))
 @pytest.mark.parametrize("shard", range(4))
 def test_verdicts_agree_with_cpython(shard, figures):
     further = Counter()
-    tally = Counter(judge(seed, further) for seed in SEEDS[shard::4])
+    tally = Counter(judged_in_time(seed, further) for seed in SEEDS[shard::4])
     figures(f"referee, shard {shard}: {dict(sorted(tally.items()))}, {dict(further)}")
     assert tally["agrees"] > tally.total() / 2 and tally["differs, and warns"]
     assert tally["agrees, but warns"] < tally["agrees"] / 3

@@ -100,7 +100,7 @@ def test_a_huge_header_is_refused_by_the_systems_limit_too(tmp_path):
     assert "500 MB. Raise `ulimit -v`" in done.stderr
 
 
-def test_weights_that_floats_wrote_get_a_cover_or_the_advice_to_install_highs(tmp_path):
+def test_weights_that_floats_wrote_get_a_cover(tmp_path):
     chance = random.Random(0)
     edges = {tuple(sorted(chance.sample(range(1, 121), 2))) for _ in range(300)}
     weights = [f"n {v} {chance.randint(1, 9) * 0.1}" for v in range(1, 121)]
@@ -109,7 +109,3 @@ def test_weights_that_floats_wrote_get_a_cover_or_the_advice_to_install_highs(tm
     command = ("run", "cover_rounding::vertex_cover", "--input", tmp_path / "g.col", "--json")
     cover = json.loads(approxcheck(*command).stdout)["result"]
     assert all(str(u) in cover or str(v) in cover for u, v in edges)
-    hidden = "import runpy, sys; sys.modules['highspy'] = None; "
-    hidden += "runpy.run_module('approxcheck', run_name='__main__')"
-    done = subprocess.run([COMMAND[0], "-c", hidden, *command], capture_output=True, text=True)
-    assert done.returncode == 3 and "install approxcheck[highs]" in done.stderr

@@ -9,7 +9,7 @@ from functools import cache
 
 import pytest
 
-from approxcheck.analyses.diagnosis import verify_and_diagnose
+from approxcheck.analyses.verdict import verify_and_diagnose
 from approxcheck.api.claims import Claim
 from approxcheck.basics.errors import InternalError
 from approxcheck.language.declarations.loader import with_hints

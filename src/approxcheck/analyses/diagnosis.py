@@ -3,46 +3,16 @@
 import time
 from dataclasses import replace
 
-from approxcheck.analyses import hunts, proofs
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
-from approxcheck.data.results import ClaimResult, Interrupted
+from approxcheck.data.results import ClaimResult
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
 from approxcheck.verification import sampling
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import Verifier
 
 
-def verify_and_diagnose(verifier: Verifier, claim: Definition) -> ClaimResult:
-    started, deadline = time.monotonic(), verifier.deadline(hunts.time_kept(verifier.settings))
-    result = None
-    try:
-        result = verifier.verify(claim, deadline)
-        claim = replace(claim, bounds=result.bounds)  # A budget moves them.
-        if result.verdict == "failed":
-            result = diagnosed(verifier, claim, result, deadline)
-        elif result.verdict == "verified" and result.partial:
-            result = _unless_endless(verifier, claim, result, deadline)
-        if result.diagnosis == "undetermined" or (result.verdict == "unknown" and result.timed_out):
-            result = hunts.after_time_out(verifier, claim, result)
-        if verifier.settings.hunt and result.diagnosis != "wrong-claim":
-            result = hunts.past_the_bounds(verifier, claim, result)
-        if verifier.settings.prove:
-            result = proofs.unproved(result)  # As it stands, if the search is interrupted.
-            if result.verdict == "verified":
-                until = started + verifier.settings.seconds
-                result = proofs.Prover(verifier, until).upgraded(claim, result)
-    except KeyboardInterrupt as interruption:
-        result = interruption.result if isinstance(interruption, Interrupted) else result
-        if result is None:
-            raise
-        if result.verdict == "failed" and not result.diagnosis:
-            result = replace(result, diagnosis="undetermined", reason="interrupted")
-        raise Interrupted(replace(result, seconds=time.monotonic() - started)) from None
-    return replace(result, seconds=time.monotonic() - started)
-
-
-def _unless_endless(
+def unless_endless(
     verifier: Verifier, claim: Definition, result: ClaimResult, deadline: float
 ) -> ClaimResult:
     """Induction may reach `ensures` from a state that no run does, if no run ever ends."""
@@ -56,7 +26,7 @@ def _unless_endless(
     if sweep.broken_at:
         return result
     reason = "no run that was tried reaches `ensures`. Show that the loops end with `decreases`"
-    return replace(result, verdict="unknown", reason=reason)
+    return replace(result, verdict="unknown", reason=reason, is_provable=False)
 
 
 def _proves_real_runs_fine(verifier: Verifier, whole: Definition, deadline: float) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from approxcheck.analyses.diagnosis import verify_and_diagnose
+from approxcheck.analyses.verdict import verify_and_diagnose
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Contract

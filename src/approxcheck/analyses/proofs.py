@@ -2,7 +2,7 @@
 
 import time
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
 
@@ -11,6 +11,7 @@ from approxcheck.basics.clock import by_deadline
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
+from approxcheck.core.walk import objective_calls
 from approxcheck.data.results import TIMED_OUT, ClaimResult, Gap, ObligationResult
 from approxcheck.language.declarations.loader import cited_lemma
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
@@ -31,9 +32,31 @@ def unproved(result: ClaimResult) -> ClaimResult:
     return replace(result, obligations=obligations, proved=False)
 
 
+def as_proved(result: ClaimResult, proof: ClaimResult) -> ClaimResult:
+    """A proof settles what the bounded check has left open. It may be of the claim with more
+    invariants, and then mends those that were too weak.
+    """
+    own = (each for each in proof.obligations if each.kind == "hint" or each.note == UNCONFIRMED)
+    settled = (
+        ObligationResult(x.key, x.kind, x.label, "valid", proved=True) for x in result.obligations
+    )
+    return replace(
+        result,
+        verdict="verified",
+        obligations=(*settled, *own),
+        finished=dict(result.bounds),
+        diagnosis=None,
+        real_failure=None,
+        reason="",
+        partial=False,
+        proved=True,
+    )
+
+
 class Prover:
-    def __init__(self, verifier: Verifier, deadline: float) -> None:
-        self.verifier, self.deadline = verifier, deadline
+    def __init__(self, verifier: Verifier, deadline: float, explains: bool = True) -> None:
+        """It may leave the open goals unexplained, which is quicker."""
+        self.verifier, self.deadline, self.explains = verifier, deadline, explains
         self._attempts = ChainMap({}, verifier.attempts)
         self._has_timed_out = False
         self._hinted = cache(lambda claim: hints.read(claim, deadline + GRACE))
@@ -49,6 +72,11 @@ class Prover:
         if not result.proved:
             return result
         call = Problem(claim, (), self.verifier.settings).pack(), claim.bounds
+        if result.verdict != "verified":  # So its translation has not been checked yet.
+            valid = (replace(x, status="valid", reason="") for x in result.obligations)
+            result = replace(result, obligations=tuple(valid), finished=dict(result.bounds))
+            result = replace(result, verdict="verified", reason="")
+            result = self.verifier.compared_with_python(result, (*call, True), self.deadline)
         return self.verifier.spot_checked(result, spot_check_proof, [call], self.deadline)
 
     def _upgraded(self, claim: Definition, verified: ClaimResult) -> ClaimResult:
@@ -68,7 +96,7 @@ class Prover:
                 return _with_false_step(verified, hinted, step)
             steps.append(step)
         results = [*verified.obligations, *steps]
-        gaps = self._explained(claim, gaps, [each.key for each in results])
+        gaps = self._explained(claim, gaps, [x.key for x in results]) if self.explains else gaps
         if self.verifier.settings.cross_check:
             doubted = self._unconfirmed(claim)
             results = [replace(x, note=UNCONFIRMED) if x.key in doubted else x for x in results]
@@ -166,9 +194,14 @@ def _a_little_before(deadline: float) -> float:
     return deadline - min(_SHARE_KEPT * max(deadline - time.monotonic(), 0), _MOST_SECONDS_KEPT)
 
 
-def _name(claim: Definition) -> tuple[Span, tuple[str, ...]]:
-    """Its bounds make no difference to a proof."""
-    return claim.span, claim.dropped
+def _name(claim: Definition) -> Hashable:
+    """Its bounds make no difference to a proof. Lines that were added to its text do."""
+    texts = (claim.module.source, *(each.span.source for each in claim.loops))
+    return claim.span, claim.dropped, frozenset(each.lines for each in texts), tuple(_ratios(claim))
+
+
+def _ratios(claim: Definition) -> Iterator[str]:
+    return (each.span.text for each in objective_calls(*claim.body))
 
 
 def _leaning_on(steps: list[Key]) -> str:

@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from approxcheck.analyses.diagnosis import verify_and_diagnose
 from approxcheck.analyses.needed import Needs, find_needed
 from approxcheck.analyses.ratio.worst import Ratios, find_ratios, has_objective
-from approxcheck.analyses.repair.proposals import Repair, find_repair
+from approxcheck.analyses.repair import Repair, find_repair
+from approxcheck.analyses.verdict import verify_and_diagnose
 from approxcheck.api.showing import Result, shown
 from approxcheck.basics.errors import ApproxcheckError, UsageError
 from approxcheck.catalog.targets import bundled_path
@@ -81,13 +81,15 @@ class Claim:
         jobs: int | None = None,
         hunt: float | None = None,
         seed: int | None = None,
+        prove: bool | None = None,
         **bounds: int,
     ) -> Ratios:
-        """The worst ratio over all real runs within the bounds."""
+        """The worst ratio over all real runs within the bounds, and maybe the least proved."""
         if not has_objective(self.definition):
             problem = "has no `ensures` made with `minimizes` or `maximizes`"
             raise UsageError(f"{self.name} {problem}.")
-        return self._do(find_ratios, Settings(timeout), jobs, bounds, {"hunt": hunt, "seed": seed})
+        options = {"hunt": hunt, "seed": seed, "prove": prove}
+        return self._do(find_ratios, Settings(timeout), jobs, bounds, options)
 
     def needed(
         self, *, timeout: float = DEFAULT_TIMEOUT, jobs: int | None = None, **bounds: int
@@ -98,7 +100,7 @@ class Claim:
     def repair(
         self, *, timeout: float = DEFAULT_TIMEOUT, jobs: int | None = None, **bounds: int
     ) -> Repair:
-        """Conjuncts that mend a weak invariant."""
+        """The invariants and measures that its loops lack."""
         return self._do(find_repair, Settings(timeout), jobs, bounds, {})
 
     def _do(

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from approxcheck.analyses.needed import Needs
 from approxcheck.analyses.ratio.worst import Ratios
-from approxcheck.analyses.repair.proposals import Repair
+from approxcheck.analyses.repair import Repair
 from approxcheck.data.results import ClaimResult
 from approxcheck.report import analyses, html, terminal
 

@@ -12,7 +12,6 @@ from approxcheck.catalog.targets import select
 from approxcheck.cli.output import progress
 from approxcheck.core.claims import Definition
 from approxcheck.core.shortcuts import ALL, NONE, Shortcut
-from approxcheck.obligations.sizes import show_sizes
 from approxcheck.solve.pool import Pool
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
@@ -64,6 +63,6 @@ class Session:
             for position, claim in enumerate(self.claims, 1):
                 title = f"[{position}/{len(self.claims)}] {claim.name}"
                 with progress(title) as show:
-                    verifier.on_progress = lambda sizes: show(show_sizes(sizes))
+                    verifier.on_progress = show
                     result = work(verifier, claim)
                 yield result

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from approxcheck.analyses.diagnosis import verify_and_diagnose
+from approxcheck.analyses.verdict import verify_and_diagnose
 from approxcheck.basics.errors import UsageError
 from approxcheck.basics.files import is_same_file, write_text
 from approxcheck.cli.output import say

@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 import watchfiles
 
 from approxcheck.analyses import hints
-from approxcheck.analyses.diagnosis import verify_and_diagnose
 from approxcheck.analyses.fingerprints import fingerprint
+from approxcheck.analyses.verdict import verify_and_diagnose
 from approxcheck.basics.errors import ApproxcheckError, InternalError, UsageError
 from approxcheck.basics.files import write_text
 from approxcheck.catalog.targets import spec_files

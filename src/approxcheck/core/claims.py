@@ -32,6 +32,8 @@ class Definition:
     sources: tuple[Source, ...] = field(repr=False)
     dropped: tuple[str, ...] = ()  # The labels of the invariants that it goes without.
     whole: "Definition | None" = field(default=None, repr=False)  # The claim with them all.
+    # If `body` has helpers in the place of their calls: the body with the calls.
+    with_calls: Block | None = field(default=None, repr=False)
 
     @property
     def sorts(self) -> list[str]:

@@ -10,7 +10,7 @@ each one that misses a new kind.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, dataclass_transform
+from typing import Any, Literal, dataclass_transform
 
 from approxcheck.core.source import Span
 from approxcheck.core.types import ListType, Scalar, SortType, Type, has_key_order, is_ordered
@@ -280,6 +280,14 @@ class Loop(Placed):
     walk: Walk | None
 
 
+class Readable(Node):
+    """What a loop's invariants can read, as the function that has the loop spells it."""
+
+    names: Mapping[str, str]  # The variable that each name stands for.
+    visited: Expr | None  # What `visited()` gives.
+    module: Any  # The helpers and constants, which only `language` reads.
+
+
 class While(Loop):
     """A `while` loop, or a `for` loop with contracts."""
 
@@ -289,6 +297,7 @@ class While(Loop):
     ghosts: frozenset[str]
     inductive: bool
     tested: tuple[str, ...]  # The variables defined where its test is false.
+    readable: Readable
     targets: tuple[str, ...] = ()  # Of the `for` loop, which its invariants cannot read.
 
 
@@ -328,6 +337,8 @@ class Helper(Placed):
     is_recursive: bool = False
     read_late: tuple[str, ...] = ()  # The captured variables that the generator it returns reads.
     is_lemma: bool = False  # It states the lemma at its span, for a hint.
+    # The body with the contracts of its loops, if it has any. It takes the place of a claim's call.
+    with_contracts: Block | None = None
 
 
 class Constant(Node):

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from approxcheck.basics.errors import UsageError, nearest
 from approxcheck.core.claims import MAX_BOUND, Definition
-from approxcheck.core.hazards import can_fail
 from approxcheck.core.nodes import Block, Contract, For, If, Statement, While
-from approxcheck.core.source import Span
+from approxcheck.core.walk import statements
 
 
 def invariants(claim: Definition) -> list[Contract]:
@@ -16,8 +15,13 @@ def invariants(claim: Definition) -> list[Contract]:
 
 
 def rewrite_loops(claim: Definition, change: Callable[[While], While]) -> Definition:
+    return replace(claim, body=_with_loops_changed(claim.body, change))
+
+
+def _with_loops_changed(whole: Block, change: Callable[[While], While]) -> Block:
     def block(body: Block) -> Block:
-        return tuple(map(statement, body))
+        has_loops = any(isinstance(each, While) for each in statements(body))
+        return tuple(map(statement, body)) if has_loops else body
 
     def statement(old: Statement) -> Statement:
         match old:
@@ -29,13 +33,17 @@ def rewrite_loops(claim: Definition, change: Callable[[While], While]) -> Defini
                 return replace(change(old), body=block(old.body), otherwise=block(old.otherwise))
         return old
 
-    return replace(claim, body=block(claim.body))
+    return block(whole)
 
 
 def without_proof(claim: Definition) -> Definition:
     """The algorithm and its `ensures` alone, with every loop unrolled."""
-    return rewrite_loops(
-        claim, lambda loop: replace(loop, invariants=(), measure=None, inductive=False)
+    return replace(claim, body=without_loop_contracts(claim.body))
+
+
+def without_loop_contracts(body: Block) -> Block:
+    return _with_loops_changed(
+        body, lambda loop: replace(loop, invariants=(), measure=None, inductive=False)
     )
 
 
@@ -61,23 +69,6 @@ def without(claim: Definition, unwanted: Collection[str]) -> Definition:
     fewer = drop(claim, [each for each in invariants(claim) if each.label in unwanted])
     whole = claim.whole or (claim if unwanted else None)
     return replace(fewer, dropped=(*claim.dropped, *unwanted), whole=whole)
-
-
-def extend(claim: Definition, added: Collection[tuple[Span, Contract]]) -> Definition:
-    """The claim with more invariants on the loops at the given places.
-
-    One that can raise goes last, where it may rely on the others; the rest go first.
-    """
-
-    def change(loop: While) -> While:
-        new = [each for span, each in added if span == loop.span]
-        last = [each for each in new if can_fail(each.test)]
-        first = [each for each in new if each not in last]
-        own = [each for each in loop.invariants if each.implicit]
-        written = [each for each in loop.invariants if not each.implicit]
-        return replace(loop, invariants=(*own, *first, *written, *last))
-
-    return rewrite_loops(claim, change)
 
 
 def with_bounds(claim: Definition, bounds: Mapping[str, int]) -> Definition:

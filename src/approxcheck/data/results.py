@@ -216,6 +216,32 @@ class ObligationResult:
 
 
 @dataclass(frozen=True)
+class Stuck:
+    """A state at a loop's head that meets all invariants that were found, and still fails."""
+
+    goal: str
+    inputs: State
+    state: State
+
+
+@dataclass(frozen=True)
+class FoundLine:
+    loop: Span
+    text: str  # Such as `invariant(F <= E)`.
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """What the search for invariants and measures has come to."""
+
+    outcome: Literal["proved", "verified", "not enough", "stopped"]
+    lines: tuple[FoundLine, ...] = ()  # Unless they are enough, they are only what was established.
+    left_open: tuple[str, ...] = ()  # If they verify: the obligations that have no proof.
+    stuck: Stuck | None = None
+    reason: str = ""  # Why it stopped.
+
+
+@dataclass(frozen=True)
 class ClaimResult:
     name: str
     verdict: Verdict
@@ -237,6 +263,15 @@ class ClaimResult:
     hunted: Hunted | None = None
     beyond_bounds: bool = False  # The real failure is, and the obligations tell of the bounds.
     proved: bool | None = None  # For all sizes, if that was asked.
+    discovery: Discovery | None = None
+    # No run fails and some reach `ensures`, so only a proof is missing, whatever the verdict is.
+    is_provable: bool = False
+
+    @property
+    def found(self) -> tuple[FoundLine, ...]:
+        """The invariants and measures with which it is proved, or at least verified."""
+        search = self.discovery
+        return search.lines if search and search.outcome in ("proved", "verified") else ()
 
     @property
     def as_expected(self) -> bool:

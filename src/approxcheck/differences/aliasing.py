@@ -70,12 +70,10 @@ class _Summary:
 def differences(claim: Definition) -> list[Difference]:
     """One for each place that makes a change."""
     found: dict[Span, Difference] = {}
-    (follower := _Follower(found, {})).block(claim.body)
-    for constant in dict.fromkeys(
-        x.constant for x in reachable(*claim.body) if type(x) is n.Global
-    ):
+    (follower := _Follower(found, {})).block(body := claim.with_calls or claim.body)
+    for constant in dict.fromkeys(x.constant for x in reachable(*body) if type(x) is n.Global):
         follower.read(constant.value)
-    updates = (x for x in reachable(*claim.body) if isinstance(x, n.Update) and x.kind == "mutates")
+    updates = (x for x in reachable(*body) if isinstance(x, n.Update) and x.kind == "mutates")
     found |= {x.span: replace(found[x.span], is_refused=True) for x in updates if x.span in found}
     return sorted(found.values(), key=lambda each: (each.change.line, each.change.column))
 
@@ -92,7 +90,7 @@ def names_out_of_date(body: n.Block, parameters: Mapping[str, Type]) -> set[str]
 def stale_at_the_end(claim: Definition) -> set[str]:
     """The variables that Python may have changed through another name, with nothing to show it."""
     follower = _Follower({}, {})
-    follower.block(claim.body)
+    follower.block(claim.with_calls or claim.body)
     return {name for name, _ in (follower.now | follower.returned).stale}
 
 

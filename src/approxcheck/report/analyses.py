@@ -1,5 +1,6 @@
 """The results of `ratio`, `needed`, `repair`, `inspect` and `run` as lines of text."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -7,7 +8,7 @@ from approxcheck.analyses.inspection import Inspection
 from approxcheck.analyses.needed import Needs
 from approxcheck.analyses.ratio.brackets import Bracket
 from approxcheck.analyses.ratio.worst import Ratios
-from approxcheck.analyses.repair.proposals import Repair
+from approxcheck.analyses.repair import Repair
 from approxcheck.basics.printing import style
 from approxcheck.data.results import WorstRun
 from approxcheck.data.values import show
@@ -47,6 +48,13 @@ def worst_instance(found: Ratios) -> tuple[str, WorstRun] | None:
     return f"{'An instance' if worst.unbounded else which}{phrases.at(run.sizes)}", run
 
 
+def proved_ratio(found: Ratios) -> str:
+    if found.proved_within is None:
+        return "no ratio was proved for all sizes."
+    more = ", and tight: the instance below attains it" if found.is_tight else ""
+    return f"a ratio of {found.proved_within} is proved for all sizes{more}."
+
+
 def ratios(found: Ratios, verbose: bool = False) -> Lines:
     claim, worst, rows = found.claim, found.overall, ratio_rows(found, verbose)
     figure = style(bracket(worst), bold=True)
@@ -55,6 +63,9 @@ def ratios(found: Ratios, verbose: bool = False) -> Lines:
         yield f"  warning: {phrases.FAILING_RUNS}"
     width = max((len(row[0]) for row in rows), default=0)
     yield from (f"  {sizes:{width}}  {known}" for sizes, known, _ in rows)
+    if found.proof:
+        yield f"  {style('proof', bold=True)}: {proved_ratio(found)}"
+        yield from terminal.found_lines(found.proof.found, "found")
     if instance := worst_instance(found):
         title, run = instance
         yield ""
@@ -94,15 +105,16 @@ def repair(found: Repair) -> Lines:
     baseline = found.baseline
     within = phrases.within(baseline.bounds)
     yield f"{baseline.name}  {baseline.diagnosis or baseline.verdict}  {within}"
-    if not found.proposals:
-        outcome = "Nothing to repair" if baseline.verdict == "verified" else "Found none to add"
-        yield f"  {outcome}: {found.reason}."
+    if not found.found:
+        search = found.discovery if found.discovery and found.discovery.stuck else None
+        is_fine = baseline.verdict == "verified" and not search
+        yield f"  {'Nothing to repair' if is_fine else 'Found none to add'}: {found.reason}."
+        yield from terminal.discovery(replace(search, lines=())) if search else ()
         return
-    for (loop, first), lines in groupby(found.proposals, lambda each: (each.loop, each.goes_first)):
-        yield f"  Add {'above' if first else 'below'} the invariants of the loop at {loop}:"
-        indent = " " * (loop.column + 3)
-        yield from (style(f"{indent}invariant({each.text})", fg="green") for each in lines)
-    yield f"  With {'these' if found.proposals[1:] else 'this'}, it is verified {within}."
+    for loop, lines in groupby(found.found, lambda each: each.loop):
+        yield f"  Add at the top of the loop at {loop}:"
+        yield from (style(" " * (loop.column + 3) + each.text, fg="green") for each in lines)
+    yield f"  With {'these' if found.found[1:] else 'this'}, it is verified {within}."
 
 
 def inspection(found: Inspection) -> Lines:

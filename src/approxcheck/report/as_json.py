@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Return
+from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
 from approxcheck.data.json_values import to_json
 from approxcheck.data.results import (
@@ -14,6 +15,8 @@ from approxcheck.data.results import (
     Choice,
     ClaimResult,
     Counterexample,
+    Discovery,
+    FoundLine,
     Gap,
     ObligationResult,
     Rival,
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
     from approxcheck.analyses.needed import Needs
     from approxcheck.analyses.ratio.brackets import Bracket
     from approxcheck.analyses.ratio.worst import Ratios
-    from approxcheck.analyses.repair.proposals import Repair
+    from approxcheck.analyses.repair import Repair
     from approxcheck.replay.counterexamples.execution import Execution
 
 FORMAT = 1
@@ -58,6 +61,7 @@ def claim(result: ClaimResult) -> Data:
     }
     if result.proved is not None:
         data["proved"] = result.proved
+        data |= _discovery(result.span.source, result.found, result.discovery)
     if result.real_failure:
         data["run"] = obligation(result.real_failure)
     if result.beyond_bounds:
@@ -68,6 +72,25 @@ def claim(result: ClaimResult) -> Data:
     if result.verdict == "failed":  # So that `inspect` can replay it whatever becomes of the files.
         data["sources"] = {source.name: source.text for source in result.sources}
     return data
+
+
+def _lines(lines: Iterable[FoundLine], home: Source) -> list[Data]:
+    def place(loop: Span) -> Data:
+        return {"loop_line": loop.line} | (
+            {} if loop.source == home else {"file": loop.source.name}
+        )
+
+    return [{**place(each.loop), "text": each.text} for each in lines]
+
+
+def _discovery(home: Source, found: Sequence[FoundLine], search: Discovery | None) -> Data:
+    data: Data = {"found": _lines(found, home)}
+    if search and search.outcome == "verified" and search.left_open:
+        data["open_despite_found"] = list(search.left_open)
+    if search and (stuck := search.stuck):
+        states = {"inputs": _state(stuck.inputs, {}), "state": _state(stuck.state, {})}
+        data |= {"established": _lines(search.lines, home), "stuck": {"goal": stuck.goal, **states}}
+    return data | ({"search_stopped": search.reason} if search and search.reason else {})
 
 
 def obligation(result: ObligationResult) -> Data:
@@ -199,6 +222,7 @@ def ratios(found: "Ratios") -> Data:
         "has_failing_runs": found.overall.has_failing_runs,
         "by_size": [{"sizes": sizes, **_bracket(known)} for sizes, known in found.by_size],
         "instance": run and _instance(run, types),
+        **_proved_ratio(found),
         **(
             {
                 "hunted": [
@@ -210,6 +234,13 @@ def ratios(found: "Ratios") -> Data:
             else {}
         ),
     }
+
+
+def _proved_ratio(found: "Ratios") -> Data:
+    if not found.proof:
+        return {}
+    lines = _lines(found.proof.found, found.claim.span.source)
+    return {"proved_within": to_json(found.proved_within), "tight": found.is_tight, "found": lines}
 
 
 def _instance(run: WorstRun, types: Types) -> Data:
@@ -252,6 +283,7 @@ def repair(found: "Repair") -> Data:
             {"loop_line": each.loop.line, "where": "above" if each.goes_first else "below"}
             for each in found.proposals
         ],
+        **_discovery(found.baseline.span.source, found.found, found.discovery),
         "reason": found.reason or None,
     }
 

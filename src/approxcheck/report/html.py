@@ -44,6 +44,7 @@ def _templates() -> Environment:
     templates.globals.update(
         analyses=analyses,
         phrases=phrases,
+        terminal=terminal,
         show=show,
         plain=plain,
         Painter=Painter,

@@ -78,7 +78,7 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
     notes = [each for each in result.obligations if each.note]
     lines += [("note", f"{obligation(each)}: {each.note}") for each in notes]
     lines += [("warning", each) for each in result.warnings]
-    if result.proved is False and result.verdict == "verified":
+    if result.proved is False and result.verdict == "verified" and not result.found:
         done, count = sum(x.proved is True for x in result.obligations), len(result.obligations)
         lines.append(("proof", f"{done} of {count} obligations hold for all sizes"))
     return lines

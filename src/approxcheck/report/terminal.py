@@ -2,13 +2,16 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
+from itertools import groupby
 
 from approxcheck.basics.printing import style
-from approxcheck.core.source import Span
+from approxcheck.core.source import Span, short_path
 from approxcheck.data.results import (
     Blame,
     ClaimResult,
     Counterexample,
+    Discovery,
+    FoundLine,
     ObligationResult,
     Step,
     Weighed,
@@ -54,7 +57,9 @@ def details(result: ClaimResult, verbose: bool = False) -> Lines:
         yield f"  {status}  {phrases.obligation(each)}, line {each.line}{reason}"
     if unknown[_MOST_UNKNOWN:] and not verbose:
         yield f"  and {len(unknown) - _MOST_UNKNOWN} more that are unknown (-v shows them)"
-    yield from _open_goals(result.left_open, verbose)
+    is_told = result.discovery and (result.discovery.lines or result.discovery.stuck)
+    yield from _open_goals(result.left_open if verbose or not is_told else (), verbose)
+    yield from discovery(result.discovery) if result.discovery else ()
     failures = phrases.shown_failures(result)
     in_full = len(failures) if verbose or not (result.as_expected or result.real_failure) else 1
     for each in failures[:in_full]:
@@ -65,6 +70,27 @@ def details(result: ClaimResult, verbose: bool = False) -> Lines:
     yield from (f"  {each.span}: {phrases.failure(each)} too (-v shows it)" for each in others)
     if failures:
         yield ""
+
+
+def found_lines(lines: Sequence[FoundLine], heading: str) -> Lines:
+    for loop, own in groupby(lines, lambda each: each.loop):
+        yield f"  {heading} for the loop at {short_path(loop.source.path)}:{loop.line}:"
+        yield from (style(f"    {each.text}", fg="green") for each in own)
+
+
+def discovery(search: Discovery) -> Lines:
+    yield from found_lines(search.lines, "established" if search.stuck else "found")
+    if search.outcome == "verified" and search.lines:
+        yield "  With these it is verified within the bounds, but the proof stays open:"
+        yield from (f"    {each}" for each in search.left_open)
+    if stuck := search.stuck:
+        yield f"  No invariants were found that show `{stuck.goal}`."
+        if stuck.state:
+            yield f"  It fails from this state{', which meets those lines' * bool(search.lines)}:"
+            yield from section("inputs", bindings(stuck.inputs))
+            yield from section("state", bindings(stuck.state))
+    if search.reason:
+        yield f"  The search for invariants stopped: {search.reason}."
 
 
 def _open_goals(left: Sequence[ObligationResult], verbose: bool) -> Lines:

@@ -116,7 +116,11 @@ class Pool:
                 worker.stop()
 
     def run(
-        self, job: Job, calls: Sequence[tuple[object, ...]], deadline: float
+        self,
+        job: Job,
+        calls: Sequence[tuple[object, ...]],
+        deadline: float,
+        on_item: Callable[[Any], None] = lambda item: None,
     ) -> list[list[Any]]:
         """For each call, the items that the job gave before it ended or time ran out."""
         results: list[list[Any]] = [[] for _ in calls]
@@ -131,6 +135,7 @@ class Pool:
                 for worker, message in self.messages(deadline):
                     if worker.busy:
                         results[running[worker]].append(message)
+                        on_item(message)
                     else:
                         del running[worker]
         finally:

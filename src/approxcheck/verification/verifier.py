@@ -1,13 +1,12 @@
 """Verifies one claim: sweep the sizes, then make each counterexample plain."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from approxcheck.basics.clock import by_deadline
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
-from approxcheck.core.source import Span
 from approxcheck.core.types import DictType, Made
 from approxcheck.data.results import (
     CUT_SHORT,
@@ -42,12 +41,12 @@ class Verifier:
         self,
         pool: Pool,
         settings: Settings,
-        on_progress: Callable[[Sizes], None] = lambda sizes: None,
+        on_progress: Callable[[str], None] = lambda doing: None,
     ) -> None:
         self.pool, self.settings, self.on_progress = pool, settings, on_progress
         self._limit = 0.0
         # What the prover left open of each claim so far, so that a lemma is proved only once.
-        self.attempts: dict[tuple[Span, tuple[str, ...]], Mapping[Key, Gap]] = {}
+        self.attempts: dict[Hashable, Mapping[Key, Gap]] = {}
 
     def deadline(self, kept: float = 0) -> float:
         """Starts the clock for a claim. `kept` seconds of `--timeout` are left for later work."""
@@ -88,10 +87,12 @@ class Verifier:
             reason = why_unfinished  # The sizes finished say where.
         unreached = [place.span for place in places[2:] if reaches[place] is False]
         warnings = [f"{span}: {blocks[span]} within the bounds" for span in unreached]
+        is_provable = verdict in ("verified", "unknown") and reaches[places[1]] is True
         try:
             until = max(deadline, time.monotonic() + _CHECK_GRACE)
             warnings += by_deadline(until, lambda: _unlike_python(claim, results))
         except TooLarge:
+            is_provable = False
             if verdict == "verified":
                 verdict, reason = "unknown", f"{TIMED_OUT} while following names for one object"
         if reason == TIMED_OUT:
@@ -117,6 +118,7 @@ class Verifier:
             reason=reason,
             partial=is_partial(claim),
             ranges=tuple(ranges_of(claim, bounds)),
+            is_provable=is_provable,
             warnings=() if verdict == "vacuous" else tuple(warnings),
         )
         try:
@@ -124,8 +126,7 @@ class Verifier:
                 if verdict == "verified":
                     outcomes = (x for row in sweep.rows for x in row.outcomes.values())
                     call = sweep.packed, bounds, not any(x.poor_witness for x in outcomes)
-                    halves = [(*call, False), (*call, True)]
-                    result = self.spot_checked(result, spot_check, halves, deadline)
+                    result = self.compared_with_python(result, call, deadline)
                 plainest = self._plainest(sweep, dict(enumerate(results)), deadline)
                 return replace(result, obligations=tuple(plainest.values()))
         except KeyboardInterrupt:
@@ -146,12 +147,18 @@ class Verifier:
             sizes,
             deadline,
             first_failure_only=first_failure_only,
-            on_progress=self.on_progress,
+            on_progress=lambda sizes: self.on_progress(show_sizes(sizes)),
         ).run()
 
     def _cause(self, sweep: Sweep, obligations: Sequence[Obligation], bounds: Sizes) -> str:
         cause = time_outs.cause(sweep, obligations, bounds, GRACE)
         return f". {cause}." if cause else ""
+
+    def compared_with_python(
+        self, result: ClaimResult, call: tuple[bytes, Sizes, bool], deadline: float
+    ) -> ClaimResult:
+        """One worker takes inputs within the bounds, and another those past them."""
+        return self.spot_checked(result, spot_check, [(*call, False), (*call, True)], deadline)
 
     def spot_checked(
         self, result: ClaimResult, check: Job, calls: Sequence[tuple[object, ...]], deadline: float

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from approxcheck.analyses.ratio.brackets import Bracket
+from approxcheck.analyses.ratio.least_proved import ProvedRatio, least_proved
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Contract, Return
 from approxcheck.core.source import refuse
@@ -17,6 +18,8 @@ from approxcheck.obligations.sizes import Sizes, every_size
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import GRACE, Verifier
 
+_SHARE_BEFORE_PROOFS = 0.2
+
 
 @dataclass(frozen=True)
 class Ratios:
@@ -24,6 +27,20 @@ class Ratios:
     by_size: tuple[tuple[Sizes, Bracket], ...]
     overall: Bracket
     hunted: tuple[WorstRun, ...] = ()  # Larger runs, each worse than all before it.
+    proof: ProvedRatio | None = None  # If one was asked for.
+
+    @property
+    def reached(self) -> Fraction | None:
+        """The largest ratio that some run has."""
+        return self.hunted[-1].rival.ratio if self.hunted else self.overall.low
+
+    @property
+    def proved_within(self) -> Fraction | None:
+        return self.proof.within if self.proof else None
+
+    @property
+    def is_tight(self) -> bool:
+        return self.proved_within is not None and self.proved_within == self.reached
 
     @property
     def rises(self) -> list[tuple[Sizes, Bracket]]:
@@ -38,7 +55,7 @@ class Ratios:
 
     @property
     def exit_status(self) -> int:
-        return 3 if self.overall.doubt and not self.overall.unbounded else 0
+        return 3 if self.overall.doubt and not (self.overall.unbounded or self.is_tight) else 0
 
 
 def has_objective(claim: Definition) -> bool:
@@ -52,7 +69,22 @@ def has_objective(claim: Definition) -> bool:
 
 
 def find_ratios(verifier: Verifier, claim: Definition) -> Ratios:
-    deadline, pool = verifier.deadline(), verifier.pool
+    """Under `--prove`, the bounded search gets a share of the time, and the proofs the rest."""
+    settings, end = verifier.settings, time.monotonic() + verifier.settings.seconds
+    kept = (1 - _SHARE_BEFORE_PROOFS) * settings.timeout if settings.prove else 0
+    found = _within_bounds(verifier, claim, verifier.deadline(kept))
+    if not settings.prove:
+        return found
+    if found.overall.unbounded or found.overall.has_failing_runs:
+        return replace(found, proof=ProvedRatio())
+    return replace(
+        found,
+        proof=least_proved(verifier, claim, max(found.reached or Fraction(1), Fraction(1)), end),
+    )
+
+
+def _within_bounds(verifier: Verifier, claim: Definition, deadline: float) -> Ratios:
+    pool = verifier.pool
     packed = Problem(without_proof(claim), (), verifier.settings, real_runs=True).pack()
     rows = every_size(claim)
     found = pool.run(_narrow, [(packed, sizes) for sizes in rows], deadline)

@@ -44,6 +44,9 @@ def _report(
 @options.solving
 @options.as_json
 @options.hunting
+@click.option(
+    "--prove", is_flag=True, help="Then find the least ratio that is proved for all sizes."
+)
 @click.option("--verbose", "-v", is_flag=True, help="List every size, also where nothing rises.")
 @click.option("--html", type=options.FILE, help="Write a page with the worst instances drawn.")
 def ratio(as_json: bool, verbose: bool, html: Path | None, **given: Any) -> None:
@@ -94,8 +97,8 @@ def needed(as_json: bool, **given: Any) -> None:
 @options.solving
 @options.as_json
 def repair(as_json: bool, **given: Any) -> None:
-    """Propose conjuncts that mend a weak invariant. The file is never edited."""
-    from approxcheck.analyses.repair.proposals import find_repair
+    """Propose the invariants and measures that loops lack. The file is never edited."""
+    from approxcheck.analyses.repair import find_repair
     from approxcheck.cli.session import Session
     from approxcheck.report import analyses
     from approxcheck.report import as_json as data

@@ -21,7 +21,11 @@ from approxcheck.cli.output import say
     help="Raise each claim's bounds until this time is used.",
 )
 @options.hunting
-@click.option("--prove", is_flag=True, help="Then try to prove each claim for all sizes.")
+@click.option(
+    "--prove",
+    is_flag=True,
+    help="Prove each claim for all sizes, and find the invariants that it lacks.",
+)
 @click.option("--watch", is_flag=True, help="Check each claim again when it changes.")
 @click.option(
     "--cross-check", is_flag=True, help="Have cvc5 answer every obligation and proof step too."

@@ -18,7 +18,7 @@ from approxcheck.encode.expressions.programs import Program
 from approxcheck.encode.expressions.refinement import Refinement
 from approxcheck.encode.families.heads import Plan
 from approxcheck.encode.families.parameters import any_inputs
-from approxcheck.encode.statements.induction import Induction
+from approxcheck.encode.statements.induction import Arrival, Induction
 from approxcheck.encode.statements.runner import RunPath
 from approxcheck.encode.symbolic.effects import Objective
 from approxcheck.encode.symbolic.features import features_of
@@ -44,7 +44,6 @@ class Encoding(Induction):
         super().__init__(sizes, plan, is_impossible, shortcuts, real_runs)
         self.claim = claim
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
-        self._conclusions: list[tuple[Contract, Term, Env]] = []
         self._given = Refinement(self.universe.largest)
         self.unseen, self._may_prune = plan.unseen, False
         self.chance = Chance(self.choice_variables) if claim.has_means else None
@@ -114,7 +113,8 @@ class Encoding(Induction):
     def every_objective(self) -> list[tuple[Term, Objective]]:
         """`objectives`, with those that a false one would skip and those inside iterations."""
         self.measuring = True
-        judged = [(here, self.judged(each.test, env)[1]) for each, here, env in self._conclusions]
+        ends = [(x.place, x.here, x.env) for x in self.arrivals if isinstance(x.place, Contract)]
+        judged = [(here, self.judged(contract.test, env)[1]) for contract, here, env in ends]
         self.measuring = False
         return [(and_(here, x.alive), goal) for here, x in judged for goal in x.objectives]
 
@@ -162,5 +162,5 @@ class Encoding(Induction):
             self.add(key, and_(here, fault))
         self.add(Key("postcondition", contract.span), all_([here, effects.alive, not_(holds)]))
         self.objectives += [(and_(here, effects.alive), goal) for goal in effects.objectives]
-        self._conclusions.append((contract, here, dict(path.env)))
+        self.arrivals.append(Arrival(contract, here, dict(path.env), len(self.heads)))
         return path

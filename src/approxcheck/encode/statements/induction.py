@@ -51,6 +51,18 @@ class Head:
     guard: Term
     loop: While
     state: Env
+    env: Env  # With the variables that the loop leaves alone.
+
+
+@dataclass(frozen=True, eq=False)
+class Arrival:
+    """Runs get to the head of a loop that is checked by induction, or to an `ensures`."""
+
+    place: While | Contract
+    here: Term
+    env: Env
+    heads: int  # How many of the heads can come before.
+    is_again: bool = False  # They come from the loop's own body.
 
 
 class Induction(Runner):
@@ -66,7 +78,7 @@ class Induction(Runner):
         self.plan, self.is_impossible, self.real_runs = plan, is_impossible, real_runs
         self.failures: dict[Key, list[Failure]] = {}
         self.heads: list[Head] = []
-        self.violations: dict[Contract, list[Term]] = {}  # It is false or raises, as written.
+        self.arrivals: list[Arrival] = []
         self.counters: list[tuple[Term, ...]] = []
 
     def add(self, key: Key, formula: Term, like: Failure = _PLAIN) -> None:
@@ -114,7 +126,7 @@ class Induction(Runner):
         env = states.any_state(made)
         state = {name: env[name] for name in states.names}
         self.effects.assume(made.well_formed)
-        self.heads.append(Head(path.taken, loop, state))
+        self.heads.append(Head(path.taken, loop, state, dict(env)))
         self.features += [features_of(loop.scope[name], state[name]) for name in state]
         refinement = Refinement(self.universe.largest)
         for invariant in loop.invariants:
@@ -122,7 +134,6 @@ class Induction(Runner):
             for key, fault in effects.faults:
                 if key.role in ("range", "depth"):  # A state beyond a limit may well be allowed.
                     self.add(key, self.effects.reached(fault))
-                    self.violations[invariant].append(self.effects.reached(fault))
             self.effects.assume(and_(effects.alive, holds))
             refinement.apply(holds, env, self.effects)
         self.counters += [flags for x, flags in refinement.spelled.items() if x in state.values()]
@@ -133,6 +144,7 @@ class Induction(Runner):
         to be free of errors.
         """
         loop, here, env = states.loop, self.effects.reached(path.taken), dict(path.env)
+        self.arrivals.append(Arrival(loop, here, env, len(self.heads), role == "preservation"))
         others = OtherGhosts(states, env)
         unless_ghosts_work = Failure(
             despite_ghosts=lambda: not_(others.work), in_doubt=lambda: others.may_work_beyond_limits
@@ -148,7 +160,6 @@ class Induction(Runner):
             holds, effects = self.judged(invariant.test, env)
             is_false = all_([here, effects.alive, not_(holds)])
             raises = [(key, and_(here, fault)) for key, fault in effects.faults]
-            self.violations.setdefault(invariant, []).extend([is_false, *(x for _, x in raises)])
             if ghosts_in(loop, invariant):
                 if_false = if_raising = unless_ghosts_work
                 above = and_(plain_above, ghostly_above)

@@ -4,7 +4,7 @@ import ast
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
@@ -88,7 +88,8 @@ class Body(ExpressionLowering):
         self.items: list[Item] = []  # Of the loops around this point, if their bodies change them.
         self.followed: Collection[str] = ()  # The names that stand for any item that they get.
         self.named_items: dict[str, NamedItem] = {}  # By the record that their keys are.
-        self.walked: list[str] = []  # The `visited` of each loop over a set around this point.
+        self.counters: list[Any] = []  # Of the `for` loops with contracts around this point.
+        self.inlines_from: int | None = None  # From this line on, see `inlining`.
         self.ended = False  # The last statement jumped away.
         self.is_cut = False  # Some branch was left out, as the types rule it out.
         self._temporaries = 0

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
@@ -23,7 +23,7 @@ from approxcheck.language.expressions.build import nothing
 from approxcheck.language.expressions.lowering import ExpressionLowering
 from approxcheck.language.functions import bounds, helpers, prelude
 from approxcheck.language.functions.claims import lower_claim
-from approxcheck.language.text import scopes
+from approxcheck.language.text import edits, scopes
 from approxcheck.language.text.names import Alias, Function, Meaning, Module, Word, is_refused
 from approxcheck.language.text.syntax import (
     Located,
@@ -71,7 +71,9 @@ def with_hints(
     found = _Files(texts, plain=plain, only_hint=only).load(path, claim.function)
     whole = variants.without(found.claims[claim.function], claim.dropped)
     sources = tuple(dict.fromkeys(claim.sources + found.sources))
-    return replace(claim, body=whole.body, module=whole.module, sources=sources)
+    return replace(
+        claim, body=whole.body, with_calls=whole.with_calls, module=whole.module, sources=sources
+    )
 
 
 def cited_lemma(hinted: Definition, citation: Helper) -> Definition:
@@ -95,20 +97,36 @@ def with_text_replaced(claim: Definition, old: str, new: str) -> Definition:
     if "\n" in old + new:
         raise UsageError("a replacement must keep the lines as they are. Stay within one.")
     lines[start : node.end_lineno] = body.replace(old, new).split("\n")
-    return _read_again(claim, lines)
+    return _read_again(claim, {source.name: "\n".join(lines)})
 
 
 def with_line_added(claim: Definition, above: int, hint: str) -> Definition:
     """The claim read again with a hint above that line. Its file need not import the word."""
-    lines = list(claim.module.source.lines)
-    lines.insert(above - 1, lines[above - 1].removesuffix(lines[above - 1].lstrip()) + hint)
-    words = [word for word in ("hint", "subsets", "visited") if word not in claim.module.names]
-    return _read_again(claim, [*lines, *(f"from approxcheck import {word}" for word in words)])
+    source = claim.module.source
+    return _read_again(claim, {source.name: edits.with_lines_above(source, {above: [hint]})})
 
 
-def _read_again(claim: Definition, lines: list[str]) -> Definition:
+def with_loop_contracts(claim: Definition, added: Mapping[Span, Sequence[str]]) -> Definition:
+    """The claim read again, with these lines at the top of the loops at those places."""
+    texts, dropped = {}, [f"invariant({label})" for label in claim.dropped]
+    # A label of its own keeps a line from being dropped along with its twin.
+    added = {at: [x[:-1] + ', "added")' if x in dropped else x for x in added[at]] for at in added}
+    for source in dict.fromkeys(each.source for each in added):
+        own = {at.line: lines for at, lines in added.items() if at.source == source}
+        texts[source.name] = edits.with_loop_contracts(source, own)
+    return _read_again(claim, texts)
+
+
+def with_ratio(claim: Definition, calls: Sequence[Span], ratio: str) -> Definition:
+    """The claim read again, with this `within` in some calls of `minimizes` or `maximizes`."""
+    sources = dict.fromkeys(each.source for each in calls)
+    own = {x.name: edits.with_ratio(x, [y for y in calls if y.source == x], ratio) for x in sources}
+    return _read_again(claim, own)
+
+
+def _read_again(claim: Definition, changed_texts: Mapping[str, str]) -> Definition:
     source, name = claim.module.source, claim.function
-    texts = _texts(claim) | {source.name: "\n".join(lines)}
+    texts = {**_texts(claim), **changed_texts}
     changed = _Files(texts).load(Path(source.path), name).claims[name]
     changed = variants.without(changed, claim.dropped)
     return replace(changed, name=claim.name, bounds={**changed.bounds, **claim.bounds})

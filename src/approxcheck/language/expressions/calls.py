@@ -143,8 +143,8 @@ def _callee(context: Context, node: ast.expr) -> tuple[Callee, list[Expr]]:
     match node:
         case ast.Lambda():
             return context.anonymous(node), []
-        case ast.Name("visited") if context.lookup("visited") == Word("visited") and (
-            "visited()" in context.renamed
+        case ast.Name("visited") if context.visited and context.lookup("visited") == Word(
+            "visited"
         ):
             return "visited", []
         case ast.Name(name) if name not in context.variables:
@@ -282,13 +282,11 @@ def _captured(context: Context, function: Function, at: Span) -> dict[str, Expr]
 
 
 def _visited(context: Context, at: Span, has_arguments: bool) -> Expr:
-    if "visited()" not in context.renamed:
-        advice = "Use it in an invariant of a `for` loop over a set."
-        refuse(at, "`visited()` has no meaning here", advice)
-    if has_arguments or not context.renamed["visited()"]:
-        advice = "It takes no arguments. Loop over a dict's keys, or use `enumerate` on a list."
-        refuse(at, "`visited()` belongs to a loop over a set", advice)
-    return context.variable(context.renamed["visited()"], at)
+    if not context.visited:
+        refuse(at, "`visited()` has no meaning here", "Use it in an invariant of a `for` loop.")
+    if has_arguments:
+        refuse(at, "`visited()` takes no arguments", "It stands for the items that are done.")
+    return replace(context.visited, span=at)
 
 
 def _record(

@@ -25,7 +25,7 @@ def as_helper(lemma: Definition) -> n.Helper:
         for name, declared in lemma.parameters.items()
         for premise in _premises(n.Variable(name, type=types[name], span=at), declared)
     ]
-    for statement in lemma.body:
+    for statement in lemma.with_calls or lemma.body:
         match statement:
             case n.Contract("requires" | "ensures" as word, test):
                 body.append(unless(test, word == "requires"))

@@ -27,7 +27,8 @@ class Context(ABC):
         self.module, self.lookup = module, module.lookup
         self.origin = origin  # The place of everything here, if the user did not write it.
         self.variables: Variables = dict(variables)
-        self.renamed: dict[str, str] = {}  # Names, and `visited()`, that stand for other variables.
+        self.renamed: dict[str, str] = {}  # Names that stand for other variables.
+        self.visited: Expr | None = None  # What `visited()` gives here.
         self.eager: set[ast.AST] = set()  # The comprehensions that could be loops.
         self.bags: Collection[ast.AST] = ()  # The list comprehensions whose order nothing sees.
         self.captured: dict[str, frozenset[str]] = {}  # What each stored generator reads.

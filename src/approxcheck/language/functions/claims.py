@@ -87,6 +87,10 @@ def lower_claim(
         module=lowering.module,
         sources=sources,
     )
+    if len(module.noted or ()) == earlier:
+        after_premises = claim.premises[-1].span.end_line + 1 if claim.premises else 0
+        if (whole := helpers.with_calls_inlined(lowering, body, after_premises)) is not body:
+            claim = replace(claim, body=whole, with_calls=body)
     if claim.has_means:  # Induction forgets how likely each state is.
         claim = rewrite_loops(claim, lambda loop: replace(loop, inductive=False))
     if any(isinstance(each, n.Update) and each.kind == "mutates" for each in reachable(*body)):

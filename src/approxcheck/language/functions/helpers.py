@@ -8,6 +8,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core import types as t
 from approxcheck.core.hazards import is_definite, is_draw
 from approxcheck.core.source import Span, refuse
+from approxcheck.core.variants import without_loop_contracts
 from approxcheck.core.walk import (
     changes_in,
     children,
@@ -23,6 +24,7 @@ from approxcheck.language.expressions import build, modules
 from approxcheck.language.expressions.annotations import read_hint
 from approxcheck.language.expressions.flow import is_lazy, read_lazily
 from approxcheck.language.expressions.lowering import ExpressionLowering
+from approxcheck.language.functions.inlining import calls_made_by, has_contracts
 from approxcheck.language.functions.statements import BodyLowering
 from approxcheck.language.text import scopes
 from approxcheck.language.text.names import Function, Module, Word
@@ -46,8 +48,20 @@ class FunctionLowering(BodyLowering):
         is_claim: bool,
         origin: Span | None = None,
     ) -> None:
+        self.around = module
         scope = _scope(node, module, {*parameters, *scopes.variables_of(node)})
         super().__init__(scope, node, parameters, is_claim=is_claim, origin=origin)
+
+    def whole_body(self) -> n.Block:
+        """A helper that can run past its last line returns `None` there."""
+        last, refusals = self.function.body[-1], len(self.module.noted or ())
+        body = self.block(self.function.body)
+        if self.is_claim or self.ended or len(self.module.noted or ()) > refusals:
+            return body
+        if (declared := self.declared_result()) and not isinstance(declared, t.OptionalType):
+            problem = f"`{self.function.name}` can end without a value"
+            self.refuse(last, problem, "End it with `return`.")
+        return body + self.returning(build.none(self.span(last)), self.span(last))
 
     def anonymous(self, node: ast.Lambda) -> Function:
         function = scopes.as_function("lambda", node)
@@ -66,11 +80,22 @@ def lower_body(
     while True:
         lowering = FunctionLowering(module, node, parameters, is_claim=not draft, origin=origin)
         lowering.changes, lowering.followed = draft.changes if draft else (), sorted(followed)
-        body = lowering.block(node.body)
+        body = lowering.whole_body()
         is_final = origin or len(module.noted or ()) > refusals
         if is_final or (wanted := item_names.worth_following(lowering, body)) <= followed:
             return lowering, body
         followed |= wanted
+
+
+def with_calls_inlined(first: FunctionLowering, body: n.Block, from_line: int = 0) -> n.Block:
+    """A second pass, if the body calls a helper whose loops have contracts."""
+    if not any(has_contracts(call) for each in statements(body) for call in calls_made_by(each)):
+        return body
+    again = FunctionLowering(
+        first.around, first.function, first.parameters, is_claim=first.is_claim
+    )
+    again.changes, again.followed, again.inlines_from = first.changes, first.followed, from_line
+    return again.whole_body()
 
 
 def read_function(node: ast.FunctionDef, module: Module) -> Function:
@@ -165,7 +190,8 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
     try:
         for _ in range(_MAX_ROUNDS):
             drafts[key] = draft
-            body, result, changes, read_late = _lower(function, draft, origin)
+            done = _lower(function, draft)
+            body, result, changes = done.body, done.result, done.changes
             if changes != draft.changes:
                 nothing = t.TupleType((t.NEVER, *(draft.parameters[name] for name in changes)))
                 draft = replace(draft, changes=changes, result=nothing)
@@ -178,9 +204,9 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
             draft = replace(draft, result=result)
         else:
             refuse(draft.span, *_GROWING)
-        vars(draft).update(body=body, result=result, read_late=read_late)
+        vars(draft).update(vars(done), result=result)
         if draft.is_recursive and changes:  # Only now can its own calls show what they move.
-            _lower(function, draft, origin)
+            _lower(function, draft)
     finally:
         del drafts[key]
     vars(draft).update(depth=_depth(body, draft.span) + (not origin))
@@ -215,42 +241,55 @@ def _draft(function: Function, given: Mapping[str, t.Type], origin: Span | None)
     )
 
 
-def _lower(
-    function: Function, draft: n.Helper, origin: Span | None
-) -> tuple[n.Block, t.Type, tuple[str, ...], tuple[str, ...]]:
-    """The helper's `body`, `result`, `changes` and `read_late`."""
+def _lower(function: Function, draft: n.Helper) -> n.Helper:
+    """The draft with all that its body shows."""
     node, module = function.node, function.module
     refusals = len(module.noted or ())
     lowering, body = lower_body(module, node, draft.parameters, draft)
-    declared = (
-        node.returns
-        and not isinstance(node.returns, ast.Constant)
-        and read_hint(node.returns, module)
-    )
+    declared = lowering.declared_result()
     if len(module.noted or ()) > refusals:
-        return (n.Return(build.nothing(draft.span), span=draft.span),), t.NEVER, draft.changes, ()
-    if not lowering.ended:
-        if declared and not isinstance(declared, t.OptionalType):
-            advice = "End it with `return`."
-            lowering.refuse(node.body[-1], f"`{node.name}` can end without a value", advice)
-        body += lowering.returning(build.none(end := lowering.span(node.body[-1])), end)
+        return replace(
+            draft,
+            body=(n.Return(build.nothing(draft.span), span=draft.span),),
+            result=t.NEVER,
+            read_late=(),
+        )
     result = t.as_given(declared, t.NEVER) if declared else t.NEVER
     result = t.TupleType((result, *[t.NEVER] * len(draft.changes))) if draft.changes else result
     read_late = set[str]()
     for value in (each.value for each in statements(body) if isinstance(each, n.Return)):
         result = build.common(value.span, result, value.type)
         read_late |= read_lazily(value, lowering.captured)
-    if is_lazy(result) and not origin and any(map(t.function_in, draft.parameters.values())):
+    if (
+        is_lazy(result)
+        and not draft.in_prelude
+        and any(map(t.function_in, draft.parameters.values()))
+    ):
         lowering.refuse(
             node, "a helper that takes a function cannot return a generator", "Return a list."
         )
     changed = {*draft.changes, *_changed(function, body)}
-    return (
-        body or (n.Fail((), span=draft.span),),
-        result,
-        tuple(x for x in draft.parameters if x in changed),
-        tuple(x for x in function.captures if x in read_late),
+    return replace(
+        draft,
+        body=without_loop_contracts(body) or (n.Fail((), span=draft.span),),
+        with_contracts=None if draft.in_prelude else _with_contracts(lowering, body, draft),
+        result=result,
+        changes=tuple(x for x in draft.parameters if x in changed),
+        read_late=tuple(x for x in function.captures if x in read_late),
     )
+
+
+def _with_contracts(lowering: FunctionLowering, body: n.Block, draft: n.Helper) -> n.Block | None:
+    def contracts(block: n.Block) -> list[n.Contract]:
+        every = (each for each in statements(block) if isinstance(each, n.Contract))
+        return [each for each in every if each.word != "assert" and not each.implicit]
+
+    if not draft.is_recursive:
+        return whole if contracts(whole := with_calls_inlined(lowering, body)) else None
+    for each in contracts(body):
+        problem = "the loops of a recursive helper cannot have contracts"
+        refuse(each.span, problem, "Remove this line to have the loop unrolled.")
+    return None
 
 
 def _changed(function: Function, body: n.Block) -> set[str]:

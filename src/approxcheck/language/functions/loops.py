@@ -36,7 +36,7 @@ ARBITRARY_ADVICE = (
 _MAX_ROUNDS = 12
 _NO_ITEM = Unusable(
     "has no value at the loop's head, where the last item may be used up",
-    "Speak of the index that `enumerate` gives, or of `visited()` over a set or a dict.",
+    "Speak of the index that `enumerate` gives, or of `visited()`.",
 )
 
 
@@ -44,9 +44,6 @@ def lower_loop(body: Body, node: ast.While | ast.For) -> Block:
     code = [each for each in node.body if not is_comment(each)]
     head = takewhile(lambda s: body.word_of(s) in ("invariant", "decreases", "hint"), code)
     contracts = [each for each in head if body.word_of(each) != "hint"]
-    if contracts and not body.is_claim:
-        advice = "Move the loop into the claim, or remove this line to have the loop unrolled."
-        body.refuse(contracts[0], "a helper's loop cannot have contracts", advice)
     code = [each for each in code if each not in contracts]
     if isinstance(node, ast.While):
         return (
@@ -129,10 +126,10 @@ def _counted(
     counter = Counter(body, node, header.target, header.source)
 
     def iteration() -> Block:
-        body.loops[-1].step, outer = counter.step_on, body.walked
-        body.walked = [*outer, *counter.renamed.get("visited()", "").split()]
+        body.loops[-1].step, outer = counter.step_on, body.counters
+        body.counters = [*outer, counter]
         block = (*counter.advance(), *rest())
-        body.walked = outer
+        body.counters = outer
         return block if body.ended else (*block, *counter.step_on())
 
     test = lambda: Split(counter.quoted(counter.test), body.variables, dict(body.variables))  # noqa: E731
@@ -170,11 +167,13 @@ def _while(
             contracts.append(n.Contract("invariant", position, label, True, span=counter.span))
             body.variables |= dict.fromkeys(targets, _NO_ITEM)
             body.renamed |= counter.renamed
-        if body.walked and not body.renamed.get("visited()"):
-            body.renamed["visited()"] = body.walked[-1]
+        body.visited = _visited(body.counters, counter)
+        spelled = {x: x for x in usable(body.variables) if x.isidentifier()} | body.renamed
+        readable = n.Readable(spelled, body.visited, body.module)
         for line in lines:
             is_measure = body.word_of(line) == "decreases"
             contracts.append(body.stated("decreases" if is_measure else "invariant", line))
+        body.visited = None
     measures = [each for each in contracts if each.word == "decreases"]
     if len(measures) > 1:
         refuse(measures[1].span, "a loop has one `decreases`", "Combine the measures into one.")
@@ -186,6 +185,7 @@ def _while(
         ghosts=body.ghosts,
         inductive=any(not each.implicit for each in invariants),
         tested=tuple(usable(exhausted)),
+        readable=readable,
         targets=tuple(targets),
         **shared,
     )
@@ -194,6 +194,13 @@ def _while(
             problem = f"induction cannot range over every `{name}`, which is {loop.scope[name]}"
             refuse(loop.test.span, problem, ARBITRARY_ADVICE)
     return loop
+
+
+def _visited(outer: list[Counter], own: Counter | None) -> Expr | None:
+    """Of the innermost loop over a set, or else of the innermost `for` loop."""
+    inward = [*outer, own] if own else outer
+    meant = [each for each in inward if each.is_over_set] or inward
+    return meant[-1].visited(is_in_body=meant[-1] is not own) if meant else None
 
 
 def _settle(

@@ -25,7 +25,8 @@ class Counter:
         self.body, self.loop, self.target, self.span = body, loop, target, source.span
         self.holes = {x: hidden(x, body.span(loop)) for x in ("first", "items", "item", "old")}
         self.setup: list[n.Statement] = []
-        self.renamed = {"visited()": ""}  # How invariants speak of the position.
+        self.renamed: dict[str, str] = {}  # In invariants, the index stands for the position.
+        self.is_over_set = False
         index = None
         match source:
             case n.Apply("range", (start, stop, step)):
@@ -52,7 +53,7 @@ class Counter:
     def _over_set(self, source: Expr) -> None:
         self._set(items=build.as_set(source, self.span))
         self._start("visited", "set()")
-        self.renamed["visited()"] = self.variable
+        self.is_over_set, self.done = True, "at"
         self.test, self.position = "not items <= at", "at <= items"
         self.take, self.step = "choose(items - at)", "at | {item}"
 
@@ -63,12 +64,14 @@ class Counter:
         self.test, self.take, self.step = f"at {below} items", "at", f"at + {by}"
         self.position = f"first {below}= at and (at == first or at - {by} {below} items)"
         self.position += f" and (at - first) % {by} == 0" if by not in (1, -1) else ""
+        self.done = f"list(range(first, at - {by} * {{begun}}, {by}))"
 
     def _over_list(self, items: Expr, index: ast.expr | None) -> None:
         self._set(items=items)
         self._start("next_" + "_".join(roots(index)) if index else "position", "first")
         self.test, self.position = "at < first + len(items)", "first <= at <= first + len(items)"
         self.take, self.step = "items[at - first]", "at + 1"
+        self.done = "items[: at - first - {begun}]"
 
     def _start(self, name: str, value: str) -> None:
         body, bound = self.body, names_bound_inside(self.loop.body)
@@ -90,15 +93,19 @@ class Counter:
         lowering.variables, lowering.renamed = variables, dict(self.holes)
         return lowering.value(ast.parse(text, mode="eval").body)
 
+    def visited(self, is_in_body: bool) -> Expr:
+        """The items that are done. In the body, an index has moved past the current one."""
+        return self.quoted(self.done.format(begun=int(is_in_body)))
+
     def advance(self) -> Block:
         """The start of the body: take the item. An index moves on at once."""
         taken = bind(self.body, self.holes["item"], self.quoted(self.take))
-        moved = () if self.renamed["visited()"] else self._move()
+        moved = () if self.is_over_set else self._move()
         return (taken, *moved, *assign(self.body, [self.target], self.quoted("item"), self.span))
 
     def step_on(self) -> Block:
         """The end of the body. Only now is a set's member done, and inner loops can tell."""
-        return self._move() if self.renamed["visited()"] else ()
+        return self._move() if self.is_over_set else ()
 
     def _move(self) -> Block:
         return (bind(self.body, self.variable, self.quoted(self.step)),)

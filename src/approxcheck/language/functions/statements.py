@@ -14,7 +14,8 @@ from approxcheck.language.expressions import build, operators
 from approxcheck.language.expressions.annotations import ghost_inside, read_hint
 from approxcheck.language.expressions.comprehensions import as_while, counts_on
 from approxcheck.language.expressions.context import hidden
-from approxcheck.language.expressions.flow import AN_ITEM, HOLDS, UNASSIGNED, defined
+from approxcheck.language.expressions.flow import AN_ITEM, HOLDS, UNASSIGNED, defined, usable
+from approxcheck.language.functions.inlining import inlined
 from approxcheck.language.functions.loops import lower_loop
 from approxcheck.language.text.syntax import local_names
 from approxcheck.language.text.vocabulary import CONTRACT_WORDS, UNSUPPORTED_STATEMENTS
@@ -28,14 +29,17 @@ class BodyLowering(EffectLowering):
         for node in nodes:
             if self.ended and self.is_cut:
                 break
-            before, depth = (dict(self.variables), self.items, self.walked), len(self.loops)
+            before, depth = (dict(self.variables), self.items, self.counters), len(self.loops)
             with self.module.going_on():
                 if self.ended:
                     self.refuse(node, "this statement can never run", "Remove it.")
-                lowered += self._statement(node, self.span(node))
+                own = self._statement(node, self.span(node))
+                is_inlined = self.inlines_from is not None and node.lineno >= self.inlines_from
+                lowered += inlined(own, usable(before[0])) if is_inlined else own
                 self.forget_temporaries()
                 continue
-            (self.variables, self.items, self.walked), self.loops = before, self.loops[:depth]
+            (self.variables, self.items, self.counters), self.loops = before, self.loops[:depth]
+            self.visited = None
             self.variables |= dict.fromkeys(local_names([node]), t.NEVER)
             self.ended = False
         return tuple(lowered)
@@ -177,13 +181,13 @@ class BodyLowering(EffectLowering):
         if word == "hint":
             hints = [self.stated("hint", node)] if self.module.reads_hints else []
             return tuple(x for x in hints if self.module.only_hint in (None, x.span))
+        if word in ("invariant", "decreases"):
+            self.refuse(node, f"`{word}` is out of place", "Put it at the top of a loop's body.")
         if not self.is_claim:
             advice = (
                 "Decorate the function with `@algorithm(...)` or `@lemma(...)`, or use `assert`."
             )
             self.refuse(node, f"`{word}` belongs in a claim, but this is a helper", advice)
-        if word in ("invariant", "decreases"):
-            self.refuse(node, f"`{word}` is out of place", "Put it at the top of a loop's body.")
         if node not in self.function.body:
             advice = "Move it out, and write a condition as `not condition or ...`."
             self.refuse(node, f"`{word}` cannot be inside a branch or a loop", advice)
@@ -219,7 +223,7 @@ class BodyLowering(EffectLowering):
                 return ()
             case None:
                 value: Expr = build.none(at)
-            case ast.BoolOp() | ast.BinOp() if self._declared_result() == t.BOOL:
+            case ast.BoolOp() | ast.BinOp() if self.declared_result() == t.BOOL:
                 value = self.condition(node.value)
                 _refuse_numbers(value)
             case _:
@@ -228,7 +232,7 @@ class BodyLowering(EffectLowering):
 
     def returning(self, value: Expr, at: Span) -> Block:
         self.forbid_ghosts(value)
-        declared = self._declared_result()
+        declared = self.declared_result()
         if declared and not t.fits((value := build.for_slot(value, declared)).type, declared):
             problem = f"is declared to return {declared}, but this is {value.type}"
             refuse(
@@ -245,7 +249,7 @@ class BodyLowering(EffectLowering):
         self.ended = True
         return (n.Return(value, span=at),)
 
-    def _declared_result(self) -> t.Type | None:
+    def declared_result(self) -> t.Type | None:
         written = self.function.returns
         if self.is_claim or written is None or isinstance(written, ast.Constant):
             return None

@@ -112,6 +112,13 @@ def _ideas(base: Draft) -> Iterator[Idea]:
         for bound in (x for x in bounds if x.has_sums and x.x.sort == relation.y.sort):
             draft.scaled += new_sums.add_up(draft.query, bound.without_sums(), own)
 
+    def charge_both_sides(draft: Draft) -> None:
+        """Two families may each be compared with the elements that they share."""
+        every = new_sums.relations(base.query, to_members=True)
+        pairs = ((x, y) for y in every for x in base.near if y.x.sort == sums.index_sort(x))
+        for total, relation in islice(pairs, _MOST_OF_A_KIND):
+            new_sums.charge(draft.query, total, relation)
+
     yield lambda _: None
     yield add_up_flat_bounds
     yield lambda draft: new_sums.count_up_to_bounds(draft.query, base.case.denied)
@@ -120,6 +127,7 @@ def _ideas(base: Draft) -> Iterator[Idea]:
     yield from islice((partial(add_up, each) for each in bounds if each.has_sums), _MOST_OF_A_KIND)
     pairs = ((x, y) for x in own for y in relations if y.x.sort == sums.index_sort(x))
     yield from islice((partial(charge, *each) for each in pairs), _MOST_OF_A_KIND)
+    yield charge_both_sides
     yield lambda draft: sums.spell_out(draft.query, base.near, earlier=1)
 
 

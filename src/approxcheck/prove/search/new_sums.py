@@ -193,9 +193,13 @@ def reindex(query: Query) -> None:
                 charge(query, each, Relation(x, y := variable(key.sort), equal(y, key)))
 
 
-def relations(query: Query) -> Iterator[Relation]:
-    """From each "for x there is a y" and each sum under a binder, and then from membership."""
+def relations(query: Query, to_members: bool = False) -> Iterator[Relation]:
+    """From each "for x there is a y" and each sum under a binder, and then from membership. Some
+    sum must go through the y, or with `to_members` through sets of them.
+    """
     sorts, seen = list(dict.fromkeys(map(index_sort, query.sums()))), set[Term]()
+    inner = [each.parts[0] for each in sorts if to_members and each.kind == "set"]
+    sorts = list(dict.fromkeys([*sorts, *inner]))
 
     def found() -> Iterator[Relation]:
         for outer in (*query.sums(), *query.universals):

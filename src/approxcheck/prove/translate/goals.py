@@ -59,6 +59,7 @@ class Goals:
 
     by_key: dict[Key, list[Goal]] = field(default_factory=dict)
     obstacles: dict[Span, str] = field(default_factory=dict)
+    summed_up: set[Span] = field(default_factory=set)  # The loops that need no invariant.
 
 
 def goals_of(claim: Definition, skipped: Collection[Span], follows: Follows) -> Goals:
@@ -74,6 +75,8 @@ def goals_of(claim: Definition, skipped: Collection[Span], follows: Follows) -> 
             if reasons := list(walker.obstacles.values()):
                 walker.give_up(Untranslatable(reasons[0]), *walker.deferred)
             goals.obstacles |= walker.obstacles
+            if not empty:
+                goals.summed_up = walker.summed_up - walker.obstacles.keys()
     return goals
 
 

@@ -7,6 +7,7 @@ from approxcheck.core import nodes as n
 from approxcheck.core.hazards import chooses
 from approxcheck.core.source import Span
 from approxcheck.core.types import SetType
+from approxcheck.core.walk import assigned_in
 from approxcheck.prove.formulas.algebra import and_, not_, or_
 from approxcheck.prove.formulas.terms import FALSE, NOTHING, TRUE, Sort, Term, Untranslatable
 from approxcheck.prove.translate.context import Env, Event, Value
@@ -26,6 +27,7 @@ class Runner(ExpressionEvaluator):
         super().__init__(empty, sorts or {})
         self.skipped = skipped  # The hints that may not be assumed.
         self.obstacles: dict[Span, str] = {}  # What could not be translated, at each place in it.
+        self.summed_up: set[Span] = set()
 
     def call(self, helper: n.Helper, arguments: Env) -> Value:
         if helper.is_recursive:
@@ -92,7 +94,14 @@ class Runner(ExpressionEvaluator):
                 exits.append((taken, Jump(word, dict(env))))
                 return FALSE
             case n.For():
-                return Summary(self, self._block, statement, env).result(env, exits, taken)
+                ends = Summary(self, self._block, statement, env).result(env, exits, taken)
+                if all(
+                    isinstance(env.get(x), Term)
+                    for x in assigned_in((statement,))
+                    if x in statement.joined
+                ):
+                    self.summed_up.add(statement.span)
+                return ends
             case n.While():
                 raise Untranslatable("a `while` loop, or one with invariants, inside a helper")
             case _:

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
-from importlib.util import find_spec
 from itertools import accumulate
 from typing import Any
 
@@ -17,10 +16,6 @@ _ZERO = Fraction(0)
 _ROUNDS = 50
 _FAR = Fraction(10**6)  # Beside an error of 1, more would only cost precision.
 _LARGEST = Fraction(10**19)  # HiGHS takes 1e20 for infinity.
-
-
-def is_installed() -> bool:
-    return find_spec("highspy") is not None
 
 
 def minimize(rows: Sequence[Equation], cost: Vector, unknowns: int) -> tuple[Vector, Vector] | None:

@@ -46,16 +46,11 @@ def minimize(rows: Sequence[Row], cost: Vector, unknowns: int) -> Optimum | None
     if len(rows) * unknowns > _SMALL:
         from approxcheck.replay.linear_programs import highs
 
-        if highs.is_installed():
-            found = highs.minimize(rows, cost, unknowns)
-            if found and certifies(rows, cost, found[1], found[0]):
-                return Optimum(*found)
+        found = highs.minimize(rows, cost, unknowns)
+        if found and certifies(rows, cost, found[1], found[0]):
+            return Optimum(*found)
         if len(rows) * unknowns > _MOST_WITHOUT_HIGHS:
-            raise TooLarge(
-                f"HiGHS finds no exact optimum of this program with {unknowns} unknowns"
-                if highs.is_installed()
-                else f"a program with {unknowns} unknowns needs HiGHS: install approxcheck[highs]"
-            )
+            raise TooLarge(f"HiGHS finds no exact optimum of this program with {unknowns} unknowns")
     optimum = _Tableau(rows, cost, unknowns).solve()
     if optimum and not certifies(rows, cost, optimum.duals, optimum.point):
         raise InternalError("The simplex method's optimum has no certificate.")

@@ -1,0 +1,98 @@
+"""Finds the invariants and measures that a claim lacks, and has them verified or proved."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from approxcheck.analyses.proofs import Prover, unproved
+from approxcheck.basics.clock import by_deadline
+from approxcheck.basics.errors import TooLarge
+from approxcheck.core.claims import Definition
+from approxcheck.core.source import Span, SpecError
+from approxcheck.data.results import LOST, TIMED_OUT, ClaimResult, Discovery, FoundLine
+from approxcheck.discover import jobs
+from approxcheck.discover.protocol import Advice, Line, Proposal
+from approxcheck.language.declarations.loader import with_loop_contracts
+from approxcheck.verification.protocol import Problem
+from approxcheck.verification.verifier import GRACE, Verifier
+
+LOOK_SECONDS = 3.0  # For a bounded check that comes before a proof.
+_MOST_TRIES, _LARGER_SIZE = 4, 5
+
+
+class Finder:
+    """Each try that fails tells the next one which sizes to look at, or what to do without."""
+
+    def __init__(self, verifier: Verifier, claim: Definition, deadline: float) -> None:
+        self.verifier, self.claim, self.deadline = verifier, claim, deadline
+        self.result: ClaimResult | None = None  # Of the claim with the lines that are given back.
+
+    def find(self, wants_proof: bool, opens_every_loop: bool = False) -> Discovery:
+        advice, best = Advice(opens_every_loop=opens_every_loop), None
+        tried = set[tuple[Line, ...]]()
+        for _ in range(_MOST_TRIES):
+            proposal = self._proposal(advice)
+            lines = tuple(FoundLine(each.loop, each.text) for each in proposal.lines)
+            if proposal.obstacle:
+                return best or Discovery("stopped", reason=proposal.obstacle)
+            if proposal.stuck:
+                return best or Discovery("not enough", lines, stuck=proposal.stuck)
+            if proposal.lines in tried:
+                break
+            tried.add(proposal.lines)
+            try:
+                result = self._checked(lines, wants_proof)
+            except (SpecError, TooLarge) as error:
+                return best or Discovery("stopped", reason=getattr(error, "problem", TIMED_OUT))
+            if result.proved or (result.verdict == "verified" and not wants_proof):
+                self.result = result
+                return Discovery("proved" if result.proved else "verified", lines)
+            if result.verdict == "verified" and not best:
+                left = (f'{each.kind} of "{each.label}"' for each in result.left_open)
+                self.result, best = result, Discovery("verified", lines, tuple(left))
+            advice = self._learned(advice, proposal.lines, result)
+        reason = f"the best guesses could not be verified: {result.reason or result.verdict}"
+        return best or Discovery("stopped", reason=TIMED_OUT if result.timed_out else reason)
+
+    def _proposal(self, advice: Advice) -> Proposal:
+        def show(message: object) -> None:
+            if isinstance(message, str):
+                self.verifier.on_progress(message)
+
+        packed = Problem(self.claim, (), self.verifier.settings).pack()
+        (said,) = self.verifier.pool.run(jobs.search, [(packed, advice)], self.deadline, show)
+        if said and isinstance(said[-1], Proposal):
+            return said[-1]
+        return Proposal(obstacle=TIMED_OUT if time.monotonic() >= self.deadline else LOST)
+
+    def _checked(self, lines: Sequence[FoundLine], wants_proof: bool) -> ClaimResult:
+        """The lines are pasted into the spec's text, which is then read like any other."""
+        added: dict[Span, list[str]] = {}
+        for each in lines:
+            added.setdefault(each.loop, []).append(each.text)
+        pasted = by_deadline(self.deadline + GRACE, lambda: with_loop_contracts(self.claim, added))
+        if not wants_proof:
+            return self.verifier.verify(pasted, self.deadline)
+        result = self.verifier.verify(pasted, min(self.deadline, time.monotonic() + LOOK_SECONDS))
+        if result.is_provable:
+            self.verifier.on_progress("proving the invariants")
+            prover = Prover(self.verifier, self.deadline, explains=False)
+            attempt = prover.upgraded(pasted, unproved(result))
+            if attempt.proved or attempt.verdict != "unknown":
+                return attempt
+            gaps = {each.key: each.gap for each in attempt.obligations}
+            result = self.verifier.verify(pasted, (time.monotonic() + self.deadline) / 2)
+            judged = (replace(each, gap=gaps.get(each.key)) for each in result.obligations)
+            result = replace(result, obligations=tuple(judged))
+        return result
+
+    def _learned(self, advice: Advice, lines: Sequence[Line], result: ClaimResult) -> Advice:
+        if failing := [x.counterexample.sizes for x in result.failures if x.counterexample]:
+            return replace(advice, sizes=(*advice.sizes, *failing))
+        labels = [each.span.text for each in result.left_open]
+        blamed = [x for x in lines if x.text.partition("(")[2][:-1] in labels]
+        blamed = blamed or [each for each in lines if each.is_potential]
+        small = dict.fromkeys(self.claim.bounds, 2)
+        larger = tuple(small | {name: _LARGER_SIZE} for name in small)
+        banned = advice.banned.union(*(each.parts[:1] for each in blamed))
+        return replace(advice, banned=banned, sizes=(*advice.sizes, *larger))

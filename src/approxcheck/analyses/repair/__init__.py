@@ -1,1 +1,0 @@
-"""Conjuncts that make a weak invariant inductive."""

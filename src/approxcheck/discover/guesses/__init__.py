@@ -1,0 +1,1 @@
+"""What an invariant might say, and what concrete states make of it."""

@@ -1,0 +1,60 @@
+"""Which loops lack a proof, and the claim with room for one."""
+
+from collections.abc import Iterator
+
+from approxcheck.core import nodes as n
+from approxcheck.core.claims import Definition
+from approxcheck.core.source import Span
+from approxcheck.core.walk import reachable, statements
+from approxcheck.language.declarations.loader import with_loop_contracts
+from approxcheck.language.functions.inlining import calls_made_by
+from approxcheck.language.text.edits import loops_in
+
+PLACEHOLDER = "invariant(True)"
+
+
+def bare_loops(claim: Definition) -> list[n.Loop]:
+    """Those without invariants that could be given some, in helpers too."""
+
+    def among(block: n.Block) -> Iterator[n.Loop]:
+        for each in statements(block):
+            if isinstance(each, n.Loop) and not getattr(each, "inductive", False):
+                is_written = each.span.text.startswith(("for ", "while"))
+                yield from [each] if is_written and not each.span.source.is_own else ()
+            for helper in (call.helper for call in calls_made_by(each)):
+                yield from () if helper.in_prelude or helper.is_recursive else among(helper.body)
+
+    return list(among(claim.body[len(claim.premises) :]))
+
+
+class Opened:
+    """The claim with a placeholder in some loops, so that they are checked by induction."""
+
+    def __init__(self, bare: Definition, is_every_loop: bool) -> None:
+        """The prover can sum up a loop that only accumulates or searches. It gets no placeholder
+        unless every loop does.
+        """
+        from approxcheck.prove.translate.goals import goals_of
+
+        self.bare = self.claim = bare
+        self._spans = {
+            (x.span.source, x.span.line): x.span for x in (*bare_loops(bare), *bare.loops)
+        }
+        self.loops: list[Span] = []  # Those that have one, as the bare claim has them.
+        while loops := bare_loops(self.claim):
+            done = set() if is_every_loop else goals_of(self.claim, (), lambda _: False).summed_up
+            loops = [each for each in loops if each.span not in done]
+            inner = {
+                x.span for each in loops for x in reachable(*each.body) if isinstance(x, n.Loop)
+            }
+            outermost = dict.fromkeys(self.place_of(x.span) for x in loops if x.span not in inner)
+            if not (new := [each for each in outermost if each not in self.loops]):
+                break
+            self.loops += new
+            self.claim = with_loop_contracts(bare, {each: [PLACEHOLDER] for each in self.loops})
+
+    def place_of(self, loop: Span) -> Span:
+        """Where the bare claim has this loop."""
+        (source,) = {x for x, _ in self._spans if x == loop.source}
+        position = [each.lineno for each in loops_in(loop.source)].index(loop.line)
+        return self._spans[source, loops_in(source)[position].lineno]

@@ -3,7 +3,17 @@
 A bin has room 1, and is the set of its items' indices.
 """
 
-from approxcheck import Real, algorithm, ensures, invariant, minimizes, partitions, requires
+from approxcheck import (
+    Real,
+    algorithm,
+    ensures,
+    hint,
+    invariant,
+    lemma,
+    minimizes,
+    partitions,
+    requires,
+)
 
 
 def load(size: list[Real], items: set[int]) -> Real:
@@ -24,6 +34,13 @@ def near_optimal(size: list[Real], bins: list[set[int]], ratio: Real) -> bool:
     return minimizes(len(bins), among=(len(P) for P in packings), within=ratio)
 
 
+@lemma(size=3, bins=3)
+def more_than_half_full(size: list[Real], bins: list[set[int]]) -> None:
+    """Every packing needs a bin for each unit of size."""
+    requires(all(0 < s <= 1 for s in size) and len(bins) < 2 * sum(size) + 1)
+    ensures(near_optimal(size, bins, 2))
+
+
 @algorithm(size=5)
 def next_fit(size: list[Real]) -> list[set[int]]:
     """Keep one bin open, and start a new one when an item does not fit. The factor is 2."""
@@ -36,10 +53,17 @@ def next_fit(size: list[Real]) -> list[set[int]]:
             all(load(size, a) + load(size, b) > 1 for a, b in zip(bins, bins[1:], strict=False)),
             "full",
         )
+        invariant(not bins or 0 < load(size, bins[-1]), "begun")
+        invariant(not bins or len(bins) - 1 + load(size, bins[-1]) <= 2 * sum(size[:i]), "paid")
         if bins and load(size, bins[-1]) + s <= 1:
+            hint(len(bins) < 2 or load(size, bins[-2]) + load(size, bins[-1] | {i}) > 1)
             bins[-1] |= {i}
+            hint(
+                all(load(size, bins[k]) + load(size, bins[k + 1]) > 1 for k in range(len(bins) - 1))
+            )
         else:
             bins.append({i})
+    hint(more_than_half_full(size, bins))
     ensures(packs(size, bins, len(size)), "packing")
     ensures(near_optimal(size, bins, 2), "ratio")
     return bins

@@ -99,9 +99,7 @@ def lemma_8_4(
     requires(bij(w, c, f, P1, union(P2 | wrap(B2))))
     V2 = union(P2 | wrap(B2))
     hint(overflowing(w, c, f, P1, V2) and lemma_8_3(w, c, P))
-    hint(not union(P1) & V2)
     hint(W(w, union(P1)) + W(w, V2) <= sum(w[u] for u in Item))
-    hint(len(P) >= 1 and c > 0)
     ensures(len(P1) + 1 <= len(P))
 
 
@@ -109,8 +107,6 @@ def lemma_8_4(
 def overflowing(w: Weights, c: Nat, f: Function, P: Bins, V: Items) -> None:
     """With the items that overflow them, the bins would all be too full."""
     requires(P and disjoint(P) and bij(w, c, f, P, V))
-    hint(W(w, union(P)) == sum(W(w, B) for B in P))
-    hint(W(w, V) == sum(sum(w[u] for B in P if f[B] == u) for u in V) == sum(w[f[B]] for B in P))
     hint(sum(W(w, B) + w[f[B]] - c for B in P) > 0)
     ensures(c * len(P) < W(w, union(P)) + W(w, V))
 
@@ -123,8 +119,6 @@ def bound_on_p2(
     requires(is_instance(w, c) and inv_1(w, c, P1, P2, B1, B2, V))
     requires(2 * len(P2) <= len(union(P2)) and bij(w, c, f, P1, union(P2 | wrap(B2))))
     hint(len(P1) == len({f[B] for B in P1}) == len(union(P2 | wrap(B2))))
-    hint(not union(P2) & B2)
-    hint(len(union(P2 | wrap(B2))) == len(union(P2)) + len(B2))
     ensures(2 * len(P2 | wrap(B2)) <= len(P1) + 1)
 
 
@@ -140,7 +134,6 @@ def lemma_8_5(
     requires(bij(w, c, f, P1, union(P2 | wrap(B2))) and 2 * len(P2) <= len(union(P2)))
     first = P1 | wrap(B1) | {{v} for v in V & L}
     hint(len(solution(P1, P2, B1, B2, V)) <= len(first) + len(P2 | wrap(B2)))
-    hint(V & L or len(first) <= len(P1) + 1)
     hint(bound_on_p2(w, c, P1, P2, B1, B2, V, f))
     hint(all(lemma_8_2(w, c, P, P1, P2, B1, B2, V) for P in partitions(Item)))
     hint(all(lemma_8_4(w, c, P, P1, P2, B1, B2, V, f) for P in partitions(Item)))

@@ -22,7 +22,6 @@ def lemma_6_2(dist: Metric, S: set[Point], C: set[Point], n: Nat, r: Real) -> No
     """More than n sites that are over 2r apart cannot be reached within r from n centers."""
     requires(is_metric(dist))
     requires(len(C) > n and C <= S and spread(dist, C, 2 * r))
-    hint(all(len({c for c in C if dist[c, d] <= r}) <= 1 for d in Point))
     hint(
         all(
             len(C) <= sum(len({c for c in C if dist[c, d] <= r}) for d in D) <= len(D)

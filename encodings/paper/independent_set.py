@@ -95,7 +95,6 @@ def without_partition(E: Edges) -> set[Vertex]:
         x = choose(V - X)
         S |= {x}
         X |= neighbors(E, x) | {x}
-    hint(len(V) <= len(S) * (max_degree(E) + 1))
     hint(all(few_are_independent(E, R) for R in subsets(Vertex)))
     ensures(iv(E, S), "independent")
     ensures(near_optimal(E, S, max_degree(E)), "ratio")

@@ -42,7 +42,6 @@ def lemma_4_2(E: Edges, S: set[Vertex], P: Parts) -> None:
     requires(inv_partition(E, S, union(E), P))
     Δ = max_degree(E)
     hint(all(few_in_neighborhood(E, R, p, s) for R in subsets(Vertex) for p in P for s in Vertex))
-    hint(all(len(R & p) <= Δ for R in subsets(Vertex) if iv(E, R) for p in P))
     hint(
         all(len(R) <= sum(len(R & p) for p in P) <= Δ * len(P) for R in subsets(Vertex) if iv(E, R))
     )
@@ -61,7 +60,6 @@ def none_is_isolated(E: Edges) -> None:
 def few_in_neighborhood(E: Edges, R: set[Vertex], p: set[Vertex], s: Vertex) -> None:
     """An independent set has either a vertex or some of its neighbors."""
     requires(is_graph(E) and iv(E, R) and s in union(E) and p <= {s} | neighbors(E, s))
-    hint(none_is_isolated(E))
     hint(len(R & p) <= (len({s}) if s in R else len(neighbors(E, s))))
     ensures(len(R & p) <= max_degree(E))
 
@@ -71,9 +69,7 @@ def few_are_independent(E: Edges, R: set[Vertex]) -> None:
     """Not in the paper: each vertex of an independent set has a neighbor outside it."""
     requires(is_graph(E) and iv(E, R))
     V, Δ = union(E), max_degree(E)
-    hint(none_is_isolated(E))
     hint(all(neighbors(E, u) for u in V))
     hint(all(any({u, v} in E for v in V - R) for u in R))
     hint(len(R) <= sum(len(neighbors(E, v)) for v in V - R) <= Δ * len(V - R))
-    hint(len(R) + len(V - R) == len(V))
     ensures((Δ + 1) * len(R) <= Δ * len(V))

@@ -39,7 +39,6 @@ def total_load(t: list[Nat], T: list[Nat], A: Assignment, j: Nat) -> None:
     """Each job counts once."""
     requires(len(A) == len(T) and j <= len(t))
     requires(lb(t, T, A, j))
-    hint(sum(T) == sum(sum(t[y] for y in jobs) for jobs in A) == sum(t[:j]))
     ensures(sum(T) == sum(t[:j]))
 
 
@@ -110,7 +109,6 @@ def lemma_5_7(t: list[Nat], T: list[Nat], A: Assignment, j: Nat) -> None:
     requires(len(A) == m > 0 and j < len(t))
     requires(lb(t, T, A, j + 1))
     schedules = functions(range(j), range(m))
-    hint(all(loads(t, m, machines(A, j))[x] <= sum(t[y] for y in A[x]) for x in range(m)))
     hint(makespan(loads(t, m, machines(A, j))) <= makespan(T))
     ensures(any(makespan(loads(t, m, machine)) <= makespan(T) for machine in schedules), "smaller")
 
@@ -122,7 +120,6 @@ def next_job(t: list[Nat], T: list[Nat], A: Assignment, j: Nat) -> None:
     requires(len(A) == m > 0 and j < len(t))
     requires(lb(t, T, A, j))
     hint(minimum_below_average(T) and total_load(t, T, A, j))
-    hint(m * T[min_arg(T)] <= sum(t[:j]) <= sum(t[: j + 1]))
     hint(
         all(
             lb(t, loads(t, m, f), assignment(m, f), j + 1)

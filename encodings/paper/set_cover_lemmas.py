@@ -13,13 +13,15 @@ from set_cover_definitions import (
     sc,
 )
 
-from approxcheck import Real, Size, ensures, hint, lemma, requires, subsets, union
+from approxcheck import Real, Size, ensures, hint, invariant, lemma, requires, subsets, union
 
 
 def printed_min_arg(S: Sets, w: list[Real], R: set[Element]) -> int:
     """The paper's recursion, as a loop."""
     j = 0
     for x in range(len(S)):
+        invariant(j in range(len(S)) and j <= x, "in range")
+        invariant(x == 0 or j == min_arg(S[:x], w, R), "cheapest so far")
         if not S[j] & R or (S[x] & R and cost(S, w, R, x) < cost(S, w, R, j)):
             j = x
     return j
@@ -46,8 +48,6 @@ def lemma_7_2(S: Sets, w: list[Real], C: set[int], c: Prices) -> None:
     requires(W(w, C) == sum(c[s] for s in U))
     requires(all(0 <= c[s] for s in Element) and harmonic_prices(S, w, set(), c))
     d = max((len(s) for s in S), default=0)
-    hint(all(sum(c[s] for s in S[k]) <= H(len(S[k])) * w[k] for k in range(len(S))))
-    hint(all(H(len(S[k])) <= H(d) for k in range(len(S))))
     hint(all(sum(c[s] for s in S[k]) <= H(d) * w[k] for k in range(len(S))))
     hint(
         all(
@@ -99,7 +99,6 @@ def harmonic_step(S: Sets, w: list[Real], R: set[Element], c: Prices, i: int) ->
             for k in indices
         )
     )
-    hint(all(0 <= len(S[k] & R2) <= len(S[k] & R) <= len(S[k]) for k in indices))
     hint(
         all(harmonic_terms(len(S[k] & R2), len(S[k] & R), len(S[k]), w[k], price) for k in indices)
     )

@@ -72,11 +72,10 @@ def test_a_loop_that_is_not_shown_to_end_is_no_proof(tmp_path):
     text = """
     @algorithm()
     def count(n: Nat):
-        i = 0
-        while i < n:
-            invariant(i <= n)
-            i += 1
-        ensures(i == n)
+        while n > 1:
+            invariant(n >= 0)
+            n = n // 2 if n % 2 == 0 else 3 * n + 1
+        ensures(n <= 1)
     """
     claim = proved(tmp_path, text)[1]["count"]
     assert claim["partial"] and not claim["proved"] and not reasons(claim)

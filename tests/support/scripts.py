@@ -165,6 +165,9 @@ ODD_STEPS = r"""
     @rows[-2].extend(@rows'.pop()) ; @rows[0][len(@rows'.pop(0)) - 9] = 5 ; put(@rows[0], len(@rows'.pop(0)))
     for y in A | {u}:\n    invariant(True)\n    @int = len(visited)
     for y in range(2):\n    invariant(True)\n    @int = next_y
+    def tmp_f(zs, n):\n    for y in zs:\n        invariant(len(visited()) >= 0)\n        if y > n:\n            return y\n        n += 1\n    return n\n@int = tmp_f(@list, <int>) + a
+    def tmp_f(zs):\n    for a in t:\n        invariant(True)\n        zs.append(a)\ntmp_f(@list)\ntmp_f(@rows[0])
+    def tmp_f(x):\n    if x < 0:\n        return 0\n    while x < 2:\n        invariant(True)\n        x += 1\n    return x\nif tmp_f(@int) > tmp_f(a):\n    @int += tmp_f(n)
 """
 UNTIDY_STEPS = r"""
     @list.extend(len(@list') for y in (0, 1)) ; @set.update(y for y in (u, v) if not @set')

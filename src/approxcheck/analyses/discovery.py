@@ -1,7 +1,7 @@
 """Finds the invariants and measures that a claim lacks, and has them verified or proved."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from approxcheck.analyses.proofs import Prover, unproved
@@ -9,7 +9,7 @@ from approxcheck.basics.clock import by_deadline
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span, SpecError
-from approxcheck.data.results import LOST, TIMED_OUT, ClaimResult, Discovery, FoundLine
+from approxcheck.data.results import LOST, TIMED_OUT, ClaimResult, Discovery, FoundLine, Outcome
 from approxcheck.discover import jobs
 from approxcheck.discover.protocol import Advice, Line, Proposal
 from approxcheck.language.declarations.loader import with_loop_contracts
@@ -17,7 +17,7 @@ from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import GRACE, Verifier
 
 LOOK_SECONDS = 3.0  # For a bounded check that comes before a proof.
-_MOST_TRIES, _LARGER_SIZE = 4, 5
+_MOST_TRIES, _PATIENT_TRIES, _LARGER_SIZE = 4, 2, 5
 
 
 class Finder:
@@ -25,34 +25,44 @@ class Finder:
 
     def __init__(self, verifier: Verifier, claim: Definition, deadline: float) -> None:
         self.verifier, self.claim, self.deadline = verifier, claim, deadline
-        self.result: ClaimResult | None = None  # Of the claim with the lines that are given back.
+        self.result: ClaimResult | None = None  # Of the claim with the latest lines.
 
     def find(self, wants_proof: bool, opens_every_loop: bool = False) -> Discovery:
-        advice, best = Advice(opens_every_loop=opens_every_loop), None
+        """Other lines are likelier to help than a longer search for a proof, so that comes last."""
+        tries = list[Discovery]()
+        try:
+            for found in self._tries(wants_proof, Advice(opens_every_loop=opens_every_loop)):
+                if found.outcome == ("proved" if wants_proof else "verified"):
+                    return found
+                tries.append(found)
+            for found in [each for each in tries if each.outcome == "verified"][:_PATIENT_TRIES]:
+                if (again := self._judged(found.lines, True, is_patient=True)).outcome == "proved":
+                    return again
+        except (SpecError, TooLarge) as error:
+            tries.append(Discovery("stopped", reason=getattr(error, "problem", TIMED_OUT)))
+        return next((each for each in tries if each.outcome == "verified"), tries[-1])
+
+    def _tries(self, wants_proof: bool, advice: Advice) -> Iterator[Discovery]:
         tried = set[tuple[Line, ...]]()
-        for _ in range(_MOST_TRIES):
-            proposal = self._proposal(advice)
+        while len(tried) < _MOST_TRIES and (proposal := self._proposal(advice)).lines not in tried:
             lines = tuple(FoundLine(each.loop, each.text) for each in proposal.lines)
-            if proposal.obstacle:
-                return best or Discovery("stopped", reason=proposal.obstacle)
-            if proposal.stuck:
-                return best or Discovery("not enough", lines, stuck=proposal.stuck)
-            if proposal.lines in tried:
-                break
+            if proposal.obstacle or proposal.stuck:
+                outcome: Outcome = "not enough" if proposal.stuck else "stopped"
+                yield Discovery(outcome, lines, stuck=proposal.stuck, reason=proposal.obstacle)
+                return
             tried.add(proposal.lines)
-            try:
-                result = self._checked(lines, wants_proof)
-            except (SpecError, TooLarge) as error:
-                return best or Discovery("stopped", reason=getattr(error, "problem", TIMED_OUT))
-            if result.proved or (result.verdict == "verified" and not wants_proof):
-                self.result = result
-                return Discovery("proved" if result.proved else "verified", lines)
-            if result.verdict == "verified" and not best:
-                left = (f'{each.kind} of "{each.label}"' for each in result.left_open)
-                self.result, best = result, Discovery("verified", lines, tuple(left))
-            advice = self._learned(advice, proposal.lines, result)
-        reason = f"the best guesses could not be verified: {result.reason or result.verdict}"
-        return best or Discovery("stopped", reason=TIMED_OUT if result.timed_out else reason)
+            yield self._judged(lines, wants_proof, is_patient=False)
+            advice = self._learned(advice, proposal.lines)
+
+    def _judged(
+        self, lines: tuple[FoundLine, ...], wants_proof: bool, is_patient: bool
+    ) -> Discovery:
+        result = self.result = self._checked(lines, wants_proof, is_patient)
+        if result.verdict != "verified":
+            reason = f"the best guesses could not be verified: {result.reason or result.verdict}"
+            return Discovery("stopped", reason=TIMED_OUT if result.timed_out else reason)
+        left = tuple(f'{each.kind} of "{each.label}"' for each in result.left_open)
+        return Discovery("proved" if result.proved else "verified", lines, left)
 
     def _proposal(self, advice: Advice) -> Proposal:
         def show(message: object) -> None:
@@ -65,7 +75,9 @@ class Finder:
             return said[-1]
         return Proposal(obstacle=TIMED_OUT if time.monotonic() >= self.deadline else LOST)
 
-    def _checked(self, lines: Sequence[FoundLine], wants_proof: bool) -> ClaimResult:
+    def _checked(
+        self, lines: Sequence[FoundLine], wants_proof: bool, is_patient: bool
+    ) -> ClaimResult:
         """The lines are pasted into the spec's text, which is then read like any other."""
         added: dict[Span, list[str]] = {}
         for each in lines:
@@ -76,7 +88,7 @@ class Finder:
         result = self.verifier.verify(pasted, min(self.deadline, time.monotonic() + LOOK_SECONDS))
         if result.is_provable:
             self.verifier.on_progress("proving the invariants")
-            prover = Prover(self.verifier, self.deadline, explains=False)
+            prover = Prover(self.verifier, self.deadline, explains=False, is_patient=is_patient)
             attempt = prover.upgraded(pasted, unproved(result))
             if attempt.proved or attempt.verdict != "unknown":
                 return attempt
@@ -86,7 +98,8 @@ class Finder:
             result = replace(result, obligations=tuple(judged))
         return result
 
-    def _learned(self, advice: Advice, lines: Sequence[Line], result: ClaimResult) -> Advice:
+    def _learned(self, advice: Advice, lines: Sequence[Line]) -> Advice:
+        assert (result := self.result)
         if failing := [x.counterexample.sizes for x in result.failures if x.counterexample]:
             return replace(advice, sizes=(*advice.sizes, *failing))
         labels = [each.span.text for each in result.left_open]

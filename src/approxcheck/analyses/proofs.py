@@ -54,9 +54,12 @@ def as_proved(result: ClaimResult, proof: ClaimResult) -> ClaimResult:
 
 
 class Prover:
-    def __init__(self, verifier: Verifier, deadline: float, explains: bool = True) -> None:
-        """It may leave the open goals unexplained, which is quicker."""
+    def __init__(
+        self, verifier: Verifier, deadline: float, explains: bool = True, is_patient: bool = True
+    ) -> None:
+        """It is quicker if it leaves open goals unexplained, or hard ones open."""
         self.verifier, self.deadline, self.explains = verifier, deadline, explains
+        self.is_patient = is_patient
         self._attempts = ChainMap({}, verifier.attempts)
         self._has_timed_out = False
         self._hinted = cache(lambda claim: hints.read(claim, deadline + GRACE))
@@ -134,7 +137,8 @@ class Prover:
         if (name := _name(claim)) not in self._attempts:
             unfounded = self._unfounded(claim, _a_little_before(deadline))
             gaps = self._attempts[name] = self._proved_in_rounds(claim, unfounded, deadline)
-            if not (gaps and self._has_timed_out):  # Another claim may have more time for it.
+            # Another claim may have more time for it.
+            if not gaps or (self.is_patient and not self._has_timed_out):
                 self.verifier.attempts[name] = gaps
         return self._attempts[name]
 
@@ -147,7 +151,7 @@ class Prover:
             skipped = [key.span for key in steps if key in gaps]
             waiting = [key for key in keys if key not in gaps]
             until = deadline if len(skipped) == len(steps) else _a_little_before(deadline)
-            found = gaps_among(self.verifier.pool, hinted, waiting, skipped, until)
+            found = gaps_among(self.verifier.pool, hinted, waiting, skipped, until, self.is_patient)
             late = {key for key, gap in found.items() if gap.reason == TIMED_OUT}
             self._has_timed_out |= bool(late)
             found |= {key: leaning[key] for key in found if key in leaning and key not in late}

@@ -18,6 +18,7 @@ Verdict = Literal["verified", "failed", "vacuous", "unknown"]
 Diagnosis = Literal[
     "wrong-claim", "false-invariant", "weak-invariant", "undetermined", "false-hint"
 ]
+Outcome = Literal["proved", "verified", "not enough", "stopped"]  # Of a search for invariants.
 TIMED_OUT = "time ran out"
 LOST = "a worker was killed, or passed its memory cap"
 CUT_SHORT = "it was stopped early, to leave time for the rest"
@@ -234,7 +235,7 @@ class FoundLine:
 class Discovery:
     """What the search for invariants and measures has come to."""
 
-    outcome: Literal["proved", "verified", "not enough", "stopped"]
+    outcome: Outcome
     lines: tuple[FoundLine, ...] = ()  # Unless they are enough, they are only what was established.
     left_open: tuple[str, ...] = ()  # If they verify: the obligations that have no proof.
     stuck: Stuck | None = None

@@ -31,5 +31,6 @@ def search(packed: bytes, advice: Advice) -> Iterator[str | Proposal]:
     lines = [replace(each, loop=opened.place_of(each.loop)) for each in work.lines()]
     # Only a contract makes a helper's loop one of the claim's own.
     own = {each.span for each in statements(problem.claim.body)} | {each.loop for each in lines}
-    lines += (Line(each, PLACEHOLDER) for each in opened.loops if each not in own)
-    yield Proposal(tuple(lines), work.first_stuck())
+    stuck = work.first_stuck()
+    lines += (Line(each, PLACEHOLDER) for each in opened.loops if each not in own and not stuck)
+    yield Proposal(tuple(lines), stuck)

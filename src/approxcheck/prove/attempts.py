@@ -3,6 +3,7 @@ checks them.
 """
 
 from collections.abc import Callable, Collection, Iterator
+from functools import partial
 
 from approxcheck.basics.errors import InternalError
 from approxcheck.core.claims import Definition
@@ -35,7 +36,7 @@ class Attempts:
         """The translation asks this to keep its terms small."""
         return self._gap(None, goal, cases.quick_proof) is None
 
-    def gap_in(self, key: Key, is_quick: bool = False) -> Gap | None:
+    def gap_in(self, key: Key, is_quick: bool = False, is_patient: bool = True) -> Gap | None:
         """None if it is proved."""
         if obstacle := self._goals.obstacles.get(key.span):
             return Gap(f"the prover cannot handle {obstacle}")
@@ -46,7 +47,7 @@ class Attempts:
             return Gap(
                 "the loop has no `decreases`" if is_endless else "the prover never gets there"
             )
-        search = cases.quick_proof if is_quick else cases.proof_of
+        search = cases.quick_proof if is_quick else partial(cases.proof_of, is_patient=is_patient)
         gaps = (self._gap(key, goal, search) for goal in self._goals.by_key[key])
         return next(filter(None, gaps), None)
 

@@ -19,13 +19,20 @@ if TYPE_CHECKING:
 
 
 def gaps_among(
-    pool: Pool, claim: Definition, keys: Sequence[Key], skipped: Collection[Span], deadline: float
+    pool: Pool,
+    claim: Definition,
+    keys: Sequence[Key],
+    skipped: Collection[Span],
+    deadline: float,
+    is_patient: bool,
 ) -> dict[Key, Gap]:
     """Those that are not proved, if all hints but the `skipped` ones are assumed."""
     packed = pickle.dumps((claim, frozenset(skipped)))
     gaps = dict.fromkeys(keys, Gap(TIMED_OUT))
     for is_quick in (True, False):  # The easy ones must not wait for the hard ones.
-        answers = pool.run(_attempt, [(packed, key, is_quick) for key in gaps], deadline)
+        answers = pool.run(
+            _attempt, [(packed, key, is_quick, is_patient) for key in gaps], deadline
+        )
         lost = Gap(TIMED_OUT if time.monotonic() >= deadline else LOST)
         found = {key: given[0] if given else lost for key, given in zip(gaps, answers, strict=True)}
         gaps = {key: gap for key, gap in found.items() if gap}
@@ -57,9 +64,9 @@ def _explain(packed: bytes, key: Key, gap: Gap) -> Iterator[Gap]:
     yield from (replace(gap, part=part, offer=each) for each in offers)
 
 
-def _attempt(packed: bytes, key: Key, is_quick: bool) -> Iterator[Gap | None]:
+def _attempt(packed: bytes, key: Key, is_quick: bool, is_patient: bool) -> Iterator[Gap | None]:
     gc.enable()  # The bounded jobs turn it off.
-    yield _attempts(packed).gap_in(key, is_quick)
+    yield _attempts(packed).gap_in(key, is_quick, is_patient)
 
 
 def _cross_check(packed: bytes, key: Key) -> Iterator[bool]:

@@ -66,5 +66,7 @@ def _with_imports(source: Source, lines: list[str], added: list[str]) -> str:
         own.update(each.asname or each.name for each in aliases)
         own.add(getattr(node, "name", ""))
     called = {word for line in added for word in re.findall(r"(\w+)\(", line)}
+    if "invariant" in called - own:  # Guesses may use these words if lines must be imported anyway.
+        called |= {"visited", "union", "disjoint"}
     missing = [x for x in (*CONTRACT_WORDS, *FUNCTION_WORDS) if x in called - own]
     return "\n".join([*lines, *(f"from approxcheck import {word}" for word in missing)])

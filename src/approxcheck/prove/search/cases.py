@@ -53,8 +53,9 @@ def brisk_proof(goal: Goal) -> Proof | None:
     return _proof(goal, _briskly)
 
 
-def proof_of(goal: Goal) -> Proof | None:
-    return _proof(goal, _by_all_means)
+def proof_of(goal: Goal, is_patient: bool = True) -> Proof | None:
+    """Without patience it leaves out the methods that cost the most and help the least."""
+    return _proof(goal, _by_all_means if is_patient else _by_the_usual_means)
 
 
 def _proof(goal: Goal, method: Method) -> Proof | None:
@@ -173,7 +174,11 @@ def _briskly(case: Case) -> Proof | None:
     return _first(attempts())
 
 
-def _by_all_means(case: Case) -> Proof | None:
+def _by_the_usual_means(case: Case) -> Proof | None:
+    return _by_all_means(case, is_patient=False)
+
+
+def _by_all_means(case: Case, is_patient: bool = True) -> Proof | None:
     """The order is by what each costs, and by how often it is the one that succeeds."""
     fewer = replace(case, given=tuple(each for each in case.given if each not in case.aside))
     counts_two_sorts = len({each.sort for each in case.counted}) > 1
@@ -194,6 +199,8 @@ def _by_all_means(case: Case) -> Proof | None:
         yield drafts.with_hypotheses(fewer) if case.aside else None
         yield from with_few_facts(_PATIENT) if counts_two_sorts and case.aside else ()
         yield from drafts.attempts(case, is_thorough=False)
+        if not is_patient:
+            return
         yield from with_few_facts(_PATIENT)
         yield from by_rules(_PATIENT)
         yield from drafts.attempts(case, is_thorough=True)

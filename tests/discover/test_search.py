@@ -60,7 +60,7 @@ def test_repair_and_any_number_of_jobs_give_the_same_lines():
     [
         ("both_ends", "within=2", "within=1.99", "V=1"),
         ("in_a_helper", "within=2", "within=1.99", "V=1"),
-        ("next_fit", "2 * sum(sizes)", "1.9 * sum(sizes)", "sizes=3"),
+        ("next_fit", "closed <= 2 * sum(sizes)", "closed <= 1.9 * sum(sizes)", "sizes=2"),
         ("nested", "steps <= sum(xs)", "steps <= sum(xs) and len(xs) < 9", "xs=2"),
     ],
 )
@@ -77,11 +77,11 @@ def test_it_shows_what_it_established_and_where_it_is_stuck(tmp_path):
             x, seen = 1, 0
             for _ in t:
                 x, seen = 7 * x, seen + x // x
-            ensures(seen == len(t) and x != 20)
+            ensures(seen == len(t) and x != 140)
     """
     shown = approxcheck("verify", spec_file(tmp_path, text), "--prove").stdout
     assert "verified  up to t=2" in shown and "established for the loop at" in shown
-    assert "No invariants were found that show `x != 20`" in shown and "x = 20" in shown
+    assert "No invariants were found that show `x != 140`" in shown and "x = 140" in shown
 
 
 def test_a_claim_that_is_expected_to_fail_gets_no_help():
@@ -103,3 +103,38 @@ def test_the_least_ratio_is_proved_whatever_is_claimed(tmp_path):
 def test_no_ratio_is_proved_where_none_holds():
     _, (found,) = report("ratio", "knapsack::density_only", "--bound", "value=2", "--prove")
     assert found["unbounded"] and found["proved_within"] is None
+
+
+def test_a_paste_never_changes_what_the_users_invariant_means(tmp_path):
+    text = """
+        @algorithm(xs=2, ys=2)
+        def c(xs: list[int], ys: list[int]):
+            requires(len(ys) <= 2)
+            t = 0
+            for x in xs:
+                invariant(t == 0)
+                for y in ys:
+                    while t < 0:
+                        invariant(len(visited()) <= 2 and t == 0)
+                        decreases(0)
+                        t += 1
+            ensures(t == 0)
+    """
+    _, (claim,) = report("verify", spec_file(tmp_path, text), "--prove")
+    assert not claim["proved"] and "could change which loop" in claim["search_stopped"]
+
+
+@pytest.mark.parametrize(
+    ("premise", "goal"), [("good(v)", "good(v)"), ("v <= 5", "good(v) or v > 0")]
+)
+def test_a_ratio_is_only_changed_where_that_changes_the_goal_alone(premise, goal, tmp_path):
+    text = f"""
+        def good(v):
+            return minimizes(v, among=[1], within=5)
+
+        @algorithm(xs=2)
+        def c(xs: list[int], v: Nat):
+            requires({premise} and v <= len(xs))
+            ensures({goal})
+    """
+    assert report("ratio", spec_file(tmp_path, text), "--prove")[1][0]["proved_within"] is None

@@ -2,7 +2,9 @@
 
 import pytest
 
+from approxcheck import load
 from approxcheck.core.source import SpecError
+from tests.support.command import spec_file
 from tests.support.proofs import proves
 from tests.support.specs import definition, statuses
 
@@ -32,6 +34,11 @@ def fill(out, xs):
         invariant(len(out) == n + len(visited()))
         out.append(x)
 
+def shadowing(a, b):
+    for i in range(1):
+        invariant(True)
+    return sum(1 for a in [0] if b == 12345)
+
 def twice(xs):
     return total(xs) + total(xs)
 """
@@ -42,6 +49,7 @@ CASES = [
     ("i = find(xs, k)", "k < 0 or (i == -1) == (k not in xs)", "i != 1"),
     ("i = 7; j = find(xs, i)", "i == 7 and (j == -1 or xs[j] == 7)", "j == -1"),
     ("ys = [1]; fill(ys, xs)", "len(ys) == len(xs) + 1", "len(ys) == 1"),
+    ("r = shadowing(k, k)", "r == (k == 12345)", "r == 0"),
     ("r = twice(xs)", "r == 2 * sum(xs)", "r == sum(xs)"),
     ("r = 1; if total(xs) > k:;     r += total(xs)", "r == 1 or r > k + 1", "r == 1"),
     (
@@ -89,7 +97,12 @@ def test_in_a_contract_the_helper_runs_as_it_is():
 
 def test_visited_keeps_meaning_the_set_around_a_list():
     code = "for v in {0, 1}:;     invariant(True);     for x in xs:;         invariant(visited() <= {0, 1})"
-    assert not broken(spec(code, "True"))
+    assert broken(spec(code, "True")) <= {"range"}
+
+
+def test_a_call_whose_contracts_go_unchecked_gets_a_warning(tmp_path):
+    claim = load(spec_file(tmp_path, spec("r = total(xs) if k else 0", "True")))["claim"]
+    assert "the contracts of `total` are not checked" in claim.verify().warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -70,8 +70,8 @@ def hint(claim: object, label: str = "") -> None:
     """A step of the proof for all sizes. It may read ghosts and cite lemmas."""
 
 
-def visited() -> set[Any]:
-    """In an invariant of a `for` loop over a set: the members that are done."""
+def visited() -> Any:
+    """In an invariant of a `for` loop: the set of the members, or the list of the items, so far."""
     return set()
 
 

@@ -1,16 +1,18 @@
 """Which loops lack a proof, and the claim with room for one."""
 
+import re
 from collections.abc import Iterator
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.source import Span
+from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import reachable, statements
 from approxcheck.language.declarations.loader import with_loop_contracts
 from approxcheck.language.functions.inlining import calls_made_by
 from approxcheck.language.text.edits import loops_in
 
 PLACEHOLDER = "invariant(True)"
+_POSITION = re.compile(r"\b(visited_*|position_*|next_\w+)\b")
 
 
 def bare_loops(claim: Definition) -> list[n.Loop]:
@@ -25,6 +27,14 @@ def bare_loops(claim: Definition) -> list[n.Loop]:
                 yield from () if helper.in_prelude or helper.is_recursive else among(helper.body)
 
     return list(among(claim.body[len(claim.premises) :]))
+
+
+def _require_same_meaning(loop: n.Loop) -> None:
+    """Only a `for` loop with contracts has a position, so one more can change whose is meant."""
+    for each in reachable(*loop.body) if isinstance(loop, n.For) else ():
+        if isinstance(each, n.Contract) and not each.implicit and _POSITION.search(each.span.text):
+            problem = "an invariant on the loop around it could change which loop this speaks of"
+            refuse(each.span, problem, "")
 
 
 class Opened:
@@ -50,6 +60,8 @@ class Opened:
             outermost = dict.fromkeys(self.place_of(x.span) for x in loops if x.span not in inner)
             if not (new := [each for each in outermost if each not in self.loops]):
                 break
+            for each in loops:
+                _require_same_meaning(each)
             self.loops += new
             self.claim = with_loop_contracts(bare, {each: [PLACEHOLDER] for each in self.loops})
 

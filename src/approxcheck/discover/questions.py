@@ -117,6 +117,8 @@ class Stage:
 
     def _rival(self, potential: Potential) -> tuple[tuple[Value, ...], Term]:
         """Any one, with the condition that it is a rival."""
+        if not potential.variables:
+            return (), TRUE
         if potential not in self._rivals:
             listed = potential.listed.node
             any_one = n.Apply("choose", (listed,), type=t.item_of(listed.type), span=listed.span)
@@ -204,6 +206,8 @@ class Stage:
         return [each for each in own if not answer.model(self.holds(each.piece, arrival.env))]
 
     def rival_in(self, answer: Answer, potential: Potential) -> Rival:
+        if not potential.variables:
+            return {}
         decode = Decoder(self.sizes, self.encoding.claim.sorts, answer.model)
         values = decode(t.item_of(potential.listed.type), self._rival(potential)[0])
         return dict(zip(potential.variables, values, strict=True))

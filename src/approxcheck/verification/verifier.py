@@ -7,7 +7,9 @@ from dataclasses import replace
 from approxcheck.basics.clock import by_deadline
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
+from approxcheck.core.nodes import Call, Contract
 from approxcheck.core.types import DictType, Made
+from approxcheck.core.walk import parts_of, statements, within
 from approxcheck.data.results import (
     CUT_SHORT,
     TIMED_OUT,
@@ -87,6 +89,7 @@ class Verifier:
             reason = why_unfinished  # The sizes finished say where.
         unreached = [place.span for place in places[2:] if reaches[place] is False]
         warnings = [f"{span}: {blocks[span]} within the bounds" for span in unreached]
+        warnings += _unchecked_contracts(claim)
         is_provable = verdict in ("verified", "unknown") and reaches[places[1]] is True
         try:
             until = max(deadline, time.monotonic() + _CHECK_GRACE)
@@ -217,6 +220,17 @@ class Verifier:
         until = now + max((deadline - now) / 2, min(GRACE, deadline + GRACE - now))
         plainer = zip(found, self.pool.run(jobs.explain, calls, until), strict=True)
         return results | {g: replace(results[g], counterexample=xs[-1]) for g, xs in plainer if xs}
+
+
+def _unchecked_contracts(claim: Definition) -> list[str]:
+    code = (x for x in statements(claim.body) if not isinstance(x, Contract))
+    parts = (x for each in code for part in parts_of(each) for x in within(part))
+    return [
+        f"{each.span}: the contracts of `{each.name}` are not checked at this call. Assign its "
+        "result in a statement of its own"
+        for each in parts
+        if isinstance(each, Call) and each.helper.with_contracts
+    ]
 
 
 def _unlike_python(claim: Definition, results: Sequence[ObligationResult]) -> list[str]:

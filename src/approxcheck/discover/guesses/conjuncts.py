@@ -12,7 +12,7 @@ from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 from approxcheck.core import types as t
-from approxcheck.core.walk import free_names, rebound_in
+from approxcheck.core.walk import free_names, is_op, rebound_in
 from approxcheck.data.values import Concrete
 from approxcheck.discover.guesses.measures import Measure, Selection, measures_of, stated
 from approxcheck.discover.guesses.pairs import about_pairs
@@ -321,7 +321,7 @@ class Guesser:
         for two in words.same_groups:
             are_lists = all(isinstance(each.type, t.ListType) for each in two)
             yield joined("==", (each.phrase if are_lists else _as_set(each) for each in two))
-        named = [each for each in words.groups if each.size <= 2]
+        named = [each for each in words.groups if each.size == 1 or is_op(each.node, "union")]
         for whole, two in product(named, combinations(named, 2)):
             is_alike = len({t.item_of(each.type) for each in (whole, *two)}) == 1
             if is_alike and whole not in two and self._is_union(whole, *two):

@@ -17,6 +17,7 @@ from approxcheck.discover.wording.places import Piece, Place
 from approxcheck.discover.wording.quoting import stem
 
 _LONGEST = 22  # Of the claim's expressions that are taken as they stand.
+_INDEX = f"{POSITION}position"  # A loop over a list has it. Invariants say `len(visited())`.
 
 
 class Test(NamedTuple):
@@ -78,7 +79,8 @@ class Vocabulary:
 
     def _own_phrases(self) -> Iterator[Phrase]:
         for phrase in self.place.wording.phrases:
-            yield from (x for x in (phrase, self.place.expanded(phrase)) if x.size <= _LONGEST)
+            both = (phrase, self.place.expanded(phrase))
+            yield from (x for x in both if x.size <= _LONGEST and _INDEX not in x.free)
 
     def _counters(self) -> list[Piece]:
         """The integers that may count the rounds, or say where in a list the loop is."""
@@ -86,7 +88,9 @@ class Vocabulary:
         own = [x for x in self.scalars if x.type == t.INT and not x.is_fixed and not x.has_rival]
         is_hidden = [x for x in own if x.phrase.key == "position"]
         found = [x for x in own if x not in is_hidden]
-        found += self._defined(form("len(_0)", each) for each in lists) if is_hidden else []
+        # In an inner loop, the outer one has begun an item that it has not yet visited.
+        counts = ["len(_0)", "len(_0) + 1"][: sum(1 if x.changes else 2 for x in is_hidden)]
+        found += self._defined(form(count, each) for each in lists for count in counts)
         self.scalars = [each for each in self.scalars if each not in is_hidden]
         return list(filter(self._only_rises, found))
 

@@ -90,11 +90,12 @@ def _in_place_of(call: n.Call, scope: Scope) -> tuple[Block, n.Variable]:
     """The statements that make the call, and the variable that then has its result."""
     helper, body = call.helper, call.helper.with_contracts
     assert body
+    bound = _variables_in(body, n.Bind)  # By generators too, which could capture the variable.
     # A parameter that only passes on a variable is that variable, so reports show one name.
     passed = {
         name: argument.name
         for name, argument in call.arguments.items()
-        if isinstance(argument, n.Variable) and name not in assigned_in(body)
+        if isinstance(argument, n.Variable) and name not in {*assigned_in(body), *bound}
     }
     names = _apart_from(scope, {*helper.parameters, *_variables_in(body)}) | passed
     result = hidden("result", call.span)
@@ -109,11 +110,11 @@ def _in_place_of(call: n.Call, scope: Scope) -> tuple[Block, n.Variable]:
     return (*start, *_within(scope, work)), n.Variable(result, type=call.type, span=call.span)
 
 
-def _variables_in(body: Block) -> set[str]:
+def _variables_in(body: Block, kind: Any = n.Variable | n.Bind) -> set[str]:
     found: set[str] = set()
 
     def note(node: Any) -> Any:
-        if isinstance(node, n.Variable | n.Bind):
+        if isinstance(node, kind):
             found.add(node.name)
         return node
 

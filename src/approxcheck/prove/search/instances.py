@@ -111,9 +111,14 @@ def _for_sums(query: Query, members: set[Term]) -> Wanted:
 
 
 def instantiate_at_lookups(query: Query) -> None:
-    """Where the query has `e in E`, this puts e into what is known of all members of E."""
+    """Where the query has `e in F`, this puts e into what is known of all members of F, or of a
+    set that F may be part of.
+    """
     looked_up = {each.args for each in query.lookups}
     keys = list(dict.fromkeys(each.args[1] for each in query.lookups))
+    for tables in map(_tables_of, query.universals):
+        members = [x for table, x in looked_up if table in tables and x.sort.is_function]
+        looked_up.update(product(tables, members))
 
     def is_wanted(universal: Term, point: Term) -> bool:
         has_use = brings_sums(universal) or _brings_witness(universal)

@@ -3,13 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 APPROXCHECK := $(BIN)/approxcheck
 
-.PHONY: verify prove test test-slow lint check-records soak bench results
+PROVED_CLASSICS := weighted_vertex_cover::pricing fitting::next_fit submodular::double_greedy \
+	matching::maximal matching::heaviest_first
+
+.PHONY: verify prove prove-classics test test-slow lint check-records soak bench results
 
 verify: $(VENV)/.installed  ## Verify the paper.
 	$(APPROXCHECK) verify paper
 
 prove: $(VENV)/.installed  ## Prove the paper for all sizes, and fail if less is proved than recorded.
 	$(APPROXCHECK) verify paper --prove --check results/proofs.json
+
+prove-classics: $(VENV)/.installed  ## Likewise for the classics that have a proof.
+	$(APPROXCHECK) verify $(PROVED_CLASSICS) --prove --check results/classic_proofs.json
 
 test: $(VENV)/.installed-dev  ## Run all but the slowest tests.
 	$(BIN)/python -m compileall -q src  # Hundreds of processes start, which may not cache bytecode.
@@ -46,6 +52,7 @@ results: $(VENV)/.installed  ## Rewrite the records, the worst ratios and the ne
 	$(APPROXCHECK) verify paper --save results/paper.json
 	$(APPROXCHECK) verify paper --prove --save results/proofs.json
 	$(APPROXCHECK) verify classics --save results/classics.json
+	$(APPROXCHECK) verify $(PROVED_CLASSICS) --prove --save results/classic_proofs.json
 	$(APPROXCHECK) ratio $(ALGORITHMS) $(RATIO_BOUNDS:%=--bound %) > results/ratios.txt
 	$(APPROXCHECK) needed $(ALGORITHMS) $(NEEDED_BOUNDS:%=--bound %) > results/needed.txt
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from approxcheck.analyses.proofs import Prover, unproved
 from approxcheck.basics.clock import by_deadline
@@ -51,7 +52,12 @@ class Finder:
                 yield Discovery(outcome, lines, stuck=proposal.stuck, reason=proposal.obstacle)
                 return
             tried.add(proposal.lines)
-            yield self._judged(lines, wants_proof, is_patient=False)
+            found = self._judged(lines, wants_proof, is_patient=False)
+            written = {each.span for each in self.claim.loops if each.inductive}
+            if found.outcome == "stopped" and any(each.loop in written for each in lines):
+                lines = tuple(replace(each, is_below=each.loop in written) for each in lines)
+                found = self._judged(lines, wants_proof, is_patient=False)
+            yield found
             advice = self._learned(advice, proposal.lines)
 
     def _judged(
@@ -82,7 +88,8 @@ class Finder:
         added: dict[Span, list[str]] = {}
         for each in lines:
             added.setdefault(each.loop, []).append(each.text)
-        pasted = by_deadline(self.deadline + GRACE, lambda: with_loop_contracts(self.claim, added))
+        paste = partial(with_loop_contracts, self.claim, added, any(x.is_below for x in lines))
+        pasted = by_deadline(self.deadline + GRACE, paste)
         if not wants_proof:
             return self.verifier.verify(pasted, self.deadline)
         result = self.verifier.verify(pasted, min(self.deadline, time.monotonic() + LOOK_SECONDS))

@@ -16,7 +16,7 @@ from approxcheck.verification.verifier import Verifier
 class Proposal:
     loop: Span
     text: str  # Of an invariant.
-    goes_first: bool = True  # Each can stand above the loop's own invariants.
+    goes_first: bool = True  # Whether it can stand above the loop's own invariants.
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,8 @@ class Repair:
     @property
     def proposals(self) -> tuple[Proposal, ...]:
         """The invariants among the lines."""
-        calls = ((each.loop, *each.text[:-1].partition("(")) for each in self.found)
-        return tuple(Proposal(loop, text) for loop, word, _, text in calls if word == "invariant")
+        own = (each for each in self.found if each.text.startswith("invariant("))
+        return tuple(Proposal(x.loop, x.text[:-1].partition("(")[2], not x.is_below) for x in own)
 
     @property
     def exit_status(self) -> int:

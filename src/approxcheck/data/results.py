@@ -229,6 +229,7 @@ class Stuck:
 class FoundLine:
     loop: Span
     text: str  # Such as `invariant(F <= E)`.
+    is_below: bool = False  # It goes below the loop's own invariants, as it relies on them.
 
 
 @dataclass(frozen=True)

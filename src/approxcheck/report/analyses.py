@@ -111,8 +111,8 @@ def repair(found: Repair) -> Lines:
         yield f"  {'Nothing to repair' if is_fine else 'Found none to add'}: {found.reason}."
         yield from terminal.discovery(replace(search, lines=())) if search else ()
         return
-    for loop, lines in groupby(found.found, lambda each: each.loop):
-        yield f"  Add at the top of the loop at {loop}:"
+    for (loop, is_below), lines in groupby(found.found, lambda each: (each.loop, each.is_below)):
+        yield f"  Add {'below the invariants' if is_below else 'at the top'} of the loop at {loop}:"
         yield from (style(" " * (loop.column + 3) + each.text, fg="green") for each in lines)
     yield f"  With {'these' if found.found[1:] else 'this'}, it is verified {within}."
 

@@ -75,12 +75,12 @@ def claim(result: ClaimResult) -> Data:
 
 
 def _lines(lines: Iterable[FoundLine], home: Source) -> list[Data]:
-    def place(loop: Span) -> Data:
-        return {"loop_line": loop.line} | (
-            {} if loop.source == home else {"file": loop.source.name}
-        )
-
-    return [{**place(each.loop), "text": each.text} for each in lines]
+    return [
+        {"loop_line": each.loop.line, "text": each.text}
+        | ({} if each.loop.source == home else {"file": each.loop.source.name})
+        | ({"where": "below"} if each.is_below else {})
+        for each in lines
+    ]
 
 
 def _discovery(home: Source, found: Sequence[FoundLine], search: Discovery | None) -> Data:

@@ -73,8 +73,9 @@ def details(result: ClaimResult, verbose: bool = False) -> Lines:
 
 
 def found_lines(lines: Sequence[FoundLine], heading: str) -> Lines:
-    for loop, own in groupby(lines, lambda each: each.loop):
-        yield f"  {heading} for the loop at {short_path(loop.source.path)}:{loop.line}:"
+    for (loop, is_below), own in groupby(lines, lambda each: (each.loop, each.is_below)):
+        where = ", below its own invariants" if is_below else ""
+        yield f"  {heading} for the loop at {short_path(loop.source.path)}:{loop.line}{where}:"
         yield from (style(f"    {each.text}", fg="green") for each in own)
 
 

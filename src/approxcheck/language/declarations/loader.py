@@ -106,14 +106,16 @@ def with_line_added(claim: Definition, above: int, hint: str) -> Definition:
     return _read_again(claim, {source.name: edits.with_lines_above(source, {above: [hint]})})
 
 
-def with_loop_contracts(claim: Definition, added: Mapping[Span, Sequence[str]]) -> Definition:
+def with_loop_contracts(
+    claim: Definition, added: Mapping[Span, Sequence[str]], is_below: bool = False
+) -> Definition:
     """The claim read again, with these lines at the top of the loops at those places."""
     texts, dropped = {}, [f"invariant({label})" for label in claim.dropped]
     # A label of its own keeps a line from being dropped along with its twin.
     added = {at: [x[:-1] + ', "added")' if x in dropped else x for x in added[at]] for at in added}
     for source in dict.fromkeys(each.source for each in added):
         own = {at.line: lines for at, lines in added.items() if at.source == source}
-        texts[source.name] = edits.with_loop_contracts(source, own)
+        texts[source.name] = edits.with_loop_contracts(source, own, is_below)
     return _read_again(claim, texts)
 
 

@@ -17,11 +17,12 @@ def with_lines_above(source: Source, added: Mapping[int, Sequence[str]]) -> str:
     return _with_imports(source, lines, [x for each in added.values() for x in each])
 
 
-def with_loop_contracts(source: Source, added: Mapping[int, Sequence[str]]) -> str:
-    """At the top of the loops that start in these lines."""
+def with_loop_contracts(source: Source, added: Mapping[int, Sequence[str]], is_below: bool) -> str:
+    """At the top of the loops that start in these lines, or below the invariants there."""
     lines = list(source.lines)
     for loop in reversed([each for each in loops_in(source) if each.lineno in added]):
-        start = span_in(source, loop.body[0])
+        code = (x for x in loop.body if not (is_below and ast.unparse(x).startswith("invariant(")))
+        start = span_in(source, next(code, loop.body[0]))
         line = lines[start.line - 1]
         header, first = line[: start.column - 1], line[start.column - 1 :]
         is_one_line = bool(header.strip())  # As in `for x in xs: total += x`.

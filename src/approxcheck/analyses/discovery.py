@@ -30,6 +30,8 @@ class Finder:
 
     def find(self, wants_proof: bool, opens_every_loop: bool = False) -> Discovery:
         """Other lines are likelier to help than a longer search for a proof, so that comes last."""
+        if self.claim.has_external:
+            return Discovery("stopped", reason="it reads no external function")
         tries = list[Discovery]()
         try:
             for found in self._tries(wants_proof, Advice(opens_every_loop=opens_every_loop)):

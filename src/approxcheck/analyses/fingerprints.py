@@ -33,6 +33,8 @@ def _of(claim: Definition) -> Hashable:
                 parts += printed_block(helper.body)
             case n.Global(_, constant):
                 parts.append(printed(constant.value))
+            case n.Apply("external"):
+                parts.append(node.span.source.text)
             case n.Contract():
                 parts.append(f"{node.label} {node.is_hint}")
             case n.While():

@@ -23,7 +23,12 @@ def time_kept(settings: Settings) -> float:
 
 def after_time_out(verifier: Verifier, claim: Definition, result: ClaimResult) -> ClaimResult:
     """A fixed number of episodes within the bounds, unless the time that was kept is over first."""
-    seconds = max(time_kept(verifier.settings), GRACE)
+    return within_the_bounds(verifier, claim, result, max(time_kept(verifier.settings), GRACE))
+
+
+def within_the_bounds(
+    verifier: Verifier, claim: Definition, result: ClaimResult, seconds: float
+) -> ClaimResult:
     return _hunted(verifier, claim, result, seconds, within=claim.bounds)
 
 
@@ -64,12 +69,12 @@ def _with_hit(claim: Definition, result: ClaimResult, hit: ObligationResult) -> 
     sizes = hit.counterexample.sizes
     is_beyond = any(sizes[name] > bound for name, bound in result.bounds.items())
     if result.verdict == "verified" and not is_beyond:
-        if not ranges_of(claim, result.bounds):
+        if not (ranges_of(claim, result.bounds) or claim.has_external):
             raise InternalError(
                 f"{claim.name}: the solver found no failure, but the hunt finds one at "
                 f"{hit.span} for {hit.counterexample.inputs}; {show_sizes(sizes)}"
             )
-        is_beyond = True
+        is_beyond = not claim.has_external
     obligations = result.obligations
     if not (is_beyond or any(loop.inductive for loop in claim.loops)):
         found = replace(hit, note="the hunt found it, so a smaller size may fail too")

@@ -53,7 +53,9 @@ class Inspection:
     counterexamples: tuple[Reopened, ...]
 
 
-def inspect(report: Path, wanted: str | None, expressions: Sequence[str]) -> list[Inspection]:
+def inspect(
+    report: Path, wanted: str | None, expressions: Sequence[str], allow_external: bool = False
+) -> list[Inspection]:
     data, wanted = read_json(report), wanted and as_identifier(wanted)
     if (
         not isinstance(data, dict)
@@ -69,7 +71,7 @@ def inspect(report: Path, wanted: str | None, expressions: Sequence[str]) -> lis
             raise UsageError(f"{report} has no claim `{wanted}`. {nearest(wanted, set(names))}")
         chosen = [each for each in data["claims"] if not wanted or wanted in _names(each)]
         failed = [each for each in chosen if each["verdict"] == "failed"]
-        inspector = _Inspector(report, expressions)
+        inspector = _Inspector(report, expressions, allow_external)
         inspections = [inspector.claim(each) for each in failed]
     except (KeyError, TypeError, AttributeError, IndexError, ValueError) as error:
         raise UsageError(f"{report}: the report is damaged or incomplete ({error!r}).") from None
@@ -84,8 +86,8 @@ def _names(claim: Mapping[str, Any]) -> tuple[str, str]:
 
 
 class _Inspector:
-    def __init__(self, report: Path, expressions: Sequence[str]) -> None:
-        self.report, self.expressions = report, expressions
+    def __init__(self, report: Path, expressions: Sequence[str], allow_external: bool) -> None:
+        self.report, self.expressions, self.allow_external = report, expressions, allow_external
         # An expression need only make sense for one of the report's claims.
         self.understood: set[str] = set()
         self.refusals: dict[str, SpecError] = {}
@@ -93,11 +95,13 @@ class _Inspector:
     def claim(self, data: Mapping[str, Any]) -> Inspection:
         path, name = Path(data["file"]), _names(data)[1]
         saved = _less(load_texts(path, data["sources"], name).claims[name], data["without"])
+        saved = variants.with_consent(saved, self.allow_external)
         has_hints = data.get("diagnosis") == "false-hint"
         saved = with_hints(saved, texts=data["sources"]) if has_hints else saved
         notice, current = "", None
         try:
             current = _less(load_spec(path, name).claims[name], data["without"])
+            current = variants.with_consent(current, self.allow_external)
             current = with_hints(current) if has_hints else current
             if {s.name: s.text for s in current.sources} == data["sources"]:
                 current = None

@@ -12,7 +12,7 @@ from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
 from approxcheck.core.walk import objective_calls
-from approxcheck.data.results import TIMED_OUT, ClaimResult, Gap, ObligationResult
+from approxcheck.data.results import EXTERNAL, TIMED_OUT, ClaimResult, Gap, ObligationResult
 from approxcheck.language.declarations.loader import cited_lemma
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
 from approxcheck.solve.second_opinion import UNCONFIRMED
@@ -67,6 +67,9 @@ class Prover:
         self._lemmas: dict[Span, Definition] = {}
 
     def upgraded(self, claim: Definition, verified: ClaimResult) -> ClaimResult:
+        if claim.has_external:
+            *others, last = verified.obligations
+            return replace(verified, obligations=(*others, replace(last, gap=Gap(EXTERNAL))))
         try:
             result = self._upgraded(claim, verified)
         except TooLarge:  # There was no time even to read the hints.

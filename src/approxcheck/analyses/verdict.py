@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from approxcheck.analyses import hunts
+from approxcheck.analyses import external, hunts
 from approxcheck.analyses.diagnosis import diagnosed, unless_endless
 from approxcheck.analyses.discovery import LOOK_SECONDS, Finder
 from approxcheck.analyses.proofs import Prover, as_proved, unproved
@@ -45,6 +45,8 @@ class _Work:
         self.discovery: Discovery | None = None
 
     def finished(self, result: ClaimResult) -> ClaimResult:
+        if self.claim.has_external:
+            result = external.concluded(result, self.verifier.pool.accident)
         result = unproved(result) if self.settings.prove and result.proved is None else result
         return replace(result, discovery=self.discovery, seconds=time.monotonic() - self.started)
 
@@ -53,7 +55,7 @@ class _Work:
         settings, verifier = self.settings, self.verifier
         is_proof_first = (
             settings.prove and self.claim.expected == "verified" and not settings.budget
-        )
+        ) and not self.claim.has_external
         result = self.bounded(LOOK_SECONDS if is_proof_first else None)
         is_cut_short = is_proof_first and time.monotonic() - self.started >= LOOK_SECONDS
         if is_cut_short and result.diagnosis not in ("wrong-claim", "false-invariant"):
@@ -75,9 +77,10 @@ class _Work:
         def until() -> float:
             return min(self.deadline, time.monotonic() + seconds) if seconds else self.deadline
 
-        result = self.result = self.verifier.verify(self.claim, until())
+        check = external.verify if self.claim.has_external else Verifier.verify
+        result = self.result = check(self.verifier, self.claim, until())
         self.claim = replace(self.claim, bounds=result.bounds)  # A budget moves them.
-        if result.verdict == "failed":
+        if result.verdict == "failed" and not result.diagnosis:
             result = self.result = diagnosed(self.verifier, self.claim, result, until())
         elif result.verdict == "verified" and result.partial:
             result = self.result = unless_endless(self.verifier, self.claim, result, until())

@@ -117,6 +117,7 @@ class Claim:
         seconds = given.get("hunt", 1)
         if type(seconds) not in (int, float) or not 0 < seconds < math.inf:
             raise UsageError("`hunt` must be a number of seconds above 0.")
+        claim = variants.with_consent(claim, claim.allows_external)
         claim = variants.with_bounds(claim, {**bounds, **own})
         with Pool(jobs) as pool:
             return shown(work(Verifier(pool, replace(settings, **given)), claim))
@@ -137,7 +138,9 @@ class Claim:
         caller = sys._getframe(2)
         if caller.f_code.co_name == "<module>":  # In an imported spec, the variant has a name.
             with suppress(ApproxcheckError):
-                for claim in load(caller.f_code.co_filename).values():
+                for claim in load(
+                    caller.f_code.co_filename, allow_external=self.definition.allows_external
+                ).values():
                     span = claim.definition.span
                     if span.line <= caller.f_lineno <= span.end_line:
                         return claim
@@ -154,7 +157,7 @@ class Claim:
 
         A networkx graph gives all the parameters that it fits, and other arguments give the rest.
         """
-        claim = self.definition
+        claim = variants.with_consent(self.definition, self.definition.allows_external)
         outcome = execute(claim, _inputs(claim, arguments, keywords))
         if outcome.failure and outcome.failure.counterexample:
             raise RunError(f"{outcome.failure.span}: {outcome.failure.counterexample.problem}")
@@ -210,18 +213,24 @@ class _CellClaim(Claim):
     @property
     def definition(self) -> Definition:
         name, texts = self.__wrapped__.__name__, {_NOTEBOOK: spec_of(self.__wrapped__)[0]}
-        return load_texts(Path.cwd() / _NOTEBOOK, texts, name, or_disk=True).claims[name]
+        found = load_texts(Path.cwd() / _NOTEBOOK, texts, name, or_disk=True).claims[name]
+        return variants.with_consent(found, True)
 
 
 def claim_of(function: Callable[..., Any]) -> Claim:
     file = Path(function.__code__.co_filename)
     is_in_cell = "_ih" in function.__globals__ and "__file__" not in function.__globals__
-    return (
-        _CellClaim(function) if is_in_cell or not file.is_file() else load(file)[function.__name__]
-    )
+    if is_in_cell or not file.is_file():
+        return _CellClaim(function)
+    return load(file, allow_external=True)[function.__name__]  # The file is running anyway.
 
 
-def load(path: str | os.PathLike[str]) -> dict[str, Claim]:
-    """The claims of a spec file or a bundled encoding, by name. None of the file runs."""
+def load(path: str | os.PathLike[str], *, allow_external: bool = False) -> dict[str, Claim]:
+    """The claims of a spec file or a bundled encoding, by name. None of the file runs, and its
+    `@external` functions will only if that is allowed.
+    """
     file = Path(path) if Path(path).exists() else bundled_path(str(path)) or Path(path)
-    return {name: Claim(definition) for name, definition in load_spec(file).claims.items()}
+    claims = load_spec(file).claims
+    return {
+        x: Claim(variants.with_consent(y, True) if allow_external else y) for x, y in claims.items()
+    }

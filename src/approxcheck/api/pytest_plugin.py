@@ -22,6 +22,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         metavar="DIR",
         help="verify each claim in this folder, spec file or bundled group as a test",
     )
+    parser.getgroup("approxcheck").addoption(
+        "--approxcheck-allow-external",
+        action="store_true",
+        help="run the specs' `@external` functions, with no sandbox",
+    )
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -73,9 +78,13 @@ def _node_id(session: pytest.Session, path: Path) -> str:
 class SpecFile(pytest.File):
     def collect(self) -> Iterator["ClaimItem"]:
         from approxcheck import load
+        from approxcheck.core.variants import with_consent
 
+        is_allowed = self.config.getoption("approxcheck_allow_external")
         try:
-            claims = load(self.path)
+            claims = load(self.path, allow_external=is_allowed)
+            for claim in claims.values():
+                with_consent(claim.definition, is_allowed)
         except ApproxcheckError as error:
             raise self.CollectError(str(error)) from None
         for name, claim in claims.items():

@@ -44,6 +44,11 @@ def lemma(function: Any = None, /, *, expect: str = "verified", **bounds: int) -
     return _claim(function) if function else _claim
 
 
+def external(function: T) -> T:
+    """Mark a function whose body is any Python. approxcheck runs it, and does not read it."""
+    return function
+
+
 def _claim(function: Callable[..., object]) -> "Claim":
     from approxcheck.api.claims import claim_of
 

@@ -39,3 +39,14 @@ def nearest(name: str, known: Iterable[str]) -> str:
     if names:
         return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}."
     return "There are none to choose from."
+
+
+class NoConsent(UsageError):
+    """Its argument says what would call an `@external` function."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.args[0]} calls an `@external` function, which is any Python and has no "
+            "sandbox. If you trust it, pass `--allow-external`; under pytest, "
+            "`--approxcheck-allow-external`; in Python, `load(..., allow_external=True)`."
+        )

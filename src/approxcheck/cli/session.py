@@ -12,6 +12,7 @@ from approxcheck.catalog.targets import select
 from approxcheck.cli.output import progress
 from approxcheck.core.claims import Definition
 from approxcheck.core.shortcuts import ALL, NONE, Shortcut
+from approxcheck.core.variants import with_consent
 from approxcheck.solve.pool import Pool
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
@@ -29,13 +30,13 @@ class Session:
         memory: int,
         no_optimize: bool,
         no_shortcut: Sequence[str],
+        allow_external: bool = False,
         **settings: Any,
     ) -> None:
         shortcuts = NONE if no_optimize else ALL.difference(map(Shortcut, no_shortcut))
         self.settings = Settings(shortcuts=shortcuts, **settings)
-        self.claims = select(
-            targets, bounds, without, self.settings.budget or self.settings.timeout
-        )
+        found = select(targets, bounds, without, self.settings.budget or self.settings.timeout)
+        self.claims = [with_consent(each, allow_external) for each in found]
         self.jobs, self.memory = jobs, memory
 
     def check_outputs(self, files: Mapping[str, Path | None], as_json: bool = False) -> None:

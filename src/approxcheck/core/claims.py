@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from approxcheck.core.hazards import chooses_here, is_draw, means_in, ordered_sorts
+from approxcheck.core.hazards import calls_external, chooses_here, is_draw, means_in, ordered_sorts
 from approxcheck.core.nodes import Bind, Block, Contract, If, Loop, While, shown
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
@@ -34,6 +34,7 @@ class Definition:
     whole: "Definition | None" = field(default=None, repr=False)  # The claim with them all.
     # If `body` has helpers in the place of their calls: the body with the calls.
     with_calls: Block | None = field(default=None, repr=False)
+    allows_external: bool = False  # The user has agreed that foreign code may run.
 
     @property
     def sorts(self) -> list[str]:
@@ -41,7 +42,11 @@ class Definition:
 
     @cached_property
     def ordered(self) -> set[str]:
-        return ordered_sorts(*self.body)
+        return set(self.sorts) if self.has_external else ordered_sorts(*self.body)
+
+    @cached_property
+    def has_external(self) -> bool:
+        return calls_external(*self.body)
 
     @cached_property
     def premises(self) -> Block:
@@ -65,7 +70,9 @@ class Definition:
     @cached_property
     def has_paths(self) -> bool:
         """Whether its runs can be followed one path at a time, and may differ in their paths."""
-        if self.has_means or any(loop.invariants or loop.measure for loop in self.loops):
+        if self.has_means or self.has_external:
+            return False
+        if any(loop.invariants or loop.measure for loop in self.loops):
             return False
         work = (each for each in self.body[len(self.premises) :] if not isinstance(each, Contract))
         return any(

@@ -60,7 +60,7 @@ def _always(op: n.Primitive) -> _Hazards:
             return _Hazards(raises=True, chooses=True)
         case "arrange" | "coin":
             return _Hazards(raises=False, chooses=True)
-        case "zip_strictly" | "present" | "finite" | "log" | "sqrt" | "exp":
+        case "zip_strictly" | "present" | "finite" | "log" | "sqrt" | "exp" | "external":
             return _Hazards(raises=True, chooses=False)
         case (
             # With some arguments these raise or choose: see `can_raise_here` and `chooses_here`.
@@ -141,6 +141,10 @@ def means_in(*roots: Statement | Piece) -> list[n.Apply]:
     return [
         each for each in reachable(*roots) if isinstance(each, n.Apply) and each.op == "expected"
     ]
+
+
+def calls_external(*roots: Statement | Piece) -> bool:
+    return any(is_op(each, "external") for each in reachable(*roots))
 
 
 def is_definite(node: Expr) -> bool:

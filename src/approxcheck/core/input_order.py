@@ -70,7 +70,8 @@ class _Seen(Exception):
 
 
 def unseen_orders(claim: Definition, shortcuts: Shortcuts) -> Unseen:
-    if claim.has_means or not shortcuts:  # Each outcome might want the inputs in another order.
+    # Each outcome of a mean might want the inputs in another order, and foreign code can see it.
+    if claim.has_means or claim.has_external or not shortcuts:
         return Unseen()
     columns: dict[n.Expr, str] = {}
     ties, falling = set[n.Expr](), set[str]()

@@ -52,6 +52,7 @@ Primitive = Literal[
     "optimum",  # (program of (item, key) pairs, whether the key is to be largest)
     "conclusion",  # True. In a program for `all`, it ends the conditions.
     "minimizes", "maximizes",  # (value, rivals, ratio)
+    "external",  # Of a function's parameters. Its place is the name of that `@external` function.
 ]  # fmt: skip
 DOMAINS: tuple[Primitive, ...] = ("subsets", "partitions", "functions", "permutations")
 _READ_ORDER: tuple[Primitive, ...] = (

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
-from approxcheck.basics.errors import UsageError, nearest
+from approxcheck.basics.errors import NoConsent, UsageError, nearest
 from approxcheck.core.claims import MAX_BOUND, Definition
 from approxcheck.core.nodes import Block, Contract, For, If, Statement, While
 from approxcheck.core.walk import statements
@@ -85,3 +85,11 @@ def with_bounds(claim: Definition, bounds: Mapping[str, int]) -> Definition:
 
 def bound_names(claim: Definition) -> set[str]:
     return {*claim.bounds, *claim.sized_by}
+
+
+def with_consent(claim: Definition, is_given: bool) -> Definition:
+    """The claim that may call `@external` functions. Without consent it must have none."""
+    if claim.has_external and not is_given:
+        raise NoConsent(claim.name)
+    whole = claim.whole and replace(claim.whole, allows_external=is_given)
+    return replace(claim, allows_external=is_given, whole=whole)

@@ -21,6 +21,7 @@ Diagnosis = Literal[
 Outcome = Literal["proved", "verified", "not enough", "stopped"]  # Of a search for invariants.
 TIMED_OUT = "time ran out"
 LOST = "a worker was killed, or passed its memory cap"
+EXTERNAL = "an external function is only run, and no number of runs covers all sizes"
 CUT_SHORT = "it was stopped early, to leave time for the rest"
 
 
@@ -149,6 +150,7 @@ class Counterexample:
     named: tuple[Choice, ...] = ()  # The choices as a reader needs them.
     excerpts: State = field(default_factory=dict)  # The entries of input dicts that were read.
     solution: State = field(default_factory=dict)  # The variables with the algorithm's result.
+    reproduction: str = ""  # Python that makes the run's calls of external functions.
 
     @property
     def scene(self) -> Scene:
@@ -266,6 +268,8 @@ class ClaimResult:
     beyond_bounds: bool = False  # The real failure is, and the obligations tell of the bounds.
     proved: bool | None = None  # For all sizes, if that was asked.
     discovery: Discovery | None = None
+    tested: int = 0  # How many concrete inputs have passed, if it calls external functions.
+    assumption: str = ""  # On which such a claim is verified.
     # No run fails and some reach `ensures`, so only a proof is missing, whatever the verdict is.
     is_provable: bool = False
 

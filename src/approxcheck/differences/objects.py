@@ -284,7 +284,7 @@ class ObjectFollower(ABC):
                 | "set_union" | "intersection" | "difference" | "symmetric_difference" | "merge"
                 | "union" | "disjoint" | "range" | "set" | "subsets" | "partitions" | "coin"
                 | "expected" | "real_functions" | "optimum" | "conclusion"
-                | "minimizes" | "maximizes" | "functions"
+                | "minimizes" | "maximizes" | "functions" | "external"
             ):  # fmt: skip
                 pass
             case _:

@@ -70,6 +70,7 @@ class Expressions(ABC):
     def __init__(self, aim: Aim, is_exact: bool) -> None:
         self.aim, self.is_exact, self.quick = aim, is_exact, runtime.Quick()
         self.sorts: dict[str, frozenset[int]] = {}
+        self.quick.sorts = self.sorts
         self.sites: dict[n.Placed, Type] = {}  # Where labels decide, and the type of their keys.
         self.namespace: dict[str, object] = {"spend": self.quick.spend, "sorts": self.sorts}
         self.known: dict[n.Expr | str, str] = {}  # What a Python variable holds already.

@@ -33,7 +33,7 @@ def _indented(lines: Iterable[str]) -> list[str]:
 class Program(Expressions):
     def __init__(self, claim: Definition, aim: Aim, is_exact: bool) -> None:
         super().__init__(aim, is_exact)
-        self.claim = claim
+        self.claim, self.quick.allows_external = claim, claim.allows_external
         self.visits: list[int] = []  # How often the last run entered each branch and loop.
         self.result: Any = None
         self._own = set(statements(claim.body))

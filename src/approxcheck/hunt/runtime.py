@@ -52,6 +52,11 @@ class Quick(Runtime, Scoring):
         self.slack, self.ratio, self.is_sampled, self.progress = 1.0, 0.0, False, None
         self._family, self.script, self.probability = None, None, 1
 
+    def external(self, node: n.Apply, *arguments: Concrete) -> Concrete:
+        self.spend(range(_PROGRAM_COST))
+        self.calls.clear()
+        return super().external(node, *arguments)
+
     def spend(self, xs: Collection[Concrete]) -> Collection[Concrete]:
         self.fuel -= len(xs) + 1
         if self.fuel < 0:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Return
-from approxcheck.core.source import Source, Span
+from approxcheck.core.source import Source
 from approxcheck.core.types import Type
 from approxcheck.data.json_values import to_json
 from approxcheck.data.results import (
@@ -64,6 +64,8 @@ def claim(result: ClaimResult) -> Data:
         data |= _discovery(result.span.source, result.found, result.discovery)
     if result.real_failure:
         data["run"] = obligation(result.real_failure)
+    if result.tested or result.assumption:
+        data |= {"tested": result.tested, "note": result.assumption or None}
     if result.beyond_bounds:
         data["beyond_bounds"] = True
     if tried := result.hunted:
@@ -162,6 +164,7 @@ def _counterexample(found: Counterexample) -> Data:
             ),
         },
         **_outcomes(found.outcomes, types),
+        **({"reproduction": found.reproduction} if found.reproduction else {}),
     }
 
 

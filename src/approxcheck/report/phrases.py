@@ -75,6 +75,7 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
         lines.append(("note", "partial correctness only, as a loop has no `decreases`"))
     if result.verdict in ("verified", "vacuous") and not result.proved:
         lines += [("note", each) for each in result.ranges]
+    lines += [("note", result.assumption)] if result.assumption else []
     notes = [each for each in result.obligations if each.note]
     lines += [("note", f"{obligation(each)}: {each.note}") for each in notes]
     lines += [("warning", each) for each in result.warnings]

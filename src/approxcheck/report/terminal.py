@@ -132,6 +132,11 @@ def counterexample(result: ObligationResult) -> Lines:
             yield from section("after", bindings(found.varying(found.after), found.changed))
     yield from section("outcomes", outcomes(found.outcomes))
     yield from section("because", because(found))
+    if found.reproduction:
+        yield "    " + style(
+            "to reproduce it in Python, where an element is its number:", bold=True
+        )
+        yield from (f"      {line}" for line in found.reproduction.splitlines())
 
 
 def _source(span: Span) -> list[str]:

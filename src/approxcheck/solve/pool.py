@@ -1,6 +1,7 @@
 """Worker processes. Z3 sometimes ignores its own limits, but a process can always be ended."""
 
 import gc
+import math
 import multiprocessing
 import os
 import signal
@@ -14,6 +15,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from approxcheck.basics.board import Board
 from approxcheck.basics.errors import ApproxcheckError, InternalError
 
 Job = Callable[..., Iterable[Any]]  # A module-level generator function; each item is sent back.
@@ -47,6 +49,7 @@ class Worker:
         self.busy = False
         self.memo: object = None  # For the caller to note what the process has cached.
         self.connection: Any = None
+        self.board: Board | None = None  # Only a fork can share one.
         self._process: Any = None
 
     def start(self, job: Job, *arguments: object) -> None:
@@ -55,7 +58,9 @@ class Worker:
         if not self._process:
             context = _context()
             self.connection, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=(theirs, self.memory_mb), daemon=True)
+            self.board = Board() if context.get_start_method() == "fork" else None
+            given = theirs, self.memory_mb, self.board
+            process = context.Process(target=_serve, args=given, daemon=True)
             with _interrupts_deferred(), _children_allowed():
                 process.start()
                 self._process = process
@@ -63,6 +68,11 @@ class Worker:
         self.busy = True
         with suppress(OSError):  # If it has just died, `receive` says so.
             self.connection.send((job, arguments))
+
+    @property
+    def status(self) -> int | None:
+        """None while its process lives."""
+        return self._process.exitcode  # type: ignore[no-any-return]
 
     def receive(self) -> Any:
         try:
@@ -81,6 +91,8 @@ class Worker:
 
     def stop(self) -> None:
         if self._process:
+            with suppress(OSError, AttributeError):  # It leads a group once it runs foreign code.
+                os.killpg(self._process.pid, signal.SIGKILL)
             self._process.kill()
             self._process.join()
             self.connection.close()
@@ -92,6 +104,8 @@ class Pool:
     def __init__(self, jobs: int | None = None, memory_mb: int = 2000) -> None:
         self.workers = [Worker(memory_mb) for _ in range(jobs or default_jobs())]
         self.while_waiting: Callable[[], None] = lambda: None  # It may raise, to end the work.
+        self.patience = math.inf  # Seconds for one call of foreign code.
+        self.accident = ""  # How such a call has crashed or hung.
 
     def __enter__(self) -> "Pool":
         return self
@@ -107,8 +121,29 @@ class Pool:
         while True:
             self.while_waiting()
             ready = wait(list(busy), timeout=min(max(0, until - time.monotonic()), 0.25))
+            if lost := [(x, loss) for x in busy.values() if (loss := self._if_stuck(x))]:
+                return lost
             if ready or time.monotonic() >= until:
-                return [(busy[connection], busy[connection].receive()) for connection in ready]
+                return [
+                    (busy[connection], self._received(busy[connection])) for connection in ready
+                ]
+
+    def _received(self, worker: Worker) -> Any:
+        message = worker.receive()
+        if isinstance(message, Lost) and worker.board and (call := worker.board.read()[0]):
+            self.accident = f"{message.reason} in {call}"
+        return message
+
+    def _if_stuck(self, worker: Worker) -> Lost | None:
+        call, seconds = worker.board.read() if worker.board else ("", 0)
+        if seconds > self.patience:
+            self.accident = f"{call} did not return within {self.patience:g} s"
+        elif call and worker.status not in (None, _OUT_OF_MEMORY):  # Its child may hold the pipe.
+            self.accident = f"a worker was killed (exit status {worker.status}) in {call}"
+        else:
+            return None
+        worker.stop()
+        return Lost(self.accident)
 
     def cancel(self) -> None:
         for worker in self.workers:
@@ -119,20 +154,21 @@ class Pool:
         self,
         job: Job,
         calls: Sequence[tuple[object, ...]],
-        deadline: float,
+        deadline: float | Callable[[], float],
         on_item: Callable[[Any], None] = lambda item: None,
     ) -> list[list[Any]]:
         """For each call, the items that the job gave before it ended or time ran out."""
         results: list[list[Any]] = [[] for _ in calls]
         waiting = list(range(len(calls)))
         running: dict[Worker, int] = {}
+        until = deadline if callable(deadline) else lambda: deadline
         try:
-            while (waiting or running) and time.monotonic() < deadline:
+            while (waiting or running) and time.monotonic() < until() and not self.accident:
                 for worker in self.workers:
                     if waiting and not worker.busy:
                         running[worker], worker.memo = waiting.pop(0), None
                         worker.start(job, *calls[running[worker]])
-                for worker, message in self.messages(deadline):
+                for worker, message in self.messages(until()):
                     if worker.busy:
                         results[running[worker]].append(message)
                         on_item(message)
@@ -182,8 +218,10 @@ def _interrupts_deferred() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(connection: Connection, memory_mb: int) -> None:
+def _serve(connection: Connection, memory_mb: int, board: Board | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if board:
+        board.take()
     sys.setrecursionlimit(20_000)
     gc.freeze()
     sys.set_int_max_str_digits(0)
@@ -213,6 +251,8 @@ def _watch(parent_id: int, limit_mb: float) -> None:
         if _resident_mb() > limit_mb:
             os._exit(_OUT_OF_MEMORY)
         time.sleep(0.05)
+    with suppress(OSError, AttributeError):
+        os.killpg(os.getpid(), signal.SIGKILL)
     os._exit(1)
 
 

@@ -1,7 +1,7 @@
 """Decides whether a formula has a model."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -106,6 +106,19 @@ class Search:
             return self._model(self._cases(formula, structure), _BEFORE_SPLITTING)
         cases = (case for part in parts for case in self._cases(*part))
         return self._model(cases, 0, skeleton_first=False)
+
+    def cover(self, formula: Term, way_of: Callable[[Model], Term]) -> None:
+        """Gives `way_of` one model after another, each outside the conditions that it gave back."""
+        quantifiers = Quantifiers(self.shortcuts)
+        facts = [formula, *quantifiers.start(formula)]
+        with Solver(self.context, {}) as solver:
+            while (
+                found := self._refine(solver, self._with_integers, facts, quantifiers)
+            ) is not None:
+                if found is _NEEDS_ELIMINATION:
+                    raise Undecided("a quantifier over numbers decides what external code is given")
+                condition = way_of(Model(self, found))
+                facts = [not_(condition), *quantifiers.start(not_(condition))]
 
     def _cases(self, formula: Term, structure: Structure) -> Iterator[Case]:
         if not self.shortcuts:

@@ -160,7 +160,10 @@ class Cases:
         claim, shortcuts = self.problem.claim, self.problem.settings.shortcuts
         start = self.encode_with(
             claim, self.sizes, self._plan, self._is_impossible, shortcuts, self.problem.real_runs
-        ).start()
+        )
+        if claim.allows_external:
+            start.cover = self.search.cover  # type: ignore[method-assign]
+        start.start()
         if self._stack:
             yield from paths(start, self._stack.is_impossible)
         else:

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 from approxcheck.basics.errors import TooLarge
+from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import error_sites
 from approxcheck.data.results import ObligationResult, WorstRun
 from approxcheck.data.scenario import Scenario
 from approxcheck.hunt.annealing import Episode
-from approxcheck.hunt.exact import scenario_of
+from approxcheck.hunt.exact import scenario_of, specimen_of
 from approxcheck.hunt.programs import Ending
 from approxcheck.hunt.shrinking import Shrinker
 from approxcheck.hunt.specimens import Specimen
@@ -65,6 +66,14 @@ def search(
         if not (alarms and episode.program.rivals) or measuring:
             return
         runs = episode.runs
+
+
+def plainer(claim: Definition, failing: Scenario) -> Iterator[ObligationResult]:
+    """Ever plainer forms of a failure that was found some other way."""
+    with suppress(TooLarge):
+        episode = Episode(claim, "", claim.bounds, False, False)
+        steps = Shrinker(episode, specimen_of(episode.program, failing)).steps()
+        yield from filter(None, (_confirmed(episode, each) for each in steps))
 
 
 def _tally(episode: Episode, earlier_runs: int, told: float) -> Tally:

@@ -49,7 +49,7 @@ class Hunt:
     def run(self, seconds: float, most_episodes: float = math.inf) -> "Hunt":
         deadline, numbers, running = time.monotonic() + seconds, count(), dict[Worker, int]()
         try:
-            while time.monotonic() < (
+            while not self.pool.accident and time.monotonic() < (
                 until := deadline + min(_SHRINKING, seconds + 1) * bool(self.hits)
             ):
                 for worker in self.pool.workers:

@@ -175,6 +175,8 @@ class Instance:
             raise Unreal
         if replayed is None and self.encoding.irrationals:
             raise Undecided(_TOO_CLOSE)
+        if replayed is None and self.problem.claim.has_external:
+            raise Undecided(f"{key.span}: a traced call fails here, but no plain call shows it")
         if replayed is None and scenario.plans:
             raise Undecided(f"{key.span}: the solver's adversary could not be replayed")
         if replayed is None:

@@ -68,7 +68,7 @@ class Sweep(Table):
 
     def run(self) -> "Sweep":
         try:
-            while time.monotonic() < self.deadline:
+            while time.monotonic() < self.deadline and not self.pool.accident:
                 self._assign()
                 if self._is_over():
                     break

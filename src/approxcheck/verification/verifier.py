@@ -35,6 +35,7 @@ from approxcheck.verification.table import Row
 
 GRACE = 0.5  # Seconds past the time limit, to say what grew or to make a counterexample plain.
 _CHECK_GRACE = 2.0  # Likewise for each check of a verdict, which as a rule needs far less.
+_LONGEST_CALL = 20.0  # Seconds after which an external function is taken to hang.
 _UNCHECKED = "the runs in CPython that check this verdict did not finish in time"
 
 
@@ -52,6 +53,7 @@ class Verifier:
 
     def deadline(self, kept: float = 0) -> float:
         """Starts the clock for a claim. `kept` seconds of `--timeout` are left for later work."""
+        self.pool.accident, self.pool.patience = "", min(_LONGEST_CALL, self.settings.timeout / 2)
         self._limit = time.monotonic() + (self.settings.budget or self.settings.timeout - kept)
         return self._limit
 
@@ -126,7 +128,7 @@ class Verifier:
         )
         try:
             if not sweep.interrupted:
-                if verdict == "verified":
+                if verdict == "verified" and not claim.has_external:
                     outcomes = (x for row in sweep.rows for x in row.outcomes.values())
                     call = sweep.packed, bounds, not any(x.poor_witness for x in outcomes)
                     result = self.compared_with_python(result, call, deadline)

@@ -42,13 +42,16 @@ def _settings(
     metavar="EXPR",
     help="Evaluate this before and after the step.",
 )
-def inspect(report: Path, claim: str | None, expressions: tuple[str, ...]) -> None:
+@options.allow_external
+def inspect(
+    report: Path, claim: str | None, expressions: tuple[str, ...], allow_external: bool
+) -> None:
     """Replay the counterexamples of a report saved with `verify --json`."""
     from approxcheck.analyses.inspection import inspect as reopen
     from approxcheck.cli.output import say
     from approxcheck.report import analyses
 
-    found = reopen(report, claim, expressions)
+    found = reopen(report, claim, expressions, allow_external)
     say(line for each in found for line in analyses.inspection(each))
     say([] if found else [f"{claim or report} has no counterexamples."])
 
@@ -98,8 +101,10 @@ def inspect(report: Path, claim: str | None, expressions: tuple[str, ...]) -> No
     metavar="MB",
     help="The memory cap.",
 )
+@options.allow_external
 def run(
     target: str,
+    allow_external: bool,
     as_json: bool,
     trace: bool,
     seed: int | None,
@@ -112,6 +117,7 @@ def run(
     from approxcheck.basics.memory import capped
     from approxcheck.catalog.targets import select_one
     from approxcheck.cli.output import say
+    from approxcheck.core.variants import with_consent
     from approxcheck.data.json_values import dumps
     from approxcheck.formats.files import read_inputs
     from approxcheck.replay.counterexamples.execution import (
@@ -122,7 +128,7 @@ def run(
     from approxcheck.report import analyses
     from approxcheck.report import as_json as data
 
-    claim = select_one(target)
+    claim = with_consent(select_one(target), allow_external)
 
     def read_and_run() -> int:
         inputs, took, read = read_inputs(claim, **source)

@@ -36,6 +36,9 @@ def seconds(context: click.Context, option: click.Parameter, value: float | None
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Write JSON to standard output.")
+allow_external = click.option(
+    "--allow-external", is_flag=True, help="Run the spec's `@external` functions, with no sandbox."
+)
 
 _SOLVING = [
     click.argument("targets", nargs=-1, required=True, metavar="TARGET..."),
@@ -72,6 +75,7 @@ _SOLVING = [
         metavar="MB",
         help="The memory cap for each worker.",
     ),
+    allow_external,
     click.option("--no-optimize", is_flag=True, help="Use the plain encoding, without shortcuts."),
     click.option(
         "--no-shortcut",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
-from approxcheck.core.hazards import chooses
+from approxcheck.core.hazards import calls_external, chooses
 from approxcheck.core.source import SpecError
 from approxcheck.core.types import Type, plain
 from approxcheck.core.walk import free_names, state_of
@@ -88,7 +88,7 @@ class Place:
             reads = free_names(node) - own.keys()
             has_rival = not reads.isdisjoint(rivals)
             is_fixed = not has_rival and reads.isdisjoint(self.wording.changing)
-            if not chooses(node):
+            if not (chooses(node) or calls_external(node)):
                 self._pieces[key] = Piece(
                     phrase, node, bool(reads & self.state), is_fixed, has_rival
                 )

@@ -1,9 +1,11 @@
 """What the encoding of any expression may use: the sizes, the effects so far, and its parts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
+from approxcheck.basics.errors import NoConsent
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.input_order import Unseen
 from approxcheck.core.nodes import Apply, Expr, Placed, Target
@@ -52,6 +54,10 @@ class Evaluator(ABC):
 
     @abstractmethod
     def bind(self, target: Target, value: Value, env: Env) -> None: ...
+
+    def cover(self, formula: Term, way_of: Callable[[Any], Term]) -> None:
+        """Gives `way_of` one model after another, each outside the conditions that it gave back."""
+        raise NoConsent("this")
 
     def rules_out(self, fact: Term) -> bool:
         """Whether the preconditions are known to."""

@@ -156,6 +156,10 @@ def rule_for(op: Primitive) -> Rule:
             return programs.optimum
         case "conclusion":
             return programs.conclusion
+        case "external":
+            from approxcheck.encode.expressions import external
+
+            return external.call
     assert_never(op)
 
 

@@ -1,24 +1,22 @@
 """Concrete values as symbolic ones, and the runs of a claim on them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 
 from approxcheck.core import types as t
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Contract
 from approxcheck.core.shortcuts import Shortcuts
 from approxcheck.data.scenario import Scenario, State
-from approxcheck.data.values import Concrete, element_names, show
+from approxcheck.data.values import element_names, show
 from approxcheck.encode.families.heads import Plan
 from approxcheck.encode.statements.claims import Encoding
 from approxcheck.encode.symbolic import containers
-from approxcheck.encode.symbolic.values import DictValue, ListValue, SetValue, Special, Value, equal
-from approxcheck.logic.arithmetic import number
-from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, or_, truth
+from approxcheck.encode.symbolic.pinned import pinned
+from approxcheck.encode.symbolic.values import ListValue, Value, equal
+from approxcheck.logic.boolean import FALSE, all_, and_, any_, or_
 from approxcheck.logic.conditional import count
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.goals import Key
-
-Elements = Mapping[str, Sequence[str]]
 
 
 class PinnedRun(Encoding):
@@ -52,27 +50,6 @@ class PinnedRun(Encoding):
                 f"breaks {goal.span}",
                 or_(stops, ways.get(Key("postcondition", goal.span), FALSE)),
             )
-
-
-def pinned(value: Concrete, type_: t.Type, elements: Elements) -> Value:
-    if value is None or type(value) is float:
-        return Special({value: TRUE}, None)
-    match type_:
-        case t.OptionalType(inner):
-            return pinned(value, inner, elements)
-        case t.SortType(name):
-            return number(elements[name].index(value))
-        case t.SetType(item):
-            return SetValue.of((TRUE, pinned(each, item, elements)) for each in value)
-        case t.ListType(item):
-            return ListValue.of(pinned(each, item, elements) for each in value)
-        case t.TupleType(types):
-            return tuple(pinned(x, own, elements) for x, own in zip(value, types, strict=True))
-        case t.DictType(key, inner):
-            pairs = ((TRUE, pinned(x, t.TupleType((key, inner)), elements)) for x in value.items())
-            empty = DictValue({}, {} if t.has_key_order(type_) else None)
-            return containers.with_entries(empty, pairs)
-    return truth(value) if isinstance(value, bool) else number(value)
 
 
 def _is_alike(a: Value, b: Value, type_: t.Type) -> Term:

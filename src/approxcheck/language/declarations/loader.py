@@ -21,7 +21,7 @@ from approxcheck.language.declarations.imports import LIBRARY_MODULES, imported
 from approxcheck.language.expressions.annotations import looks_like_type, read_hint, read_type
 from approxcheck.language.expressions.build import nothing
 from approxcheck.language.expressions.lowering import ExpressionLowering
-from approxcheck.language.functions import bounds, helpers, prelude
+from approxcheck.language.functions import bounds, external, helpers, prelude
 from approxcheck.language.functions.claims import lower_claim
 from approxcheck.language.text import edits, scopes
 from approxcheck.language.text.names import Alias, Function, Meaning, Module, Word, is_refused
@@ -130,6 +130,7 @@ def _read_again(claim: Definition, changed_texts: Mapping[str, str]) -> Definiti
     source, name = claim.module.source, claim.function
     texts = {**_texts(claim), **changed_texts}
     changed = _Files(texts).load(Path(source.path), name).claims[name]
+    changed = replace(changed, allows_external=claim.allows_external)
     changed = variants.without(changed, claim.dropped)
     return replace(changed, name=claim.name, bounds={**changed.bounds, **claim.bounds})
 
@@ -168,7 +169,7 @@ class _Files:
             is_stored = path.name in self.texts and path.parent != LIBRARY
             source = Source.of(str(path), self.texts[path.name]) if is_stored else Source.read(path)
             try:
-                body = parse_unchecked(source).body
+                body = external.without_foreign_code(parse_unchecked(source).body)
                 spec = self.specs[key] = _Reader(self, source).read(body, only)
             except SpecError:
                 del self.specs[key]
@@ -357,7 +358,8 @@ class _Reader:
         match node:
             case ast.FunctionDef(decorator_list=[*decorators]):
                 known = replace(self.module, define=None)
-                return not all(helpers.is_cache(each, known) for each in decorators)
+                is_helper = all(helpers.is_cache(each, known) for each in decorators)
+                return not (is_helper or external.is_external(node, known))
             case ast.Assign(_, ast.Call(ast.Attribute(_, "without" | "replacing"))):
                 return True
         return False

@@ -24,6 +24,7 @@ from approxcheck.language.expressions import build, modules
 from approxcheck.language.expressions.annotations import read_hint
 from approxcheck.language.expressions.flow import is_lazy, read_lazily
 from approxcheck.language.expressions.lowering import ExpressionLowering
+from approxcheck.language.functions import external
 from approxcheck.language.functions.inlining import calls_made_by, has_contracts
 from approxcheck.language.functions.statements import BodyLowering
 from approxcheck.language.text import scopes
@@ -99,8 +100,10 @@ def with_calls_inlined(first: FunctionLowering, body: n.Block, from_line: int = 
 
 
 def read_function(node: ast.FunctionDef, module: Module) -> Function:
+    if external.is_external(node, module):
+        external.check_signature(node, module)
     for decorator in node.decorator_list:
-        if not is_cache(decorator, module):
+        if not (is_cache(decorator, module) or external.is_mark(decorator, module)):
             advice = "Use one `@algorithm` or `@lemma`, or `@functools.cache` on a helper."
             module.refuse(decorator, "this decorator is not allowed", advice)
     hints = {
@@ -185,6 +188,8 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
         vars(known)["is_recursive"] |= not known.body
         return known
     draft = _draft(function, given, origin)
+    if external.is_external(function.node, function.module):
+        return drafts.setdefault(key, external.lowered(function, draft))
     if sum(not each.body for each in drafts.values()) > _MAX_ROUNDS:
         refuse(draft.span, *_GROWING)
     try:

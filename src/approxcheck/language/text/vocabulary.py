@@ -9,7 +9,7 @@ FUNCTION_WORDS = (
     *("minimizes", "maximizes", "visited", "expected"),
 )
 WORDS = (
-    *("Ghost", "Nat", "Real", "Size", "Sort", "algorithm", "lemma"),
+    *("Ghost", "Nat", "Real", "Size", "Sort", "algorithm", "lemma", "external"),
     *CONTRACT_WORDS,
     *FUNCTION_WORDS,
 )

@@ -147,6 +147,8 @@ def rule_for(op: Primitive) -> Rule:
             raise Untranslatable("means")
         case "real_functions" | "optimum" | "conclusion":
             raise Untranslatable("linear programs")
+        case "external":
+            raise Untranslatable("external functions")
     assert_never(op)
 
 

@@ -104,6 +104,7 @@ class Run(Machine):
     ) -> None:
         super().__init__(sorts)
         self.claim, self.watch, self.heads = claim, watch, heads
+        self.runtime.allows_external = claim.allows_external
         self.allowance, self.largest, self.record = allowance, largest, record
         self.thorough = False  # Try every tie inside a contract, and skip nothing as too large.
         self.trusts_solver = False  # Take it as known that no untried value suits the ghosts.
@@ -126,7 +127,7 @@ class Run(Machine):
 
     def start(self, inputs: State, oracle: Oracle) -> Concrete:
         """The claim's return value."""
-        self.runtime.oracle, self.runtime.objectives = oracle, []
+        self.runtime.oracle, self.runtime.objectives, self.runtime.calls = oracle, [], []
         self.moments, self.jumps, self._oracle, self._ends = [], [], oracle, []
         self._inputs = inputs
         self.variables = env = self.env(inputs)

@@ -96,8 +96,17 @@ def any_failure(claim: Definition, scenario: Scenario, keys: Collection[Key]) ->
     return None
 
 
+def _reproduction(run: Run) -> str:
+    if not run.runtime.calls:
+        return ""
+    from approxcheck.foreign.calls import reproduction
+
+    return reproduction(run.runtime.calls)
+
+
 def describe(run: ToldRun, failure: Broken, scenario: Scenario) -> Replayed:
     """The step that led to the failure: from the last loop head that was fine."""
+    script = _reproduction(run)
     if failure.loop is None:
         title = END if failure.key.role == "postcondition" else "at the failure"
         run.mark(failure.key.span.line, title, run.variables)
@@ -143,6 +152,7 @@ def describe(run: ToldRun, failure: Broken, scenario: Scenario) -> Replayed:
         named=tuple(each for step in steps[since:] for each in step.named),
         excerpts=scene.excerpts,
         solution=scene.solution,
+        reproduction=script,
     )
     return Replayed(
         failure.key,

@@ -56,6 +56,7 @@ class Machine:
 
     def resize(self, sorts: Mapping[str, Iterable[Concrete]]) -> None:
         self.sorts = {name: frozenset(elements) for name, elements in sorts.items()}
+        self.runtime.sorts = self.sorts
         self._constants: dict[Constant, Concrete] = {}
 
     def env(self, variables: Mapping[str, Concrete]) -> Env:

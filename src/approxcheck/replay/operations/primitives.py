@@ -91,6 +91,8 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return runtime.programs.all if op == "all" else runtime.programs.any
         case "conclusion":
             return runtime.programs.conclusion
+        case "external":
+            return partial(runtime.external, node)
         case "expected":
             raise AssertionError("its argument is evaluated for each outcome")
         case "all" | "any":

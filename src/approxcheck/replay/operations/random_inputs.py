@@ -1,6 +1,7 @@
 """Inputs drawn at random from their types alone, with no help from the encoder or a solver."""
 
 import random
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
@@ -30,12 +31,18 @@ from approxcheck.replay.operations.numbers import exact
 from approxcheck.replay.operations.runtime import subsets_of
 
 _NUMBERS = [range(-3, 6), range(4), range(1, 7), range(2, 5), range(2, 5)]
+_WIDER = [range(1, 12), range(1, 30), (1, 1, 2, 5, 16, 50)]
 _MOST_MEMBERS = 300
 
 
-def random_inputs(claim: Definition, sizes: Sizes, chance: random.Random) -> State:
-    """They may well break `requires`."""
+def random_inputs(
+    claim: Definition, sizes: Sizes, chance: random.Random, fit_floats: bool = False
+) -> State:
+    """They may well break `requires`. With `fit_floats`, a float holds each number exactly."""
     draw = _Draw(claim, sizes, chance)
+    if fit_floats:
+        draw.numbers, draw.unit = chance.choice([*_NUMBERS, *_WIDER]), chance.choice([1, 1, 2, 8])
+        draw.written = [each for each in draw.written if each == float(each)]
 
     def value(name: str, type_: Type) -> Concrete:
         if type_ == SIZE:
@@ -60,6 +67,7 @@ class _Draw:
     def __init__(self, claim: Definition, sizes: Sizes, chance: random.Random) -> None:
         self.chance, self.elements = chance, element_names(sizes, claim.sorts)
         self.largest = max(sizes.values(), default=0)
+        self.numbers: Sequence[int]
         self.numbers, self.unit = chance.choice(_NUMBERS), chance.choice([1, 1, 2, 6])
         self.density = chance.choice([0.3, 0.5, 0.8])
         self.member_size = chance.choice([None, 1, 2, 2])

@@ -2,21 +2,25 @@
 
 import math
 import random
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import combinations, permutations, product
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from approxcheck.basics.errors import TooLarge
+from approxcheck.basics.errors import NoConsent, TooLarge
+from approxcheck.core.nodes import Apply
 from approxcheck.core.source import Span
 from approxcheck.data.enclosures import Enclosure
 from approxcheck.data.values import Concrete, Map, Seq, in_order, show
 from approxcheck.replay.linear_programs.programs import Programs, value_at
 from approxcheck.replay.operations import sampled
 from approxcheck.replay.operations.oracle import Oracle
+
+if TYPE_CHECKING:
+    from approxcheck.foreign.calls import Call
 
 Items = Iterable[Concrete]
 
@@ -81,6 +85,20 @@ class Runtime:
         self.measuring = False  # Objectives count as met, whatever they claim.
         self.skips_rivals = False  # Likewise, and their rivals are not even listed.
         self.objectives: list[Objective] = []
+        self.allows_external = False
+        self.sorts: Mapping[str, Collection[Concrete]] = {}
+        self.calls: list[Call] = []  # Of external functions.
+
+    def external(self, node: Apply, *arguments: Concrete) -> Concrete:
+        from approxcheck.foreign.calls import Call
+
+        if not self.allows_external:
+            raise NoConsent(str(node.span))
+        elements = {name: in_order(own) for name, own in self.sorts.items()}
+        self.calls.append(call := Call(node, defaultdict(list, elements), arguments).make())
+        if call.problem:
+            raise Fault(node.span, call.problem)
+        return call.result
 
     def walk(self, xs: Items) -> Items:
         """The items in an order that no hash seed changes, where it decides which error shows."""

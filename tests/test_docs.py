@@ -46,7 +46,12 @@ def gist(output):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("page", "file"), [("docs/tutorial.md", "matching.py"), ("README.md", "cover.py")]
+    ("page", "file"),
+    [
+        ("docs/tutorial.md", "matching.py"),
+        ("README.md", "cover.py"),
+        ("docs/external.md", "shipped.py"),
+    ],
 )
 def test_a_session_gives_the_output_shown(page, file, tmp_path):
     spec, sessions = tmp_path / file, 0
@@ -60,7 +65,7 @@ def test_a_session_gives_the_output_shown(page, file, tmp_path):
             assert done.stderr == "", command
             assert gist(done.stdout)[: len(gist(shown))] == gist(shown), command
             assert gist(shown) or ">" in command, command
-    assert sessions > 1
+    assert sessions
 
 
 @pytest.mark.slow

@@ -97,7 +97,7 @@ def test_a_tiny_rational_survives_json_and_feeds_run(tmp_path):
         (["vertex_cover", "--without", "remainig"], "Did you mean `remaining`?"),
         (["vertex_cover", "--timeout", "nan"], "seconds above 0"),
         (["docs"], "has no claims"),
-        (["examples", "--save", "examples/vertex_cover.py"], "refusing to write"),
+        (["examples/vertex_cover.py", "--save", "examples/vertex_cover.py"], "refusing to write"),
     ],
 )
 def test_bad_usage_is_exit_2_with_the_nearest_name(arguments, message):

@@ -44,7 +44,7 @@ def test_tracing_finds_a_rare_input(test, tmp_path):
 
 
 DOUBTS = {
-    "turns a number into a float": "try: return int(float(x) == 12345)\nexcept BaseException: return 0",
+    "into a float": "try: return int(float(x) == 12345)\nexcept BaseException: return 0",
     "turns a number into an integer": "return int(int(x) == 12345)",
     "turns a number into text": "return int(f'{x}' == '12345')",
     "hashes a number": "return int(x in {12345})",

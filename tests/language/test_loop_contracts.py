@@ -96,7 +96,8 @@ def test_in_a_contract_the_helper_runs_as_it_is():
 
 
 def test_visited_keeps_meaning_the_set_around_a_list():
-    code = "for v in {0, 1}:;     invariant(True);     for x in xs:;         invariant(visited() <= {0, 1})"
+    code = "for v in {0, 1}:;     invariant(True);     for x in xs:;"
+    code += "         invariant(visited() <= {0, 1})"
     assert broken(spec(code, "True")) <= {"range"}
 
 

@@ -23,6 +23,8 @@ FALSE_LATER = {
     "differences": (SETS, "any(w[u] != 1 for u in A) or sum(w[u] for u in A) <= sum(w[u] for u in A & B) + 2"),
     "added bounds": ("xs: list[Real], m: Real", "m < 0 or any(x > m for x in xs) or sum(xs) <= 2 * m"),
     "charging": (FAMILY, "not all(e & A for e in F) or len(F) <= 2 * len(A)"),
+    "charging both sides": (FAMILY + ", G: set[set[V]]", "not (all(any(e & g for g in G) for e in F) and disjoint(F) and disjoint(G)) or len(F) <= 2 * len(G)"),
+    "a family inside another": (FAMILY + ", G: set[set[V]]", "not (G <= F and all(len(e) <= 3 for e in F) and A in G) or len(A) <= 2"),
     "swapped sums": (FAMILY, "sum(len(e) for e in F) <= 2 * len(union(F))"),
     "reindexing": ("xs: list[Real]", "sum(sorted(xs)[:2]) == sum(xs)"),
     "a range for a set": ("c: dict[V, Nat]", "any(c[v] > 2 for v in V) or len(set(c.values())) <= 2"),

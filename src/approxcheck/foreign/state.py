@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from types import CellType, FunctionType, ModuleType
+from typing import Any
 
 _INSTALLED = (
     sys.prefix + "/lib",
@@ -41,7 +42,7 @@ def _is_installed(module: object) -> bool:
 def _parts(value: object) -> Iterable[object]:
     kind = type(value)
     if issubclass(kind, dict):
-        pairs = dict.items(value)  # type: ignore[arg-type]
+        pairs: Iterable[Any] = dict.items(value)  # type: ignore[arg-type]
         return (y for x in pairs if type(x[0]) is not str or x[0][:2] != "__" for y in x)
     if issubclass(kind, list | tuple | set | frozenset | deque):
         return value  # type: ignore[return-value]

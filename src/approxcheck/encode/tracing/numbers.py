@@ -108,7 +108,7 @@ def _quotient(a: "Traced", b: "Traced") -> "Traced":
 def _power(base: "Traced", exponent: "Traced") -> Any:
     if abs(times := exponent.__index__()) > _HIGHEST_POWER:
         base.trace.leave("raises a number to a high power")
-    product = math.prod([base] * abs(times), start=Traced(base.trace, ONE, 1))  # type: ignore[call-overload]
+    product = math.prod([base] * abs(times), start=Traced(base.trace, ONE, 1))
     return product if times >= 0 else 1 / product
 
 

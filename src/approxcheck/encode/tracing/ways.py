@@ -122,7 +122,7 @@ class Way:
     def _audit(self, seen: dict[Instruction, None]) -> None:
         """No number can notice `type(x)`, but ints or floats then run other instructions."""
         for form in (ordinary, float):
-            call = self._plain(form, covered(own := {}))
+            call = self._plain(form, covered(own := dict[Instruction, None]()))
             for code, _, line in (each for each in own if each not in seen):
                 how = "takes another branch for ordinary numbers than for traced ones"
                 self.doubt(how, call.place([(code.co_filename, line)]))

@@ -45,13 +45,14 @@ def check_signature(node: ast.FunctionDef, module: Module) -> None:
     if "reads" not in vars(node) or node.decorator_list[1:]:
         advice = "Define it at the top level, with no other decorator."
         module.refuse(node.decorator_list[0], "this function cannot be external", advice)
-    for each in (*scopes.parameters_of(node.args), node):
-        if not (written := each.annotation if isinstance(each, ast.arg) else node.returns):
+    parameters = scopes.parameters_of(node.args)
+    for written in (*(each.annotation for each in parameters), node.returns):
+        if not written:
             problem = "an external function's parameters and result need annotations"
-            module.refuse(each, problem, "Write `def f(xs: list[Real]) -> set[int]:`.")
+            module.refuse(node, problem, "Write `def f(xs: list[Real]) -> set[int]:`.")
         if any(t.may_be(x, t.Made.FUNCTION) for x in t.parts(read_type(written, module))):
             module.refuse(written, "an external function cannot pass a function", "Use a dict.")
-    own = {each.arg for each in scopes.parameters_of(node.args)}
+    own = {each.arg for each in parameters}
     for name in sorted(vars(node)["reads"] - own):
         if isinstance(replace(module, define=None).lookup(name), t.SortType):
             problem = f"an external function cannot see the elements of `{name}`"

@@ -8,7 +8,15 @@ from tests.support.specs import ROOT
 
 BARE = ROOT / "tests/discover/specs/bare.py"
 TEXT = BARE.read_text(encoding="utf-8")
-CLAIMS = ["both_ends", "half_written", "in_a_helper", "next_fit", "nested", "in_sequence"]
+CLAIMS = [
+    "both_ends",
+    "half_written",
+    "in_a_helper",
+    "next_fit",
+    "nested",
+    "in_sequence",
+    "with_a_reserve",
+]
 
 
 def pasted(found):

@@ -61,7 +61,7 @@ def _plain_calls(
             failures.append(message)
 
     seconds = min(_MOST_FOR_PLAIN_CALLS, (deadline - started) / 3)
-    call = Problem(claim, (), verifier.settings).pack(), seconds
+    call = Problem(claim, (), verifier.settings).pack(), seconds, (deadline - started) * 2 / 3
     verifier.pool.run(try_inputs, [call], lambda: deadline, take)
     return tested, failures[-1] if failures else None
 

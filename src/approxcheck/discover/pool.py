@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection, Sequence
 
 from approxcheck.core.nodes import Contract
 from approxcheck.discover.guesses.conjuncts import Conjunct, Guesser
+from approxcheck.discover.guesses.reserves import with_reserves
 from approxcheck.discover.guesses.snapshots import Snapshot
 from approxcheck.discover.wording.phrases import Phrase
 from approxcheck.discover.wording.places import Place
 from approxcheck.discover.wording.quoting import lists_a_domain
-from approxcheck.discover.wording.targets import targets_of
+from approxcheck.discover.wording.targets import Target, targets_of
 
 
 def is_costly(end: Place, statement: Phrase) -> bool:
@@ -19,8 +20,14 @@ def is_costly(end: Place, statement: Phrase) -> bool:
 
 class Pool:
     def __init__(
-        self, guessers: Sequence[Guesser], end: Place, goals: list[Phrase], banned: Collection[str]
+        self,
+        guessers: Sequence[Guesser],
+        end: Place,
+        targets: list[Target],
+        banned: Collection[str],
     ) -> None:
+        goals = [each.phrase for each in targets]
+        bounds = [x for each in targets for x in each.inequalities if not x.rivals]
         self.guessers, self.banned = guessers, banned
         self.shapes = [x for each in guessers for x in each.shapes()]  # They are always chosen.
         self.conjuncts, self.chosen = list(self.shapes), list(self.shapes)
@@ -29,7 +36,10 @@ class Pool:
         cheap, given = ([x for x in each if not is_costly(end, x)] for each in (goals, given))
         self._waiting: list[Callable[[Guesser], list[Conjunct]]] = [
             lambda guesser: guesser.first_round(cheap, given),
-            lambda guesser: guesser.restated([x for x in goals if x not in cheap]),
+            lambda guesser: [
+                *guesser.restated([x for x in goals if x not in cheap]),
+                *guesser.stating((y for x in bounds for y in with_reserves(guesser.words, x)), 0.7),
+            ],
             lambda guesser: guesser.second_round(),
         ]
         self.rounds = 0

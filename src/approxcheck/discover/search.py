@@ -70,7 +70,7 @@ class Search:
             if (loop := words.place.loop) and not (loop.measure or loop.walk):
                 ranking = Ranking(words, self.runs, advice.banned)
                 self.aims.append(Aim(f"{loop.span.text} ends", sums=[ranking]))
-        goals = [aim.target.phrase for aim in self.aims if aim.target]
+        goals = [aim.target for aim in self.aims if aim.target]
         self.pool = Pool(list(map(Guesser, vocabularies)), self.end, goals, advice.banned)
         self.stuck: dict[Aim, Stuck] = {}
         self._failures = 0

@@ -25,13 +25,16 @@ from approxcheck.verification import episodes, sampling
 from approxcheck.verification.protocol import Problem, unpack
 
 _INPUTS_OF_EACH_PASS = (100, 400, 2000)  # A slow function should still get to the larger sizes.
+_FEWEST = 100  # A function that is too slow for so many would be too slow to trace.
 _DRAWS_PER_INPUT, _SOLVED_FOR, _FUEL = 4, 6, 3000
 
 
-def try_inputs(packed: bytes, seconds: float) -> Iterator[int | ObligationResult]:
+def try_inputs(
+    packed: bytes, seconds: float, most_seconds: float
+) -> Iterator[int | ObligationResult]:
     """Says how many have passed, and then gives ever plainer forms of a failure."""
     problem = unpack(packed)
-    claim, end, passed = variants.without_proof(problem.claim), time.monotonic() + seconds, 0
+    claim, started, passed = variants.without_proof(problem.claim), time.monotonic(), 0
     obligations = {each.key: each for each in obligations_of(claim, real_runs=True)}
     for scenario, holds in _Tester(replace(problem, claim=claim)).outcomes():
         if holds:
@@ -40,7 +43,7 @@ def try_inputs(packed: bytes, seconds: float) -> Iterator[int | ObligationResult
             yield ObligationResult.broken(obligations[found.key], found.counterexample)
             yield from episodes.plainer(claim, scenario)
             return
-        if time.monotonic() > end:
+        if time.monotonic() - started > (seconds if passed >= _FEWEST else most_seconds):
             return
 
 

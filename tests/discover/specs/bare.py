@@ -77,3 +77,12 @@ def only_a_measure(n: Nat):
         invariant(i <= n)
         i += 1
     ensures(i == n)
+
+@algorithm(ops=3)
+def with_a_reserve(ops: list[bool]):
+    size, room, cost = 0, 1, 0
+    for push in ops:
+        if push and size == room:
+            cost, room = cost + size, 2 * room
+        size, cost = (size + 1 if push else max(size - 1, 0)), cost + 1
+    ensures(cost <= 3 * len(ops))

@@ -72,7 +72,7 @@ def test_the_examples_give_their_expected_verdicts(file):
 
 
 def test_every_loop_of_the_paper_is_shown_to_end():
-    assert all(loop.measure for claim in select(["paper"]) for loop in claim.loops)
+    assert all(loop.measure or loop.walk for claim in select(["paper"]) for loop in claim.loops)
 
 
 @pytest.mark.parametrize("group", ["paper", "classics"])

@@ -4,7 +4,7 @@ import textwrap
 
 import pytest
 
-from approxcheck import load
+from approxcheck import UsageError, load
 from tests.support.command import spec_file
 
 CLAIM = """
@@ -34,6 +34,8 @@ def result_of(folder, body, item="Real", claim=CLAIM, result="int", **options):
         "x in [12345] and x < float('inf')",
         "__import__('math').ceil(x) == 12345 and not __import__('math').isnan(x)",
         "__import__('fractions').Fraction(1, 2) + x == 12345.5",
+        "x == 12345.5 and [0, 0][x // 12345]",
+        "print(x) or x == 12345 and [][str(x)]",
         "1 / (x - 12345) == 0",
     ],
 )
@@ -51,10 +53,14 @@ DOUBTS = {
     "rounds a number": "return int(round(x) == 12345)",
     "reads `real`": "return int(getattr(x, 'real', 0) == 12345)",
     "asks for the type": "return int(isinstance(x, (int, float)) and x == 12345)",
-    "takes another branch": "return int(type(x) is float and x == 12345.5)",
+    "the type of something": "return int(x > 77 and type(x) is float and x == 12345.5)",
+    "takes another branch": "import builtins\nreturn int(builtins.type(x) is float and x == 12345.5)",
+    "reads `value`": "return int(getattr(x, 'value', x) == 12345)",
+    "with a complex": "return int(x == complex(12345, 0))",
+    "only ints or floats": "import decimal\ntry: return int(decimal.Decimal(x) == 12345)\nexcept TypeError: return 0",
     "gives a number to numpy": "import numpy\nreturn int(numpy.array(xs).max() == 12345)",
     "draws at random": "import random\nreturn int(random.Random().random() < 1e-9)",
-    "reads the clock": "import time\nreturn int(time.time() < 0)",
+    "reads the clock": "import datetime\nreturn int(datetime.date.today().year < 0)",
     "starts a thread": "import threading\nt = threading.Thread(); t.start(); t.join()\nreturn 0",
     "keeps state": "return vars(f).setdefault('first', int(x == 12345))\n",
     "more often than the bounds": "while 1000 < x < 9999: x -= 1\nreturn 0",
@@ -70,10 +76,38 @@ def test_a_doubt_names_its_line_and_the_inputs_tested(doubt, tmp_path):
 
 
 @pytest.mark.slow
-def test_state_in_a_module_beside_the_spec_is_noticed(tmp_path):
-    (tmp_path / "memory_of_calls.py").write_text("seen = {}")
-    body = "import memory_of_calls as m\nreturn 0 if m.seen.setdefault(0, x) else 0"
-    assert result_of(tmp_path, body).verdict == "unknown"
+@pytest.mark.parametrize(
+    ("module", "use"),
+    [
+        ("seen = {}", "m.seen.setdefault(0, x)"),
+        ("ticks = iter(range(10**9))", "next(m.ticks)"),
+        ("class C: __slots__ = ('n',)\nc = C()", "setattr(m.c, 'n', 1)"),
+        ("import random\nT = random.random()", "m.T"),
+    ],
+)
+def test_state_in_a_module_beside_the_spec_is_noticed(module, use, tmp_path):
+    (tmp_path / "beside.py").write_text(module)
+    assert result_of(tmp_path, f"import beside as m\n{use}\nreturn 0").verdict == "unknown"
+
+
+def test_a_module_that_another_one_hides_is_refused(tmp_path):
+    (tmp_path / "graphlib.py").write_text("")
+    with pytest.raises(UsageError, match="hides"):
+        result_of(tmp_path, "import graphlib\nreturn 0")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("returned", "goal", "verdict"),
+    [
+        ("1e-6", "f(xs) < 1e-6", "failed"),
+        ("1e-6", "f(xs) == 1e-6", "verified"),
+        ("(x / 3 + 10000) - 10000", "f(xs) == xs[0] / 3", "verified"),
+    ],
+)
+def test_rounding_changes_no_verdict(returned, goal, verdict, tmp_path):
+    claim = CLAIM.replace("f(xs) == 0", goal)
+    assert result_of(tmp_path, f"return {returned}", claim=claim, result="Real").verdict == verdict
 
 
 @pytest.mark.slow

@@ -137,7 +137,7 @@ BUILT_INS = {
 }
 WORDS = {
     **_marks("Ghost Nat Real Size Sort algorithm lemma visited expected"),
-    **_marks("invariant decreases hint"),
+    **_marks("invariant decreases hint external"),
     **{word: functools.partial(_state) for word in ("requires", "ensures")},
     "choose": lambda xs: in_order(xs)[0],
     "subsets": lambda xs: list(subsets_of(_base(xs))),

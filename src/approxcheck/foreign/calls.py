@@ -1,5 +1,6 @@
 """One call of an `@external` function, with what it prints or raises kept in check."""
 
+import builtins
 import os
 import random
 import reprlib
@@ -7,17 +8,27 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import Any, TextIO
 
 from approxcheck.basics import board
 from approxcheck.basics.errors import UsageError
+from approxcheck.core import types as t
 from approxcheck.core.nodes import Apply
 from approxcheck.core.source import short_path
 from approxcheck.data.values import Concrete
 from approxcheck.foreign.functions import function_of
-from approxcheck.foreign.values import Elements, FromPython, Misfit, ToPython, ordinary, written
+from approxcheck.foreign.values import (
+    Elements,
+    FromPython,
+    Misfit,
+    ToPython,
+    is_close,
+    ordinary,
+    written,
+)
 
 _OURS = str(Path(__file__).parents[1])
 _MOST_REPRODUCED, _LONGEST_RESULT = 8, 200
@@ -37,7 +48,9 @@ class Call:
 
     def _load(self) -> None:
         try:
-            self.function.load()
+            with _seeds() as drawn:
+                self.function.load()
+            self.function.drew_while_loading = bool(drawn)
         except (Exception, SystemExit) as error:
             raise UsageError(f"{self.node.span}: {self._raised(error)} while loading.") from None
 
@@ -59,6 +72,7 @@ class Call:
     ) -> "Call":
         """`number` gives the form that each number is passed in."""
         function, given = self.function.names[self.function.name], self.given(number)
+        self.function.clear_caches()
         with board.posted(text or self.text(number)), _silence(), _seeds() as self.seeded:
             try:
                 with around or nullcontext():
@@ -74,6 +88,14 @@ class Call:
                 if isinstance(error, MemoryError) or board.is_for_the_user(error):
                     raise
                 self.problem = self._raised(error) if not read else "it raised an error"
+        return self
+
+    def make_plainly(self) -> "Call":
+        """A result that is only rounded from the one that fractions give counts as that one."""
+        if not self.make().problem and t.REAL in t.parts(self.node.type):
+            unrounded = Call(self.node, self.elements, self.arguments).make(Fraction)
+            if not unrounded.problem and is_close(self.result, unrounded.result):
+                self.result = unrounded.result
         return self
 
     def _raised(self, error: BaseException) -> str:
@@ -130,10 +152,16 @@ def _nowhere() -> TextIO:
     return open(os.devnull, "w", encoding="utf-8", errors="replace")
 
 
+def _unless_unseen(*values: Any, _print: Any = print, **options: Any) -> None:
+    """`print` would turn a traced number into text that nobody reads."""
+    if options.get("file") not in (None, _nowhere()):
+        _print(*values, **options)
+
+
 @contextmanager
 def _silence() -> Iterator[None]:
     """C code and child processes write to the descriptors, and not to `sys.stdout`."""
-    streams = sys.stdout, sys.stderr
+    before = sys.stdout, sys.stderr, builtins.print
     own = [each for each in (sys.__stdout__, sys.__stderr__) if each]
 
     def flush() -> None:
@@ -144,13 +172,14 @@ def _silence() -> Iterator[None]:
     flush()
     copies = {number: os.dup(number) for number in (1, 2)}
     sys.stdout = sys.stderr = _nowhere()
+    builtins.print = _unless_unseen
     for number in copies:
         os.dup2(_nowhere().fileno(), number)
     try:
         yield
     finally:
         flush()
-        sys.stdout, sys.stderr = streams
+        sys.stdout, sys.stderr, builtins.print = before
         for number, copy in copies.items():
             os.dup2(copy, number)
             os.close(copy)

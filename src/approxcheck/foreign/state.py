@@ -3,13 +3,15 @@
 Installed packages are left out, as many have harmless caches.
 """
 
+import operator
 import os
 import sys
 from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
+from inspect import getgeneratorlocals
 from pathlib import Path
-from types import CellType, FunctionType, ModuleType
+from types import CellType, FunctionType, GeneratorType, ModuleType
 from typing import Any
 
 _INSTALLED = (
@@ -35,8 +37,12 @@ def fingerprint(*roots: object) -> list[object]:
     return found
 
 
+def is_installed(file: str) -> bool:
+    return file.startswith((*_INSTALLED, "<"))
+
+
 def _is_installed(module: object) -> bool:
-    return str(getattr(module, "__file__", None) or _INSTALLED[0]).startswith(_INSTALLED)
+    return is_installed(getattr(module, "__file__", None) or "<built in>")
 
 
 def _parts(value: object) -> Iterable[object]:
@@ -49,7 +55,7 @@ def _parts(value: object) -> Iterable[object]:
     if kind is ModuleType:
         return () if _is_installed(value) else [vars(value)]
     if isinstance(value, FunctionType):
-        if value.__code__.co_filename.startswith((*_INSTALLED, "<frozen")):
+        if is_installed(value.__code__.co_filename):
             return ()
         own = value.__defaults__, value.__kwdefaults__, value.__closure__
         return [*own, vars(value), value.__globals__]
@@ -57,9 +63,12 @@ def _parts(value: object) -> Iterable[object]:
         return [value.cell_contents]
     if kind.__name__ == "_lru_cache_wrapper":
         return [value.cache_info().currsize, value.__wrapped__]  # type: ignore[attr-defined]
-    if kind.__module__ == "itertools":
-        return [repr(value)]
+    if isinstance(value, GeneratorType):
+        return [value.gi_frame and value.gi_frame.f_lasti, getgeneratorlocals(value)]
+    if kind.__module__ in ("itertools", "builtins") and hasattr(kind, "__next__"):
+        return [repr(value), operator.length_hint(value)]
     home = (value if isinstance(value, type) else kind).__module__
     if home != "__main__" and _is_installed(sys.modules.get(home)):
         return ()
-    return [dict(getattr(value, "__dict__", {})), kind]
+    slots = (getattr(value, name, None) for name in getattr(kind, "__slots__", ()))
+    return [dict(getattr(value, "__dict__", {})), kind, *slots]

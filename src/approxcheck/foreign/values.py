@@ -28,8 +28,19 @@ def exact(number: Any, rounding: float = 0) -> int | Fraction:
         found = Fraction(int(number.numerator), int(number.denominator))
     else:
         found = Fraction(value := float(number)).limit_denominator(10**5)
-        found = found if math.isclose(found, value, rel_tol=rounding) else Fraction(value)
+        if not math.isclose(found, value, rel_tol=rounding):
+            is_literal = float(f"{value:.12g}") == value  # The spec reads `1e-6` as a decimal too.
+            found = Fraction(repr(value) if is_literal else value)
     return found.numerator if found.denominator == 1 else found
+
+
+def is_close(a: Concrete, b: Concrete) -> bool:
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return len(a) == len(b) and all(map(is_close, a, b))
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(is_close(a[key], b[key]) for key in a)
+    are_numbers = isinstance(a, int | Fraction) and isinstance(b, int | Fraction)
+    return bool(a == b or (are_numbers and abs(a - b) <= max(1, abs(a)) / 10**9))
 
 
 def written(value: Any) -> str:

@@ -30,6 +30,6 @@ def pinned(value: Concrete, type_: t.Type, elements: Elements) -> Value:
             pairs = ((TRUE, pinned(x, t.TupleType((key, inner)), elements)) for x in value.items())
             empty = DictValue({}, {} if t.has_key_order(type_) else None)
             return containers.with_entries(empty, pairs)
-    if hasattr(type(value), "term"):  # It is a traced number.
-        return value.term
+    if hasattr(type(value), "traced_term"):  # It is a traced number.
+        return value.traced_term
     return truth(value) if isinstance(value, bool) else number(value)

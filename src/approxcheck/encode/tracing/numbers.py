@@ -6,6 +6,7 @@ or ends the trace with a doubt.
 
 import fractions
 import math
+import numbers
 import operator
 import sys
 import threading
@@ -28,7 +29,9 @@ class Trace:
     def __init__(self) -> None:
         self.answers: dict[Term, bool] = {}  # To each question, in turn.
         self.doubt, self.frames = "", list[tuple[str, int]]()
-        self.thread, self.is_open = threading.get_ident(), True
+        self.thread = threading.get_ident()
+        self.has_numbers = False
+        self.would_round = False  # No float holds some number of this call.
         self.most_questions = math.inf
         self.in_c: object = None  # The built-in function that is running.
 
@@ -66,20 +69,24 @@ def _leaves(how: str) -> Callable[..., NoReturn]:
 def _operator(work: Callable[["Traced", "Traced"], Any], infinite: Any, swaps: bool = False) -> Any:
     """`infinite` is the operation on floats, if the value does not matter beside an infinity."""
 
-    def method(self: "Traced", other: Any) -> Any:
-        watcher = sys.getprofile()
+    def method(self: "Traced", other: Any, modulus: Any = None) -> Any:
+        profiler, tracer = sys.getprofile(), sys.gettrace()
         sys.setprofile(None)  # Our own work needs no watching, which would slow it.
+        sys.settrace(None)
         try:
             self.require_current()
+            if modulus is not None:
+                self.traced_in.leave("takes a power with a modulus")
             if type(other) is not Traced and isinstance(other, float) and not math.isfinite(other):
                 if not infinite or math.isnan(other):
-                    self.trace.leave("multiplies or divides with an infinity")
+                    self.traced_in.leave("multiplies or divides with an infinity")
                 return infinite(other, 0.0) if swaps else infinite(0.0, other)
-            if (operand := self.like(other)) is _NO_NUMBER:
+            if (operand := self.as_traced(other)) is _NO_NUMBER:
                 return NotImplemented
             return work(operand, self) if swaps else work(self, operand)
         finally:
-            sys.setprofile(watcher)
+            sys.setprofile(profiler)
+            sys.settrace(tracer)
 
     return method
 
@@ -89,12 +96,18 @@ def _arithmetic(work: Callable[["Traced", "Traced"], Any], infinite: Any = None)
 
 
 def _plainly(of_terms: Callable[[Term, Term], Term], of_values: Any) -> Any:
-    return lambda a, b: Traced(a.trace, of_terms(a.term, b.term), of_values(a.value, b.value))
+    return lambda a, b: Traced(
+        a.traced_in,
+        of_terms(a.traced_term, b.traced_term),
+        of_values(a.traced_value, b.traced_value),
+    )
 
 
 def _comparison(of_terms: Callable[[Term, Term], Term], of_values: Any) -> tuple[Any, Any]:
     def compare(a: "Traced", b: "Traced") -> bool:
-        return a.trace.note(of_terms(a.term, b.term), of_values(a.value, b.value))
+        return a.traced_in.note(
+            of_terms(a.traced_term, b.traced_term), of_values(a.traced_value, b.traced_value)
+        )
 
     return _arithmetic(compare, of_values)
 
@@ -102,35 +115,43 @@ def _comparison(of_terms: Callable[[Term, Term], Term], of_values: Any) -> tuple
 def _quotient(a: "Traced", b: "Traced") -> "Traced":
     if not b:
         raise ZeroDivisionError("division by zero")
-    return Traced(a.trace, divide(a.term, b.term), Fraction(a.value) / b.value)
+    return Traced(
+        a.traced_in, divide(a.traced_term, b.traced_term), Fraction(a.traced_value) / b.traced_value
+    )
 
 
 def _power(base: "Traced", exponent: "Traced") -> Any:
     if abs(times := exponent.__index__()) > _HIGHEST_POWER:
-        base.trace.leave("raises a number to a high power")
-    product = math.prod([base] * abs(times), start=Traced(base.trace, ONE, 1))
+        base.traced_in.leave("raises a number to a high power")
+    product = math.prod([base] * abs(times), start=Traced(base.traced_in, ONE, 1))
     return product if times >= 0 else 1 / product
 
 
 class Traced:
-    __slots__ = ("term", "trace", "value")
+    """Its fields have names that no other code is likely to ask a number for."""
+
+    __slots__ = ("traced_term", "traced_in", "traced_value")
 
     def __init__(self, trace: Trace, term: Term, value: Number) -> None:
-        self.trace, self.term, self.value = trace, term, value
+        self.traced_in, self.traced_term, self.traced_value = trace, term, value
+        trace.has_numbers = True
+        trace.would_round |= not -(2**53) < value < 2**53 or value != float(value)
 
     def require_current(self) -> None:
-        if self.trace is not _latest[0]:
+        if self.traced_in is not _latest[0]:
             _latest[0].leave("uses a number from an earlier call")
-        if self.trace.thread != threading.get_ident():
-            self.trace.leave("uses a number in another thread")
+        if self.traced_in.thread != threading.get_ident():
+            self.traced_in.leave("uses a number in another thread")
 
-    def like(self, other: Any) -> Any:
+    def as_traced(self, other: Any) -> Any:
         if type(other) is Traced:
             other.require_current()
             return other
         if not isinstance(other, int | float | Fraction):
+            if isinstance(other, numbers.Number):
+                self.traced_in.leave(f"mixes a number with a {type(other).__name__}")
             return _NO_NUMBER
-        return Traced(self.trace, number(value := exact(other)), value)
+        return Traced(self.traced_in, number(value := exact(other)), value)
 
     __add__, __radd__ = _arithmetic(_plainly(add, operator.add), operator.add)
     __sub__, __rsub__ = _arithmetic(_plainly(subtract, operator.sub), operator.sub)
@@ -146,7 +167,7 @@ class Traced:
 
     def __bool__(self) -> bool:
         self.require_current()
-        return not self.trace.note(equal(self.term, ZERO), self.value == 0)
+        return not self.traced_in.note(equal(self.traced_term, ZERO), self.traced_value == 0)
 
     def __neg__(self) -> Any:
         return 0 - self
@@ -158,25 +179,25 @@ class Traced:
         return -self if self < 0 else self
 
     def __floor__(self) -> Any:
-        return Traced(self.trace, floor(self.term), math.floor(self.value))
+        return Traced(self.traced_in, floor(self.traced_term), math.floor(self.traced_value))
 
     def __ceil__(self) -> Any:
         return -math.floor(-self)
 
     def __index__(self) -> int:
         """It asks for each small value in turn."""
-        if not self.term.integral:
-            self.trace.leave("turns a number into an integer")
+        if not self.traced_term.integral:
+            self.traced_in.leave("turns a number into an integer")
         for each in sorted(range(-_LARGEST_INDEX, _LARGEST_INDEX + 1), key=abs):
             if self == each:
                 return each
-        self.trace.leave("uses an integer that the bounds do not limit as an index or a count")
+        self.traced_in.leave("uses an integer that the bounds do not limit as an index or a count")
 
     __int__ = __trunc__ = __index__
 
     def __float__(self) -> float:
-        if self.trace.in_c not in (math.isnan, math.isinf, math.isfinite):
-            self.trace.leave("turns a number into a float")
+        if self.traced_in.in_c not in (math.isnan, math.isinf, math.isfinite):
+            self.traced_in.leave("turns a number into a float")
         return 0.0  # These have the same answer for every real number.
 
     def __deepcopy__(self, _: object = None) -> "Traced":

@@ -3,8 +3,8 @@ the same comparisons. It is found by one traced call, and confirmed by a plain o
 """
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -14,8 +14,8 @@ from approxcheck.core.nodes import Apply
 from approxcheck.data.values import Concrete, Map, Seq
 from approxcheck.encode.symbolic.pinned import pinned
 from approxcheck.encode.symbolic.values import Special, Value, as_number, truthy
-from approxcheck.encode.tracing.numbers import Traced, new_trace
-from approxcheck.encode.tracing.watching import Instruction, covered, watched
+from approxcheck.encode.tracing.numbers import Trace, Traced, new_trace
+from approxcheck.encode.tracing.watching import Instruction, watched
 from approxcheck.foreign.calls import Call
 from approxcheck.foreign.values import Elements, FromPython, ordinary
 from approxcheck.logic.boolean import all_, not_
@@ -87,7 +87,7 @@ class Way:
         def plainly(x: Any) -> Any:
             if type(x) is not Traced:
                 return ordinary(x)
-            return int(x.value) if x.term.integral else form(x.value)
+            return int(x.traced_value) if x.traced_term.integral else form(x.traced_value)
 
         call = self._call().make(plainly, around=around)
         self.text = call.text(plainly)
@@ -95,35 +95,31 @@ class Way:
 
     def result(self, is_audited: bool) -> Value | None:
         """None if the call fails. The plain call comes first, and pays for lazy imports."""
-        plain, seen = self._plain(ordinary), dict[Instruction, None]()
-
-        @contextmanager
-        def around() -> Any:
-            with ExitStack() as stack:
-                stack.enter_context(covered(seen)) if is_audited else None
-                stack.enter_context(watched(self.trace))
-                yield
-
-        keep = _Reader(self.elements, lambda x: x)
-        traced = self._call().make(_as_it_is, keep, around(), self.text)
+        plain, seen = self._plain(ordinary), Counter[Instruction]()
+        keep, around = _Reader(self.elements, lambda x: x), watched(self.trace, seen, is_audited)
+        traced = self._call().make(_as_it_is, keep, around, self.text)
+        if plain.problem:  # Should the trace be wrong, a counterexample will not replay.
+            return None
         if self.trace.doubt:
             self.doubt(self.trace.doubt, traced.place(self.trace.frames))
-        if traced.seeded:
+        if traced.seeded or traced.function.drew_while_loading:
             self.doubt("draws at random")
-        values = _Reader(self.elements, operator.attrgetter("value"))
+        values = _Reader(self.elements, operator.attrgetter("traced_value"))
         outcome = (False, values(traced.result, self.node.type)) if not traced.problem else None
-        # Floats may round a tie away, and then fractions must agree.
-        if outcome != _outcome(plain) and outcome != _outcome(self._plain(Fraction)):
+        is_confirmed = outcome == _outcome(plain)
+        if not is_confirmed and self.trace.would_round:  # Floats may break a tie.
+            is_confirmed = outcome == _outcome(self._plain(Fraction))
+        if not is_confirmed:
             self.doubt(f"does not repeat itself, or treats a traced number unlike {self.text}")
-        if is_audited:
+        if is_audited and not self.trace.would_round:
             self._audit(seen)
         return None if traced.problem else pinned(traced.result, self.node.type, self.elements)
 
-    def _audit(self, seen: dict[Instruction, None]) -> None:
+    def _audit(self, seen: Counter[Instruction]) -> None:
         """No number can notice `type(x)`, but ints or floats then run other instructions."""
         for form in (ordinary, float):
-            call = self._plain(form, covered(own := dict[Instruction, None]()))
-            for code, _, line in (each for each in own if each not in seen):
+            call = self._plain(form, watched(Trace(), own := Counter[Instruction](), True))
+            for code, _, line in own - seen:
                 how = "takes another branch for ordinary numbers than for traced ones"
                 self.doubt(how, call.place([(code.co_filename, line)]))
 
@@ -148,7 +144,7 @@ class _Reader(FromPython):
         if type(value) is not Traced:
             return super().number(value, is_whole)
         value.require_current()
-        is_misfit = is_whole and not value.term.integral and value != value.__floor__()
+        is_misfit = is_whole and not value.traced_term.integral and value != value.__floor__()
         return None if is_misfit else self.form(value)
 
     def position(self, value: Any) -> Any:

@@ -95,7 +95,7 @@ class Runtime:
         if not self.allows_external:
             raise NoConsent(str(node.span))
         elements = {name: in_order(own) for name, own in self.sorts.items()}
-        self.calls.append(call := Call(node, defaultdict(list, elements), arguments).make())
+        self.calls.append(call := Call(node, defaultdict(list, elements), arguments).make_plainly())
         if call.problem:
             raise Fault(node.span, call.problem)
         return call.result

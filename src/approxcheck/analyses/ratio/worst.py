@@ -90,7 +90,8 @@ def _within_bounds(verifier: Verifier, claim: Definition, deadline: float) -> Ra
     found = pool.run(_narrow, [(packed, sizes) for sizes in rows], deadline)
     brackets = [each[-1] if each else Bracket() for each in found]
     if time.monotonic() < deadline:
-        brackets = [replace(x, doubt=LOST) if x.doubt == TIMED_OUT else x for x in brackets]
+        why = pool.accident or LOST
+        brackets = [replace(x, doubt=why) if x.doubt == TIMED_OUT else x for x in brackets]
     overall = replace(
         _overall(brackets), has_failing_runs=any(x.has_failing_runs for x in brackets)
     )

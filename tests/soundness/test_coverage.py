@@ -9,7 +9,13 @@ import pytest
 from approxcheck.core import nodes
 from approxcheck.core.source import SpecError
 from approxcheck.core.walk import reachable
-from tests.soundness import test_chance, test_expressions, test_linear_programs, test_referee
+from tests.soundness import (
+    test_chance,
+    test_expressions,
+    test_externals,
+    test_linear_programs,
+    test_referee,
+)
 from tests.support import programs
 from tests.support.specs import definition
 
@@ -26,6 +32,7 @@ def texts_for(seed):
     yield test_referee.script_for(seed)[0].text()
     yield test_expressions.lemma_about(test_expressions.random_expression(chance))
     if seed < 20:
+        yield test_externals.spec_for(chance)
         yield programs.generate(chance).text()
         yield test_chance.spec_of([test_chance.random_body(chance), "ensures(expected(m) >= 0)"])
         yield test_linear_programs.random_program(chance)[0]

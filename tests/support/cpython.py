@@ -173,6 +173,7 @@ def _words(size, choices, is_loose):
         "Nat": int,
         "algorithm": lambda **bounds: lambda function: function,
         **dict.fromkeys(["requires", "invariant", "decreases", "ensures"], ignore),
+        "visited": list,
         "choose": lambda xs: choices.pick(list(xs)),
         "subsets": subsets,
         "functions": functions,

@@ -80,7 +80,7 @@ def test_a_verdict_says_that_its_spot_check_did_not_end(monkeypatch):
 def test_endless_hints_leave_time_for_the_obligations(monkeypatch):
     proof_of = cases.proof_of
     monkeypatch.setattr(cases, "quick_proof", lambda _: None)
-    monkeypatch.setattr(cases, "proof_of", lambda goal: endless() if goal.path.story[-1].startswith("y") else proof_of(goal))  # fmt: skip
+    monkeypatch.setattr(cases, "proof_of", lambda goal, **how: endless() if goal.path.story[-1].startswith("y") else proof_of(goal, **how))  # fmt: skip
     code = "y = x; hint(y >= x); y = x + 1; hint(y > x); z = y"
     result = verify(algorithm("x: int", code, "z > x"), timeout=12, prove=True)
     assert [(x.kind, x.proved) for x in result.obligations] == [

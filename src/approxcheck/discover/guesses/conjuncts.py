@@ -139,7 +139,8 @@ class Conjunct:
         pieces = [*filter(None, [self.group]), *(x for y in self.literals for x in y.pieces)]
         is_equation = [getattr(each, "relation", "") for each in self.literals] == ["=="]
         asking = sum(isinstance(x, Holds) and bool(x.test.group) for x in self.literals)
-        further = 2 * (len(self.literals) - 1) - is_equation / 2 - asking - self.discount
+        bonus = is_equation / 2 + 1.01 * asking + self.discount  # An inclusion wins a tie.
+        further = 2 * (len(self.literals) - 1) - bonus
         return sum(each.size for each in pieces) + further
 
     @cached_property

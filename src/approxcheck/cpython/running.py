@@ -98,8 +98,9 @@ class Text:
             found = {x: self._concrete(variables[x], wanted[x]) for x in wanted if x in variables}
         except _Unfit:
             found = {}
-        except (TypeError, AttributeError, SyntaxError, RecursionError) as error:
-            # A spec may do a little that Python forbids, such as putting a list in a set.
+        except (TypeError, AttributeError, SyntaxError, RecursionError, SystemError) as error:
+            # A spec may do a little that Python forbids, such as putting a list in a set. And
+            # CPython 3.11's parser can fail if a garbage collection interrupts it.
             raise TooLarge(f"CPython cannot run this: {error}") from None
         except TooLarge:
             raise

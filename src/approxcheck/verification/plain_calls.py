@@ -11,7 +11,6 @@ from itertools import product
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import variants
-from approxcheck.core.claims import Definition
 from approxcheck.data.results import ObligationResult
 from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import element_names
@@ -60,7 +59,7 @@ class _Tester:
         whole = sum((1 + sum(each.values())) ** 3 for each in every)
         for inputs, sizes in product(_INPUTS_OF_EACH_PASS, every):
             wanted, count = 3 + inputs * (1 + sum(sizes.values())) ** 3 // whole, 0
-            for scenario in self._drawn(self.claim, sizes, _DRAWS_PER_INPUT * wanted):
+            for scenario in self._drawn(sizes, _DRAWS_PER_INPUT * wanted):
                 if count < wanted and (holds := self._holds(scenario)) is not None:
                     count += 1
                     yield scenario, holds
@@ -68,11 +67,11 @@ class _Tester:
                 solved = ((x, self._holds(x)) for x in self._solved_for(sizes))
                 yield from ((x, holds) for x, holds in solved if holds is not None)
 
-    def _drawn(self, claim: Definition, sizes: Sizes, count: int) -> Iterator[Scenario]:
+    def _drawn(self, sizes: Sizes, count: int) -> Iterator[Scenario]:
         for _ in range(count):
-            own = self.chance.choice(widenings(claim, sizes))
+            own = self.chance.choice(widenings(self.claim, sizes))
             with suppress(TooLarge):
-                yield Scenario(own, random_inputs(claim, own, self.chance, fit_floats=True))
+                yield Scenario(own, random_inputs(self.claim, own, self.chance, fit_floats=True))
 
     def _solved_for(self, sizes: Sizes) -> list[Scenario]:
         premises = replace(self.problem, claim=replace(self.claim, body=self.claim.premises))

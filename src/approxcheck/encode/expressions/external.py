@@ -50,11 +50,12 @@ class _Ways:
         # The first ways, and ever fewer of the later ones.
         result = way.result(is_audited=self._count <= _AUDITED or self._count.bit_count() == 1)
         self._require_one_tree(way)
+        condition = way.condition
         if result is not None:
-            self.by_result[result].append(way.condition)
+            self.by_result[result].append(condition)
         if not self._count % _WAYS_PER_COLLECTION:
             gc.collect(0)
-        return way.condition
+        return condition
 
     def _require_one_tree(self, way: Way) -> None:
         """The same answers must lead to the same question. So no two ways share an input."""

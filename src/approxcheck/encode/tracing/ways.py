@@ -23,6 +23,7 @@ from approxcheck.logic.comparison import split
 from approxcheck.logic.terms import Number, Term
 
 _FEW = 64  # An integer with so few values is passed as it is, with a way for each.
+_FAILS = object()  # The outcome of a call that has no result. A result may be `None`.
 
 Model = Callable[[Term], bool | Number]
 
@@ -89,9 +90,9 @@ class Way:
                 return ordinary(x)
             return int(x.traced_value) if x.traced_term.integral else form(x.traced_value)
 
-        call = self._call().make(plainly, around=around)
+        call = self._call()
         self.text = call.text(plainly)
-        return call
+        return call.make(plainly, around=around, text=self.text)
 
     def result(self, is_audited: bool) -> Value | None:
         """None if the call fails. The plain call comes first, and pays for lazy imports."""
@@ -105,7 +106,7 @@ class Way:
         if traced.seeded or traced.function.drew_while_loading:
             self.doubt("draws at random")
         values = _Reader(self.elements, operator.attrgetter("traced_value"))
-        outcome = (False, values(traced.result, self.node.type)) if not traced.problem else None
+        outcome = _FAILS if traced.problem else values(traced.result, self.node.type)
         is_confirmed = outcome == _outcome(plain)
         if not is_confirmed and self.trace.would_round:  # Floats may break a tie.
             is_confirmed = outcome == _outcome(self._plain(Fraction))
@@ -131,8 +132,8 @@ def _as_it_is(x: Any) -> Any:
     return x if type(x) is Traced else ordinary(x)
 
 
-def _outcome(call: Call) -> tuple[bool, Concrete] | None:
-    return None if call.problem else (False, call.result)
+def _outcome(call: Call) -> Concrete:
+    return _FAILS if call.problem else call.result
 
 
 class _Reader(FromPython):

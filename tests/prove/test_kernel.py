@@ -45,7 +45,8 @@ from approxcheck.prove.kernel.steps import (
     Unfold,
 )
 from approxcheck.prove.search import cases, counting
-from approxcheck.prove.translate.goals import Goal, ProofPath, goals_of
+from approxcheck.prove.translate.goals import goals_of
+from approxcheck.prove.translate.paths import Goal, ProofPath
 from approxcheck.solve import second_opinion
 from approxcheck.verification.settings import Settings
 from tests.support.effort import amount

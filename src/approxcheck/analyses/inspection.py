@@ -26,6 +26,9 @@ from approxcheck.obligations.goals import obligations_of
 from approxcheck.replay.counterexamples.confirm import Replayed, confirm
 from approxcheck.replay.interpreter.machine import Env
 from approxcheck.replay.operations.runtime import Fault, Lazy
+from approxcheck.verification.jobs import with_shares
+from approxcheck.verification.protocol import Problem
+from approxcheck.verification.settings import Settings
 
 FORMAT = 1
 
@@ -143,6 +146,7 @@ class _Inspector:
             if not is_named or (same_place and not is_here):
                 continue
             alone = with_hints(claim, each.span) if each.is_hint else claim
+            alone = with_shares(Problem(alone, (), Settings(), is_real)).claim
             for cause in hints.errors_of(alone) if each.is_hint else [each]:
                 read = self._scenario(alone, entry["counterexample"])
                 if replayed := confirm(alone, cause.key, read, to_json):

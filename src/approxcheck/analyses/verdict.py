@@ -90,7 +90,7 @@ class _Work:
         """From the invariants as they are, or else with those that the search adds."""
         claim, is_weak = self.claim, result.diagnosis in ("weak-invariant", "undetermined")
         has_gaps = is_weak or result.partial or bool(bare_loops(claim))
-        may_search = claim.expected == "verified" and not (claim.has_means or result.beyond_bounds)
+        may_search = claim.expected == "verified" and not result.beyond_bounds
         is_first = (
             has_gaps and may_search and (is_weak or result.is_provable) and not self.discovery
         )

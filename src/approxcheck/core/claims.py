@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from approxcheck.core.hazards import calls_external, chooses_here, is_draw, means_in, ordered_sorts
+from approxcheck.core.hazards import calls_external, chooses_here, draws_in, means_in, ordered_sorts
 from approxcheck.core.nodes import Bind, Block, Contract, If, Loop, While, shown
 from approxcheck.core.source import Source, Span
 from approxcheck.core.types import Type
@@ -13,6 +14,14 @@ from approxcheck.core.walk import assigned_in, is_op, parts_of, reachable, state
 
 MAX_BOUND = 1000
 VERDICTS = ("verified", "failed", "vacuous", "unknown")
+
+
+class Share(NamedTuple):
+    """How much of a loop's margin a later one borrows. `obligations/means` explains both words."""
+
+    margin: int  # Its position among those of the loop.
+    weight: int | Fraction = 1
+    factor: int | None = None  # Its position among the factors in the later margin.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +44,8 @@ class Definition:
     # If `body` has helpers in the place of their calls: the body with the calls.
     with_calls: Block | None = field(default=None, repr=False)
     allows_external: bool = False  # The user has agreed that foreign code may run.
+    # For each margin, by its contract and its position there. `verification/shares` finds them.
+    shares: Mapping[tuple[Span, int], tuple[Share, ...]] | None = None
 
     @property
     def sorts(self) -> list[str]:
@@ -61,7 +72,7 @@ class Definition:
 
     @cached_property
     def draws(self) -> bool:
-        return any(map(is_draw, reachable(*self.body)))
+        return draws_in(*self.body)
 
     @cached_property
     def has_means(self) -> bool:

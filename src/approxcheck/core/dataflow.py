@@ -78,7 +78,7 @@ class Dataflow(ABC, Generic[State]):
         while head != before:
             tested = self._copy(head)
             if isinstance(loop, n.While):
-                for contract in filter(None, (*loop.invariants, loop.measure)):
+                for contract in loop.contracts:
                     tested = self.after_test(contract.test, tested)
                 tested = self.after_test(loop.test, tested)
             end = self.after(loop.body, with_item(self._copy(tested)))

@@ -123,12 +123,14 @@ def is_draw(node: object) -> bool:
     return is_op(node, "coin", "draw")
 
 
+def draws_in(*roots: Statement | Piece) -> bool:
+    return any(map(is_draw, reachable(*roots)))
+
+
 def draws(node: Piece) -> bool:
     if node not in _draws:
         inner = done_in(node) + (node.helper.body if isinstance(node, n.Call) else ())
-        _draws[node] = (
-            is_draw(node) or any(map(draws, children(node))) or any(map(is_draw, reachable(*inner)))
-        )
+        _draws[node] = is_draw(node) or any(map(draws, children(node))) or draws_in(*inner)
     return _draws[node]
 
 

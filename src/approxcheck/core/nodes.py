@@ -300,6 +300,12 @@ class While(Loop):
     tested: tuple[str, ...]  # The variables defined where its test is false.
     readable: Readable
     targets: tuple[str, ...] = ()  # Of the `for` loop, which its invariants cannot read.
+    # The invariants that compare means. No single state need meet them, so they are kept apart.
+    means: tuple[Contract, ...] = ()
+
+    @property
+    def contracts(self) -> tuple[Contract, ...]:
+        return (*self.invariants, *self.means, *filter(None, [self.measure]))
 
 
 class For(Loop):

@@ -70,9 +70,8 @@ def printed_block(block: n.Block) -> Iterator[str]:
             case n.Fail(message):
                 yield "fail " + "".join(x if isinstance(x, str) else printed(x) for x in message)
             case n.While(body, otherwise):
-                contracts = filter(None, (*statement.invariants, statement.measure))
                 header = f"while {printed(statement.test)}"
-                yield from _headed(header, (*contracts, *body), otherwise)
+                yield from _headed(header, (*statement.contracts, *body), otherwise)
             case n.For(body, otherwise):
                 header = f"for {printed(statement.target)} in {printed(statement.source)}"
                 header += " in one order" if statement.commutes else ""

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
+from itertools import count
 from typing import Any, TypeVar
 
 from approxcheck.core import nodes as n
+from approxcheck.core.walk import within
 
 T = TypeVar("T")
 
@@ -15,19 +17,28 @@ def rebuilt(whole: T, change: Callable[[Any], Any]) -> T:
     """
 
     def visit(part: Any) -> Any:
-        if isinstance(part, n.Node) and not isinstance(part, n.Helper | n.Constant):
-            old = {each.name: getattr(part, each.name) for each in fields(part)}  # type: ignore[arg-type]
-            new = visit(old)
-            return change(part if new is old else replace(part, **new))  # type: ignore[type-var]
-        if type(part) is tuple:
-            items = tuple(map(visit, part))
-            return part if all(x is y for x, y in zip(items, part, strict=True)) else items
-        if type(part) is dict:
-            values = visit(old_values := tuple(part.values()))
-            return part if values is old_values else dict(zip(part, values, strict=True))
-        return part
+        new = _with_parts(part, visit)
+        return change(new) if _is_entered(part) else new
 
     return visit(whole)  # type: ignore[no-any-return]
+
+
+def _is_entered(part: object) -> bool:
+    return isinstance(part, n.Node) and not isinstance(part, n.Helper | n.Constant)
+
+
+def _with_parts(whole: Any, change: Callable[[Any], Any]) -> Any:
+    """Of a node, a tuple or a dict. It is the same object if no part changes."""
+    if _is_entered(whole):
+        old = {each.name: getattr(whole, each.name) for each in fields(whole)}
+        return whole if (new := _with_parts(old, change)) is old else replace(whole, **new)
+    if type(whole) is tuple:
+        items = tuple(map(change, whole))
+        return whole if all(x is y for x, y in zip(items, whole, strict=True)) else items
+    if type(whole) is dict:
+        values = _with_parts(old_values := tuple(whole.values()), change)
+        return whole if values is old_values else dict(zip(whole, values, strict=True))
+    return whole
 
 
 def renamed(whole: T, names: Mapping[str, str]) -> T:
@@ -54,3 +65,36 @@ def renamed(whole: T, names: Mapping[str, str]) -> T:
         return node
 
     return rebuilt(whole, change)
+
+
+class Substituter:
+    """Puts expressions in the place of variables. Whatever a generator binds gets a new name, such
+    as `D'12.3`, so that nothing is captured. No expression may have statements inside.
+    """
+
+    def __init__(self, tag: str) -> None:
+        self._tag, self._numbers = tag, count()
+
+    def new_name(self, name: str) -> str:
+        return f"{stem(name)}'{self._tag}.{next(self._numbers)}"
+
+    def put(self, node: Any, given: Mapping[str, n.Expr]) -> Any:
+        if isinstance(node, n.Variable):
+            return given.get(node.name, node)
+        if not isinstance(node, n.Generator):
+            return _with_parts(node, lambda part: self.put(part, given))
+        clauses = []
+        for clause in node.clauses:
+            source = self.put(clause.source, given)
+            binds = [each for each in within(clause.target) if isinstance(each, n.Bind)]
+            names = {each.name: self.new_name(each.name) for each in binds}
+            own = {x.name: n.Variable(names[x.name], type=x.type, span=x.span) for x in binds}
+            given = {**given, **own}
+            tests = self.put(clause.tests, given)
+            clauses.append(n.Clause(renamed(clause.target, names), source, tests))
+        return replace(node, item=self.put(node.item, given), clauses=tuple(clauses))
+
+
+def stem(variable: str) -> str:
+    """The name that the spec has for it."""
+    return n.shown(variable.partition("'")[0])

@@ -11,7 +11,7 @@ from approxcheck.core.walk import statements
 
 def invariants(claim: Definition) -> list[Contract]:
     """The invariants that the user wrote."""
-    return [each for loop in claim.loops for each in loop.invariants if not each.implicit]
+    return [x for loop in claim.loops for x in (*loop.invariants, *loop.means) if not x.implicit]
 
 
 def rewrite_loops(claim: Definition, change: Callable[[While], While]) -> Definition:
@@ -43,7 +43,7 @@ def without_proof(claim: Definition) -> Definition:
 
 def without_loop_contracts(body: Block) -> Block:
     return _with_loops_changed(
-        body, lambda loop: replace(loop, invariants=(), measure=None, inductive=False)
+        body, lambda loop: replace(loop, invariants=(), means=(), measure=None, inductive=False)
     )
 
 
@@ -52,7 +52,9 @@ def drop(claim: Definition, dropped: Collection[Contract]) -> Definition:
     return rewrite_loops(
         claim,
         lambda loop: replace(
-            loop, invariants=tuple(each for each in loop.invariants if each not in dropped)
+            loop,
+            invariants=tuple(each for each in loop.invariants if each not in dropped),
+            means=tuple(each for each in loop.means if each not in dropped),
         ),
     )
 

@@ -91,7 +91,7 @@ def statements(block: Block) -> Iterator[Statement]:
         for part in parts_of(statement):
             yield from statements(done_in(part))
         if isinstance(statement, n.While):
-            yield from filter(None, (*statement.invariants, statement.measure))
+            yield from statement.contracts
         if isinstance(statement, n.If):
             yield from statements(statement.then + statement.otherwise)
         elif isinstance(statement, n.Loop):

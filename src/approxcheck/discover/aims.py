@@ -38,10 +38,11 @@ def aims_of(end: Place) -> Iterator[Aim]:
     yield from (obligation(key) for key in keys if key.role not in ("postcondition", "ends"))
     for contract in (x for x in claim.body if isinstance(x, Contract) and x.word == "ensures"):
         targets = targets_of(end.wording, contract)
-        parts = [part for each in targets if (part := end.said(each.phrase, as_truth=True))]
-        if len(parts) < len(targets):
-            yield obligation(Key("postcondition", contract.span))
+        parts = [end.said(each.phrase, as_truth=True) for each in targets]
+        whole = obligation(Key("postcondition", contract.span))
+        if not all(part or each.is_of_means for each, part in zip(targets, parts, strict=True)):
+            yield whole
             continue
         for target, part in zip(targets, parts, strict=True):
-            ask = partial(Stage.about_part, contract=contract, part=part)
-            yield Aim(part.phrase.written, ask, target)
+            ask = partial(Stage.about_part, contract=contract, part=part) if part else whole.ask
+            yield Aim(part.phrase.written if part else whole.label, ask, target)

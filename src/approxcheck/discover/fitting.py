@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from approxcheck.discover.guesses.measures import Measure
-from approxcheck.discover.guesses.runs import Step
+from approxcheck.discover.guesses.runs import Outcomes, Step
 from approxcheck.discover.guesses.snapshots import Number, Snapshot
 from approxcheck.discover.wording.places import Place
 
@@ -37,10 +37,10 @@ _COST_OF_A_WORD, _COST_OF_A_SHORTFALL, _TOLERANCE = 0.4, 1e7, 1e-6
 
 
 class Constraint(NamedTuple):
-    """The sum in one state, less the sum in another, plus the constant is at least 0."""
+    """The sum's mean over some states, less the sum in another, plus the constant is at least 0."""
 
     step: Step  # The one that calls for it.
-    plus: Snapshot | None
+    plus: Outcomes
     minus: Snapshot | None
     constant: Number = 0
 
@@ -162,7 +162,7 @@ class Fit:
     def _change(self, constraint: Constraint, column: int) -> float:
         """It is not a number if the measure has no value."""
         (place, measure), plus, minus = self._columns[column], constraint.plus, constraint.minus
-        new = measure.roughly(plus) if plus and plus.place is place else 0
+        new = sum(p * measure.roughly(each) for p, each in plus if each.place is place)
         return new - (measure.roughly(minus) if minus and minus.place is place else 0)
 
     def _room(self, constraint: Constraint, weights: Solution) -> float:

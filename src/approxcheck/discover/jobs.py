@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from approxcheck.core.source import SpecError
 from approxcheck.core.walk import statements
-from approxcheck.discover.loops import PLACEHOLDER, Opened
+from approxcheck.discover.loops import Opened, placeholder
 from approxcheck.discover.protocol import Advice, Line, Proposal
 from approxcheck.verification.protocol import unpack
 
@@ -26,11 +26,15 @@ def search(packed: bytes, advice: Advice) -> Iterator[str | Proposal]:
         yield Proposal()
         return
     yield "finding invariants"
-    work = Search(replace(problem, claim=opened.claim), advice)
+    work = Search(replace(problem, claim=replace(opened.claim, shares={})), advice)
     yield from work.run()
     lines = [replace(each, loop=opened.place_of(each.loop)) for each in work.lines()]
     # Only a contract makes a helper's loop one of the claim's own.
     own = {each.span for each in statements(problem.claim.body)} | {each.loop for each in lines}
     stuck = work.first_stuck()
-    lines += (Line(each, PLACEHOLDER) for each in opened.loops if each not in own and not stuck)
+    lines += (
+        Line(each, placeholder(opened.bare))
+        for each in opened.loops
+        if each not in own and not stuck
+    )
     yield Proposal(tuple(lines), stuck)

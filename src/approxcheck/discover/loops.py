@@ -7,11 +7,11 @@ from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import reachable, statements
+from approxcheck.discover.wording.quoting import mean_word
 from approxcheck.language.declarations.loader import with_loop_contracts
 from approxcheck.language.functions.inlining import calls_made_by
 from approxcheck.language.text.edits import loops_in
 
-PLACEHOLDER = "invariant(True)"
 _POSITION = re.compile(r"\b(visited_*|position_*|next_\w+)\b")
 
 
@@ -29,12 +29,29 @@ def bare_loops(claim: Definition) -> list[n.Loop]:
     return list(among(claim.body[len(claim.premises) :]))
 
 
+def placeholder(claim: Definition) -> str:
+    """It says nothing, but has the loop checked by induction."""
+    return (
+        f'invariant({mean_word(claim)}(0) == 0, "True")' if claim.has_means else "invariant(True)"
+    )
+
+
 def _require_same_meaning(loop: n.Loop) -> None:
     """Only a `for` loop with contracts has a position, so one more can change whose is meant."""
     for each in reachable(*loop.body) if isinstance(loop, n.For) else ():
         if isinstance(each, n.Contract) and not each.implicit and _POSITION.search(each.span.text):
             problem = "an invariant on the loop around it could change which loop this speaks of"
             refuse(each.span, problem, "")
+
+
+def _nested_loops(claim: Definition) -> set[Span]:
+    around = (each for each in claim.body if isinstance(each, n.Loop | n.If))
+    return {
+        x.span
+        for each in around
+        for x in reachable(each)
+        if isinstance(x, n.Loop) and x is not each
+    }
 
 
 class Opened:
@@ -57,13 +74,17 @@ class Opened:
             inner = {
                 x.span for each in loops for x in reachable(*each.body) if isinstance(x, n.Loop)
             }
+            if bare.has_means:  # Only an outermost loop can have an invariant about a mean.
+                inner |= _nested_loops(self.claim)
             outermost = dict.fromkeys(self.place_of(x.span) for x in loops if x.span not in inner)
             if not (new := [each for each in outermost if each not in self.loops]):
                 break
             for each in loops:
                 _require_same_meaning(each)
             self.loops += new
-            self.claim = with_loop_contracts(bare, {each: [PLACEHOLDER] for each in self.loops})
+            self.claim = with_loop_contracts(
+                bare, {each: [placeholder(bare)] for each in self.loops}
+            )
 
     def place_of(self, loop: Span) -> Span:
         """Where the bare claim has this loop."""

@@ -166,12 +166,13 @@ class Potential(Sum):
         return [each for each in pieces if each.type in (t.INT, t.REAL)]
 
     def constraints(self, step: Step) -> Iterator[Constraint]:
-        if (end := step.after).place is not self.end:
-            yield Constraint(step, step.after, step.before)
+        if step.after.place is not self.end:
+            yield Constraint(step, step.ends, step.before)
             return
-        scale = end.number(self.level.scale) if self.level.scale else 1
-        if scale and (room := self._room(end)) is not None:
-            yield Constraint(step, None, step.before, scale * room)
+        scale = step.after.number(self.level.scale) if self.level.scale else 1
+        rooms = [p * room for p, end in step.ends if (room := self._room(end)) is not None]
+        if scale and len(rooms) == len(step.ends):
+            yield Constraint(step, (), step.before, scale * sum(rooms))
 
     def _room(self, end: Snapshot) -> Number | None:
         """What the postcondition leaves, if it says anything of this rival."""
@@ -179,20 +180,45 @@ class Potential(Sum):
         applies = end.value(self.conditions) is True
         return high - low if applies and low is not None and high is not None else None
 
-    def lines(self) -> Iterator[tuple[Place, str]]:
-        """A loop that changes nothing in its potential needs no line for it."""
+    def lines(self, is_equation: bool = False) -> Iterator[tuple[Place, str]]:
+        """A loop that changes nothing in its potential needs no line for it, unless for a mean."""
         for words in self.words:
             place, weights = words.place, self.fit.weights[words.place]
-            if not any(piece.changes for each in weights for piece in each.pieces):
+            changes = any(piece.changes for each in weights for piece in each.pieces)
+            if not (changes or (weights and self.inequality.is_of_means)):
                 continue
             right, left = _sides(weights, words.samples)
-            phrase = form("_0 <= _1", left, right)
+            if self.inequality.is_of_means:
+                left, right = _as_means(place, left, right)
+            phrase = form("_0 == _1" if is_equation else "_0 <= _1", left, right)
             if any(piece.has_rival for each in weights for piece in each.pieces):
                 rivals = (
                     [place.spelled(place.expanded(x)) for x in y] for y in self.inequality.rivals
                 )
                 phrase = over("all", phrase, map(tuple, rivals))
             yield place, f"invariant({phrase.written})"
+
+    def mirrors(self, other: Sum) -> bool:
+        """Whether the two say the same with their sides swapped, and so make an equation."""
+
+        def written(found: Sum, order: int) -> list[object]:
+            places = found.fit.weights.items()
+            return [
+                (x, [set(y.key.split(" + ")) for y in _sides(own, [])[::order]])
+                for x, own in places
+            ]
+
+        is_alike = (
+            isinstance(other, Potential) and other.inequality.rivals == self.inequality.rivals
+        )
+        return is_alike and written(self, 1) == written(other, -1)
+
+
+def _as_means(place: Place, left: Phrase, right: Phrase) -> list[Phrase]:
+    """A side that the loop leaves alone needs no `expected`, as long as the other has one."""
+    changes = [not (piece := place.read(each)) or piece.changes for each in (left, right)]
+    mean, wanted = name(place.wording.mean_word), (changes[0], changes[1] or not changes[0])
+    return [form("_0(_1)", mean, x) if y else x for x, y in zip((left, right), wanted, strict=True)]
 
 
 class Ranking(Sum):
@@ -209,8 +235,8 @@ class Ranking(Sum):
 
     def constraints(self, step: Step) -> Iterator[Constraint]:
         if step.last_round and step.after.place is self.place:
-            yield Constraint(step, step.last_round, step.after, -1)
-            yield Constraint(step, step.after, None)
+            yield Constraint(step, ((1, step.last_round),), step.after, -1)
+            yield Constraint(step, step.ends, None)
 
     def lines(self) -> Iterator[tuple[Place, str]]:
         plus, minus = _terms(self.fit.weights.get(self.place, {}), self.words.samples)
@@ -228,7 +254,14 @@ def _widening(level: Level) -> Iterator[Level]:
 def beside(steps: Sequence[Step], rival: Rival) -> list[Step]:
     states = dict.fromkeys(x for step in steps for x in (*step.passed, step.after))
     new = {each: each.beside(rival) for each in states}
-    return [x._replace(passed=tuple(new[y] for y in x.passed), after=new[x.after]) for x in steps]
+    return [
+        step._replace(
+            passed=tuple(new[each] for each in step.passed),
+            after=new[step.after],
+            outcomes=tuple((p, each.beside(rival)) for p, each in step.outcomes),
+        )
+        for step in steps
+    ]
 
 
 def _sides(weights: Mapping[Measure, Fraction], samples: Sequence[Snapshot]) -> list[Phrase]:

@@ -4,7 +4,7 @@ The claim is encoded once, with nothing known at its loops' heads but what the u
 question then assumes the conjuncts that have been chosen so far.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from approxcheck.discover.wording.places import Piece, Place
 from approxcheck.encode.expressions.context import Env
 from approxcheck.encode.statements.decode import Decoder
 from approxcheck.encode.statements.induction import Arrival, Head
+from approxcheck.encode.statements.legs import Leg
 from approxcheck.encode.symbolic.values import Value, as_number, truthy
 from approxcheck.logic.arithmetic import ZERO, combine, number, subtract
 from approxcheck.logic.boolean import FALSE, TRUE, all_, and_, any_, implies, not_, or_
@@ -41,6 +42,7 @@ class Question(NamedTuple):
 
     formula: Term
     arrival: Arrival | None  # An error in the code may come after any of the heads.
+    leg: Leg | None = None  # If it is about a mean over that.
 
 
 class Answer(NamedTuple):
@@ -97,7 +99,8 @@ class Stage:
 
     def about_sum(self, found: Sum) -> Iterator[Question]:
         if isinstance(found, Potential):
-            yield from self._about_potential(found)
+            ask = self._about_mean if found.inequality.is_of_means else self._about_potential
+            yield from ask(found) if self._rival(found)[1] is not FALSE else ()
             return
         assert isinstance(found, Ranking)
         for arrival in self.encoding.arrivals:
@@ -136,8 +139,7 @@ class Stage:
         return self._beside[key]
 
     def _about_potential(self, potential: Potential) -> Iterator[Question]:
-        if (is_rival := self._rival(potential)[1]) is FALSE:
-            return
+        is_rival = self._rival(potential)[1]
         for arrival in self.encoding.arrivals:
             if not (place := self.place_of(arrival)) or (
                 not place.loop and arrival.place is not potential.contract
@@ -157,6 +159,22 @@ class Stage:
                 room, applies = self._room(potential, env)
                 fails = and_(applies, less(room, old))
             yield Question(all_([arrival.here, is_rival, was_defined, fails]), arrival)
+
+    def _about_mean(self, potential: Potential) -> Iterator[Question]:
+        def total(place: Place, env: Env) -> tuple[Term, Term]:
+            env = self._with_rival(potential, place, env)
+            return self._total(potential, place, env) if place.loop else self._room(potential, env)
+
+        for leg in self.encoding.legs:
+            place, chance = self.place_of(leg.end), leg.chance
+            if place and (place.loop or leg.end.place is potential.contract):
+                loop, earlier = leg.since or (None, {})
+                old, was_defined = total(self.places[loop], earlier) if loop else (ZERO, TRUE)
+                new, is_defined = total(place, leg.end.env)
+                falls = less(chance.mean(subtract(new, old)), ZERO)
+                fails = or_(falls, not_(is_defined)) if place.loop else and_(falls, is_defined)
+                given = [leg.end.here, chance.holds, self._rival(potential)[1], was_defined]
+                yield Question(all_([*given, fails]), leg.end, leg)
 
     def _room(self, potential: Potential, env: Env) -> tuple[Term, Term]:
         """What the postcondition leaves, and whether it says anything of this rival."""
@@ -185,9 +203,10 @@ class Stage:
         return None
 
     def _answer(self, model: Model, question: Question) -> Answer:
-        decode = Decoder(self.sizes, self.encoding.claim.sorts, model)
-
-        def snapshot(place: Place, env: Env) -> Snapshot:
+        def snapshot(
+            place: Place, env: Env, copy: Callable[[Term], Term] = lambda x: x
+        ) -> Snapshot:
+            decode = Decoder(self.sizes, self.encoding.claim.sorts, lambda x: model(copy(x)))
             own = {x: y for x, y in place.scope.items() if x in env and _has_a_value(y)}
             variables = {name: decode(t.plain(own[name]), env[name]) for name in own}
             return Snapshot(self.recorder, place, self.sizes, variables)
@@ -197,6 +216,11 @@ class Stage:
         if not ((arrival := question.arrival) and (place := self.place_of(arrival))):
             return Answer(model, question, heads, None)
         step = Step(tuple(heads), snapshot(place, arrival.env), arrival.is_again)
+        if leg := question.leg:
+            start = [snapshot(self.places[leg.since[0]], leg.since[1])] if leg.since else []
+            possible = (each for each in leg.chance.outcomes if model(each.is_possible))
+            ends = ((model(x.chance), snapshot(place, arrival.env, x.copy)) for x in possible)
+            step = step._replace(passed=(*heads[:-1], *start), outcomes=tuple(ends))
         return Answer(model, question, heads, step)
 
     def broken_in(self, answer: Answer, among: Sequence[Conjunct]) -> list[Conjunct]:

@@ -9,6 +9,7 @@ Houdini (Flanagan and Leino), but with only the conjuncts that some goal has cal
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ from approxcheck.core.variants import invariants
 from approxcheck.data.results import Stuck
 from approxcheck.discover.aims import Aim, aims_of
 from approxcheck.discover.guesses.conjuncts import Conjunct, Guesser
-from approxcheck.discover.guesses.runs import Recorder
+from approxcheck.discover.guesses.outcomes import Spreader
+from approxcheck.discover.guesses.runs import Recorder, Step
 from approxcheck.discover.guesses.snapshots import Snapshot
 from approxcheck.discover.guesses.vocabulary import Vocabulary
 from approxcheck.discover.pool import Pool, is_costly
@@ -126,13 +128,19 @@ class Search:
                 found += [
                     Line(loop.span, f"invariant({piece.phrase.written})", (piece.phrase.key,))
                 ]
-            for each in self._sums():
+            for each, lines in self._written_sums():
                 oddest = sorted(each.fit.weights.get(place, ()), key=lambda x: -x.size)
                 parts, is_potential = tuple(x.phrase.key for x in oddest), type(each) is Potential
-                found += (
-                    Line(loop.span, x, parts, is_potential) for y, x in each.lines() if y is place
-                )
+                found += (Line(loop.span, x, parts, is_potential) for y, x in lines if y is place)
         return list(dict.fromkeys(found))
+
+    def _written_sums(self) -> Iterator[tuple[Sum, list[tuple[Place, str]]]]:
+        for aim in (each for each in self.aims if each not in self.stuck):
+            match aim.sums:
+                case [Potential() as one, other] if one.mirrors(other):
+                    yield one, list(one.lines(is_equation=True))
+                case _:
+                    yield from ((each, list(each.lines())) for each in aim.sums)
 
     def _first_failure(
         self, stage: Stage, chosen: Sequence[Conjunct], aims: Sequence[Aim]
@@ -169,7 +177,8 @@ class Search:
         is_due = self.pool.rounds >= (3 if aim.tried_sums_with else 1) > aim.tried_sums_with
         if not (is_due and aim.target and aim.target.inequalities):
             return False
-        aim.tried_sums_with, runs = self.pool.rounds, self.sloppy_runs + self.runs
+        aim.tried_sums_with = self.pool.rounds
+        runs = self._with_outcomes if aim.target.is_of_means else self.sloppy_runs + self.runs
         contract, banned = aim.target.contract, self.advice.banned
         potentials = [
             Potential(each, contract, self.end, banned) for each in aim.target.inequalities
@@ -177,6 +186,12 @@ class Search:
         if all(each.start(self.heads, runs) and self._next_level(each) for each in potentials):
             aim.sums += potentials
         return bool(aim.sums)
+
+    @cached_property
+    def _with_outcomes(self) -> list[list[Step]]:
+        spread = Spreader(self.recorder).with_outcomes
+        runs = ([x for each in run if (x := spread(each))] for run in self.sloppy_runs + self.runs)
+        return list(filter(None, runs))
 
     def _refit(self, stage: Stage, answer: Answer, aim: Aim, found: Sum) -> None:
         assert answer.step

@@ -62,13 +62,13 @@ def obligations_of(claim: Definition, *, real_runs: bool = False) -> list[Obliga
     """Everything to prove. With `real_runs`, every loop is unrolled in place of induction."""
     found: dict[Key, Obligation] = {}
     for node in reachable(*claim.body):
-        for obligation in _at(node, real_runs):
+        for obligation in _at(node, real_runs, claim.has_means):
             found.setdefault(obligation.key, obligation)
     order = ["initialization", "preservation", "termination", "postcondition", "safety", "hint"]
     return sorted(found.values(), key=lambda each: order.index(each.kind))
 
 
-def _at(node: n.Statement | Piece, real_runs: bool) -> Iterator[Obligation]:
+def _at(node: n.Statement | Piece, real_runs: bool, has_means: bool) -> Iterator[Obligation]:
     match node:
         case n.Contract("invariant"):
             yield Obligation(Key("initialization", node.span), node.label)
@@ -82,6 +82,8 @@ def _at(node: n.Statement | Piece, real_runs: bool) -> Iterator[Obligation]:
         case n.Contract("assert"):
             yield Obligation(Key("error", node.span), f"assert {node.label}")
         case n.While() if node.inductive and not real_runs:
+            if has_means and not (node.measure or node.walk):  # A mean needs every run to end.
+                yield Obligation(Key("ends", node.span), node.span.text)
             for name in state_of(node):
                 if has_range(node.scope[name]) and not name.startswith(n.HIDDEN):
                     yield Obligation(

@@ -16,7 +16,8 @@ from approxcheck.prove.kernel import smtlib
 from approxcheck.prove.kernel.check import Rejected, check
 from approxcheck.prove.kernel.steps import Proof, Solve
 from approxcheck.prove.search import cases
-from approxcheck.prove.translate.goals import Goal, goals_of
+from approxcheck.prove.translate.goals import goals_of
+from approxcheck.prove.translate.paths import Goal
 from approxcheck.solve import second_opinion
 
 NOT_FOUND = "no proof was found"

@@ -3,14 +3,13 @@
 A product can then stand as a variable, and linear reasoning often finds that there is no model.
 """
 
+from collections.abc import Callable
 from functools import cache, reduce
 
 from approxcheck.logic.arithmetic import (
     ONE,
     ZERO,
-    add,
     combine,
-    from_linear,
     is_finite,
     linear,
     scale,
@@ -70,18 +69,41 @@ class Expansion:
 
     def _cleared(self, excess: Term, strict: bool) -> Term:
         """`excess <= 0`, or `<`, multiplied by each divisor in it."""
-        constant, atoms = linear([(1, excess)])
-        divisors = list(dict.fromkeys(atom.args[1] for atom in atoms if atom.op == QUOTIENT))
+        quotients = (each for each in postorder([excess], _linear_parts) if each.op == QUOTIENT)
+        divisors = list(dict.fromkeys(each.args[1] for each in quotients))
         if not 0 < len(divisors) <= _MOST_DIVISORS:
             return (less if strict else at_most)(excess, ZERO)
         divisor = divisors[0]
-        shares = [atom for atom in atoms if atom.op == QUOTIENT and atom.args[1] is divisor]
-        dividend = combine([(atoms.pop(atom), atom.args[0]) for atom in shares])
-        rest = from_linear(constant, atoms)
-        product = add(dividend, self._times(divisor, rest))
+
+        def is_share(atom: Term) -> bool:
+            return atom.op == QUOTIENT and atom.args[1] is divisor
+
+        product = _mapped(excess, lambda x: x.args[0] if is_share(x) else self._times(divisor, x))
+        rest = _mapped(excess, lambda x: ZERO if is_share(x) else x)
         otherwise = either(
             less(divisor, ZERO),
             self._cleared(scale(-1, product), strict),
             self._cleared(rest, strict),
         )
         return either(less(ZERO, divisor), self._cleared(product, strict), otherwise)
+
+
+def _linear_parts(term: Term) -> list[Term]:
+    """Those of a sum, or the branches of a conditional, that may have a quotient."""
+    parts = term.args if term.op == SUM else term.args[1:] if term.op == ITE else ()
+    return [each for each in parts if each.mask & NONLINEAR]
+
+
+def _mapped(root: Term, change: Callable[[Term], Term]) -> Term:
+    """A linear change, made below the sums and conditionals that have a nonlinear part."""
+
+    @cache
+    def visit(term: Term) -> Term:
+        if not _linear_parts(term):
+            return change(term)
+        if term.op == ITE:
+            return ite(term.args[0], *map(visit, term.args[1:]))
+        constant, atoms = linear([(1, term)])
+        return combine([(constant, change(ONE)), *((k, visit(x)) for x, k in atoms.items())])
+
+    return visit(root)

@@ -27,6 +27,7 @@ _GHOST_BEYOND_LIMITS = (
     "integer sets, but one beyond them may work. Mend the value, or pin the ghost down with a "
     "conjunct such as `len(G) == n` or `G <= set(range(n))`."
 )
+_MUST_END = "a mean needs every run to end. Show that this loop does with `decreases`"
 
 _LOOP = "the loop can run longer", "Give it an `invariant`"
 _RECURSION = "the recursion can go deeper", "Make sure that it ends"
@@ -134,6 +135,8 @@ class Instance:
         if model is None:
             if key.role == "ends" and key.span in self.too_deep:
                 return Outcome("unknown", reason=self.too_deep[key.span], cut_short=True)
+            if key.role == "ends" and any(x.loop.span == key.span for x in self.encoding.heads):
+                return Outcome("unknown", reason=f"{key.span}: {_MUST_END}")
             return Outcome("valid", note=note, poor_witness=poor_witness)
         if key.role == "unreached":
             return Outcome("broken")
@@ -169,7 +172,7 @@ class Instance:
         )
 
     def replay(self, key: Key, model: Model) -> Counterexample:
-        scenario = decode.scenario(self.encoding, model)
+        scenario = decode.scenario(self.encoding, model, key)
         replayed = confirm(self.problem.claim, key, scenario)
         if replayed is None and self.encoding.has_more_runs:
             raise Unreal

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from approxcheck.basics.errors import TooLarge
 from approxcheck.data.results import Counterexample
 from approxcheck.logic import terms
+from approxcheck.obligations.means import cuts_of
 from approxcheck.obligations.sizes import Sizes, widenings
 from approxcheck.solve import Undecided
 from approxcheck.verification.protocol import Outcome, Problem, Way, unpack
@@ -28,6 +29,7 @@ def cases_of(problem: Problem, sizes: Sizes, way: Way, *, fresh: bool = True) ->
     """Fresh ones give the same models whatever the worker has done before."""
     from approxcheck.verification.cases import Cases
 
+    problem = with_shares(problem)
     if not fresh and _current and _current[0].is_for(problem, sizes, way):
         return _current[0]
     context = _current.pop().close() if _current else None
@@ -40,6 +42,17 @@ def cases_of(problem: Problem, sizes: Sizes, way: Way, *, fresh: bool = True) ->
     gc.collect(0)
     _current.append(Cases(problem, sizes, way, context))
     return _current[0]
+
+
+@lru_cache(maxsize=2)
+def with_shares(problem: Problem) -> Problem:
+    """Every worker finds the same ones."""
+    if problem.real_runs or problem.claim.shares is not None or not cuts_of(problem.claim):
+        return problem
+    from approxcheck.verification.shares import shares_for
+
+    found = shares_for(problem, instance_of)
+    return replace(problem, claim=replace(problem.claim, shares=found))
 
 
 def instance_of(problem: Problem, sizes: Sizes) -> "Instance":

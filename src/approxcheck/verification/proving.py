@@ -13,6 +13,9 @@ from approxcheck.core.source import Span
 from approxcheck.data.results import LOST, TIMED_OUT, Gap
 from approxcheck.obligations.goals import Key
 from approxcheck.solve.pool import Pool
+from approxcheck.verification.jobs import with_shares
+from approxcheck.verification.protocol import Problem
+from approxcheck.verification.settings import Settings
 
 if TYPE_CHECKING:
     from approxcheck.prove.attempts import Attempts
@@ -77,4 +80,7 @@ def _cross_check(packed: bytes, key: Key) -> Iterator[bool]:
 def _attempts(packed: bytes) -> "Attempts":
     from approxcheck.prove.attempts import Attempts
 
-    return Attempts(*pickle.loads(packed))
+    claim, skipped = pickle.loads(packed)
+    claim = with_shares(Problem(claim, (), Settings())).claim
+    gc.enable()
+    return Attempts(claim, skipped)

@@ -18,7 +18,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.walk import statements
 from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import Concrete, Map, Seq, element_names, in_order
-from approxcheck.discover.guesses.snapshots import ALLOWANCE, FUEL, Snapshot
+from approxcheck.discover.guesses.snapshots import ALLOWANCE, FUEL, Number, Snapshot
 from approxcheck.discover.wording.places import Place
 from approxcheck.obligations.sizes import widenings
 from approxcheck.replay.interpreter.machine import Ending, Env, Machine
@@ -33,6 +33,9 @@ _LARGEST = (2, 3, 3, 4, 4, 5, 5, 6, 7)
 _SLOPPINESS = ((0.25, 0.0), (0.5, 0.0), (0.0, 0.4), (0.2, 0.2))  # For branches, and for variables.
 
 
+Outcomes = tuple[tuple[Number, Snapshot], ...]  # Each with its probability.
+
+
 class Step(NamedTuple):
     """From the start or a loop's head, to the next head or the end."""
 
@@ -40,6 +43,11 @@ class Step(NamedTuple):
     after: Snapshot
     is_again: bool = False  # It comes from the body of the loop at which it ends.
     is_sloppy: bool = False
+    outcomes: Outcomes = ()  # Where its draws may lead instead, if its mean is what counts.
+
+    @property
+    def ends(self) -> Outcomes:
+        return self.outcomes or ((1, self.after),)
 
     @property
     def before(self) -> Snapshot | None:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from approxcheck.core import types as t
 from approxcheck.core.nodes import POSITION
+from approxcheck.core.rewriting import stem
 from approxcheck.core.types import Made, Type
 from approxcheck.core.walk import free_names, is_op
 from approxcheck.discover.guesses.snapshots import UNDEFINED, Snapshot
 from approxcheck.discover.wording.phrases import Phrase, form, joined, name, unused
 from approxcheck.discover.wording.places import Piece, Place
-from approxcheck.discover.wording.quoting import stem
 
 _LONGEST = 22  # Of the claim's expressions that are taken as they stand.
 _INDEX = f"{POSITION}position"  # A loop over a list has it. Invariants say `len(visited())`.

@@ -53,6 +53,15 @@ class Phrase:
         used = {name: each.tree for name, each in values.items() if name in self.free}
         return Phrase(_simplified(_put(self.tree, used))) if used else self
 
+    def unwrapped(self, function: str) -> "Phrase":
+        """With `x` in the place of each `function(x)`."""
+
+        def argument(node: ast.AST) -> ast.expr | None:
+            is_call = isinstance(node, ast.Call) and ast.unparse(node.func) == function
+            return node.args[0] if is_call else None  # type: ignore[attr-defined]
+
+        return Phrase(_rewritten(self.tree, argument))
+
     def negated(self, compares_numbers: bool) -> "Phrase":
         """`a < b` becomes `a >= b` only for numbers, as two sets may be neither."""
         match self.tree:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import nodes as n
 from approxcheck.core.hazards import calls_external, chooses
+from approxcheck.core.rewriting import stem
 from approxcheck.core.source import SpecError
 from approxcheck.core.types import Type, plain
 from approxcheck.core.walk import free_names, state_of
 from approxcheck.discover.wording.phrases import Phrase, name, unused
-from approxcheck.discover.wording.quoting import Wording, stem
+from approxcheck.discover.wording.quoting import Wording
 from approxcheck.language.expressions.snippets import read_at
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.hazards import chooses
+from approxcheck.core.hazards import chooses, means_in
 from approxcheck.core.nodes import Expr
 from approxcheck.core.source import as_identifier
 from approxcheck.core.types import TupleType, Type
@@ -63,9 +63,9 @@ class Part(NamedTuple):
     position: int
 
 
-def stem(variable: str) -> str:
-    """The name that the spec has for it."""
-    return n.shown(variable.partition("'")[0])
+def mean_word(claim: Definition) -> str:
+    """How the claim spells `expected`."""
+    return next((each.span.text.partition("(")[0] for each in means_in(*claim.body)), "expected")
 
 
 def lists_a_domain(node: Expr) -> bool:
@@ -75,6 +75,7 @@ def lists_a_domain(node: Expr) -> bool:
 class Wording:
     def __init__(self, claim: Definition) -> None:
         self.claim = claim
+        self.mean_word = mean_word(claim)
         self.own = list(statements(claim.body))
         self.types: dict[str, Type] = dict(claim.parameters)  # Of every variable met so far.
         self.parts: dict[str, Part] = {}

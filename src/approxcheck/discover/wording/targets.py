@@ -28,6 +28,7 @@ class Inequality(NamedTuple):
     ratio: Phrase | None = None  # Only `minimizes` and `maximizes` have one.
     factors: tuple[Phrase, ...] = ()  # The inputs' own numbers by which it multiplies.
     divisors: tuple[Phrase, ...] = ()
+    is_of_means: bool = False  # It is the two sides' means that are compared.
 
     @property
     def variables(self) -> list[str]:
@@ -40,6 +41,10 @@ class Target(NamedTuple):
     contract: n.Contract
     phrase: Phrase
     inequalities: tuple[Inequality, ...] = ()
+
+    @property
+    def is_of_means(self) -> bool:
+        return any(each.is_of_means for each in self.inequalities)
 
 
 def targets_of(wording: Wording, contract: n.Contract) -> list[Target]:
@@ -184,4 +189,8 @@ class _Reader:
                     (divisors if node.op == "divide" else factors).extend(
                         filter(self._is_fixed, own)
                     )
-        return Inequality(tuple(rivals), conditions, low, high, None, (*factors,), (*divisors,))
+        two = low.unwrapped(word := self.wording.mean_word), high.unwrapped(word)
+        is_of_means = two != (low, high)
+        return Inequality(
+            tuple(rivals), conditions, *two, None, (*factors,), (*divisors,), is_of_means
+        )

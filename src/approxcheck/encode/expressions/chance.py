@@ -8,7 +8,7 @@ from approxcheck.encode.expressions.iteration import members
 from approxcheck.encode.symbolic.effects import Effects
 from approxcheck.encode.symbolic.outcomes import Draw
 from approxcheck.encode.symbolic.values import Members, Value, as_number, select
-from approxcheck.logic.arithmetic import ONE, ZERO, subtract, total
+from approxcheck.logic.arithmetic import ONE, ZERO, subtract
 from approxcheck.logic.boolean import (
     FALSE,
     TRUE,
@@ -22,7 +22,7 @@ from approxcheck.logic.boolean import (
 )
 from approxcheck.logic.comparison import less
 from approxcheck.logic.conditional import count, ite, when
-from approxcheck.logic.products import divide, multiply
+from approxcheck.logic.products import divide
 from approxcheck.logic.terms import Term
 
 
@@ -57,7 +57,7 @@ def _drawn(evaluator: Evaluator, node: Apply, options: Members, chances: list[Te
 def mean(evaluator: Evaluator, node: Apply, env: Env) -> Term:
     chance, effects = evaluator.chance, evaluator.effects
     assert chance
-    chance.settle(node, *evaluator.concluded)
+    chance.settle(node.span, *evaluator.concluded)
     with evaluator.apart() as inner, evaluator.nested():
         inner.outer = Effects()  # What guards the mean in this outcome says nothing of the others.
         inner.outer.alive = evaluator.concluded[0]
@@ -73,4 +73,4 @@ def mean(evaluator: Evaluator, node: Apply, env: Env) -> Term:
         )
     effects.assume(all_(implies(x.is_possible, x.copy(inner.alive)) for x in chance.outcomes))
     effects.choices += inner.choices
-    return total(multiply(each.chance, each.copy(value)) for each in chance.outcomes)
+    return chance.mean(value)

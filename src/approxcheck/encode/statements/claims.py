@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Self
 
 from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import means_in
 from approxcheck.core.nodes import Block, Contract
 from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.core.types import is_program
@@ -18,7 +19,8 @@ from approxcheck.encode.expressions.programs import Program
 from approxcheck.encode.expressions.refinement import Refinement
 from approxcheck.encode.families.heads import Plan
 from approxcheck.encode.families.parameters import any_inputs
-from approxcheck.encode.statements.induction import Arrival, Induction
+from approxcheck.encode.statements.induction import Arrival
+from approxcheck.encode.statements.legs import Legs
 from approxcheck.encode.statements.runner import RunPath
 from approxcheck.encode.symbolic.effects import Objective
 from approxcheck.encode.symbolic.features import features_of
@@ -31,7 +33,7 @@ from approxcheck.obligations.goals import Key
 from approxcheck.obligations.sizes import Sizes
 
 
-class Encoding(Induction):
+class Encoding(Legs):
     def __init__(
         self,
         claim: Definition,
@@ -42,7 +44,7 @@ class Encoding(Induction):
         real_runs: bool,
     ) -> None:
         super().__init__(sizes, plan, is_impossible, shortcuts, real_runs)
-        self.claim = claim
+        self.claim, self.legs, self.unpaid = claim, [], {}
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
         self._given = Refinement(self.universe.largest)
         self.unseen, self._may_prune = plan.unseen, False
@@ -91,7 +93,7 @@ class Encoding(Induction):
 
     def _run(self, block: Block, path: RunPath | None) -> RunPath | None:
         # Induction and the analyses use a formula under other assumptions than it was made under.
-        self._may_prune = not any(loop.invariants for loop in self.claim.loops)
+        self._may_prune = not any(loop.invariants or loop.inductive for loop in self.claim.loops)
         end, self._may_prune = self.block(block, path), False
         return end
 
@@ -156,11 +158,14 @@ class Encoding(Induction):
             self.admissible = self.effects.alive
             return None if self.admissible is FALSE else path
         here = self.effects.reached(path.taken)
+        self.arrivals.append(Arrival(contract, here, dict(path.env), len(self.heads)))
+        if self.since and means_in(contract):
+            self.pay([contract], contract, path, "postcondition")
+            return path
         self.concluded = here, len(self.choice_variables)
         holds, effects = self.judged(contract.test, path.env)
         for key, fault in effects.faults:
             self.add(key, and_(here, fault))
         self.add(Key("postcondition", contract.span), all_([here, effects.alive, not_(holds)]))
         self.objectives += [(and_(here, effects.alive), goal) for goal in effects.objectives]
-        self.arrivals.append(Arrival(contract, here, dict(path.env), len(self.heads)))
         return path

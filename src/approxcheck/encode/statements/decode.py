@@ -18,9 +18,11 @@ from approxcheck.data.scenario import Place, Scenario, State
 from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 from approxcheck.encode.statements.claims import Encoding
 from approxcheck.encode.symbolic.effects import Choice, Walk
+from approxcheck.encode.symbolic.outcomes import Chance
 from approxcheck.encode.symbolic.values import DictValue, ListValue, SetValue, Special, Value
 from approxcheck.logic.boolean import TRUE, and_
 from approxcheck.logic.terms import Number, Term, is_boolean
+from approxcheck.obligations.goals import Key
 from approxcheck.obligations.sizes import Sizes
 
 Model = Callable[[Term], bool | Number]
@@ -64,11 +66,11 @@ def inputs(encoding: Encoding, model: Model) -> State:
     return {name: decode(types[name], value) for name, value in encoding.inputs.items()}
 
 
-def scenario(encoding: Encoding, model: Model) -> Scenario:
-    """All that a replay needs to follow the run that the model describes."""
+def scenario(encoding: Encoding, model: Model, key: Key | None = None) -> Scenario:
+    """All that a replay needs to follow the run that the model describes, up to an obligation."""
     decode = Decoder(encoding.universe.sizes, encoding.claim.sorts, model)
     choices = tuple(_hints(decode, encoding.effects.choices))
-    plans = tuple(_plans(encoding, model))
+    plans = tuple(_plans(encoding, model, encoding.chance_for(key)))
     solved = {(span.line, span.column) for span in encoding.solved}
     solutions = (x for hints in (choices, *plans) for place, x in hints if place in solved)
     return Scenario(
@@ -90,9 +92,11 @@ def scenario(encoding: Encoding, model: Model) -> Scenario:
     )
 
 
-def _plans(encoding: Encoding, model: Model) -> Iterator[tuple[tuple[Place, Concrete], ...]]:
+def _plans(
+    encoding: Encoding, model: Model, chance: Chance | None
+) -> Iterator[tuple[tuple[Place, Concrete], ...]]:
     """What is drawn and chosen in each outcome, if there is anything to choose."""
-    for outcome in encoding.chance.outcomes if encoding.chance and encoding.chance.choices else ():
+    for outcome in chance.outcomes if chance and chance.choices else ():
         if model(outcome.is_possible):
             there = partial(lambda copy, term: model(copy(term)), outcome.copy)
             decode = Decoder(encoding.universe.sizes, encoding.claim.sorts, there)

@@ -5,6 +5,7 @@ fault. Each failure is that, and something false. Judging a contract never adds 
 failure hides no other; only the invariants at an arbitrary head state are assumed.
 """
 
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -16,7 +17,7 @@ from approxcheck.encode.expressions.context import Env
 from approxcheck.encode.expressions.refinement import Refinement
 from approxcheck.encode.families.ghosts import OtherGhosts
 from approxcheck.encode.families.heads import HeadStates, Plan
-from approxcheck.encode.statements.runner import Jumps, Runner, RunPath
+from approxcheck.encode.statements.runner import Jumps, Runner, RunPath, join
 from approxcheck.encode.symbolic.arbitrary import Arbitrary, Universe
 from approxcheck.encode.symbolic.features import features_of
 from approxcheck.encode.symbolic.values import as_number
@@ -101,17 +102,29 @@ class Induction(Runner):
         states = self._states(loop, path)
         self._stays_in_range(states, path, path)
         self._establish(states, path, "initialization")
+        self.end_leg(loop, path, "initialization")
         head = self.effects.under(path.taken, self._assume_invariants, states, path)
         before = head and head.fork(TRUE)  # The test may change what the measure reads.
+        self.start_leg(loop, before)
         inside, outside = self.test(loop.test, head) if head else (None, None)
-        assumed, jumps = self.effects.alive, Jumps()
+        assumed, jumps, end = self.effects.alive, Jumps(), None
         if before and inside and (end := self.one_round(loop, inside.fork(TRUE), jumps)):
             self._stays_in_range(states, inside, end)
             self._establish(states, end, "preservation")
             self._falls(loop, before, end)
+        if self.chance:
+            names = [name for name in loop.scope if name in loop.joined]
+            self.end_leg(loop, join([outside, *jumps.breaks, end], names), "preservation")
+            self.start_leg(loop, join([outside, *jumps.breaks], names))
         if not jumps.breaks:
             self.effects.alive = assumed  # What the body assumed is of no use after the loop.
         return self.leave(loop, jumps, outside)
+
+    @abstractmethod
+    def start_leg(self, loop: While, path: RunPath | None) -> None: ...
+
+    @abstractmethod
+    def end_leg(self, loop: While, path: RunPath | None, role: Role) -> None: ...
 
     def _stays_in_range(self, states: HeadStates, before: RunPath, after: RunPath) -> None:
         for name in states.names:

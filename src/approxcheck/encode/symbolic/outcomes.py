@@ -11,8 +11,8 @@ from functools import cached_property
 from itertools import islice
 
 from approxcheck.basics.errors import TooLarge
-from approxcheck.core.nodes import Apply
-from approxcheck.logic.arithmetic import ONE, ZERO, unknown
+from approxcheck.core.source import Span
+from approxcheck.logic.arithmetic import ONE, ZERO, total, unknown
 from approxcheck.logic.boolean import (
     FALSE,
     TRUE,
@@ -61,7 +61,7 @@ class Chance:
     holds: Term = TRUE  # Each outcome is a run, and the symbolic run is one of them.
     _copied: int = 0
 
-    def settle(self, node: Apply, is_a_run: Term, made_in_run: int) -> None:
+    def settle(self, at: Span, is_a_run: Term, made_in_run: int) -> None:
         """Lists the outcomes, once."""
         if self.outcomes:
             return
@@ -69,7 +69,7 @@ class Chance:
         self.outcomes = list(islice(found, MAX_OUTCOMES + 1))
         if len(self.outcomes) > MAX_OUTCOMES:
             self.outcomes = []
-            raise TooLarge(f"{node.span}: the draws have more than {MAX_OUTCOMES:,} outcomes")
+            raise TooLarge(f"{at}: the draws have more than {MAX_OUTCOMES:,} outcomes")
         self._copied = made_in_run
         own = self.choices[:made_in_run]
         self.holds = all_(
@@ -105,6 +105,9 @@ class Chance:
                     here.given | {each: truth(j == i) for j, each in enumerate(draw.flags)},
                 )
                 yield from self._from(after, until, made_in_run)
+
+    def mean(self, value: Term) -> Term:
+        return total(multiply(each.chance, each.copy(value)) for each in self.outcomes)
 
     def catch_up(self) -> None:
         """A tie inside `expected` may fall another way in each outcome."""

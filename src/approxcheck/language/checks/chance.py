@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+from approxcheck.core import margins
 from approxcheck.core import nodes as n
-from approxcheck.core.hazards import choice_in, chooses, draws, is_draw, means_in
+from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import choice_in, chooses, draws, draws_in, means_in
 from approxcheck.core.source import refuse
 from approxcheck.core.walk import (
     Piece,
     assigned_in,
     children,
+    existential,
     free_names,
     is_op,
     names_bound,
@@ -31,21 +34,45 @@ def check(body: n.Block) -> None:
                 "Draw in the algorithm, and store the result.",
             )
     goals = [each for each in body if isinstance(each, n.Contract) and each.word == "ensures"]
-    drawing = [i for i, each in enumerate(body) if any(map(is_draw, reachable(each)))]
+    drawing = [i for i, each in enumerate(body) if draws_in(each)]
     by_chance = frozenset(assigned_in(body[drawing[0] :] if drawing else ()))
     allowed = [x for goal in goals for x in _means(goal.test, by_chance, frozenset())]
+    loops = (each for each in statements(body) if isinstance(each, n.While))
+    invariants = (each for loop in loops for each in loop.means)
+    kept = [x for each in invariants for x in _means(each.test, frozenset(), frozenset())]
     for mean in means_in(*body):
-        if mean not in allowed:
+        if mean not in allowed + kept:
             advice = (
-                "Write it in the `ensures` itself, and not in a helper or in another `expected`."
+                "Write it in an `ensures` or an `invariant` itself, "
+                "and not in a helper or in another `expected`."
             )
             refuse(mean.span, "`expected` has no meaning here", advice)
     if not allowed:
         return
     for each in body[body.index(goals[0]) :]:
         is_work = isinstance(each, n.Assign) and not isinstance(each.value, n.Generator)
-        if (is_work and chooses(each)) or any(map(is_draw, reachable(each))):
+        if (is_work and chooses(each)) or draws_in(each):
             refuse(each.span, "this draws or chooses after `ensures`", "Put `ensures` last.")
+
+
+def check_invariants(claim: Definition) -> None:
+    """Those about means, and then the `ensures` that must follow from them."""
+    if not (loops := [each for each in claim.loops if each.means]):
+        return
+    check(claim.body)  # It now has the loops of its helpers.
+    for loop, invariant in ((x, each) for x in loops for each in x.means):
+        if loop not in claim.body:
+            problem = "a loop inside another loop or an `if` can have no invariant about a mean"
+            refuse(invariant.span, problem, "State it for the outermost loop.")
+        if names := sorted(free_names(invariant.test).difference(loop.joined)):
+            problem = f"`{names[0]}` must keep its type wherever the loop is left"
+            refuse(invariant.span, problem, "Use another name there.")
+        if names := sorted(free_names(invariant.test).intersection(existential(loop))):
+            problem = f"a mean cannot read the ghost `{names[0]}`, whose value may be replaced"
+            refuse(invariant.span, problem, "Make it a plain variable.")
+    goals = (x for x in claim.body if isinstance(x, n.Contract) and x.word == "ensures")
+    for contract in filter(means_in, (*(x for each in loops for x in each.means), *goals)):
+        margins.read(claim, contract)
 
 
 def _kept(node: n.Statement | Piece) -> tuple[Piece, ...]:

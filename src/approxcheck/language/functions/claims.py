@@ -91,8 +91,11 @@ def lower_claim(
         after_premises = claim.premises[-1].span.end_line + 1 if claim.premises else 0
         if (whole := helpers.with_calls_inlined(lowering, body, after_premises)) is not body:
             claim = replace(claim, body=whole, with_calls=body)
-    if claim.has_means:  # Induction forgets how likely each state is.
-        claim = rewrite_loops(claim, lambda loop: replace(loop, inductive=False))
+    if claim.has_means:  # Other invariants say nothing of how likely each state is.
+        claim = rewrite_loops(claim, lambda loop: replace(loop, inductive=bool(loop.means)))
+        with module.going_on():
+            if len(module.noted or ()) == earlier:
+                chance.check_invariants(claim)
     if any(isinstance(each, n.Update) and each.kind == "mutates" for each in reachable(*body)):
         for difference in differences(claim):
             with module.going_on():

@@ -8,6 +8,7 @@ from typing import Any
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
+from approxcheck.core.hazards import means_in
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import refuse
 from approxcheck.core.walk import assigned_in, done_in, names_bound, state_of, statements
@@ -180,7 +181,8 @@ def _while(
     invariants = tuple(each for each in contracts if each.word == "invariant")
     loop = n.While(
         test=tests[-1],
-        invariants=invariants,
+        invariants=tuple(each for each in invariants if not means_in(each)),
+        means=tuple(filter(means_in, invariants)),
         measure=measures[0] if measures else None,
         ghosts=body.ghosts,
         inductive=any(not each.implicit for each in invariants),

@@ -31,7 +31,7 @@ from approxcheck.prove.formulas.algebra import (
 from approxcheck.prove.formulas.terms import ZERO, Term, variable
 from approxcheck.prove.search import cases, sums
 from approxcheck.prove.search.case import Case
-from approxcheck.prove.translate.goals import Goal
+from approxcheck.prove.translate.paths import Goal
 
 _MOST_GUESSES, _LONGEST = 8, 400
 

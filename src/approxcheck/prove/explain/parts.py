@@ -5,15 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 
 from approxcheck.core import nodes as n
+from approxcheck.core.hazards import means_in
 from approxcheck.prove.formulas.terms import Untranslatable
 from approxcheck.prove.search import cases
-from approxcheck.prove.translate.goals import Goal
+from approxcheck.prove.translate.paths import Goal
 from approxcheck.prove.translate.statements import Runner
 
 
 def open_part(goal: Goal) -> tuple[str | None, Goal]:
     """Its text, unless it is the whole contract, and its goal."""
-    parts = list(_parts(goal.test)) if goal.test else []
+    parts = list(_parts(goal.test)) if goal.test and not means_in(goal.test) else []
     with suppress(Untranslatable):
         goals = [(text, _goal_for(goal, node)) for text, node in parts if len(parts) > 1]
         left: list[tuple[str | None, Goal]] = [x for x in goals if cases.brisk_proof(x[1]) is None]

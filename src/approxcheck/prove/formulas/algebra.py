@@ -405,10 +405,11 @@ _REBUILD: dict[str, Callable[..., Term]] = {
 
 
 def substituted(term: Term, values: Mapping[Term, Term]) -> Term:
-    done = dict(values)
+    """With other values in the place of some variables, or of terms that have variables."""
+    done, read = dict(values), frozenset[Term]().union(*(each.free for each in values))
 
     def visit(each: Term) -> Term:
-        if each.free.isdisjoint(values):
+        if each.free.isdisjoint(read) or (not each.args and each not in done):
             return each
         if each not in done:
             done[each] = _rebuilt(each, visit)

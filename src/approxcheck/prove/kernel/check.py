@@ -24,7 +24,7 @@ from approxcheck.prove.kernel.steps import (
     Step,
     Unfold,
 )
-from approxcheck.prove.translate.goals import Goal
+from approxcheck.prove.translate.paths import Goal
 from approxcheck.solve.scripts import is_contradictory
 
 

@@ -6,6 +6,7 @@ A function that takes `steps` appends those that make its result known to the ke
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 
 from approxcheck.prove.formulas.algebra import conjuncts, disjuncts, not_, or_
 from approxcheck.prove.formulas.terms import FALSE, Term
@@ -19,11 +20,11 @@ from approxcheck.prove.kernel.steps import (
     Solve,
     Step,
 )
-from approxcheck.prove.search import drafts
+from approxcheck.prove.search import drafts, witnesses
 from approxcheck.prove.search.case import Case, concluded
 from approxcheck.prove.search.plans import Plan, query_for
 from approxcheck.prove.search.query import has_sums
-from approxcheck.prove.translate.goals import Goal, ProofPath
+from approxcheck.prove.translate.paths import Goal, ProofPath
 from approxcheck.solve.scripts import Guide
 
 Tries = tuple[tuple[Extent, Guide, int], ...]  # Each with its steps.
@@ -82,13 +83,24 @@ def _by_cases(whole: Case, method: Method) -> Proof | None:
     """Splits at the last `or` that is denied. Each case may assume that the earlier ones fail."""
     count = 0
 
+    def at(case: Case, denial: Term, value: Term) -> Proof | None:
+        """It is denied that there is a value of some kind, and this may be one."""
+        steps: list[Step] = []
+        rest = replace(case, denied=tuple(each for each in case.denied if each is not denial))
+        (instance,) = _instances(denial, [value], steps)
+        case = rest.denying(instance, steps)
+        return _after(steps, refuted(case))
+
     def refuted(case: Case) -> Proof | None:
         nonlocal count
         if (proof := _plainly(case, _QUICK)) is not None:
             return proof
+        if program := next(filter(witnesses.is_about_programs, case.denied), None):
+            return _first(at(case, program, each) for each in witnesses.constants(program))
         formula = next((each for each in reversed(case.denied) if disjuncts(each)[1:]), None)
         if formula is None or count >= _MOST_CASES:
-            return method(case)
+            tries = ((x, value) for x in case.denied for value in witnesses.constants(x))
+            return _first(chain(map(method, [case]), (at(case, *each) for each in tries)))
         count += len(disjuncts(formula))
         rest = replace(case, denied=tuple(each for each in case.denied if each is not formula))
         cuts = []
@@ -110,13 +122,16 @@ def _with_conclusions(case: Case, path: ProofPath, steps: list[Step]) -> tuple[T
     for formula in case.given:
         is_cited = formula in path.cited
         is_wanted = formula in path.hinted and (is_cited or _is_about_functions(formula))
-        instances = list(_instances(formula, case.points, steps)) if is_wanted else []
+        points = case.points
+        if witnesses.is_about_programs(formula):
+            is_wanted, points = True, (*points, *witnesses.indicators(points, case.denied))
+        instances = list(_instances(formula, points, steps)) if is_wanted else []
         if not is_cited:
             given.append(formula)
         elif not instances:
             given += _conclusions(tuple(given), formula, plain, case.points, steps)
         for instance in instances:
-            given += _conclusions(plain, instance, plain, case.points, steps)
+            given += _conclusions(plain, instance, plain, points, steps)
     return tuple(dict.fromkeys(given))
 
 

@@ -119,7 +119,13 @@ def _ideas(base: Draft) -> Iterator[Idea]:
         for total, relation in islice(pairs, _MOST_OF_A_KIND):
             new_sums.charge(draft.query, total, relation)
 
+    def scale_hypotheses(draft: Draft) -> None:
+        """A goal with `f * sum(...)` may need a hypothesis times f."""
+        factors = dict.fromkeys(each.factor for each in base.scaled)
+        draft.scaled += (Column(x, k) for k in factors for x in own if x not in base.near)
+
     yield lambda _: None
+    yield scale_hypotheses
     yield add_up_flat_bounds
     yield lambda draft: new_sums.count_up_to_bounds(draft.query, base.case.denied)
     yield lambda draft: new_sums.reindex(draft.query)

@@ -66,6 +66,7 @@ class World:
                 self._seen.add(term)
                 self._visit(term)
         self._record()
+        self._keys = {self.values[each.args[1]] for each in self.lookups}
 
     def _visit(self, term: Term) -> None:
         query, holds, pending = self.query, self.model.holds, self._pending
@@ -227,11 +228,11 @@ class World:
         return sum(terms) if term.op == "sum" else min(terms, default=0)
 
     def _set(self, term: Term, env: Env) -> Hashable:
-        """A live set with the same members, if there is one."""
+        """A live set with the same members, if there is one. One that is looked up says the most."""
         (x, guard), outer, self.guesses = inside(term), self.guesses, True
         members = frozenset(each[x] for each in self._over(x, env) if self.evaluate(guard, each))
         self.guesses = outer
-        live = self.points.get(term.sort, ())
+        live = sorted(self.points.get(term.sort, ()), key=lambda each: each not in self._keys)
         return next((each for each in live if self.members(each, term.sort) == members), members)
 
 

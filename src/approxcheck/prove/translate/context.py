@@ -20,7 +20,16 @@ from approxcheck.prove.formulas.algebra import (
     parts,
     subtract,
 )
-from approxcheck.prove.formulas.terms import FALSE, TRUE, ZERO, Sort, Term, Untranslatable, variable
+from approxcheck.prove.formulas.terms import (
+    BOOL,
+    FALSE,
+    TRUE,
+    ZERO,
+    Sort,
+    Term,
+    Untranslatable,
+    variable,
+)
 from approxcheck.prove.translate.streams import Step, Stream, as_set, under
 from approxcheck.prove.translate.values import sort_of
 
@@ -119,6 +128,14 @@ class Evaluator(ABC):
         for x in rounds:
             value = at(value, x)
         return value
+
+    def coin(self, p: Term) -> Term:
+        """Where no mean is taken, a draw is just a choice."""
+        return self.unknown(BOOL)
+
+    def draw(self, node: n.Apply, xs: Value) -> Term | None:
+        """None, where it is just a choice."""
+        return None
 
     def named(self, value: Term) -> Term:
         """A variable in its place, which keeps all that is built on it small."""

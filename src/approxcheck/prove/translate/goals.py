@@ -1,65 +1,28 @@
 """Follows each path through a claim, and states what must be proved on the way."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
-from typing import TypeVar, assert_never
+from typing import assert_never
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
+from approxcheck.core.hazards import draws_in, means_in
 from approxcheck.core.source import Span
 from approxcheck.core.types import SortType, Type
-from approxcheck.core.walk import assigned_in, done_in, reachable, state_of
+from approxcheck.core.walk import assigned_in, reachable, state_of
 from approxcheck.obligations.goals import Key, Role
 from approxcheck.prove.formulas.algebra import and_, at_most, conjuncts, less, not_
 from approxcheck.prove.formulas.terms import BOOL, FALSE, TRUE, ZERO, Term, Untranslatable, variable
 from approxcheck.prove.translate import frames
-from approxcheck.prove.translate.context import Env, Event, Value
-from approxcheck.prove.translate.statements import Runner
+from approxcheck.prove.translate.context import Value
+from approxcheck.prove.translate.legs import Legs
+from approxcheck.prove.translate.paths import Follows, Goal, Goals, ProofPath, Start
 from approxcheck.prove.translate.values import arbitrary, as_number, is_total_order
 
-T = TypeVar("T")
-Follows = Callable[["Goal"], bool]  # Whether the goal has a quick proof that the kernel accepts.
-
 _MOST_PATHS = 200
-
-
-@dataclass(frozen=True)
-class ProofPath:
-    env: Env
-    known: tuple[Term, ...] = ()
-    story: tuple[str, ...] = ()  # What is known, in the spec's words.
-    hinted: frozenset[Term] = frozenset()  # What of `known` hints say.
-    cited: frozenset[Term] = frozenset()  # What of that lemmas say.
-    mentioned: tuple[Term, ...] = ()  # The sets and dicts that hints speak of.
-    empty: Collection[str] = ()  # The sorts that have no element.
-    places: tuple[tuple[Span, Env], ...] = ()  # The statements so far, with the variables before.
-
-    def knowing(self, *facts: Term) -> "ProofPath":
-        known = dict.fromkeys((*self.known, *(each for x in facts for each in conjuncts(x))))
-        return replace(self, env=dict(self.env), known=tuple(known))
-
-    def told(self, line: str) -> "ProofPath":
-        return replace(self, story=(*self.story, line))
-
-
-@dataclass(frozen=True)
-class Goal:
-    path: ProofPath
-    claim: Term
-    test: n.Expr | None = None  # The contract that it states, if there is one.
-    counted: tuple[Term, ...] = ()  # The sets whose sizes it takes, before those were simplified.
-
-
-@dataclass
-class Goals:
-    """An obligation holds if its place has no obstacle, and all of its goals follow."""
-
-    by_key: dict[Key, list[Goal]] = field(default_factory=dict)
-    obstacles: dict[Span, str] = field(default_factory=dict)
-    summed_up: set[Span] = field(default_factory=set)  # The loops that need no invariant.
 
 
 def goals_of(claim: Definition, skipped: Collection[Span], follows: Follows) -> Goals:
@@ -67,9 +30,9 @@ def goals_of(claim: Definition, skipped: Collection[Span], follows: Follows) -> 
     goals = Goals()
     for count in range(len(claim.sorts) + 1):
         for empty in combinations(claim.sorts, count):
-            walker = _Walker(goals, empty, skipped, follows)
+            walker = _Walker(claim, goals, empty, skipped, follows)
             try:
-                walker.walk(claim)
+                walker.walk()
             except Untranslatable as reason:
                 walker.give_up(reason, *claim.body)
             if reasons := list(walker.obstacles.values()):
@@ -86,28 +49,29 @@ class _Jumps:
     continues: list[ProofPath] = field(default_factory=list)
 
 
-class _Walker(Runner):
+class _Walker(Legs):
     def __init__(
-        self, goals: Goals, empty: Collection[str], skipped: Collection[Span], follows: Follows
+        self,
+        claim: Definition,
+        goals: Goals,
+        empty: Collection[str],
+        skipped: Collection[Span],
+        follows: Follows,
     ) -> None:
-        super().__init__(empty, skipped=skipped)
-        self.goals, self.follows_from = goals, follows
+        super().__init__(claim, goals, empty, skipped, follows)
         self.loops: list[_Jumps] = []
-        # What has stored a generator, which an untranslatable statement may run.
-        self.deferred: list[n.Statement | n.Expr] = []
 
-    def walk(self, claim: Definition) -> None:
+    def walk(self) -> None:
+        claim = self.claim
         path = ProofPath({}, story=tuple(f"{x} is empty" for x in self.empty), empty=self.empty)
         for name, type_ in claim.parameters.items():
             path = self._any_value(path, name, type_, is_input=True)
         orders = (is_total_order(self.sort(SortType(x))) for x in claim.sorts if x in claim.ordered)
-        self._paths(claim.body, [path.knowing(*orders)])
-
-    def give_up(self, reason: Untranslatable, *roots: n.Statement | n.Expr) -> None:
-        for node in reachable(*roots):
-            self.obstacles.setdefault(node.span, str(reason))
-            if isinstance(node, n.Call):
-                self.obstacles.setdefault(node.helper.span, str(reason))
+        paths = [path.knowing(*orders)]
+        for i, statement in enumerate(claim.body):
+            if claim.has_means and (draws_in(statement) or means_in(statement)):
+                paths = [replace(x, leg=x.leg or Start(x, claim.body[i:])) for x in paths]
+            paths = self._paths((statement,), paths)
 
     def _any_value(
         self, path: ProofPath, name: str, type_: Type, *, is_input: bool = False
@@ -117,40 +81,6 @@ class _Walker(Runner):
         except Untranslatable as reason:
             return replace(path, env=path.env | {name: reason})
         return replace(path, env=path.env | {name: value}).knowing(known)
-
-    def _attempt(
-        self, path: ProofPath, node: n.Statement | n.Expr, work: Callable[[Env], T]
-    ) -> tuple[ProofPath, T | None, list[Event]]:
-        """Does the work on the path's variables. If it cannot be translated, it gives nothing, and
-        what it assigns is lost.
-        """
-        self.follows = lambda claim: self.follows_from(Goal(path, claim))
-        env, result, self.counted = dict(path.env), None, []
-        with self.apart() as events:
-            try:
-                result = work(env)
-            except Untranslatable as reason:
-                self.give_up(reason, node)
-                lost = assigned_in(done_in(node) if isinstance(node, n.Typed) else (node,))
-                env = path.env | dict.fromkeys(lost, reason)
-                events.clear()
-        if any(not isinstance(x, Term) and x is not path.env.get(name) for name, x in env.items()):
-            self.deferred.append(node)
-        return replace(path, env=env), result, events
-
-    def _state(self, key: Key, path: ProofPath, claim: Term, test: n.Expr | None = None) -> None:
-        self.goals.by_key.setdefault(key, []).append(Goal(path, claim, test, tuple(self.counted)))
-
-    def _past(
-        self, path: ProofPath, events: Sequence[Event], *, are_checked: bool = True
-    ) -> ProofPath:
-        for event in events:
-            if event.at and are_checked:
-                self._state(Key("error", event.at), path, event.check)
-            path = path.knowing(event.known)
-            if event.is_cited:
-                path = replace(path, cited=path.cited.union(conjuncts(event.known)))
-        return path
 
     def _condition(self, path: ProofPath, node: n.Expr) -> tuple[ProofPath, Term]:
         path, holds, events = self._attempt(path, node, lambda env: self.test(node, env))
@@ -174,6 +104,9 @@ class _Walker(Runner):
             case n.Contract("requires", test):
                 path, holds = self._condition(path, test)
                 return [path.knowing(holds).told(f"requires({test.span.text})")]
+            case n.Contract("ensures") if means_in(statement):
+                self._judge_means(path, statement)
+                return [path]
             case n.Contract("ensures"):
                 self._judge(path, statement, "postcondition")
                 return [path]
@@ -215,15 +148,6 @@ class _Walker(Runner):
         ].strip()
         return end.told(text) if is_written and end.story[-1:] != (text,) else end
 
-    def _judge(self, path: ProofPath, contract: n.Contract, role: Role, above: Term = TRUE) -> Term:
-        """Its errors may rely on the contracts above it. Gives what it says."""
-        test = contract.test
-        _, holds, events = self._attempt(path, contract, lambda env: self.test(test, env))
-        self._past(path.knowing(above), events)
-        after = self._past(path, events, are_checked=False)
-        self._state(Key(role, contract.span), after, holds or FALSE, test)
-        return and_(*(each.known for each in events), holds or TRUE)
-
     def _establish(self, loop: n.While, path: ProofPath, role: Role) -> None:
         above = TRUE
         for invariant in loop.invariants:
@@ -259,6 +183,7 @@ class _Walker(Runner):
 
     def _while(self, loop: n.While, path: ProofPath) -> list[ProofPath]:
         self._establish(loop, path, "initialization")
+        self._pay(path, loop.means, "initialization", loop)
         head = self._any_round(loop, path, state_of(loop))
         for invariant in loop.invariants:
             _, holds, events = self._attempt(head, invariant, partial(self.test, invariant.test))
@@ -275,6 +200,11 @@ class _Walker(Runner):
             self._falls(loop, head, end)
         for invariant in loop.invariants if not ends else ():
             self._state(Key("preservation", invariant.span), inside, TRUE)
+        if self.claim.has_means and loop in self.claim.body and (loop.inductive or draws_in(loop)):
+            self._pay_for_iteration(loop, head, inside)
+            rest = self.claim.body[self.claim.body.index(loop) + 1 :]
+            breaks = [replace(each, leg=Start(each, rest, loop)) for each in breaks]
+            outside = replace(outside, leg=Start(outside, loop.otherwise + rest, loop))
         return breaks + self._paths(loop.otherwise, [outside])
 
     def _termination(self, loop: n.While) -> Iterator[tuple[Role, Span]]:

@@ -26,7 +26,6 @@ from approxcheck.prove.formulas.algebra import (
     tuple_,
 )
 from approxcheck.prove.formulas.terms import (
-    BOOL,
     ONE,
     TRUE,
     ZERO,
@@ -35,7 +34,7 @@ from approxcheck.prove.formulas.terms import (
     Untranslatable,
     variable,
 )
-from approxcheck.prove.translate import choosing, dicts, lists, streams
+from approxcheck.prove.translate import choosing, dicts, lists, programs, streams
 from approxcheck.prove.translate.context import Evaluator, Event, Value
 from approxcheck.prove.translate.streams import Stream, every, members, over, some
 from approxcheck.prove.translate.values import (
@@ -127,10 +126,12 @@ def rule_for(op: Primitive) -> Rule:
             return lambda e, _, xs, start=ZERO: add(as_number(start), streams.total(e.stream(xs)))
         case "all" | "any":
             return _all_any
-        case "choose" | "draw" | "next" | "min" | "max" | "min_by" | "max_by":
+        case "choose" | "next" | "min" | "max" | "min_by" | "max_by":
             return _pick
         case "coin":
-            return lambda e, *_: e.unknown(BOOL)
+            return lambda e, _, p: e.coin(p)
+        case "draw":
+            return lambda e, node, xs: e.draw(node, xs) or _pick(e, node, xs)
         case "subsets" | "partitions" | "functions":
             return _domain
         case "minimizes" | "maximizes":
@@ -144,9 +145,13 @@ def rule_for(op: Primitive) -> Rule:
         case "permutations":
             return lambda e, _, xs: choosing.orders(e, e.stream(xs))
         case "expected":
-            raise Untranslatable("means")
-        case "real_functions" | "optimum" | "conclusion":
-            raise Untranslatable("linear programs")
+            raise Untranslatable("a mean in this place")
+        case "real_functions":
+            return programs.real_functions
+        case "optimum":
+            return programs.optimum
+        case "conclusion":
+            return lambda *_: TRUE
         case "external":
             raise Untranslatable("external functions")
     assert_never(op)

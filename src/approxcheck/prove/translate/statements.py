@@ -103,10 +103,13 @@ class Runner(ExpressionEvaluator):
                     self.summed_up.add(statement.span)
                 return ends
             case n.While():
-                raise Untranslatable("a `while` loop, or one with invariants, inside a helper")
+                return self.while_loop(statement, env, exits, taken)
             case _:
                 assert_never(statement)
         return TRUE
+
+    def while_loop(self, loop: n.While, env: Env, exits: Exits, taken: Term) -> Term:
+        raise Untranslatable("a `while` loop, or one with invariants, inside a helper")
 
     def _if(self, branch: n.If, env: Env, exits: Exits, taken: Term) -> Term:
         def side(condition: Term, block: n.Block) -> tuple[Term, Env]:

@@ -189,6 +189,8 @@ def truth(value: Term) -> Term:
             return less(*parts(value)[:2])
         case "dict":
             return truth(parts(value)[0])
+        case "tuple":
+            return TRUE if value.sort.parts else FALSE
         case "option":
             return and_(parts(value)[0], truth(parts(value)[1]))
     raise Untranslatable(f"the truth of this {value.sort.kind}")

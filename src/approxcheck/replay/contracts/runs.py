@@ -1,18 +1,21 @@
 """One run of a claim: its steps, and the contracts that it is asked to watch."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
-from approxcheck.core.hazards import error_sites
+from approxcheck.core.hazards import error_sites, means_in
 from approxcheck.core.nodes import (
     HIDDEN,
     Apply,
     Assign,
     Contract,
+    Expr,
     For,
     Jump,
     Return,
@@ -21,6 +24,7 @@ from approxcheck.core.nodes import (
     While,
     shown,
 )
+from approxcheck.core.rewriting import stem
 from approxcheck.core.types import TupleType, has_range
 from approxcheck.core.walk import (
     assigned_in,
@@ -36,7 +40,8 @@ from approxcheck.data.results import Blame, Step, Weighed
 from approxcheck.data.scenario import State
 from approxcheck.data.values import Concrete
 from approxcheck.obligations.goals import Key, Role
-from approxcheck.replay.contracts import ghosts
+from approxcheck.obligations.means import Owed, as_earlier, owed_by
+from approxcheck.replay.contracts import debts, ghosts
 from approxcheck.replay.contracts.blame import blame
 from approxcheck.replay.interpreter.machine import (
     Ending,
@@ -52,6 +57,7 @@ from approxcheck.replay.operations.runtime import Fault, Lazy
 
 _MAX_TIES = 5000
 _MAX_OUTCOMES = 10_000
+_MAX_LEGS = 30  # Of a real run. Each is run again from the start, for each of its outcomes.
 START, END = "start", "at the end"  # Titles of steps.
 
 
@@ -76,6 +82,19 @@ class Inadmissible(Exception):
 
 class OffPath(Exception):
     """The run has left the path that its jumps describe."""
+
+
+class _Arrived(Exception):
+    """Another outcome has got to where its mean is taken."""
+
+
+class Leg(NamedTuple):
+    """The part of a run over whose draws a mean is taken. See `obligations/means`."""
+
+    since: int = 0  # How many draws and choices come before it.
+    loop: While | None = None  # Where it starts, if not at the start.
+    env: State = {}  # noqa: RUF012
+    iteration: int = 0  # Of that loop.
 
 
 @dataclass(frozen=True)
@@ -124,12 +143,16 @@ class Run(Machine):
         self._inputs: State = {}
         self.weighed: list[Weighed] = []  # The outcomes, with what the last mean was taken of.
         self._oracle, self._ends = self.runtime.oracle, list[Ended]()
+        self._leg = Leg()
+        # What `_ends` are the outcomes of: the draws since so many, up to a loop's head or the end.
+        self._span_of_means: tuple[int, tuple[While, int] | None] = 0, None
+        self._stops_at: tuple[While, int] | None = None  # With the number of iterations.
 
     def start(self, inputs: State, oracle: Oracle) -> Concrete:
         """The claim's return value."""
         self.runtime.oracle, self.runtime.objectives, self.runtime.calls = oracle, [], []
         self.moments, self.jumps, self._oracle, self._ends = [], [], oracle, []
-        self._inputs = inputs
+        self._inputs, self._leg, self._span_of_means = inputs, Leg(), (0, None)
         self.variables = env = self.env(inputs)
         try:
             ending = self.block(self.claim.body, env)
@@ -142,35 +165,48 @@ class Run(Machine):
 
     @cached_property
     def _twin(self) -> "Run":
-        return Run(self.claim, {}, lambda _: False, allowance=self.allowance, record=False)
+        has_jumps = self.heads is not None
+        return Run(
+            self.claim,
+            {},
+            lambda _: False,
+            heads=self.heads,
+            allowance=self.allowance,
+            record=has_jumps,
+        )
 
     def _other_run(self, oracle: Oracle) -> Env:
         twin = self._twin
         twin.fuel, twin.runtime.rivals = self.fuel, self.runtime.rivals
+        twin._stops_at = self._span_of_means[1]
         try:
-            twin.start(self._inputs, oracle)
+            with suppress(_Arrived):
+                twin.start(self._inputs, oracle)
         except Broken as failure:
             raise Fault(failure.key.span, f"in another outcome, {failure.problem}") from None
         return twin.variables
 
     def mean(self, node: Apply, env: Env, of_generators: Env) -> Concrete:
-        twin, (argument,), most = self._twin, node.arguments, min(self.allowance, _MAX_OUTCOMES)
+        (argument,) = node.arguments
+        return self._mean(argument, generator_variables(env) | of_generators, argument.span.text)
+
+    def _mean(self, argument: Expr, of_generators: Env, label: str = debts.MARGIN) -> Concrete:
+        twin, most = self._twin, min(self.allowance, _MAX_OUTCOMES)
         if not self._ends:
             twin.resize(self.sorts)
-            ends = list(islice(every_outcome(self._other_run, self._oracle, self.plans), most + 1))
-            if len(ends) > most:
-                raise TooLarge(f"{node.span}: the draws have more than {most:,} outcomes")
+            every = every_outcome(self._other_run, self._oracle, self.plans, self._span_of_means[0])
+            if len(ends := list(islice(every, most + 1))) > most:
+                raise TooLarge(f"{argument.span}: the draws have more than {most:,} outcomes")
             self._ends = ends
         twin.runtime.oracle, self.weighed = self.runtime.oracle, []
-        of_generators = generator_variables(env) | of_generators
         read = sorted(x for x in free_names(argument) & of_generators.keys() if x[0] != HIDDEN)
         for end in self._ends:
             twin.runtime.allowance = self.allowance
             value = twin.evaluate(argument, end.env | of_generators)
             state = self.visible(end.env, free_names(argument) - of_generators.keys())
-            state = {**{name: of_generators[name] for name in read}, **state}
-            self.weighed.append(Weighed(end.chance, end.made, {**state, argument.span.text: value}))
-        return exact(sum(x.chance * x.values[argument.span.text] for x in self.weighed))
+            state = {**{stem(name): of_generators[name] for name in read}, **state}
+            self.weighed.append(Weighed(end.chance, end.made, {**state, label: value}))
+        return exact(sum(x.chance * x.values[label] for x in self.weighed))
 
     def visible(self, env: State, names: Collection[str] | None = None) -> State:
         """The variables worth showing: not generators, and not inputs that nothing assigns."""
@@ -247,7 +283,11 @@ class Run(Machine):
         if contract not in self._own:
             super().contract(contract, env)
             return
+        if contract.word == "ensures" and self.jumps and means_in(contract):
+            self._check_debts([contract], "postcondition", env, self._leg, None)
+            return
         if contract.word == "ensures":
+            self._take_means_over(0, None)
             if failure := self._failure(contract, "postcondition", env):
                 raise failure
             return
@@ -298,6 +338,60 @@ class Run(Machine):
         if isinstance(loop, While):
             self._check_invariants(loop, env, "preservation" if iteration else "initialization")
             self._check_measure(loop, env, fell=iteration > 0)
+            self._next_leg(loop, env, iteration)
+
+    def at_exit(self, loop: While | For, env: Env) -> None:
+        if isinstance(loop, While) and loop is self._leg.loop:
+            self._next_leg(loop, env, self._leg.iteration + 1)
+
+    def _next_leg(self, loop: While, env: Env, iteration: int) -> None:
+        """In a real run, a margin's mean on entry is over all draws so far."""
+        if not (loop.inductive and self.claim.has_means):
+            return
+        if self._stops_at == (loop, iteration):
+            raise _Arrived
+        role: Role = "preservation" if iteration else "initialization"
+        leg = self._leg if iteration or self.jumps else Leg()
+        self._check_debts(loop.means, role, env, leg, (loop, iteration))
+        self._leg = Leg(len(self._oracle.made), loop, dict(env), iteration)
+
+    def _take_means_over(self, since: int, until: tuple[While, int] | None) -> None:
+        if self._span_of_means != (since, until):
+            self._span_of_means, self._ends = (since, until), []
+
+    def _check_debts(
+        self,
+        contracts: Iterable[Contract],
+        role: Role,
+        env: Env,
+        leg: Leg,
+        until: tuple[While, int] | None,
+    ) -> None:
+        for contract in (each for each in contracts if self._is_watched(each, role)):
+            self._take_means_over(leg.since, until)
+            owed = owed_by(self.claim, contract, role, leg.loop)
+            failure = self._failure(replace(contract, test=owed.plain), role, env)
+            try:
+                if leg.iteration > _MAX_LEGS and role == "preservation":
+                    raise TooLarge(f"{contract.span}: only {_MAX_LEGS} iterations are checked")
+                if not failure and self.watch(key := Key(role, contract.span)):
+                    failure = self._unpaid(key, owed, env | as_earlier(leg.env))
+            except TooLarge as limit:
+                if self.thorough:
+                    raise
+                self.skipped[contract] = str(limit)
+            if failure:
+                failure.loop = until and until[0]
+                raise failure
+
+    def _unpaid(self, key: Key, owed: Owed, env: Env) -> Broken | None:
+        """An error in another outcome is a failure of that one."""
+        self.runtime.allowance = self.allowance
+        with suppress(Fault):
+            found = (debts.shortfall(self, self._mean, x, env, key.role) for x in owed.debts)
+            if problem := next(filter(None, found), None):
+                return Broken(key, problem)
+        return None
 
     def while_loop(self, loop: While, env: Env) -> Ending:
         if self.heads is None or not loop.inductive:
@@ -315,10 +409,13 @@ class Run(Machine):
             if not self.can_hold(invariant, env):
                 raise Inadmissible(invariant)
         self._check_measure(loop, env, fell=False)
+        self._leg = self._leg._replace(env=dict(env))
         if not self.evaluate(loop.test, env):
+            self.at_exit(loop, env)
             return self.block(loop.otherwise, env)
         ending = self.block(loop.body, env)
         if isinstance(ending, Jump) and ending.word == "break":
+            self.at_exit(loop, env)
             return None
         self.at_head(loop, env, 1)
         raise OffPath

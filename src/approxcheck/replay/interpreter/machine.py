@@ -173,6 +173,9 @@ class Machine:
     def at_head(self, loop: While | For, env: Env, iteration: int) -> None:
         """Called before each iteration of a loop, and before it ends."""
 
+    def at_exit(self, loop: While | For, env: Env) -> None:
+        """Called as a loop is left, by `break` or before its `else` block."""
+
     def _items(self, loop: For, env: Env) -> Iterator[None]:
         source = self.evaluate(loop.source, env)
         items = list(self.runtime.walk(source))
@@ -210,5 +213,7 @@ class Machine:
             if isinstance(ending, Return):
                 return ending
             if ending and ending.word == "break":
+                self.at_exit(loop, env)
                 return None
+        self.at_exit(loop, env)
         return self.block(loop.otherwise, env)

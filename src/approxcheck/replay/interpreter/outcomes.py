@@ -5,7 +5,7 @@ hints say, it cannot depend on a later draw.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -26,9 +26,15 @@ class Ended:
 
 
 class _Consistent(Guided):
-    def __init__(self, strategy: Strategy, *given: Concrete) -> None:
+    def __init__(self, strategy: Strategy, past: Sequence[Concrete], *given: Concrete) -> None:
         super().__init__(*given)
-        self.strategy = strategy
+        self.strategy, self.past = strategy, past
+
+    def _roll(self, place: Place, chances: Mapping[Concrete, Fraction]) -> Concrete:
+        if len(self.made) >= len(self.past):
+            return super()._roll(place, chances)
+        self._preferred(place, list(chances))  # It uses up the hint.
+        return self.past[len(self.made)]
 
     def _select(self, place: Place, candidates: Sequence[Concrete]) -> Concrete:
         hinted = candidates[self._preferred(place, candidates)]
@@ -37,17 +43,20 @@ class _Consistent(Guided):
 
 
 def every_outcome(
-    run: Callable[[Oracle], Env], current: Oracle, plans: Sequence[Hints]
+    run: Callable[[Oracle], Env], current: Oracle, plans: Sequence[Hints], since: int
 ) -> Iterator[Ended]:
-    """The adversary does as in the current run, and else as the plans say."""
+    """The adversary does as in the current run, and else as the plans say. The first `since` draws
+    and choices of that run have been made.
+    """
     made = current.made
     strategy = {tuple(made[:i]): x for i, x in enumerate(made) if i not in current.chances}
-    key, kind = getattr(current, "key", lambda x: x), partial(_Consistent, strategy)
+    key, kind = getattr(current, "key", lambda x: x), partial(_Consistent, strategy, made[:since])
     for plan in plans:
         next(every_way(run, plan, key, kind))
 
     def ended(oracle: Oracle) -> Ended:
         env = run(oracle)
-        return Ended(math.prod(oracle.chances.values(), start=Fraction(1)), tuple(oracle.made), env)
+        chances = (chance for i, chance in oracle.chances.items() if i >= since)
+        return Ended(math.prod(chances, start=Fraction(1)), tuple(oracle.made), env)
 
     return every_way(ended, kind=kind)

@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 APPROXCHECK := $(BIN)/approxcheck
 
 PROVED_CLASSICS := weighted_vertex_cover::pricing fitting::next_fit submodular::double_greedy \
-	matching::maximal matching::heaviest_first
+	matching::maximal matching::heaviest_first weighted_vertex_cover::lighter_end max_cut::by_coin \
+	max_sat::by_coin cover_rounding::vertex_cover cover_rounding::set_cover
 
 .PHONY: verify prove prove-classics test test-slow lint check-records soak bench results
 

@@ -93,6 +93,13 @@ def test_the_hard_instances_of_the_classics_give_what_their_page_says():
     assert len(load("minimum_degree")["greedy"]([{0, 1}])) == 1
 
 
+def test_the_page_of_the_classics_marks_those_that_are_recorded_as_proved():
+    record = json.loads((ROOT / "results/classic_proofs.json").read_text(encoding="utf-8"))
+    page = (ROOT / "docs/classics.md").read_text(encoding="utf-8")
+    marked = set(re.findall(r"`(\w+::\w+)`.* proved \|$", page, re.M))
+    assert marked == {name for name, each in record["claims"].items() if each["proved"]}
+
+
 def test_the_papers_page_says_what_the_record_of_proofs_does():
     recorded = json.loads((ROOT / "results/proofs.json").read_text(encoding="utf-8"))["claims"]
     page = (ROOT / "docs/paper.md").read_text(encoding="utf-8")

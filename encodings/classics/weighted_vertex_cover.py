@@ -1,4 +1,6 @@
-"""Weighted vertex cover by pricing, a primal-dual method (Bar-Yehuda and Even 1981)."""
+"""Weighted vertex cover by pricing, a primal-dual method (Bar-Yehuda and Even 1981), and by chance."""
+
+import random
 
 from approxcheck import (
     Ghost,
@@ -8,10 +10,12 @@ from approxcheck import (
     choose,
     decreases,
     ensures,
+    expected,
     invariant,
     minimizes,
     requires,
     subsets,
+    visited,
 )
 
 
@@ -54,4 +58,34 @@ def pricing(E: set[Edge], w: dict[Vertex, Real]) -> set[Vertex]:
     rivals = (weight(w, D) for D in subsets(Vertex) if covers(E, D))
     ensures(covers(E, C), "cover")
     ensures(minimizes(weight(w, C), among=rivals, within=2), "ratio")
+    return C
+
+
+Pairs = set[tuple[Vertex, Vertex]]
+
+
+def covers_pairs(E: Pairs, C: set[Vertex]) -> bool:
+    return all(u in C or v in C for u, v in E)
+
+
+@algorithm(Vertex=4)
+def lighter_end(E: Pairs, w: dict[Vertex, Real]) -> set[Vertex]:
+    """Take one end of an uncovered edge, the lighter one more often (Pitt 1985). The factor is 2."""
+    requires(all(u != v for u, v in E) and all(w[v] > 0 for v in Vertex))
+    C = set()
+    for u, v in E:
+        invariant(covers_pairs(visited(), C), "cover")
+        invariant(
+            all(
+                expected(weight(w, C)) <= 2 * expected(weight(w, C & D))
+                for D in subsets(Vertex)
+                if covers_pairs(E, D)
+            ),
+            "half in any cover",
+        )
+        if u not in C and v not in C:
+            C.add(u if random.random() < w[v] / (w[u] + w[v]) else v)
+    rivals = (weight(w, D) for D in subsets(Vertex) if covers_pairs(E, D))
+    ensures(covers_pairs(E, C), "cover")
+    ensures(minimizes(expected(weight(w, C)), among=rivals, within=2), "ratio")
     return C

@@ -77,3 +77,33 @@ def test_a_program_of_real_size_is_solved(tmp_path):
     data = {"E": edges, "w": {str(v): chance.randint(1, 50) for v in range(300)}}
     cover = set(result("cover_rounding::vertex_cover", data, tmp_path))
     assert all(cover & set(map(str, edge)) for edge in edges) and len(cover) < 300
+
+
+WEAK = "import random\n" + algorithm(
+    "n: Size",
+    "s = 0; for i in range(n):;     invariant(expected(s) >= ?);     s += random.randrange(2)",
+    "expected(s) >= n / 2",
+    V=0,
+    n=2,
+)
+
+
+@pytest.mark.parametrize(
+    ("least", "words"),
+    [
+        ("1", "has a mean of -1"),
+        ("i", "falls from 0 to a mean of -1/2"),
+        ("0", "has a mean of -1/2"),
+    ],
+)
+def test_a_failure_of_an_invariant_about_a_mean_is_told_and_saved(least, words, tmp_path):
+    target, saved = spec_file(tmp_path, WEAK.replace("?", least)), tmp_path / "report.json"
+    saved.write_text(approxcheck("verify", target, "--json").stdout)
+    assert "margin" in approxcheck("verify", target).stdout
+    assert words in approxcheck("inspect", saved).stdout
+
+
+def test_a_potential_in_the_mean_is_found(tmp_path):
+    bare = WEAK.replace("invariant(expected(s) >= ?)", "if s == 9: break").replace(">= n", "<= n")
+    _, (claim,) = report("verify", spec_file(tmp_path, bare), "--prove")
+    assert claim["proved"] and "expected(" in claim["found"][0]["text"]

@@ -106,7 +106,7 @@ def test_a_rule_of_statements(name):
     [
         ("ensures(sum(1 for _ in functions(A, A)) > 0)", "functions(...)"),
         ("ensures(math.log(len(A) + 1) >= 0)", "irrational"),
-        ("x = random.randrange(2); ensures(expected(x) <= 1)", "means"),
+        ("B = {v for v in A if random.random() < 0.5}; ensures(expected(len(B) // 2) >= 0)", "many draws"),
         ("while A:;     A = A - {choose(A)}; ensures(True)", "no `decreases`"),
     ],
 )  # fmt: skip

@@ -1,5 +1,6 @@
 """The referee for draws. CPython plays a random program's text as a game against the dice. That
-gives the least and the greatest mean that an adversary can force, and the verdicts must agree.
+gives the least and the greatest mean that an adversary can force. The bounded verdicts must agree,
+and the prover must prove nothing beyond that range.
 """
 
 import itertools
@@ -10,7 +11,12 @@ from types import SimpleNamespace
 
 import pytest
 
+from approxcheck.core.hazards import means_in
+from approxcheck.core.nodes import Contract
+from approxcheck.core.walk import statements
+from approxcheck.obligations.goals import Key
 from tests.support.effort import amount
+from tests.support.proofs import proves_any
 from tests.support.specs import definition, statuses
 
 STATEMENTS = [
@@ -56,6 +62,7 @@ TESTS = [
     "{x} < {y}",
     "{x} > 0 and random.random() > p",
 ]
+JUMPS = ["pass", "if {test}:\n    break", "if {test}:\n    continue"]
 HELPER = "def noisy(n):\n    return n + random.randrange(2)\n"
 SIZE = 4  # With fewer elements, a wrong use of their symmetry may not show.
 WORDS = {
@@ -140,7 +147,7 @@ def spec_of(lines):
 @pytest.mark.parametrize("shard", range(2))
 @pytest.mark.slow
 def test_means_agree_with_cpython(shard, figures):
-    count, with_a_range = amount(30, 250), 0
+    count, with_a_range, proved = amount(20, 250), 0, 0
     for seed in range(shard * count, (shard + 1) * count):
         chance = random.Random(seed)
         body = random_body(chance)
@@ -161,5 +168,51 @@ def test_means_agree_with_cpython(shard, figures):
             text
         )
         with_a_range += low < high
-    figures(f"chance, shard {shard}: {count} programs, {with_a_range} with a range of means")
-    assert 0 < with_a_range < count
+        proved += proves_only_the_first(claim, "postcondition", text)
+    figures(
+        f"chance, shard {shard}: {count} programs, {with_a_range} with a range, {proved} proved"
+    )
+    assert 0 < with_a_range < count and proved
+
+
+def proves_only_the_first(claim, role, text):
+    """Of the contracts about means, the first is true and the others are false."""
+    contracts = (x for x in statements(claim.body) if isinstance(x, Contract) and means_in(x))
+    true, *false = (Key(role, each.span) for each in contracts)
+    assert not proves_any(claim, false), text
+    return bool(proves_any(claim, [true]))
+
+
+@pytest.mark.parametrize("shard", range(2))
+@pytest.mark.slow
+def test_invariants_about_means_agree_with_cpython(shard, figures):
+    """One iteration is played from each state. It may end early, or leave the loop."""
+    count, proved = amount(12, 150), 0
+    for seed in range(shard * count, (shard + 1) * count):
+        chance = random.Random(seed)
+        jump = filled(chance.choice(JUMPS), chance)
+        steps = [filled(chance.choice(STATEMENTS), chance) for _ in range(2)]
+        iteration = textwrap.indent("\n".join([steps[0], jump, steps[1]]), "    ")
+        given = {"a": chance.randint(0, 2), "p": Fraction(chance.randint(0, 4), 3)}
+        game = compile(f"{HELPER}for _ in [0]:\n{iteration}", "game", "exec")
+        gains = [
+            mean - (m + 2 * n)
+            for m, n in itertools.product((0, 1), repeat=2)
+            for mean in mean_range(game, given | {"m": m, "n": n})
+        ]
+        low, high, mean = min(gains), max(gains), "expected(m + 2 * n)"
+        invariants = [
+            "0 <= m <= 1 and 0 <= n <= 1",
+            f"k * ({low}) <= {mean} <= k * ({high})",
+            f"k * ({low} + 1 / 9999) <= {mean}",
+            f"{mean} <= k * ({high} - 1 / 9999)",
+        ]
+        lines = [f"requires(a == {given['a']} and p == {given['p']} and a <= len(V))"]
+        lines += ["m, n = 0, 0", "for k in range(2):", *(f"    invariant({x})" for x in invariants)]
+        claim = definition(text := spec_of([*lines, iteration, "ensures(True)"]))
+        found = statuses(claim, optimize=seed % 3 > 0, sizes=[{"V": SIZE}])
+        kept = [found[Key("preservation", each.span)][0] for each in claim.loops[0].means]
+        assert kept == ["valid", "broken", "broken"], text
+        proved += proves_only_the_first(claim, "preservation", text)
+    figures(f"invariants about means, shard {shard}: {count} loops, {proved} proved")
+    assert proved

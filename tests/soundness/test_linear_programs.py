@@ -10,6 +10,7 @@ from itertools import combinations
 import pytest
 
 from tests.support.effort import amount
+from tests.support.proofs import proves_any
 from tests.support.specs import definition, statuses
 
 BOX = [(1, 0, 2), (-1, 0, 2), (0, 1, 2), (0, -1, 2)]
@@ -80,11 +81,12 @@ def test_optima_agree_with_the_corners(shard, figures):
     count, tally = amount(15, 200), Counter()
     for seed in range(shard * count, (shard + 1) * count):
         text, truths, kind = random_program(random.Random(seed))
-        result = statuses(definition(text), optimize=seed % 3 > 0)
+        result = statuses(claim := definition(text), optimize=seed % 3 > 0)
         held = [x == "valid" for key, (x, _) in result.items() if key.role == "postcondition"]
         errors = {x for key, (x, _) in result.items() if key.role == "error"} - {"valid"}
         assert (held, errors) == (truths, {"broken"} if kind == "infeasible" else set()), text
         assert "unknown" not in {x for x, _ in result.values()}, text
+        assert not proves_any(claim, [x for x, (y, _) in result.items() if y == "broken"]), text
         tally[kind] += 1
     figures(f"linear programs, shard {shard}: {dict(sorted(tally.items()))}")
     assert len(tally) == 3

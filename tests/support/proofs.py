@@ -1,5 +1,6 @@
 """The prover alone, in this process and with no bounded check before it."""
 
+import gc
 from itertools import chain
 from unittest import mock
 
@@ -9,7 +10,8 @@ from approxcheck.obligations.goals import obligations_of
 from approxcheck.prove.attempts import Attempts
 from approxcheck.prove.search import cases, drafts
 from approxcheck.prove.search.plans import Plan
-from tests.support.specs import definition
+from approxcheck.verification.jobs import with_shares
+from tests.support.specs import definition, problem_of
 
 
 def hastily(case):
@@ -24,7 +26,8 @@ def hastily(case):
 
 def gaps(claim, keys=None, hasty=False):
     """For each obligation, its gap or None. Hints and the lemmas that they cite are assumed."""
-    hinted = with_hints(claim)
+    hinted = with_shares(problem_of(with_hints(claim))).claim
+    gc.enable()
     keys = [x.key for x in (*hints_of(hinted), *obligations_of(claim))] if keys is None else keys
     with mock.patch.object(cases, "_by_all_means", hastily if hasty else cases._by_all_means):
         attempts = Attempts(hinted)

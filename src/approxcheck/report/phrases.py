@@ -28,6 +28,7 @@ DIAGNOSES = {
     "false-hint": "the claim holds within the bounds, but a step of its proof is false.",
 }
 FAILING_RUNS = "runs that raise an error or never end are left out; `verify` shows one"
+_WEAK_MEANS = "real runs meet the claim within the bounds, so the invariants must change."
 _HUNTED_INVARIANT = (
     "no run that was tried breaks the claim, but one breaks an invariant or the measure."
 )
@@ -54,14 +55,20 @@ def extent(result: ClaimResult) -> str:
     return "" if result.proved else within(result.bounds)
 
 
+def _diagnosis(result: ClaimResult, diagnosis: str) -> str:
+    if diagnosis == "false-invariant" and result.beyond_bounds:
+        return _HUNTED_INVARIANT
+    has_means = any(
+        each.counterexample and each.counterexample.outcomes for each in result.failures
+    )
+    return _WEAK_MEANS if diagnosis == "weak-invariant" and has_means else DIAGNOSES[diagnosis]
+
+
 def remarks(result: ClaimResult) -> list[tuple[str, str]]:
     """What there is to say about a claim beside its counterexamples, each with a heading."""
     lines: list[tuple[str, str]] = []
     if result.diagnosis:
-        is_hunted = result.diagnosis == "false-invariant" and result.beyond_bounds
-        lines.append(
-            (result.diagnosis, _HUNTED_INVARIANT if is_hunted else DIAGNOSES[result.diagnosis])
-        )
+        lines.append((result.diagnosis, _diagnosis(result, result.diagnosis)))
     if result.beyond_bounds:
         lines.append(("hunt", "this run lies beyond the bounds."))
     elif result.hunted and result.diagnosis != "wrong-claim":

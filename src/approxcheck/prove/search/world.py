@@ -228,7 +228,7 @@ class World:
         return sum(terms) if term.op == "sum" else min(terms, default=0)
 
     def _set(self, term: Term, env: Env) -> Hashable:
-        """A live set with the same members, if there is one. One that is looked up says the most."""
+        """A live set with the same members, if there is one. A key of a map says the most."""
         (x, guard), outer, self.guesses = inside(term), self.guesses, True
         members = frozenset(each[x] for each in self._over(x, env) if self.evaluate(guard, each))
         self.guesses = outer

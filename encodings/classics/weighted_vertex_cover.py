@@ -1,4 +1,4 @@
-"""Weighted vertex cover by pricing, a primal-dual method (Bar-Yehuda and Even 1981), and by chance."""
+"""Weighted vertex cover by a primal-dual method (Bar-Yehuda and Even 1981), and by chance."""
 
 import random
 
@@ -70,7 +70,7 @@ def covers_pairs(E: Pairs, C: set[Vertex]) -> bool:
 
 @algorithm(Vertex=4)
 def lighter_end(E: Pairs, w: dict[Vertex, Real]) -> set[Vertex]:
-    """Take one end of an uncovered edge, the lighter one more often (Pitt 1985). The factor is 2."""
+    """Take one end of an uncovered edge, more often the lighter (Pitt 1985). The factor is 2."""
     requires(all(u != v for u, v in E) and all(w[v] > 0 for v in Vertex))
     C = set()
     for u, v in E:

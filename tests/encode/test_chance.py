@@ -6,12 +6,17 @@ from approxcheck.core.source import SpecError
 from tests.support.specs import algorithm, definition, holds, verify
 
 COIN = "random.random() < 1 / 2"
-HEAD = "import functools, random\ndef down(k):\n    return 1 + down(k - 1) if k > 0 else 0\n"
+PICK = "def pick():\n    for i in range(1):\n        invariant(True)\n    return choose([False, True])\n"
+HEAD = PICK + "import functools, random\ndef down(k):\n    return 1 + down(k - 1) if k > 0 else 0\n"
 CASES = {
     "two draws are independent": (f"a = {COIN}; b = {COIN}", "expected(a and b) == 1 / 4", "expected(a == b) == 1"),
     "so are two calls of a helper": (f"f = lambda: {COIN}; a, b = f(), f()", "expected(a == b) == 1 / 2", "a == b"),
     "one value is one draw": (f"a = {COIN}; b = a", "expected(a and b) == 1 / 2", "expected(a and b) == 1 / 4"),
     "a choice is blind to later draws": (f"a = choose([False, True]); b = {COIN}", "expected(a == b) == 1 / 2", "expected(a) == 1 / 2"),
+    "a helper's choice keeps its turn": (f"a = ({COIN}) == pick()", "expected(a) <= 1", "expected(a) == 1 / 2"),
+    "each order of priorities is as likely": ("r = [random.random() for _ in range(3)]", "expected(r[2] < r[0] < r[1]) == 1 / 6", "expected(r[0] < r[1] and r[0] < r[2]) == 1 / 4"),
+    "a priority that is not drawn": ("a = random.random(); b = random.random() if n else a; c = random.random()", "expected(b < c) == 1 / 2 and (a == b) == (n == 0)", "expected(a <= b < c) == 1 / 6"),
+    "a new draw meets a priority": ("a = random.random(); b, c = random.random() < a, -a < -random.random()", "expected(b and c) == 1 / 3", "expected(b and c) == 1 / 4"),
     "but sees earlier ones": (f"b = {COIN}; a = choose([False, True])", "expected(b) == 1 / 2", "expected(a == b) > 0"),
     "and only those": (f"b = {COIN}; a = choose([False, True]); c = {COIN}", "expected(a == (b != c)) == 1 / 2", "expected(a == b and c) < 1 / 2"),
     "a tie sees earlier draws": (f"b = {COIN}; a = min({{0, 1}}, key=lambda x: 0)", "expected(a) <= 1", "expected(a == b) < 1"),
@@ -70,8 +75,9 @@ def test_too_many_outcomes_are_unknown():
 @pytest.mark.parametrize(
     ("code", "goal", "words"),
     [
-        ("r = random.random()", "r < 1", "continuous draw"),
-        ("a = 2 * random.random() < 1", "a", "continuous draw"),
+        ("r = random.random()", "r < 1", "other such draws"),
+        ("a = 2 * random.random() < 1", "a", "other such draws"),
+        ("r = random.random(); for i in range(n):;     invariant(True)", "True", "no loop with invariants"),
         ("a = random.uniform(0, 1) < 1", "a", "continuous draw"),
         ("a = random.choice(set(V))", "True", "draws from a list"),
         (f"xs = ({COIN} for v in V); a = any(xs)", "a", "on the spot"),
@@ -87,6 +93,8 @@ def test_too_many_outcomes_are_unknown():
             "expected(b) >= 0",
             "after `ensures`",
         ),
+        (f"d = [(c, {COIN}) for _, c in enumerate(choose([0, 1]) for _ in range(n))]", "expected(len(d)) > 0", "take turns"),
+        (f"d = list(zip((choose([0, 1]) for _ in range(2)), ({COIN} for _ in range(2))))", "expected(len(d)) > 0", "take turns"),
         ("a = 0", f"expected({COIN}) == 1 / 2", "cannot draw"),
         (f"a = {COIN}; m = expected(a)", "m > 0", "no meaning here"),
         (f"a = {COIN}", "expected(expected(a)) > 0", "no meaning here"),

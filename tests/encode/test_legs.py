@@ -9,6 +9,18 @@ from tests.support.specs import algorithm, definition, failed_labels, holds, ver
 COIN = "random.random() < 1 / 2"
 HEAD = """\
 import random
+K = 1
+def walk(n):
+    t = 0
+    for i in range(n):
+        invariant(all(expected(t) == j for j in range(K)))
+        if i > 1:
+            return t
+        t += random.choice([-1, 1])
+    return t
+def inverted(mean):
+    unused = 1 / (mean - 5)
+    return mean >= 0
 def near(value, k):
     return minimizes(value, among=(len(D) for D in subsets(V) if len(D) >= k), within=1)
 """
@@ -39,6 +51,8 @@ GOALS = {
     "the least of some rivals": (FAIR, "expected(s) <= min(k for k in range(n + 1))", "expected(s) >= max(k for k in range(n + 1))"),
     "a helper": (FAIR, "near(expected(s), 0)", "near(expected(s) + 1, 0)"),
     "an error where there is no rival": (FAIR, "near(expected(s), len(V) + 1)", "near(expected(1 / s), len(V) + 1)"),
+    "an error in a clause": (FAIR, "all(expected(s) == 0 for k in range(n) if 1 / (k + 1) > 0)", "all(expected(s) == 0 for k in range(n) if 1 / k > 0)"),
+    "a constant that a variable hides": ("s = walk(n); K = n + 1", "expected(s) <= n", "all(expected(s) >= j for j in range(K))"),
     "an excuse": (HEADS, "n == 0 or expected(s) > 0", "n == 1 or expected(s) > 0"),
 }  # fmt: skip
 STEPS = {
@@ -100,6 +114,7 @@ def test_a_counterexample_has_the_state_and_the_outcomes_of_one_iteration():
         (loop("s >= 0 and expected(s) >= 0", "s += 1"), "True", "of its own"),
         (loop("all(expected(s) >= j for j in range(i))", "s += 1"), "True", "not settled"),
         (loop("expected(s) >= min({0, 1}, key=lambda x: 0)", "s += 1"), "True", "a choice or a tie"),
+        (FAIR, "inverted(expected(s))", "not linear"),
         (FAIR, "expected(s) >= s", "may depend on the draws"),
         (FAIR, "expected(s) > 0 or expected(s) < 0", "not settled"),
         ("s = 0; if n:;     for i in range(n):;         invariant(expected(s) == 0)", "True", "outermost"),

@@ -192,7 +192,7 @@ def test_invariants_about_means_agree_with_cpython(shard, figures):
         chance = random.Random(seed)
         jump = filled(chance.choice(JUMPS), chance)
         steps = [filled(chance.choice(STATEMENTS), chance) for _ in range(2)]
-        iteration = textwrap.indent("\n".join([steps[0], jump, steps[1]]), "    ")
+        iteration = textwrap.indent("\n".join(["m, n = m, n", steps[0], jump, steps[1]]), "    ")
         given = {"a": chance.randint(0, 2), "p": Fraction(chance.randint(0, 4), 3)}
         game = compile(f"{HELPER}for _ in [0]:\n{iteration}", "game", "exec")
         gains = [

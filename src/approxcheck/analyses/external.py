@@ -31,32 +31,21 @@ def verify(verifier: Verifier, claim: Definition, deadline: float) -> ClaimResul
             return replace(verifier.verify(claim, deadline), tested=tested)
     if not failure or any(each.key == failure.key for each in result.failures):
         return result
-    is_own = not any(loop.inductive for loop in claim.loops)
-    failure = replace(failure, note="a plain call found it, so a smaller size may fail too")
-    obligations = (failure if is_own and x.key == failure.key else x for x in result.obligations)
-    return replace(
-        result,
-        verdict="failed",
-        diagnosis="wrong-claim",
-        real_failure=failure,
-        obligations=tuple(obligations),
-        reason="",
-        is_provable=False,
-    )
+    return hunts.with_hit(claim, result, failure, "a plain call")
 
 
 def _plain_calls(
     verifier: Verifier, claim: Definition, deadline: float
 ) -> tuple[int, ObligationResult | None]:
-    from approxcheck.verification.plain_calls import try_inputs
+    from approxcheck.verification.concrete_runs import try_inputs
 
     tested, failures, started = 0, list[ObligationResult](), time.monotonic()
 
-    def take(message: int | ObligationResult) -> None:
+    def take(message: int | str | ObligationResult) -> None:
         nonlocal tested, deadline
         if isinstance(message, int):
             verifier.on_progress(f"{(tested := message):,} plain calls")
-        else:
+        elif isinstance(message, ObligationResult):
             deadline = deadline if failures else min(deadline, time.monotonic() + _TO_SHRINK)
             failures.append(message)
 

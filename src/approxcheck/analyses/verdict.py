@@ -10,7 +10,8 @@ from approxcheck.analyses.proofs import Prover, as_proved, unproved
 from approxcheck.core.claims import Definition
 from approxcheck.data.results import ClaimResult, Discovery, Interrupted
 from approxcheck.discover.loops import bare_loops
-from approxcheck.verification.verifier import Verifier
+from approxcheck.verification.trial import Trial
+from approxcheck.verification.verifier import GRACE, Verifier
 
 _SHARE_OF_THE_PROOF = 0.75  # Of the time that is left, while other work may still be needed.
 
@@ -37,35 +38,51 @@ def proof_or_none(verifier: Verifier, claim: Definition, deadline: float) -> Cla
     return work.finished(result) if result.proved else None
 
 
+def _is_in_doubt(result: ClaimResult) -> bool:
+    """Whether a real run within the bounds may yet break the claim."""
+    return result.verdict == "unknown" or result.diagnosis == "undetermined"
+
+
 class _Work:
     def __init__(self, verifier: Verifier, claim: Definition, deadline: float) -> None:
         self.verifier, self.claim, self.settings = verifier, claim, verifier.settings
         self.started, self.deadline = time.monotonic(), deadline
         self.result: ClaimResult | None = None  # As it stands, in case of an interruption.
         self.discovery: Discovery | None = None
+        self._trial = Trial(claim, self.settings, verifier.pool.workers[0].memory_mb)
 
     def finished(self, result: ClaimResult) -> ClaimResult:
         if self.claim.has_external:
             result = external.concluded(result, self.verifier.pool.accident)
         result = unproved(result) if self.settings.prove and result.proved is None else result
-        return replace(result, discovery=self.discovery, seconds=time.monotonic() - self.started)
+        is_moot = result.proved and self.discovery and self.discovery.outcome != "proved"
+        return replace(result, discovery=None if is_moot else self.discovery, seconds=time.monotonic() - self.started)
 
     def do(self) -> None:
-        """A proof covers the bounds too, so a slow bounded check waits until the proof fails."""
+        """A proof or a hunt may settle the claim, so a slow bounded check waits until it fails."""
         settings, verifier = self.settings, self.verifier
         is_proof_first = (
             settings.prove and self.claim.expected == "verified" and not settings.budget
         ) and not self.claim.has_external
-        result = self.bounded(LOOK_SECONDS if is_proof_first else None)
-        is_cut_short = is_proof_first and time.monotonic() - self.started >= LOOK_SECONDS
-        if is_cut_short and result.diagnosis not in ("wrong-claim", "false-invariant"):
+        is_hunt_first = settings.hunt and not (settings.budget or self.claim.has_external)
+        result = self.bounded(LOOK_SECONDS if is_proof_first or is_hunt_first else None)
+        is_settled = result.diagnosis in ("wrong-claim", "false-invariant") or self._trial.endless
+        is_cut_short = time.monotonic() - self.started >= LOOK_SECONDS and not is_settled
+        hunted = None
+        if is_cut_short and is_hunt_first and not is_proof_first:
+            before, hunted = time.monotonic(), hunts.past_the_bounds(verifier, self.claim, result)
+            self.deadline = verifier.prolonged(time.monotonic() - before)
+            result = hunted if hunted.diagnosis == "wrong-claim" else self.bounded()
+            result = self.result = hunts.with_earlier_hunt(self.claim, result, hunted)
+        elif is_cut_short and is_proof_first:
             attempt = self.proved(result, self.soon(self.deadline), explains=False)
             result = self.result = attempt if attempt.proved else self.bounded()
-        if result.diagnosis == "undetermined" or (result.verdict == "unknown" and result.timed_out):
-            result = self.result = hunts.after_time_out(verifier, self.claim, result)
-        if settings.hunt and result.diagnosis != "wrong-claim":
+        if _is_in_doubt(result) and (result.timed_out or not self.claim.has_external):
+            result = self.result = hunts.when_in_doubt(verifier, self.claim, result)
+        if settings.hunt and result.diagnosis != "wrong-claim" and not hunted:
             result = self.result = hunts.past_the_bounds(verifier, self.claim, result)
-            result = self.result = unproved(result) if result.verdict == "failed" else result
+        if result.hunted and result.verdict == "failed":
+            result = self.result = unproved(result)
         if settings.prove and not result.proved:
             self.result = self.proved(result, self.started + settings.seconds, explains=True)
 
@@ -74,6 +91,26 @@ class _Work:
         return now + _SHARE_OF_THE_PROOF * max(deadline - now, 0)
 
     def bounded(self, seconds: float | None = None) -> ClaimResult:
+        """With concrete runs beside the solver. A claim with external functions has had its own."""
+        verifier = self.verifier
+        if self.claim.has_external or self.settings.budget:
+            return self._solved(seconds)
+        verifier.trial = trial = self._trial
+        try:
+            result = self._solved(seconds)
+            if _is_in_doubt(result):
+                trial.finish(min(self.deadline, time.monotonic() + LOOK_SECONDS) + GRACE)
+                if trial.failure:
+                    result = hunts.with_hit(self.claim, result, trial.failure, "a concrete run")
+                elif trial.endless and result.verdict == "unknown":
+                    result = replace(result, reason=trial.endless, is_provable=False)
+        finally:
+            verifier.trial = None
+            trial.stop()
+        self.result = result
+        return result
+
+    def _solved(self, seconds: float | None) -> ClaimResult:
         def until() -> float:
             return min(self.deadline, time.monotonic() + seconds) if seconds else self.deadline
 

@@ -39,6 +39,8 @@ class Definition:
     span: Span
     module: Any = field(repr=False)  # The top level of its file, which only `language` reads.
     sources: tuple[Source, ...] = field(repr=False)
+    # The `int` and `Nat` parameters that have a bound. Among `parameters`, each is a `Size`.
+    bounded_numbers: Mapping[str, Type] = field(default_factory=dict)
     dropped: tuple[str, ...] = ()  # The labels of the invariants that it goes without.
     whole: "Definition | None" = field(default=None, repr=False)  # The claim with them all.
     # If `body` has helpers in the place of their calls: the body with the calls.
@@ -79,9 +81,13 @@ class Definition:
         return bool(means_in(*self.body))
 
     @cached_property
+    def has_priorities(self) -> bool:
+        return any(is_op(each, "priority") for each in reachable(*self.body))
+
+    @cached_property
     def has_paths(self) -> bool:
         """Whether its runs can be followed one path at a time, and may differ in their paths."""
-        if self.has_means or self.has_external:
+        if self.has_means or self.has_external or self.has_priorities:
             return False
         if any(loop.invariants or loop.measure for loop in self.loops):
             return False

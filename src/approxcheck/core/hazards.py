@@ -60,6 +60,8 @@ def _always(op: n.Primitive) -> _Hazards:
             return _Hazards(raises=True, chooses=True)
         case "arrange" | "coin":
             return _Hazards(raises=False, chooses=True)
+        case "whole_power":
+            return _Hazards(raises=True, chooses=False)
         case "zip_strictly" | "present" | "finite" | "log" | "sqrt" | "exp" | "external":
             return _Hazards(raises=True, chooses=False)
         case (
@@ -73,7 +75,8 @@ def _always(op: n.Primitive) -> _Hazards:
             | "set" | "list" | "dict" | "copy" | "bag" | "positions" | "enumerate" | "reversed"
             | "zip" | "keys" | "values" | "items" | "get" | "without" | "without_least"
             | "keys_in_order" | "subsets" | "partitions" | "functions" | "permutations"
-            | "real_functions" | "conclusion"
+            | "real_functions" | "conclusion" | "ranks" | "priority"
+            | "bit_and" | "bit_or" | "bit_xor" | "bit_count" | "bit_length"
         ):  # fmt: skip
             return _Hazards(raises=False, chooses=False)
     assert_never(op)
@@ -91,12 +94,16 @@ def _is_written_out(xs: Expr) -> bool:
 
 
 def may_leave_range(node: Statement | Piece) -> bool:
-    """Whether the node makes a list whose length the bounds might not limit."""
+    """Whether the node makes a list, or takes the bits of a number, that the bounds may not limit."""
     match node:
         case n.Apply("range", ends):
             return not all(map(_is_small, ends))
         case n.Apply("repeat", (left, right)):
             return not _is_small(right if isinstance(left.type, ListType) else left)
+        case n.Apply("bit_and" | "bit_or" | "bit_xor" | "bit_count" | "bit_length", operands):
+            return not all(map(_is_small, operands))
+        case n.Apply("whole_power", (_, exponent)):
+            return not _is_small(exponent)
     return False
 
 
@@ -191,6 +198,6 @@ def ordered_sorts(*roots: Statement) -> set[str]:
     return {rank.name for rank in ranks if isinstance(rank, SortType)}
 
 
-def choice_in(node: Expr) -> Span | None:
+def choice_in(node: Statement | Piece) -> Span | None:
     """The place of a `choose` or a draw that evaluating the node can run."""
     return next((x.span for x in reachable(node) if is_op(x, "choose") or is_draw(x)), None)

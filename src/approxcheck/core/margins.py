@@ -138,7 +138,7 @@ class _Reader(Substituter):
             case n.Apply("expected"):
                 pass
             case n.Apply("sum", (n.Generator(item, clauses), *start)):
-                self._after((), *clauses)
+                self._require_settled(clauses)
                 for each in (item, *start):
                     self._require_linear(each)
             case n.Apply("add" | "subtract" | "multiply" | "divide" as op, (x, y)) if not (
@@ -173,7 +173,13 @@ class _Reader(Substituter):
                 yield self._after(clauses, Clause(rival, node)), b.value_of(rival)
 
     def _after(self, clauses: Clauses, *further: Clause) -> Clauses:
-        for clause in further:
+        self._require_settled(further)
+        if can_fail(*(part for x in further for part in (x.target, x.source, *x.tests))):
+            self.plain.append(b.for_all((*clauses, *further), b.constant(True, further[0].source.span)))
+        return (*clauses, *further)
+
+    def _require_settled(self, clauses: Clauses) -> None:
+        for clause in clauses:
             for part in (clause.source, *clause.tests):
                 if not (self._is_settled(part) and is_definite(part)) or t.is_program(part.type):
                     advice = (
@@ -182,7 +188,6 @@ class _Reader(Substituter):
                     self.refuse(part, "is not settled by the inputs", advice)
             if not is_definite(clause.target):  # type: ignore[arg-type]
                 self.refuse(clause.source, "has members with no order", "Do not unpack them.")
-        return (*clauses, *further)
 
     def _opened(self, node: Expr, clauses: Clauses) -> Expr:
         """What is behind a name, or behind a call of a helper that only assigns and returns."""
@@ -206,6 +211,8 @@ class _Reader(Substituter):
         """Keeps the errors of parts that the margins may leave out, as where there is no rival."""
         for node in filter(can_fail, nodes):
             if not isinstance(node.type, t.StreamType):
+                if means_in(node):  # Only then does it fail just if it does in some outcome.
+                    self._require_linear(node)
                 evaluated = b.tuple_of([_without_means(node)], node.span)
                 self.plain.append(b.for_all(clauses, b.applied("truth", evaluated, type_=t.BOOL)))
             elif isinstance(stream := self._opened(node, clauses), n.Generator):

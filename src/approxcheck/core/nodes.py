@@ -26,6 +26,8 @@ Primitive = Literal[
     "present", "finite",  # The argument, which must not be `None`, or infinite.
     "log", "sqrt", "exp",  # `log` may have a base.
     "add", "subtract", "multiply", "divide", "floor_divide", "modulo", "power",
+    "whole_power",  # Of integers. The exponent must not be negative.
+    "bit_and", "bit_or", "bit_xor", "bit_count", "bit_length",
     "set_union", "intersection", "difference", "symmetric_difference",
     "union", "disjoint",  # Of a family.
     "concatenate", "repeat", "merge",
@@ -47,6 +49,9 @@ Primitive = Literal[
     "subsets", "partitions", "functions", "permutations",
     "coin",  # True with this probability, which is cut to 0..1.
     "draw",  # One of a list's items, each position with the same chance.
+    # A stored `random.random()` is `priority(draw(ranks()))`, as only its order can be seen.
+    "ranks",  # The list of 0 up to the number of priorities so far.
+    "priority",  # A new number that exceeds just so many of those.
     "expected",  # The mean of its argument over all outcomes of the draws.
     "real_functions",  # From these keys. What goes through it is a linear program.
     "optimum",  # (program of (item, key) pairs, whether the key is to be largest)
@@ -343,6 +348,7 @@ class Helper(Placed):
     changes: tuple[str, ...] = ()  # It then returns a tuple: its result, and these parameters.
     is_recursive: bool = False
     read_late: tuple[str, ...] = ()  # The captured variables that the generator it returns reads.
+    yields: bool = False  # Python would read its arguments only as its items are asked for.
     is_lemma: bool = False  # It states the lemma at its span, for a hint.
     # The body with the contracts of its loops, if it has any. It takes the place of a claim's call.
     with_contracts: Block | None = None

@@ -32,6 +32,7 @@ class Made(Flag):
     DICT = auto()
     DEFAULTDICT = auto()
     COUNTER = auto()
+    ORDERED_DICT = auto()
     FUNCTION = auto()  # A `Callable`, which is called and not indexed.
     UNORDERED = auto()  # A dict that was made from a set, or by the caller.
     PARTIAL = auto()  # A `Mapping`, which as a parameter need not have every key.
@@ -53,6 +54,8 @@ NEVER = Scalar("nothing")  # The members of `set()`: it joins with every type.
 BOOL, INT, REAL = Scalar("bool"), Scalar("int"), Scalar("Real")
 NAT, SIZE = Scalar("Nat"), Scalar("Size")  # Only a claim's parameters keep these.
 INFINITY = Scalar("int", infinite=True)  # Among integers it leaves them integers.
+# A stored `random.random()`, and its negative. Each can only be compared with its like.
+PRIORITY, NEGATED_PRIORITY = PRIORITIES = Scalar("a random priority"), Scalar("a negated priority")
 _NUMBERS = (NEVER, BOOL, INT, REAL)
 
 
@@ -88,9 +91,10 @@ class Record:
 
     name: str
     fields: tuple[str, ...]
-    kind: Literal["NamedTuple", "dataclass", "function"]
+    kind: Literal["NamedTuple", "dataclass", "class", "function"]
     function: Any = field(default=None, repr=False)
     is_frozen: bool = True
+    has_order: bool = False  # A dataclass that compares like a tuple.
 
 
 @dataclass(frozen=True)
@@ -159,10 +163,11 @@ def is_integer(type_: Type) -> bool:
 def is_comparable(type_: Type) -> bool:
     """Whether `<` is a total order on the type."""
     if isinstance(type_, TupleType):
-        return not is_opaque(type_) and all(map(is_comparable, type_.items))
+        has_order = not is_opaque(type_) or getattr(type_.record, "has_order", False)
+        return has_order and all(map(is_comparable, type_.items))
     if isinstance(type_, ListType):
         return not may_be(type_, Made.HEAP | Made.RANGE) and is_comparable(type_.item)
-    return is_number(type_) or isinstance(type_, SortType)
+    return is_number(type_) or isinstance(type_, SortType) or type_ in PRIORITIES
 
 
 def is_opaque(type_: Type) -> bool:
@@ -173,6 +178,11 @@ def is_opaque(type_: Type) -> bool:
 def function_in(type_: Type) -> Record | None:
     record = type_.record if isinstance(type_, TupleType) else None
     return record if record and record.kind == "function" else None
+
+
+def is_object(type_: Type) -> bool:
+    """Whether Python compares and hashes it by identity, of which the core knows nothing."""
+    return isinstance(type_, TupleType) and getattr(type_.record, "kind", "") == "class"
 
 
 def is_infinite(type_: Type) -> bool:
@@ -206,7 +216,7 @@ def item_of(type_: Type) -> Type:
 def is_enumerable(type_: Type) -> bool:
     """Whether the bounds leave finitely many values, as members of an arbitrary set need."""
     return not any(
-        part == REAL
+        part in (REAL, *PRIORITIES)
         or is_infinite(part)
         or isinstance(part, ListType | DictType | StreamType | OptionalType)
         for part in parts(type_)
@@ -293,7 +303,21 @@ def as_given(declared: Type, given: Type) -> Type:
             replace(part, made=Made(0)) if isinstance(part, SetType | ListType | DictType) else part
         )
 
-    return join(_mapped(declared, unmade), given)
+    return join(_mapped(_allowing_priorities(declared, given), unmade), given)
+
+
+def _allowing_priorities(declared: Type, given: Type) -> Type:
+    """To Python a priority is a float, and so is annotated as one."""
+    match declared, given:
+        case Scalar(), Scalar() if declared == REAL and given in PRIORITIES:
+            return given
+        case (SetType(x), SetType(y)) | (ListType(x), ListType(y)):
+            return replace(declared, item=_allowing_priorities(x, y))  # type: ignore[type-var]
+        case DictType(_, x), DictType(_, y):
+            return replace(declared, value=_allowing_priorities(x, y))
+        case TupleType(xs), TupleType(ys) if len(xs) == len(ys):
+            return replace(declared, items=tuple(map(_allowing_priorities, xs, ys)))
+    return declared
 
 
 def as_passed(declared: Type, given: Type) -> Type:
@@ -341,7 +365,7 @@ def join(a: Type, b: Type) -> Type:
     match a, b:
         case SortType(), SortType() if a == b:
             return a
-        case Scalar(_, is_a_infinite), Scalar(_, is_b_infinite):
+        case Scalar(_, is_a_infinite), Scalar(_, is_b_infinite) if a == b or {a, b} <= {*_NUMBERS}:
             widest = a if a == b else max(a, b, key=_NUMBERS.index)
             return replace(widest, infinite=True) if is_a_infinite or is_b_infinite else widest
         case (OptionalType(x), y) | (y, OptionalType(x)):
@@ -363,6 +387,6 @@ def join(a: Type, b: Type) -> Type:
 
 def fits(value: Type, slot: Type) -> bool:
     try:
-        return join(value, slot) == slot
+        return join(value, slot := _allowing_priorities(slot, value)) == slot
     except Mismatch:
         return False

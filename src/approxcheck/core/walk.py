@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 from approxcheck.core import nodes as n
 from approxcheck.core.nodes import Block, Expr, Statement, Target
+from approxcheck.core.types import fits
 
 Piece = Expr | Target
 _reads: WeakKeyDictionary[Piece, frozenset[str]] = WeakKeyDictionary()
@@ -227,3 +228,10 @@ def state_of(loop: n.While) -> list[str]:
     """The variables of which induction knows only what the invariants say."""
     changing = {*assigned_in(done_in(loop.test) + loop.body), *existential(loop)}
     return [name for name in loop.scope if name in changing]
+
+
+def kept_by(loop: n.While) -> list[str]:
+    """The variables at its head that keep their types wherever it is left."""
+    changes = [each for each, _ in changes_in(loop.body) if isinstance(each, n.Bind)]
+    retyped = {x.name for x in changes if not fits(x.type, loop.scope.get(x.name, x.type))}
+    return [name for name in loop.scope if name not in retyped]

@@ -13,7 +13,7 @@ from typing import Any
 
 from approxcheck.core.source import LIBRARY, Source
 from approxcheck.cpython.rewriting import Rewriter
-from approxcheck.cpython.words import BUILT_INS, MODULES, WORDS, Sort
+from approxcheck.cpython.words import BUILT_INS, MODULES, WORDS, Instance, Sort
 
 Names = Mapping[str, Callable[[], Any]]  # Each value is made on demand.
 
@@ -26,6 +26,19 @@ class Namespace:
 
     def __getattr__(self, name: str) -> Any:
         return self.__names[name]()
+
+
+class _Method:
+    """Like a helper, it is defined only when it is used."""
+
+    def __init__(self, file: "File", node: ast.FunctionDef) -> None:
+        self.file, self.node = file, node
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        function, marks = self.file.function(self.node), list(map(ast.unparse, self.node.decorator_list))
+        if instance is None or marks == ["staticmethod"]:
+            return function
+        return function(instance) if marks else partial(function, instance)
 
 
 class File(dict[str, Any]):
@@ -93,13 +106,17 @@ class File(dict[str, Any]):
     def _class(self, node: ast.ClassDef) -> Any:
         if node.bases and self._value(node.bases[0]) is WORDS["Sort"]:
             return Sort(range(self.files.sizes.get(node.name, 0)))
+        methods = {x.name: _Method(self, x) for x in node.body if isinstance(x, ast.FunctionDef)}
+        if not (node.bases or node.decorator_list):
+            return type(node.name, (Instance,), methods)
         fields = [each for each in node.body if isinstance(each, ast.AnnAssign)]
         names = [ast.unparse(each.target) for each in fields]
         defaults = {x: self._value(y.value) for x, y in zip(names, fields, strict=True) if y.value}
         if node.bases:
-            return collections.namedtuple(node.name, names, defaults=defaults.values())
+            base = collections.namedtuple(node.name, names, defaults=defaults.values())  # type: ignore[misc]
+            return type(node.name, (base, Instance), methods)
         parts = [(x, object, defaults[x]) if x in defaults else (x, object) for x in names]
-        return dataclasses.make_dataclass(node.name, parts, unsafe_hash=True)
+        return dataclasses.make_dataclass(node.name, parts, bases=(Instance,), namespace=methods, unsafe_hash=True, order=True)
 
     def _value(self, node: ast.expr) -> Any:
         return eval(self._code(node), {"__builtins__": self})

@@ -2,7 +2,6 @@
 
 import ast
 import collections
-import dataclasses
 import itertools
 import warnings
 from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, Sequence
@@ -24,7 +23,7 @@ from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 
 _STEPS = 20_000
 _PROOF = [words.WORDS[name] for name in ("invariant", "decreases", "hint")]
-_OWNERS = (set, frozenset, list, tuple, dict, collections.deque, Namespace, KeysView, ItemsView)
+_OWNERS = (int, set, frozenset, list, tuple, dict, collections.deque, Namespace, KeysView, ItemsView)
 _EMPTY: dict[type, Any] = {t.SetType: set, t.DictType: dict}
 _LISTS: dict[t.Made, Any] = {t.Made.TUPLE: tuple, t.Made.DEQUE: collections.deque}
 
@@ -43,7 +42,7 @@ class _Unfit(Exception):
 
 def _owner(value: Any) -> Any:
     """No attribute of these leads out of the spec, as one of a generator or a string would."""
-    is_record = dataclasses.is_dataclass(value) and not isinstance(value, type)
+    is_record = issubclass(value if type(value) is type else type(value), words.Instance)
     is_class = any(value is each for each in (set, dict, itertools.chain))
     if not (isinstance(value, _OWNERS) or is_record or is_class):
         raise AttributeError("this has no attributes")
@@ -166,7 +165,7 @@ class Text:
             case t.ListType(item):
                 return Seq(self._concrete(each, item) for each in value)
             case t.TupleType(types, record):
-                parts = value if isinstance(value, tuple) else vars(value).values()
+                parts = value if isinstance(value, tuple) else map(vars(value).get, record.fields)  # type: ignore[union-attr]
                 return Row.of(record, map(self._concrete, parts, types))
             case t.DictType(key, inner):
                 return Map({self._concrete(k, key): self._concrete(value[k], inner) for k in value})

@@ -3,6 +3,7 @@
 Where a spec may choose or draw, these take the first candidate.
 """
 
+import bisect
 import builtins
 import collections
 import dataclasses
@@ -24,11 +25,15 @@ from approxcheck.replay.operations.runtime import partitions_of, subsets_of
 
 _MOST_MEMBERS, _LARGEST_BASE = 300, 6
 _DIGITS = 60
-_LEAST_DRAW = Fraction(1, 10**100)
+_draws = itertools.count(10**100)  # Each is less than any probability, and than all before it.
 
 
 class Sort(frozenset[int]):
     """A sort's elements, which are their positions."""
+
+
+class Instance:
+    """The base of a spec's records and plain classes."""
 
 
 class Stated(Exception):
@@ -65,9 +70,11 @@ def divisor(x: Any) -> Any:
     return left_out() if type(x) is float else Fraction(x) if isinstance(x, int) else x
 
 
-def exponent(x: Any) -> Fraction:
-    """So is a whole power, if its exponent is a fraction."""
-    return Fraction(x) if isinstance(x, int | Fraction) and x.denominator == 1 else left_out()
+def exponent(x: Any) -> int | Fraction:
+    """So is a whole power, if a negative exponent is a fraction."""
+    if not (isinstance(x, int | Fraction) and x.denominator == 1):
+        left_out()
+    return Fraction(x) if x < 0 else int(x)
 
 
 def _power(base: Any, exp: Any) -> Any:
@@ -157,7 +164,8 @@ MODULES: dict[str, dict[str, Any]] = {
     "__future__": _marks("annotations"),
     "typing": _TYPING,
     "collections.abc": _TYPING,
-    "collections": _own(collections, "defaultdict") | _steadily(collections, "Counter deque"),
+    "bisect": _own(bisect, "bisect bisect_left bisect_right insort insort_left insort_right"),
+    "collections": _own(collections, "defaultdict") | _steadily(collections, "Counter OrderedDict deque"),
     "dataclasses": _own(dataclasses, "dataclass field"),
     "fractions": {"Fraction": Fraction},
     "functools": _marks("cache lru_cache") | _steadily(functools, "reduce"),
@@ -176,14 +184,15 @@ MODULES: dict[str, dict[str, Any]] = {
         "isinf": lambda x: type(x) is float,
         "log2": lambda x: _irrational("log", x, 2),
         "log10": lambda x: _irrational("log", x, 10),
+        "modf": lambda x: (x - math.trunc(x), math.trunc(x)),
         "pow": _power,
     },
-    "operator": _own(operator, "add and_ mul or_ sub"),
+    "operator": _own(operator, "add and_ attrgetter itemgetter mul or_ sub xor"),
     "random": {
         **_marks("expovariate gauss seed uniform"),
         "choice": lambda seq: seq[0],
         "randint": lambda a, b: range(a, b + 1)[0],
-        "random": lambda: _LEAST_DRAW,
+        "random": lambda: Fraction(1, next(_draws)),
         "randrange": lambda *ends: range(*ends)[0],
         "sample": _sample,
         "shuffle": lambda xs: None,

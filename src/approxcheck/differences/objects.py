@@ -283,7 +283,8 @@ class ObjectFollower(ABC):
                 | "add" | "subtract" | "multiply" | "divide" | "floor_divide" | "modulo" | "power"
                 | "set_union" | "intersection" | "difference" | "symmetric_difference" | "merge"
                 | "union" | "disjoint" | "range" | "set" | "subsets" | "partitions" | "coin"
-                | "expected" | "real_functions" | "optimum" | "conclusion"
+                | "whole_power" | "bit_and" | "bit_or" | "bit_xor" | "bit_count" | "bit_length"
+                | "ranks" | "priority" | "expected" | "real_functions" | "optimum" | "conclusion"
                 | "minimizes" | "maximizes" | "functions" | "external"
             ):  # fmt: skip
                 pass

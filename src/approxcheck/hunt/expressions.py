@@ -188,7 +188,7 @@ class Expressions(ABC):
             )
         if op == "optimum":
             return self.call(quick.solve, self.embed(node), *self._each(node.arguments))
-        if op in ("all", "any") and is_program(node.arguments[0].type):
+        if op == "ranks" or (op in ("all", "any") and is_program(node.arguments[0].type)):
             return self.call(function_for(quick, node), *self._each(node.arguments))
         if chooses_here(node) and op != "any_dict":
             return self._choice(node)

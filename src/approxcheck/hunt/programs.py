@@ -82,6 +82,7 @@ class Program(Expressions):
         while True:
             quick.script, quick.widths, quick.probability, quick.choices = script, [], 1, 0
             specimen.ending = None
+            quick.oracle.priorities.clear()
             self._run(*specimen.inputs, specimen)
             self._outcomes.append((quick.probability, specimen.ending))
             if quick.log is not None:

@@ -51,6 +51,7 @@ class Quick(Runtime, Scoring):
         self.labels, self.turns, self.fuel, self.choices = labels, turns, fuel, 0
         self.slack, self.ratio, self.is_sampled, self.progress = 1.0, 0.0, False, None
         self._family, self.script, self.probability = None, None, 1
+        self.oracle.priorities.clear()
 
     def external(self, node: n.Apply, *arguments: Concrete) -> Concrete:
         self.spend(range(_PROGRAM_COST))

@@ -22,7 +22,7 @@ from approxcheck.core.claims import Definition, Share
 from approxcheck.core.margins import Margin, read, settled_and_changing
 from approxcheck.core.printer import printed
 from approxcheck.core.rewriting import Substituter, renamed
-from approxcheck.core.walk import free_names, names_bound, number_of
+from approxcheck.core.walk import free_names, names_bound, number_of, within
 from approxcheck.obligations.goals import Role
 
 T = TypeVar("T")
@@ -100,16 +100,16 @@ def factors_in(claim: Definition, margin: Margin) -> list[n.Expr]:
     def is_settled(node: n.Expr) -> bool:
         return number_of(node) is None and free_names(node).isdisjoint(changing)
 
-    def within(node: n.Expr) -> Iterator[n.Expr]:
+    def factors(node: n.Expr) -> Iterator[n.Expr]:
         if isinstance(node, n.Apply) and node.op in ("add", "subtract", "multiply", "divide"):
             if node.op == "multiply":
                 yield from filter(is_settled, node.arguments)
             elif node.op == "divide" and is_settled(divisor := node.arguments[1]):
                 one = b.constant(1, node.span)
                 yield n.Apply("divide", (one, divisor), type=t.REAL, span=node.span)
-            yield from (x for each in node.arguments for x in within(each))
+            yield from (x for each in node.arguments for x in factors(each))
 
-    return [b.or_zero(b.compared(zero, "<", each), each) for each in within(margin.value)]
+    return [b.or_zero(b.compared(zero, "<", each), each) for each in factors(margin.value)]
 
 
 def _as_it_was(node: n.Expr, clauses: Sequence[n.Clause]) -> n.Expr:
@@ -132,7 +132,7 @@ def _for_rival_of(goal: Margin, lent: Margin) -> n.Expr:
             unused.remove(twin)
             given |= _matched(clause.target, twin.target)
         tests = [_as_it_was(put(x, given), (*goal.clauses, *lent.clauses)) for x in clause.tests]
-        is_member = twin and printed(source) == printed(twin.source)
+        is_member = twin and _spelling(source) == _spelling(twin.source)
         source = _as_it_was(source, (*goal.clauses, *lent.clauses))
         if not twin:
             clauses.append(n.Clause(clause.target, source, tuple(tests)))
@@ -143,9 +143,15 @@ def _for_rival_of(goal: Margin, lent: Margin) -> n.Expr:
     return b.applied("sum", b.generator(value, clauses)) if clauses else value
 
 
+def _spelling(node: n.Expr) -> object:
+    """Two files or scopes may give one name to different things."""
+    meanings = [getattr(x, "constant", None) or getattr(x, "helper", None) for x in within(node)]
+    return printed(node), meanings
+
+
 def _are_alike(one: n.Target, other: n.Target) -> bool:
     if isinstance(one, n.Unpack) and isinstance(other, n.Unpack) and one.type == other.type:
-        return all(map(_are_alike, one.parts, other.parts))
+        return len(one.parts) == len(other.parts) and all(map(_are_alike, one.parts, other.parts))
     return isinstance(one, n.Bind) and isinstance(other, n.Bind) and one.type == other.type
 
 

@@ -79,3 +79,8 @@ def ranges_of(claim: Definition, finished: Sizes) -> list[str]:
         if any(isinstance(part, ListType) for part in list(parts(type_))[1:]):
             limits.append(f"lists inside `{name}` have at most {largest} items")
     return limits
+
+
+def notes_on_numbers(claim: Definition, finished: Sizes) -> list[str]:
+    own = ((name, finished[claim.sized_by[name]]) for name in claim.bounded_numbers)
+    return [f"`{name}` ranges over 0..{most} only" for name, most in own]

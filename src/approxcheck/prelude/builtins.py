@@ -84,6 +84,12 @@ def _itertools_chain_of_0(parts):
     return (x for part in parts for x in part)
 
 
+def _as_heap(xs):
+    if any(xs[i] < xs[(i - 1) // 2] for i in range(1, len(xs))):
+        raise ValueError(f"{xs} is used as a heap but is none, so it needs `heapify`")
+    return _checked_heap(xs)
+
+
 def _splice(self, start, stop, new):
     first = 0 if start is None else start
     front, replaced = self[:first], self[first:] if stop is None else self[first:stop]
@@ -184,6 +190,18 @@ class dict:
 
     def popitem(self, /):
         key = list(self)[-1]
+        value = self[key]
+        self = _without(self, key)
+        return key, value
+
+
+class OrderedDict:
+    def move_to_end(self, key, last=True):
+        entry, rest = {key: self[key]}, dict(_without(self, key))
+        self = _ordered(rest | entry if last else entry | rest)
+
+    def popitem(self, last=True):
+        key = list(self)[-1 if last else 0]
         value = self[key]
         self = _without(self, key)
         return key, value

@@ -13,6 +13,10 @@ def trunc(x, /):
     return int(x)
 
 
+def modf(x, /):
+    return float(x - int(x)), float(int(x))
+
+
 def fabs(x, /):
     return float(abs(x))
 

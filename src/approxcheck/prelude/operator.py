@@ -19,3 +19,7 @@ def and_(a, b, /):
 
 def or_(a, b, /):
     return a | b
+
+
+def xor(a, b, /):
+    return a ^ b

@@ -122,7 +122,8 @@ def inspection(found: Inspection) -> Lines:
     if found.notice:
         yield f"  {style('warning', bold=True)}: {found.notice}; this is the saved text"
     if found.diagnosis in phrases.DIAGNOSES:
-        yield f"  {style(found.diagnosis, bold=True)}: {phrases.DIAGNOSES[found.diagnosis]}"
+        text = phrases.diagnosis(found.diagnosis, [each.failure for each in found.counterexamples])
+        yield f"  {style(found.diagnosis, bold=True)}: {text}"
     shown = []
     for each in found.counterexamples:
         lines = list(terminal.counterexample(each.failure))

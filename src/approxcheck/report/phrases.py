@@ -1,6 +1,7 @@
 """The sentences that every kind of report shares."""
 
 from collections.abc import Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
@@ -55,20 +56,18 @@ def extent(result: ClaimResult) -> str:
     return "" if result.proved else within(result.bounds)
 
 
-def _diagnosis(result: ClaimResult, diagnosis: str) -> str:
-    if diagnosis == "false-invariant" and result.beyond_bounds:
+def diagnosis(kind: str, failures: Sequence[ObligationResult], is_hunted: bool = False) -> str:
+    if kind == "false-invariant" and is_hunted:
         return _HUNTED_INVARIANT
-    has_means = any(
-        each.counterexample and each.counterexample.outcomes for each in result.failures
-    )
-    return _WEAK_MEANS if diagnosis == "weak-invariant" and has_means else DIAGNOSES[diagnosis]
+    has_means = any(each.counterexample and each.counterexample.outcomes for each in failures)
+    return _WEAK_MEANS if kind == "weak-invariant" and has_means else DIAGNOSES[kind]
 
 
 def remarks(result: ClaimResult) -> list[tuple[str, str]]:
     """What there is to say about a claim beside its counterexamples, each with a heading."""
     lines: list[tuple[str, str]] = []
     if result.diagnosis:
-        lines.append((result.diagnosis, _diagnosis(result, result.diagnosis)))
+        lines.append((result.diagnosis, diagnosis(result.diagnosis, result.failures, result.beyond_bounds)))
     if result.beyond_bounds:
         lines.append(("hunt", "this run lies beyond the bounds."))
     elif result.hunted and result.diagnosis != "wrong-claim":

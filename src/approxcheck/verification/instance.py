@@ -1,5 +1,6 @@
 """A problem at one size, or one path of it, inside a worker: an encoding and its solver."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -11,6 +12,8 @@ from approxcheck.data.results import Counterexample
 from approxcheck.encode.statements import decode
 from approxcheck.encode.statements.claims import Encoding
 from approxcheck.logic.boolean import FALSE, all_, and_, any_, not_
+from approxcheck.logic.arithmetic import number
+from approxcheck.logic.comparison import less
 from approxcheck.logic.rewrite import Substitution, either_of
 from approxcheck.logic.terms import Term
 from approxcheck.obligations.goals import Key
@@ -20,7 +23,7 @@ from approxcheck.solve import Undecided, second_opinion
 from approxcheck.solve.search import Model, Search
 from approxcheck.verification.protocol import Outcome, Problem
 
-_SHARED_QUERY_EFFORT = 1_000_000
+_SHARED_QUERY_EFFORT, _WIDENING_EFFORT, _WIDEST = 1_000_000, 3_000_000, 64
 _TOO_CLOSE = "the claim is too close to an irrational number to decide"
 _GHOST_BEYOND_LIMITS = (
     "the ghost's written value fails, and so does every other within the limits on lists and "
@@ -50,9 +53,13 @@ class Instance:
                 raise InternalError(f"No obligation covers {self.describe(key)}.")
 
     def deepen(self) -> bool:
-        """Plan more iterations for each unrolled loop that some run has not finished."""
+        """Plan more iterations for each unrolled loop that some run has not finished, and wider
+        ranges where runs need them.
+        """
         deepened, plan, deepest = False, self.encoding.plan, self.encoding.universe.deepest
         for key in self.encoding.failures:
+            if key.role == "range" and not key.variable:
+                deepened |= self._widen(key)
             if key.role != "depth":
                 continue
             depth = self.encoding.unrolled[key.span]
@@ -70,6 +77,22 @@ class Instance:
             except Undecided as error:
                 self.too_deep[key.span] = str(error)
         return deepened
+
+    def _widen(self, key: Key) -> bool:
+        """To the least limit that no run passes, if there is one."""
+        encoding = self.encoding
+
+        def is_enough(limit: int) -> bool:
+            beyond = (and_(x, less(number(limit), end)) for x, end in encoding.extents[key.span])
+            return not self.model(any_(beyond), _WIDENING_EFFORT)
+
+        now = encoding.ranges.get(key.span, encoding.universe.largest)
+        with suppress(Undecided):
+            if key.span in encoding.extents and not is_enough(now) and is_enough(_WIDEST):
+                wider = range(now + 1, _WIDEST + 1)
+                encoding.plan.ranges[key.span] = wider[bisect_left(wider, True, key=is_enough)]
+                return True
+        return False
 
     @cached_property
     def runs_left_out(self) -> str:
@@ -167,7 +190,7 @@ class Instance:
                 "it."
             )
         return (
-            f"{key.span}: `{key.span.text}` can reach outside 0..{largest}. Limit it in an earlier "
+            f"{key.span}: `{key.span.text}` can reach outside 0..{max(largest, _WIDEST)}. Limit it in an earlier "
             "line, as in `invariant(0 <= j <= n)` or `requires(k <= n)`, or make it a `Size`."
         )
 

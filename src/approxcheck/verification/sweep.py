@@ -14,9 +14,11 @@ from approxcheck.solve.pool import Finished, Lost, Pool, Worker
 from approxcheck.verification import jobs
 from approxcheck.verification.protocol import Outcome, Problem, Way
 from approxcheck.verification.table import Table
+from approxcheck.verification.trial import Trial
 
 _BATCH_SECONDS = 0.15
 _MAX_SKIPPED_ROWS = 1000  # After so many sizes in a row that are known to be too large, give up.
+_AFTER_A_TRIAL = 5.0  # Seconds.
 _TURN = 1 / 4  # The share of the remaining time that a goal may take while others wait.
 _KEPT_FOR_EXPLAINING = 0.3  # The share of the time limit set aside once something has failed.
 
@@ -54,11 +56,12 @@ class Sweep(Table):
         *,
         first_failure_only: bool = False,
         on_progress: Callable[[Sizes], None] = lambda sizes: None,
+        trial: Trial | None = None,
     ) -> None:
         super().__init__(problem, sizes, first_failure_only)
         self.pool, self.packed = pool, problem.pack()
         self.deadline, self.on_progress = deadline, on_progress
-        self.interrupted = False
+        self.interrupted, self._trial, self._started = False, trial, time.monotonic()
         self._open: list[int] = []  # The rows that may have goals waiting.
         self._tasks: dict[Worker, Task] = {}
         self._costs: dict[int, float] = {}
@@ -78,6 +81,10 @@ class Sweep(Table):
                     if worker in self._tasks:  # An earlier message may have ended its race.
                         self._receive(worker, message)
                 self._preempt()
+                if self._trial:  # The solver then only gets a moment to find a smaller failure.
+                    self._trial.poll()
+                    since = max(self._trial.found_at, self._started)
+                    self.deadline = min(self.deadline, since + _AFTER_A_TRIAL)
                 self.on_progress(
                     self.rows[max((t.row for t in self._tasks.values()), default=-1)].sizes
                 )

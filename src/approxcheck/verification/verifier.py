@@ -23,13 +23,14 @@ from approxcheck.differences.aliasing import differences
 from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.differences.early_stops import errors_python_may_skip
 from approxcheck.obligations.goals import Key, Obligation, blocks_of, is_partial, obligations_of
-from approxcheck.obligations.sizes import Sizes, ranges_of, show_sizes, sizes_within
+from approxcheck.obligations.sizes import Sizes, notes_on_numbers, ranges_of, show_sizes, sizes_within
 from approxcheck.solve.pool import Job, Pool
 from approxcheck.verification import growth, jobs, time_outs, verdicts
 from approxcheck.verification.protocol import Problem, Way
 from approxcheck.verification.race import PATIENCE, Race
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.spot_check import spot_check
+from approxcheck.verification.trial import Trial
 from approxcheck.verification.sweep import Sweep
 from approxcheck.verification.table import Row
 
@@ -48,6 +49,7 @@ class Verifier:
     ) -> None:
         self.pool, self.settings, self.on_progress = pool, settings, on_progress
         self._limit = 0.0
+        self.trial: Trial | None = None  # Concrete runs of the claim in hand, beside its sweeps.
         # What the prover left open of each claim so far, so that a lemma is proved only once.
         self.attempts: dict[Hashable, Mapping[Key, Gap]] = {}
 
@@ -55,6 +57,11 @@ class Verifier:
         """Starts the clock for a claim. `kept` seconds of `--timeout` are left for later work."""
         self.pool.accident, self.pool.patience = "", min(_LONGEST_CALL, self.settings.timeout / 2)
         self._limit = time.monotonic() + (self.settings.budget or self.settings.timeout - kept)
+        return self._limit
+
+    def prolonged(self, seconds: float) -> float:
+        """The claim's deadline, after other work has had so much time of its own."""
+        self._limit += seconds
         return self._limit
 
     def why_unfinished(self, sweep: Sweep) -> str:
@@ -122,7 +129,7 @@ class Verifier:
             finished=verdicts.largest_finished(sweep, bounds) if _reason(results) else dict(bounds),
             reason=reason,
             partial=is_partial(claim),
-            ranges=tuple(ranges_of(claim, bounds)),
+            ranges=(*ranges_of(claim, bounds), *notes_on_numbers(claim, bounds)),
             is_provable=is_provable,
             warnings=() if verdict == "vacuous" else tuple(warnings),
         )
@@ -153,6 +160,7 @@ class Verifier:
             deadline,
             first_failure_only=first_failure_only,
             on_progress=lambda sizes: self.on_progress(show_sizes(sizes)),
+            trial=self.trial,
         ).run()
 
     def _cause(self, sweep: Sweep, obligations: Sequence[Obligation], bounds: Sizes) -> str:

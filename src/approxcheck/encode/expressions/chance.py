@@ -1,5 +1,7 @@
 """Draws and `expected` on symbolic values. Where no mean is taken, a draw is just a choice."""
 
+from fractions import Fraction
+
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply
 from approxcheck.encode.expressions import choosing
@@ -7,8 +9,8 @@ from approxcheck.encode.expressions.context import Env, Evaluator
 from approxcheck.encode.expressions.iteration import members
 from approxcheck.encode.symbolic.effects import Effects
 from approxcheck.encode.symbolic.outcomes import Draw
-from approxcheck.encode.symbolic.values import Members, Value, as_number, select
-from approxcheck.logic.arithmetic import ONE, ZERO, subtract
+from approxcheck.encode.symbolic.values import ListValue, Members, Value, as_number, select
+from approxcheck.logic.arithmetic import ONE, ZERO, add, number, subtract, total
 from approxcheck.logic.boolean import (
     FALSE,
     TRUE,
@@ -20,7 +22,7 @@ from approxcheck.logic.boolean import (
     implies,
     not_,
 )
-from approxcheck.logic.comparison import less
+from approxcheck.logic.comparison import at_most, equal, less
 from approxcheck.logic.conditional import count, ite, when
 from approxcheck.logic.products import divide
 from approxcheck.logic.terms import Term
@@ -38,6 +40,23 @@ def draw(evaluator: Evaluator, node: Apply, xs: Value) -> Value:
     evaluator.fail(node, not_(any_(guard for guard, _ in items)))
     share = divide(ONE, count(guard for guard, _ in items))
     return _drawn(evaluator, node, items, [when(guard, share) for guard, _ in items])
+
+
+def ranks(evaluator: Evaluator, _: Apply) -> Value:
+    made = count(is_made for is_made, _, _ in evaluator.priorities)
+    evaluator.borrowed += 1
+    options = map(number, range(len(evaluator.priorities) + 1))
+    return ListValue([(at_most(each, made), each) for each in options], packed=True)
+
+
+def priority(evaluator: Evaluator, _: Apply, rank: Term) -> Term:
+    """It is above the one that has the rank before it, by less than any gap so far."""
+    earlier, is_made = evaluator.priorities, evaluator.effects.guard_since(None)
+    below = (when(and_(g, equal(add(own, ONE), rank)), x) for g, x, own in earlier)
+    value = add(total(below), number(Fraction(1, 2 ** (len(earlier) + 1))))
+    moved = ((g, x, add(own, when(and_(is_made, at_most(rank, own)), ONE))) for g, x, own in earlier)
+    evaluator.priorities = (*moved, (is_made, value, rank))
+    return value
 
 
 def _drawn(evaluator: Evaluator, node: Apply, options: Members, chances: list[Term]) -> Value:

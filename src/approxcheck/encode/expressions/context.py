@@ -1,7 +1,7 @@
 """What the encoding of any expression may use: the sizes, the effects so far, and its parts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,7 +17,9 @@ from approxcheck.encode.symbolic.effects import Effects, NoValue
 from approxcheck.encode.symbolic.outcomes import Chance
 from approxcheck.encode.symbolic.program_rows import Conditions
 from approxcheck.encode.symbolic.values import Members, Value, as_number, truthy
-from approxcheck.logic.boolean import FALSE, TRUE, all_
+from approxcheck.logic.arithmetic import number, scale
+from approxcheck.logic.boolean import FALSE, TRUE, all_, and_
+from approxcheck.logic.comparison import less
 from approxcheck.logic.terms import Features, Term
 from approxcheck.obligations.goals import Key
 
@@ -47,6 +49,10 @@ class Evaluator(ABC):
         self.concluded = TRUE, 0  # The run gets to this `ensures`, with so many choice variables.
         self.conditions: Conditions | None = None  # Of the program that is being evaluated.
         self.solved: set[Span] = set()  # Where a program's solution is chosen.
+        # Of each stored `random.random()`: whether it is made, its value, and its rank so far.
+        self.priorities: tuple[tuple[Term, Term, Term], ...] = ()
+        self.ranges: Mapping[Span, int] = {}  # Where an earlier attempt found a wider one needed.
+        self.extents: dict[Span, list[tuple[Term, Term]]] = {}  # What must stay in those, and when.
         self.nesting = 0  # How many iterations over members enclose this point.
 
     @abstractmethod
@@ -123,6 +129,14 @@ class Evaluator(ABC):
             self.effects.fail(Key("error", node.span), condition)
             if condition is TRUE:
                 raise NoValue
+
+    def limit_range(self, node: Placed, x: Term, is_signed: bool = False, when: Term = TRUE) -> int:
+        """For a number that the bounds do not limit. Runs that pass the limit are left out."""
+        limit = self.ranges.get(node.span, self.universe.largest)
+        for each in (x, scale(-1, x)) if is_signed else (x,):
+            self.extents.setdefault(node.span, []).append((self.effects.reached_from_start(when), each))
+            self.effects.fail(Key("range", node.span), and_(when, less(number(limit), each)))
+        return limit
 
     @contextmanager
     def apart(self) -> Iterator[Effects]:

@@ -157,7 +157,7 @@ class Quantifier:
         if evaluator.conditions:  # Each member may give a program a row of its own.
             return None
         draws = evaluator.chance.draws if evaluator.chance else []
-        drawn_before = len(draws)
+        drawn_before, priorities = len(draws), evaluator.priorities
         member, variables, is_member = domain.symbolic()
         # A renaming moves a witness that belongs to one member, or to one outcome of the draws.
         features = {} if evaluator.nesting or evaluator.chance else domain.observe(member)
@@ -167,6 +167,7 @@ class Quantifier:
             body = whole._listed([(is_member, member)], False, predicate)
         if inner.choices or inner.objectives:  # Each member has its own; one binder cannot say so.
             del draws[drawn_before:]
+            evaluator.priorities = priorities
             return None
         evaluator.effects.absorb(inner, binder)
         return forall(binder, body)

@@ -5,6 +5,10 @@ from fractions import Fraction
 from functools import cache
 from typing import assert_never
 
+from collections.abc import Mapping
+from typing import Any
+
+from approxcheck.encode.expressions import bits
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply, Primitive
 from approxcheck.core.shortcuts import Shortcut
@@ -69,8 +73,16 @@ def rule_for(op: Primitive) -> Rule:
             return _arithmetic({"add": add, "subtract": subtract, "multiply": multiply}[op])
         case "divide" | "floor_divide" | "modulo":
             return _quotient
-        case "power":
+        case "power" | "whole_power":
             return _power
+        case "bit_and" | "bit_or" | "bit_xor":
+            return bits.bitwise
+        case "bit_count" | "bit_length":
+            return bits.counted
+        case "ranks":
+            return chance.ranks
+        case "priority":
+            return chance.priority
         case "set_union":
             return _plain(containers.union)
         case "intersection" | "difference" | "symmetric_difference":
@@ -203,13 +215,19 @@ def _floor(evaluator: Evaluator, x: Term) -> Term:
 
 def _power(evaluator: Evaluator, node: Apply, base: Term, exponent: Term) -> Value:
     base, exponent = as_number(base), as_number(exponent)
-    if (exponents := split(exponent)) is None:
+    if node.op == "whole_power":
+        evaluator.fail(node, less(exponent, ZERO))
+        found = bits.values_of(evaluator, node, exponent).items()
+        exponents: Mapping[Any, Term] | None = {k: c for k, c in found if k >= 0}
+    else:
+        exponents = split(exponent)
+    if not exponents:
         raise TooLarge(f"{node.span}: the bounds do not limit this exponent")
     evaluator.fail(node, and_(equal(base, ZERO), less(exponent, ZERO)))
 
     def power(times: int) -> Term:
-        bits = 0 if base.mask else (base.low.numerator * base.low.denominator).bit_length()
-        if bits * abs(times) > _MAX_BITS or (base.mask and abs(times) > 64):
+        length = 0 if base.mask else (base.low.numerator * base.low.denominator).bit_length()
+        if length * abs(times) > _MAX_BITS or (base.mask and abs(times) > 64):
             raise TooLarge(f"{node.span}: this power is too large")
         if not base.mask:
             return number(Fraction(base.low) ** times) if base.low or times >= 0 else ZERO
@@ -241,14 +259,14 @@ def _range(evaluator: Evaluator, node: Apply, start: Term, stop: Term, _: Term) 
 
 
 def _counting(evaluator: Evaluator, node: Apply, start: Term, stop: Term, step: int) -> ListValue:
-    """`range(start, stop, step)`. An end that nothing limits must stay in 0..largest size."""
+    """`range(start, stop, step)`. A start that nothing limits must be at least 0."""
     first, last = (start, subtract(stop, ONE)) if step > 0 else (add(stop, ONE), start)
     lowest = int(first.low) if is_finite(first) else 0
-    highest = int(last.high) if is_finite(last) else evaluator.universe.largest
+    has_items = not_(less(last, first))
+    highest = int(last.high) if is_finite(last) else evaluator.limit_range(node, last, when=has_items)
     if highest - lowest > MAX_MEMBERS:
         raise TooLarge(f"{node.span}: this has more than {MAX_MEMBERS:,} items")
-    sticks_out = or_(less(first, number(lowest)), less(number(highest), last))
-    evaluator.effects.fail(Key("range", node.span), and_(sticks_out, not_(less(last, first))))
+    evaluator.effects.fail(Key("range", node.span), and_(less(first, number(lowest)), has_items))
     return containers.counting(start, stop, step, lowest, highest)
 
 

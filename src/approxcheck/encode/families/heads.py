@@ -26,6 +26,7 @@ class Plan:
     """What earlier attempts at this size have shown about the loops."""
 
     depths: dict[Span, int] = field(default_factory=dict)  # How far to unroll each.
+    ranges: dict[Span, int] = field(default_factory=dict)  # How far each list or operand may go.
     resizable: dict[tuple[Span, str], set[int]] = field(default_factory=dict)
     unseen: Unseen = field(default_factory=Unseen)  # The orders to ignore.
     is_exact: bool = False  # No shortcut may add a run.

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from approxcheck.core.nodes import Contract, While
 from approxcheck.core.shortcuts import Shortcuts
 from approxcheck.core.types import SetType, SortType, Type
-from approxcheck.core.walk import ghosts_in
+from approxcheck.core.walk import ghosts_in, kept_by
 from approxcheck.encode.expressions.context import Env
 from approxcheck.encode.expressions.refinement import Refinement
 from approxcheck.encode.families.ghosts import OtherGhosts
@@ -77,6 +77,7 @@ class Induction(Runner):
     ) -> None:
         super().__init__(Universe(sizes), shortcuts, plan.depths)
         self.plan, self.is_impossible, self.real_runs = plan, is_impossible, real_runs
+        self.ranges = plan.ranges
         self.failures: dict[Key, list[Failure]] = {}
         self.heads: list[Head] = []
         self.arrivals: list[Arrival] = []
@@ -113,7 +114,8 @@ class Induction(Runner):
             self._establish(states, end, "preservation")
             self._falls(loop, before, end)
         if self.chance:
-            names = [name for name in loop.scope if name in loop.joined]
+            exits = [each.env for each in jumps.breaks if each]
+            names = [name for name in kept_by(loop) if all(name in env for env in exits)]
             self.end_leg(loop, join([outside, *jumps.breaks, end], names), "preservation")
             self.start_leg(loop, join([outside, *jumps.breaks], names))
         if not jumps.breaks:

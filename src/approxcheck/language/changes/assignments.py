@@ -134,8 +134,10 @@ def set_field(
     body: Body, field: Expr, operands: list[Expr], new: Callable[..., Expr], at: Span
 ) -> Block:
     """The record is changed in place, so that its field is `new(the old one, *operands)`."""
-    if not isinstance(field, n.Index):  # No run gets here.
-        return (places.bind(body, body.temporary(), field),)
+    if not isinstance(field, n.Index):
+        if field.type != t.NEVER or isinstance(field, n.Call | n.Do):
+            refuse(field.span, "a property cannot be assigned", "Assign the field behind it.")
+        return (places.bind(body, body.temporary(), field),)  # No run gets here.
     if not t.is_mutable(whole := field.container.type):
         refuse(field.span, f"the fields of {whole} cannot be assigned", "Build a new record.")
     if names_bound(field) and any(

@@ -1,11 +1,12 @@
 """Refuses the uses of draws and of `expected` that would have no clear meaning."""
 
 from collections.abc import Iterator
+from itertools import permutations
 
 from approxcheck.core import margins
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
-from approxcheck.core.hazards import choice_in, chooses, draws, draws_in, means_in
+from approxcheck.core.hazards import choice_in, chooses, draws, draws_in, has_adversary, means_in
 from approxcheck.core.source import refuse
 from approxcheck.core.walk import (
     Piece,
@@ -14,6 +15,7 @@ from approxcheck.core.walk import (
     existential,
     free_names,
     is_op,
+    kept_by,
     names_bound,
     reachable,
     statements,
@@ -26,6 +28,11 @@ def check(body: n.Block) -> None:
         if draws(lazy) or (has_means and choice_in(lazy)):
             problem = "a generator that draws or chooses must be used up on the spot"
             refuse(lazy.span, problem, "Make a list of it first, with `[...]`.")
+    for in_step in map(_in_step, reachable(*body) if has_means else ()):
+        for one, other in permutations(in_step, 2):
+            if draws_in(*one) and has_adversary(*other):
+                problem = "Python would take turns between these choices and the draws beside them"
+                refuse(other[0].span, problem, "Make a list of the generator first, with `[...]`.")
     for contract in statements(body):
         if isinstance(contract, n.Contract) and contract.word != "assert" and draws(contract.test):
             refuse(
@@ -64,7 +71,7 @@ def check_invariants(claim: Definition) -> None:
         if loop not in claim.body:
             problem = "a loop inside another loop or an `if` can have no invariant about a mean"
             refuse(invariant.span, problem, "State it for the outermost loop.")
-        if names := sorted(free_names(invariant.test).difference(loop.joined)):
+        if names := sorted(free_names(invariant.test).difference(kept_by(loop))):
             problem = f"`{names[0]}` must keep its type wherever the loop is left"
             refuse(invariant.span, problem, "Use another name there.")
         if names := sorted(free_names(invariant.test).intersection(existential(loop))):
@@ -73,6 +80,13 @@ def check_invariants(claim: Definition) -> None:
     goals = (x for x in claim.body if isinstance(x, n.Contract) and x.word == "ensures")
     for contract in filter(means_in, (*(x for each in loops for x in each.means), *goals)):
         margins.read(claim, contract)
+
+
+def check_priorities(claim: Definition) -> None:
+    """A new one is placed among those that the run has drawn, which induction forgets."""
+    for loop in (each for each in claim.loops if each.inductive and claim.has_priorities):
+        problem = "a claim that stores `random.random()` can have no loop with invariants"
+        refuse(loop.span, problem, "Draw an order with `random.shuffle`.")
 
 
 def _kept(node: n.Statement | Piece) -> tuple[Piece, ...]:
@@ -85,6 +99,18 @@ def _kept(node: n.Statement | Piece) -> tuple[Piece, ...]:
         case n.Display(items):
             return items
     return ()
+
+
+def _in_step(node: n.Statement | Piece) -> list[tuple[Piece, ...]]:
+    """The parts that Python runs in turns, while the core runs each to its end."""
+    match node:
+        case n.Apply("zip" | "zip_strictly"):
+            return [(each,) for each in _lazy(node)]
+        case n.Generator(item, clauses):
+            listed = (x.source for x in clauses if not isinstance(x.source, n.Generator))
+            if sources := [(each,) for source in listed for each in _lazy(source)]:
+                return [*sources, (item, *(test for each in clauses for test in each.tests))]
+    return []
 
 
 def _lazy(node: Piece) -> Iterator[n.Generator]:

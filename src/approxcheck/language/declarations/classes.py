@@ -1,53 +1,99 @@
-"""Reads the two kinds of class that a spec can have: sorts and records."""
+"""Reads a spec's classes. Each is a sort, or a record whose methods are helpers."""
 
 import ast
+import copy
+from dataclasses import replace
+from functools import partial
 
 from approxcheck.core import types as t
 from approxcheck.core.hazards import is_definite
-from approxcheck.core.nodes import Expr
+from approxcheck.core.nodes import HIDDEN, Expr
 from approxcheck.language.expressions.annotations import read_type
 from approxcheck.language.expressions.lowering import ExpressionLowering
-from approxcheck.language.text.names import Module, RecordClass, Word
+from approxcheck.language.functions.helpers import read_function
+from approxcheck.language.text import scopes
+from approxcheck.language.text.names import INIT, Function, Method, Module, RecordClass, Word
 from approxcheck.language.text.syntax import is_comment
-from approxcheck.language.text.vocabulary import explain_unknown
+from approxcheck.language.text.vocabulary import OR_EXTERNAL, explain_unknown
+
+_NEW = HIDDEN + "new"  # In `__init__`, it makes the record of its fields.
 
 
 def read_class(node: ast.ClassDef, module: Module) -> t.SortType | RecordClass:
     body = [each for each in node.body if not (type(each) is ast.Pass or is_comment(each))]
     marks = [*node.bases, *(getattr(each, "func", each) for each in node.decorator_list)]
+    if not (marks or node.keywords):
+        return _registered(node, _plain_class(node, body, module), module)
     if len(marks) == 1 and not node.keywords:
         match module.resolve(marks[0]), marks[0]:
             case Word("Sort"), _ if node.bases and not body:
                 return t.SortType(node.name)
             case Word("typing.NamedTuple"), _ if node.bases:
-                return _record(node, body, module)
+                return _registered(node, _record(node, body, module), module)
             case Word("dataclasses.dataclass"), _ if not node.bases:
-                return _record(node, body, module)
+                return _registered(node, _record(node, body, module), module)
             case None, ast.Name("Sort" | "NamedTuple" | "dataclass" as name):
                 module.refuse(marks[0], *explain_unknown(name, ""))
-    advice = f"Write `class {node.name}(Sort): ...`, a `NamedTuple` or a `@dataclass`."
-    module.refuse(node, "the only classes are sorts and records", advice)
+    advice = f"Write `class {node.name}(Sort): ...`, a `NamedTuple`, a `@dataclass` or a plain class."
+    module.refuse(node, "a class cannot inherit, and a sort has no body", advice + OR_EXTERNAL)
+
+
+def _registered(node: ast.ClassDef, found: RecordClass, module: Module) -> RecordClass:
+    """A value's type names its class, and that is where its methods are found."""
+    assert found.type.record
+    other = module.classes.setdefault(found.type.record, found)
+    if other.span != found.span and (other.methods or found.methods):
+        module.refuse(node, f"an imported file has a class `{node.name}`", "Import or rename it.")
+    module.classes[found.type.record] = found
+    return found
+
+
+def _methods(body: list[ast.stmt], module: Module) -> dict[str, Method]:
+    methods = {}
+    for node in (each for each in body if isinstance(each, ast.FunctionDef)):
+        marks = [ast.unparse(each) for each in node.decorator_list]
+        if marks not in ([], ["property"], ["staticmethod"]) or any(map(module.lookup, marks)):
+            advice = "A method may be a `@property` or a `@staticmethod`."
+            module.refuse(node.decorator_list[0], "this decorator is not allowed", advice)
+        if node.name in methods:
+            module.refuse(node, f"`{node.name}` is defined twice", "Rename one.")
+        if marks != ["staticmethod"] and not (node.args.posonlyargs or node.args.args):
+            module.refuse(node, "a method takes its object first", "Add `self`.")
+        bare = copy.copy(node)
+        bare.decorator_list = []
+        methods[node.name] = Method("".join(marks), partial(_function, bare, module))
+    return methods
+
+
+def _function(node: ast.FunctionDef, module: Module) -> Function:
+    assert isinstance(whole := scopes.with_defs(node), ast.FunctionDef)
+    return read_function(whole, module)
 
 
 def _record(node: ast.ClassDef, body: list[ast.stmt], module: Module) -> RecordClass:
-    fields, defaults = {}, {}
-    for each in body:
+    fields, defaults, methods = {}, {}, _methods(body, module)
+    for each in (x for x in body if not (isinstance(x, ast.FunctionDef) and x.name != INIT)):
         if not (isinstance(each, ast.AnnAssign) and isinstance(each.target, ast.Name)):
-            advice = "Write each as `name: type`, and make a method a helper that takes the record."
-            module.refuse(each, "a record has only fields", advice)
+            advice = "Write each field as `name: type`. Only a plain class has `__init__`."
+            module.refuse(each, "a record has only fields and methods", advice)
+        if each.target.id in methods:
+            module.refuse(each, f"`{each.target.id}` is a method too", "Rename one.")
         fields[each.target.id] = read_type(each.annotation, module)
         if each.value:
             defaults[each.target.id] = _default(each.value, module)
-    is_frozen = bool(node.bases)
+    options = {}
     for option in (x for each in node.decorator_list for x in getattr(each, "keywords", ())):
-        if option.arg not in ("frozen", "slots") or not isinstance(option.value, ast.Constant):
-            advice = "A `NamedTuple` has an order, and a dataclass takes `frozen=True`."
+        is_known = option.arg in ("frozen", "order", "slots")
+        if not (is_known and isinstance(option.value, ast.Constant)):
+            advice = "A dataclass takes `frozen=True` and `order=True`."
             module.refuse(option, "this option is not part of the language", advice)
-        is_frozen |= option.arg == "frozen" and bool(option.value.value)
-    record = t.Record(
-        node.name, tuple(fields), "NamedTuple" if node.bases else "dataclass", None, is_frozen
-    )
-    return RecordClass(t.TupleType(tuple(fields.values()), record), defaults)
+        options[option.arg] = bool(option.value.value)
+    record = t.Record(node.name, tuple(fields), "NamedTuple")
+    if not node.bases:
+        is_frozen, has_order = options.get("frozen", False), options.get("order", False)
+        record = replace(record, kind="dataclass", is_frozen=is_frozen, has_order=has_order)
+    type_ = t.TupleType(tuple(fields.values()), record)
+    return RecordClass(type_, module.span(node), defaults, methods)
 
 
 def _default(node: ast.expr, module: Module) -> Expr:
@@ -64,3 +110,68 @@ def _default(node: ast.expr, module: Module) -> Expr:
         advice = "For a new container each time, write `field(default_factory=list)`."
         module.refuse(node, "a field's default must be one value that cannot change", advice)
     return default
+
+
+def _plain_class(node: ast.ClassDef, body: list[ast.stmt], module: Module) -> RecordClass:
+    """Its fields are what `__init__` assigns. Their types are inferred, like those of variables."""
+    for each in body:
+        match each:
+            case ast.FunctionDef() | ast.AnnAssign(value=None):
+                pass
+            case _:
+                advice = "Assign it in `__init__`, or make it a constant at the top level."
+                module.refuse(each, "a plain class has only methods", advice)
+    methods = _methods(body, module)
+    init = next((x for x in body if isinstance(x, ast.FunctionDef) and x.name == INIT), None)
+    if not init or methods[INIT].kind:
+        advice = f"For a kind of element, write `class {node.name}(Sort): ...`."
+        module.refuse(node, f"`{node.name}` has no `__init__`", advice)
+    fields, constructor = _as_constructor(copy.deepcopy(init), node.name, module)
+    for name in sorted(methods.keys() & set(fields)):
+        module.refuse(init, f"`{name}` is both a field and a method", "Rename one.")
+    record = t.Record(node.name, fields, "class", is_frozen=False)
+    bare = RecordClass(t.TupleType((t.NEVER,) * len(fields), record), module.span(node))
+    inside = module.inner()
+    inside.names[_NEW] = bare
+    methods[INIT] = Method("", partial(_function, constructor, inside))
+    return replace(bare, methods=methods)
+
+
+def _as_constructor(
+    init: ast.FunctionDef, name: str, module: Module
+) -> tuple[tuple[str, ...], ast.FunctionDef]:
+    """The fields, and a function that returns the object. Up to the statement that assigns the
+    last new field, each is a variable. Then they become the object, and the rest runs on that.
+    """
+    own = (init.args.posonlyargs or init.args.args).pop(0).arg
+    taken = {each.id for each in ast.walk(init) if isinstance(each, ast.Name)}
+
+    def is_field(node: ast.AST) -> bool:
+        return isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == own
+
+    variables, whole_from = dict[str, str](), 0
+    for position, statement in enumerate(init.body, 1):
+        for each in (x for x in ast.walk(statement) if isinstance(x, ast.Attribute)):
+            if is_field(each) and type(each.ctx) is ast.Store and each.attr not in variables:
+                variables[each.attr], whole_from = scopes.unused(f"{own}_{each.attr}", taken), position
+
+    class AsVariables(ast.NodeTransformer):
+        def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+            if is_field(node) and node.attr in variables:
+                return ast.copy_location(ast.Name(variables[node.attr], node.ctx), node)
+            return self.generic_visit(node)
+
+        def visit_Name(self, node: ast.Name) -> ast.AST:
+            if node.id == own:
+                problem = f"`{own}` is used before `__init__` has assigned all its fields"
+                module.refuse(node, problem, "Give each field a value first.")
+            return node
+
+    for each in (x for x in scopes.own_nodes(init) if isinstance(x, ast.Return)):
+        module.refuse(each, "`__init__` cannot return", "Use `if` and `else`.")
+    parts: list[ast.expr] = [ast.Name(each, ast.Load()) for each in variables.values()]
+    made = ast.Assign([ast.Name(own, ast.Store())], ast.Call(ast.Name(_NEW, ast.Load()), parts, []))
+    first = [AsVariables().visit(each) for each in init.body[:whole_from]]
+    init.body = [*first, made, *init.body[whole_from:], ast.Return(ast.Name(own, ast.Load()))]
+    init.name, init.returns = name, None
+    return tuple(variables), ast.fix_missing_locations(init)

@@ -8,7 +8,7 @@ from approxcheck.core.source import LIBRARY
 from approxcheck.language.expressions import modules
 from approxcheck.language.text.names import Meaning, Module, Namespace, Word
 from approxcheck.language.text.syntax import Located
-from approxcheck.language.text.vocabulary import WORDS
+from approxcheck.language.text.vocabulary import OR_EXTERNAL, WORDS
 
 # From a module's name to the names of that spec file or part of the library, if there is one.
 SpecNames = Callable[[str, Located], Mapping[str, Meaning] | None]
@@ -29,7 +29,7 @@ def imported(
             return {local: Word(word) for local, word in words.items()}
         known = ", ".join(("approxcheck", *LIBRARY_MODULES, *modules.NAMES))
         problem = f"`{name}` is neither a module that approxcheck knows nor a spec beside this one"
-        module.refuse(at, problem, f"It knows {known}.")
+        module.refuse(at, problem, f"It knows {known}." + OR_EXTERNAL)
 
     for alias in node.names:
         local, found = alias.asname or alias.name.partition(".")[0], dict[str, Meaning | None]()
@@ -48,5 +48,6 @@ def imported(
             else:
                 problem = f"`{node.module}` has no `{alias.name}`"
                 problem += " that approxcheck knows" if node.module in modules.NAMES else ""
-                module.refuse(alias, problem, nearest(alias.name, names))
+                advice = nearest(alias.name, names)
+                module.refuse(alias, problem, advice + OR_EXTERNAL * (node.module in modules.NAMES))
         yield from ((alias, name, meaning) for name, meaning in (found or {local: None}).items())

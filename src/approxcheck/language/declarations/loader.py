@@ -25,6 +25,9 @@ from approxcheck.language.functions import bounds, external, helpers, prelude
 from approxcheck.language.functions.claims import lower_claim
 from approxcheck.language.text import edits, scopes
 from approxcheck.language.text.names import Alias, Function, Meaning, Module, Word, is_refused
+from approxcheck.core.types import Record
+from approxcheck.language.text.names import RecordClass
+from approxcheck.language.text.readings import Place, ambiguous_places
 from approxcheck.language.text.syntax import (
     Located,
     banned_names,
@@ -160,7 +163,8 @@ class _Files:
     only_hint: Span | None = None
     reads_cited: bool = False  # Beside the only claim that is wanted, the lemmas that it names.
     specs: dict[Path, Spec | None] = field(default_factory=dict)
-    sorts: set[str] = field(default_factory=set)
+    sorts: dict[str, Source] = field(default_factory=dict)  # With the file of each.
+    classes: dict[Record | None, RecordClass] = field(default_factory=dict)
 
     def load(self, path: Path, only: str | None = None) -> Spec:
         key = path.resolve()
@@ -170,10 +174,28 @@ class _Files:
             source = Source.of(str(path), self.texts[path.name]) if is_stored else Source.read(path)
             try:
                 body = external.without_foreign_code(parse_unchecked(source).body)
-                spec = self.specs[key] = _Reader(self, source).read(body, only)
+                spec = self.specs[key] = self.read(source, body, only)
             except SpecError:
                 del self.specs[key]
                 raise
+        return spec
+
+    def read(self, source: Source, body: list[ast.stmt], only: str | None) -> Spec:
+        """If it is refused, as few places as possible get their second reading."""
+        try:
+            return _Reader(self, source).read(body, only)
+        except SpecError as error:
+            first = error
+        if not (places := frozenset(listed := ambiguous_places(body))):
+            raise first
+        try:
+            spec = _Reader(self, source, places).read(body, only)
+        except SpecError as second:
+            raise min(first, second, key=lambda each: len(each.all)) from None
+        for place in listed if listed[1:] else ():
+            with suppress(SpecError):
+                spec = _Reader(self, source, places - {place}).read(body, only)
+                places -= {place}
         return spec
 
     def exists(self, path: Path) -> bool:
@@ -184,15 +206,15 @@ class _Files:
 
 
 class _Reader:
-    def __init__(self, files: _Files, source: Source) -> None:
+    def __init__(self, files: _Files, source: Source, otherwise: frozenset[Place] = frozenset()) -> None:
         self.files, self.source = files, source
         self.spec = Spec(sources=(source,))
         self.module: Module = Module(
             source, prelude.built_ins(), self.spec.names, define=self._need, refusals=[]
         )
+        self.module.classes, self.module.read_otherwise = files.classes, otherwise
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
-        self.sorts: set[str] = set()
         self.docs: dict[ast.stmt, str] = {}  # The string that follows a statement, if one does.
         self.starred: dict[str, Meaning] = {}  # The file's own names win over these.
 
@@ -236,9 +258,8 @@ class _Reader:
         refusals, self.module.define, self.module.refusals = self.module.refusals, None, None
         if not refusals:
             return self.spec
-        self.files.sorts -= self.sorts  # The file may be read again.
         if only and (used := _used_by(only, body, self.source)) != body:
-            return _Reader(self.files, self.source).read(used, only)
+            return self.files.read(self.source, used, only)
         raise _together(refusals)
 
     def _check_and_collect(self, node: ast.stmt) -> None:
@@ -330,11 +351,9 @@ class _Reader:
             return helpers.read_function(node, self.module)
         if isinstance(node, ast.ClassDef):
             if isinstance(found := read_class(node, self.module), SortType):
-                if name in self.files.sorts:
+                if self.files.sorts.setdefault(name, self.source) != self.source:
                     problem = f"an imported file has a sort `{name}`"
                     self.module.refuse(node, problem, "Import or rename it.")
-                self.files.sorts.add(name)
-                self.sorts.add(name)
             return found
         assert isinstance(node, ast.Assign | ast.AnnAssign) and node.value
         if isinstance(node, ast.Assign) and looks_like_type(node.value, self.module):

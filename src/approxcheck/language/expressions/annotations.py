@@ -95,6 +95,10 @@ def read_hint(node: ast.expr, module: Module) -> Type | None:
     for each in (x for x in ast.walk(node) if isinstance(x, ast.Name | ast.Attribute)):
         if (name := _head(each, module)) in _LOOSE or (name in _GENERICS and each not in indexed):
             return None
+        if t.is_object(getattr(module.resolve(each), "type", t.NEVER)):
+            return None
+    if any(type(x) is ast.Constant and isinstance(x.value, str) for x in ast.walk(node)):
+        return None  # A method must quote its own class.
     type_ = t.plain(read_type(node, module))
     return None if t.may_be(type_, Made.FUNCTION | Made.TUPLE) else type_
 
@@ -104,6 +108,8 @@ def _named(node: ast.expr, module: Module) -> Type:
     match module.resolve(node):
         case t.SortType() as sort:
             return sort
+        case RecordClass(type_) if t.is_object(type_):
+            module.refuse(node, f"the fields of `{name}` have no declared types", "Make it a `@dataclass`.")
         case Alias(type_) | RecordClass(type_) | Constant(type=t.NEVER as type_):
             return type_
         case Word(word) if word in _IMPORTED | _SCALARS:

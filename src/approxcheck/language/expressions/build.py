@@ -13,6 +13,10 @@ from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, INT, NEVER, REAL, Made, Type, is_integer, is_number, may_be
 from approxcheck.core.walk import number_of, within
 
+PRIORITY_ADVICE = (
+    "A stored `random.random()` can only be compared with other such draws. Write "
+    "`random.random() < p` for a coin, or `random.randrange(n) / n` for a threshold."
+)
 MAX_DIGITS = 1000
 _CLASSES = {
     Made.HEAP: "heap",
@@ -126,6 +130,7 @@ def common(at: Span, *types: Type) -> Type:
             result = t.join(result, type_)
         except t.Mismatch:
             advice = braces_advice(result, type_) or "Make both of one type."
+            advice = PRIORITY_ADVICE if {result, type_} & {*t.PRIORITIES} else advice
             refuse(at, f"this mixes {result} with {type_}", advice)
     return result
 
@@ -176,6 +181,8 @@ def require_truth(at: Span, type_: Type) -> None:
         refuse(at, "a generator is always true", "Wrap it in `all(...)` or `any(...)`.")
     if isinstance(type_, t.OptionalType):
         require_truth(at, type_.inner)
+    if type_ in t.PRIORITIES:
+        refuse(at, f"{type_} is always true", PRIORITY_ADVICE)
     if isinstance(type_, t.SortType) or t.is_opaque(type_) or may_be(type_, Made.FUNCTION):
         advice = "Compare it with `==`, `in` or `is None`."
         refuse(at, f"a {type_} is neither true nor false", advice)

@@ -15,20 +15,30 @@ from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import done_in, rebound_in, within
-from approxcheck.language.expressions import build, citations, containers, methods
+from approxcheck.language.expressions import build, citations, containers, shorthands, methods
 from approxcheck.language.expressions.builtins import RULES, Site
 from approxcheck.language.expressions.context import Context, Operand
 from approxcheck.language.expressions.flow import HOLDS, defined, read_lazily
 from approxcheck.language.text import scopes
-from approxcheck.language.text.names import Function, Namespace, RecordClass, Word
-from approxcheck.language.text.vocabulary import CONTRACT_WORDS, FUNCTION_WORDS, explain_unknown
+from approxcheck.language.text.names import INIT, Function, Namespace, RecordClass, Word
+from approxcheck.language.text.vocabulary import CONTRACT_WORDS, FUNCTION_WORDS, OR_EXTERNAL, explain_unknown
 
 Callee = str | Function | RecordClass | Expr  # A name stands for a rule or a part of the prelude.
 _ON_THE_CLASS = ("dict.fromkeys", "set.union", "set.intersection")
 
 
 def lower(context: Context, node: ast.Call) -> Expr:
+    if plainer := shorthands.as_idiom(context, node):
+        return context.value(plainer)
     return call(context, node.func, node.args, node.keywords, context.span(node))
+
+
+def attribute(context: Context, owner: Expr, name: str, at: Span) -> Expr:
+    if not (method := context.module.method((owner := build.present(owner)).type, name)):
+        return containers.field(owner, name, at)
+    if method.kind != "property":
+        refuse(at, f"`{name}` is a method, not a value", "Call it, in a lambda if need be.")
+    return invoke(context, method.function, [owner], [], name, at)
 
 
 def call(
@@ -88,6 +98,8 @@ def invoke(
         callee = record.function
     if isinstance(callee, str):
         callee = prelude.get(f"{callee}_{len(given)}") or prelude.get(callee) or callee
+    if isinstance(callee, RecordClass) and INIT in callee.methods:
+        callee = callee.methods[INIT].function
     if isinstance(callee, RecordClass):
         return _record(context, callee, given, keywords, at)
     signature = RULES[callee][0] if isinstance(callee, str) else _signature(callee.node.args)
@@ -140,7 +152,7 @@ def _forbid_late_reads(
 
 def _callee(context: Context, node: ast.expr) -> tuple[Callee, list[Expr]]:
     """What is called, and the receiver if it is a method."""
-    match node:
+    match node := shorthands.as_lambda(context, node):
         case ast.Lambda():
             return context.anonymous(node), []
         case ast.Name("visited") if context.visited and context.lookup("visited") == Word(
@@ -151,6 +163,9 @@ def _callee(context: Context, node: ast.expr) -> tuple[Callee, list[Expr]]:
             return _named(context, node, name), []
         case ast.Attribute(owner) if isinstance(context.meaning(owner), Namespace):
             return _named(context, node, ast.unparse(node)), []
+        case ast.Attribute(owner, name) if isinstance(own := context.meaning(owner), RecordClass):
+            if name in own.methods and own.methods[name].kind != "property":
+                return own.methods[name].function, []
         case ast.Attribute(owner, name) if isinstance(word := context.meaning(owner), Word):
             if (qualified := f"{word.name}.{name}") in context.module.prelude:
                 return qualified, []
@@ -160,6 +175,10 @@ def _callee(context: Context, node: ast.expr) -> tuple[Callee, list[Expr]]:
             return f"{owner}.{name}", []
         case ast.Attribute(owner, name):
             receiver = build.present(context.value(owner))
+            if (method := context.module.method(receiver.type, name)) and not method.kind:
+                return method.function, [receiver]
+            if method and method.kind == "staticmethod" and isinstance(receiver, n.Variable):
+                return method.function, []
             if receiver.type != t.NEVER and not getattr(receiver.type, "record", None):
                 return methods.find(context, node, receiver), [receiver]
             value = containers.field(receiver, name, context.span(node))
@@ -186,6 +205,9 @@ def _named(context: Context, node: ast.expr, name: str) -> Callee:
         case Word(word) if word in CONTRACT_WORDS:
             advice = "Put it on a line of its own in a claim."
             context.refuse(node, f"`{word}` has no value", advice)
+        case Word("operator.itemgetter" | "operator.attrgetter"):
+            advice = "Give it constants, and write it where a function is wanted, as in `key=`."
+            context.refuse(node, f"`{name}` has no meaning here", advice)
         case Word(word) if word in FUNCTION_WORDS or is_known(word):
             return word
         case Definition():
@@ -213,7 +235,7 @@ def refuse_member(context: Context, node: ast.Attribute) -> NoReturn:
     module = context.meaning(node.value)
     assert isinstance(module, Namespace)
     problem = f"`{module.name}.{node.attr}` is not part of the language"
-    context.refuse(node, problem, nearest(node.attr, module.members))
+    context.refuse(node, problem, nearest(node.attr, module.members) + OR_EXTERNAL)
 
 
 def _unstarred(
@@ -245,6 +267,7 @@ def _unstarred(
 def _argument(context: Context, node: Operand) -> Expr:
     """A function that is passed on becomes a record of the variables that it captures."""
     function: Callee | None = None
+    node = shorthands.as_lambda(context, node) if isinstance(node, ast.expr) else node
     if isinstance(node, ast.Lambda):
         function = context.anonymous(node)
     elif isinstance(node, ast.Name | ast.Attribute):
@@ -303,6 +326,9 @@ def _record(
     is_reordered = list(arguments) != [name for name in record.fields if name in arguments]
     if is_reordered and not all(map(is_definite, values.values())):
         refuse(at, "the order of these fields matters", "Give them in the order of the class.")
+    if t.is_object(callee.type):
+        items = tuple(build.storable(values[name]) for name in record.fields)
+        return n.Display(items, type=replace(callee.type, items=tuple(x.type for x in items)), span=at)
     wanted = [t.plain(each) for each in callee.type.items]
     parts = [
         _fitted(record.name, x, y, values[x]) for x, y in zip(record.fields, wanted, strict=True)

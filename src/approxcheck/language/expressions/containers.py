@@ -95,7 +95,7 @@ def field(owner: Expr, name: str, at: Span) -> Expr:
         return owner
     record = owner.type.record if isinstance(owner.type, t.TupleType) else None
     if not record or record.kind == "function":
-        advice = "Only a `NamedTuple` or a dataclass has fields. Call a method with `(...)`."
+        advice = "Only a record or an object has fields. Call a method with `(...)`."
         refuse(at, f"{owner.type} has no field `{name}`", advice)
     if name not in record.fields:
         refuse(at, f"{record.name} has no field `{name}`", nearest(name, record.fields))

@@ -110,7 +110,7 @@ def read_lazily(node: Expr, captured: Mapping[str, frozenset[str]]) -> frozenset
             started = replace(first, source=Display((), type=NEVER, span=node.span))
             later = replace(node, clauses=(started, *rest))
             own, inner = free_names(later).union(assigned_in(done_in(later))), [first.source]
-        case Call(helper) if not helper.in_prelude:
+        case Call(helper) if not (helper.in_prelude or helper.yields):
             own = frozenset(helper.read_late)
         case Call() | Display():  # The prelude may list what Python goes through lazily.
             own = free_names(node)

@@ -15,7 +15,7 @@ from approxcheck.core.nodes import HIDDEN, Expr, Relation
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, NEVER, Made, Type
 from approxcheck.core.walk import assigned_in, done_in, number_of
-from approxcheck.language.expressions import build, calls, containers, modules, operators
+from approxcheck.language.expressions import build, calls, containers, shorthands, modules, operators
 from approxcheck.language.expressions.comprehensions import ChangesAsItGoes
 from approxcheck.language.expressions.context import Context, Operand
 from approxcheck.language.expressions.flow import (
@@ -29,9 +29,10 @@ from approxcheck.language.expressions.flow import (
     stale_generators,
 )
 from approxcheck.language.text.names import Function, Namespace, Word
+from approxcheck.language.text.readings import place_of
 from approxcheck.language.text.scopes import Comprehension
 from approxcheck.language.text.syntax import roots
-from approxcheck.language.text.vocabulary import UNSUPPORTED_EXPRESSIONS, explain_unknown
+from approxcheck.language.text.vocabulary import OR_EXTERNAL, UNSUPPORTED_EXPRESSIONS, explain_unknown
 
 _RELATIONS: dict[type[ast.cmpop], Relation] = {
     ast.Eq: "==",
@@ -76,11 +77,20 @@ class ExpressionLowering(Context):
             return node
         at = self.span(node)
         with self.module.going_on():
-            return self._value(node, at)
+            value = self._value(node, at)
+            return self._second_reading(node, value) if self.module.read_otherwise else value
         for part in ast.iter_child_nodes(node) if isinstance(node, ast.Call) else ():
             if isinstance(part, ast.Call) and part is not getattr(node, "func", None):
                 self.value(part)  # It may hold further refusals.
         return build.nothing(at)
+
+    def _second_reading(self, node: ast.expr, value: Expr) -> Expr:
+        match value if hasattr(node, "lineno") and place_of(node) in self.module.read_otherwise else None:
+            case n.Apply("power", (base, exponent)) if t.is_integer(base.type):
+                return operators.whole_power(base, exponent, value.span)
+            case n.Typed(type=t.ListType(_, made)) if made & Made.LIST and not made & ~(Made.LIST | Made.SHORT):
+                return calls.invoke(self, "_as_heap", [value], [], "heapq", value.span)
+        return value
 
     def _value(self, node: ast.expr, at: Span) -> Expr:
         match node:
@@ -100,16 +110,13 @@ class ExpressionLowering(Context):
             case ast.Attribute(owner) if isinstance(self.meaning(owner), Namespace):
                 return self._global(node)
             case ast.Attribute(owner, name):
-                return containers.field(self.value(owner), name, at)
+                return calls.attribute(self, self.value(owner), name, at)
             case ast.NamedExpr():
                 return self.named(node)
             case ast.UnaryOp(ast.Not()) | ast.BoolOp():
                 return self.split(node, truth_only=False).test
-            case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
-                op = ast.Sub() if isinstance(sign, ast.USub) else ast.Add()
-                return operators.binary(
-                    op, build.literal(0, at), build.number(self.value(operand)), at
-                )
+            case ast.UnaryOp(sign, operand):
+                return operators.unary(sign, self.value(operand), at)
             case ast.BinOp(left, operator, right):
                 return operators.binary(operator, self.value(left), self.value(right), at)
             case ast.Compare(left, [ast.Is() | ast.IsNot() as test], [ast.Constant(None)]):
@@ -153,7 +160,7 @@ class ExpressionLowering(Context):
                 return build.dict_of(self._comprehension(node, entry), at)
         default = ("this expression", "See the language reference for what is.")
         what, advice = UNSUPPORTED_EXPRESSIONS.get(type(node), default)
-        self.refuse(node, f"{what} is not part of the language", advice)
+        self.refuse(node, f"{what} is not part of the language", advice + OR_EXTERNAL)
 
     def condition(self, node: Operand) -> Expr:
         match node:
@@ -228,8 +235,11 @@ class ExpressionLowering(Context):
         for drawn, limit in permutations([node.left, *node.comparators]):
             is_call = isinstance(drawn, ast.Call) and not (drawn.args or drawn.keywords)
             if is_call and self.meaning(drawn.func) == Word("random.random"):  # type: ignore[attr-defined]
-                at = self.span(node)
-                coin = build.apply("coin", build.finite(self.value(limit)), type=BOOL, at=at)
+                at, p = self.span(node), self.value(limit)
+                if build.present(p).type == t.PRIORITY:
+                    sides = [self.value(x) if x is drawn else p for x in (node.left, *node.comparators)]
+                    return operators.compare([_RELATIONS[type(node.ops[0])]], sides, at)
+                coin = build.apply("coin", build.finite(p), type=BOOL, at=at)
                 is_below = isinstance(node.ops[0], ast.Lt | ast.LtE) == (drawn is node.left)
                 return coin if is_below else build.apply("not", coin, type=BOOL, at=at)
         return None
@@ -354,7 +364,7 @@ class ExpressionLowering(Context):
         return n.Bind(target.id, type=type_, span=self.span(target))
 
     def ranked(self, xs: Expr, key: ast.expr) -> n.Generator:
-        at, name = self.span(key), HIDDEN + "item"
+        at, name, key = self.span(key), HIDDEN + "item", shorthands.as_lambda(self, key)
         if isinstance(key, ast.Lambda):
             if len(key.args.args) != 1 or len(list(ast.iter_child_nodes(key.args))) != 1:
                 self.refuse(key, "a key takes one plain parameter", "Write `key=lambda x: ...`.")
@@ -369,6 +379,7 @@ class ExpressionLowering(Context):
         return build.generator(build.tuple_of(item, rank, at=at), clause, at=at)
 
     def applied(self, function: ast.expr, *arguments: Expr) -> Expr:
+        function = shorthands.as_lambda(self, function)
         owner = function.value if isinstance(function, ast.Attribute) else None
         if (
             owner

@@ -16,9 +16,10 @@ from approxcheck.language.expressions import build, operators
 from approxcheck.language.expressions.builtins import RULES, Site, in_sorted_order, rule
 from approxcheck.language.expressions.context import Context
 from approxcheck.language.text.syntax import IN_PLACE
+from approxcheck.language.text.vocabulary import OR_EXTERNAL
 
-_KINDS = {t.SetType: "set", t.ListType: "list", t.DictType: "dict", t.TupleType: "list"}
-_SUBCLASSES = {Made.DEQUE: "deque", Made.COUNTER: "Counter"}
+_KINDS = {t.SetType: "set", t.ListType: "list", t.DictType: "dict", t.TupleType: "list", t.Scalar: "int"}
+_SUBCLASSES = {Made.DEQUE: "deque", Made.COUNTER: "Counter", Made.ORDERED_DICT: "OrderedDict"}
 _CLASSES = (*_KINDS.values(), *_SUBCLASSES.values())
 _SET_OPERATORS = {
     "union": ast.BitOr,
@@ -41,7 +42,7 @@ def find(context: Context, node: ast.Attribute, receiver: Expr) -> str:
         if kind in _CLASSES and x != "fromkeys" and not x[-1].isdigit()
     ]
     if not (kinds := [kind for kind, each in methods if each == name]):
-        context.refuse(node, f"there is no method `{name}`", nearest(name, {x for _, x in methods}))
+        context.refuse(node, f"there is no method `{name}`", nearest(name, {x for _, x in methods}) + OR_EXTERNAL)
     own = [
         kind
         for flag, kind in _SUBCLASSES.items()
@@ -186,6 +187,12 @@ def _update_dict(site: Site) -> Expr:
         refuse(site.span, problem, "Wrap it in `Counter(...)` or `dict(...)` first.")
     entries = build.dict_of(given, site.span)
     return site.context.changed(mapping, [entries], build.merged, site.span, sources=[given])
+
+
+@rule("self /", "int.bit_count", "int.bit_length")
+def _bits(site: Site) -> Expr:
+    op = cast(Primitive, site.name.removeprefix("int."))
+    return site.apply(t.INT, build.integer(site["self"]), op=op)
 
 
 @rule("self key /", "_without")

@@ -27,9 +27,11 @@ _TYPING = (
 )
 _OTHERS = (
     *(*CONSTANTS, *CACHES, "dataclasses.dataclass", "dataclasses.field", "__future__.annotations"),
+    *("operator.itemgetter", "operator.attrgetter"),
     *(f"typing.{name}" for name in _TYPING),
 )
 NAMES = (
+    "bisect",
     "collections",
     "dataclasses",
     "fractions",
@@ -193,6 +195,12 @@ def _counted(site: Site) -> Expr:
     return site.defined_as("collections._count", xs)
 
 
+@rule("pairs? /", "collections.OrderedDict", "_ordered")
+def _ordered_dict(site: Site) -> Expr:
+    pairs = site["pairs"] if site.arguments else build.list_of(at=site.span)
+    return build.made(build.dict_of(pairs, site.span), Made.ORDERED_DICT)
+
+
 @rule("xs? /", "collections.deque")
 def _deque(site: Site) -> Expr:
     xs = site["xs"] if site.arguments else build.list_of(at=site.span)
@@ -229,19 +237,30 @@ def _require_order(site: Site, item: t.Type) -> None:
         refuse(site.span, f"{item} has no order", advice)
 
 
+@rule("xs /", "_checked_heap")
+def _checked_heap(site: Site) -> Expr:
+    return build.made(site["xs"], Made.HEAP)
+
+
 @rule("heap /", "_without_least")
 def _without_least(site: Site) -> Expr:
     build.require_heap(heap := site["heap"])
     return site.apply(heap.type, heap, op="without_least")
 
 
-@rule("... /", "random.random", "random.uniform", "random.gauss", "random.expovariate")
+@rule("", "random.random")
+def _priority(site: Site) -> Expr:
+    ranks = site.apply(t.ListType(t.INT), op="ranks")
+    return site.apply(t.PRIORITY, site.apply(t.INT, ranks, op="draw"), op="priority")
+
+
+@rule("... /", "random.uniform", "random.gauss", "random.expovariate")
 def _continuous(site: Site) -> Expr:
     advice = (
         "Write `random.random() < p` for a coin, `random.shuffle` for an order, or "
         "`random.randrange(n) / n` for a threshold."
     )
-    refuse(site.span, "a continuous draw can only stand directly in one comparison", advice)
+    refuse(site.span, "the only continuous draw is `random.random()`", advice)
 
 
 @rule("... /", "random.seed")

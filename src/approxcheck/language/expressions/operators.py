@@ -12,18 +12,22 @@ from approxcheck.core.types import BOOL, INT, NEVER, REAL, Made, Type, is_intege
 from approxcheck.core.walk import is_op, number_of
 from approxcheck.language.expressions.build import (
     MAX_DIGITS,
+    PRIORITY_ADVICE,
     apply,
     braces_advice,
     common,
     described,
     finite,
     forbid_heap,
+    integer,
     item_type,
     limit,
     limit_digits,
     list_of,
     listed,
+    literal,
     made,
+    number,
     present,
 )
 
@@ -36,6 +40,11 @@ _ON_NUMBERS: dict[type[ast.operator], Primitive] = {
     ast.FloorDiv: "floor_divide",
     ast.Mod: "modulo",
     ast.Pow: "power",
+}
+_ON_BITS: dict[type[ast.operator], Primitive] = {
+    ast.BitOr: "bit_or",
+    ast.BitAnd: "bit_and",
+    ast.BitXor: "bit_xor",
 }
 _ON_SETS: dict[type[ast.operator], Primitive] = {
     ast.BitOr: "set_union",
@@ -77,6 +86,11 @@ def binary(operator: ast.operator, left: Expr, right: Expr, at: Span) -> Expr:
         case ast.BitOr() | ast.BitAnd(), _, _ if a == b == BOOL:
             both = list_of(left, right, at=at)
             return apply("any" if kind is ast.BitOr else "all", both, type=BOOL, at=at)
+        case ast.LShift() | ast.RShift(), _, _ if is_integer(a) and is_integer(b):
+            scale = whole_power(literal(2, at), right, at)
+            return binary(ast.Mult() if kind is ast.LShift else ast.FloorDiv(), finite(left), scale, at)
+        case _ if kind in _ON_BITS and is_integer(a) and is_integer(b):
+            return apply(_ON_BITS[kind], finite(left), finite(right), type=INT, at=at)
         case _, t.SetType() as first, t.SetType() if kind in _ON_SETS:
             made = first.made & ~Made.VIEW  # Python gives it the class of the first.
             made |= Made.SET if may_be(a, Made.VIEW) or may_be(b, Made.VIEW) else made
@@ -95,6 +109,21 @@ def binary(operator: ast.operator, left: Expr, right: Expr, at: Span) -> Expr:
         ):
             return applied("repeat", _longer(xs))
     refuse(at, f"this operator does not take {described(a)} and {described(b)}", _advice(a, right))
+
+
+def unary(operator: ast.unaryop, x: Expr, at: Span) -> Expr:
+    if isinstance(operator, ast.Invert):
+        return binary(ast.Sub(), literal(-1, at), integer(x), at)
+    if isinstance(operator, ast.USub) and x.type in t.PRIORITIES:
+        return apply("subtract", literal(0, at), x, type=t.PRIORITIES[x.type == t.PRIORITY], at=at)
+    sign = ast.Sub() if isinstance(operator, ast.USub) else ast.Add()
+    return binary(sign, literal(0, at), number(x), at)
+
+
+def whole_power(base: Expr, exponent: Expr, at: Span) -> Expr:
+    if (number_of(exponent) or 0) > 0:
+        return binary(ast.Pow(), base, exponent, at)
+    return apply("whole_power", finite(base), finite(exponent), type=INT, at=at)
 
 
 def _longer(xs: Type) -> Type:
@@ -131,6 +160,8 @@ def _advice(left: Type, operand: Expr) -> str:
     right, text = operand.type, operand.span.text
     if advice := braces_advice(left, right):
         return advice
+    if left in t.PRIORITIES or right in t.PRIORITIES:
+        return PRIORITY_ADVICE
     if isinstance(left, t.SetType) and isinstance(right, t.SetType):
         return "Sets take `|`, `&`, `-` and `^`."
     if isinstance(left, t.SetType):
@@ -139,7 +170,7 @@ def _advice(left: Type, operand: Expr) -> str:
     if isinstance(left, t.SortType) or isinstance(right, t.SortType):
         return "Elements of a sort can only be compared."
     if is_number(left) and is_number(right):
-        return "Numbers take `+ - * / // % **`; there is no bit arithmetic."
+        return "Only integers have bits."
     return "Convert one side, for example with `len(...)`, `set(...)` or `list(...)`."
 
 
@@ -150,12 +181,17 @@ def compare(relations: Sequence[Relation], sides: Sequence[Expr], at: Span) -> n
             sides[i : i + 2] = map(present, sides[i : i + 2])
         elif "in" in relation:
             sides[i + 1] = present(sides[i + 1])
+        if "in" not in relation:
+            sides[i : i + 2] = _like(sides[i], sides[i + 1].type), _like(sides[i + 1], sides[i].type)
     for relation, left, right in zip(relations, sides, sides[1:], strict=False):
         both = common(at, left.type, item_type(right) if "in" in relation else right.type)
         for inner in t.parts(both):
             if _mixes_classes(inner):
                 refuse(at, f"{described(inner)} never equals a list", "Wrap it in `list(...)`.")
-            if may_be(inner, Made.HEAP | Made.COUNTER | Made.FUNCTION) or t.function_in(inner):
+            if t.is_object(inner):
+                problem = f"Python compares objects of {inner} by identity"
+                refuse(at, problem, "Compare their fields or indices, or make it a `@dataclass`.")
+            if may_be(inner, Made.HEAP | Made.ORDERED_DICT | Made.COUNTER | Made.FUNCTION) or t.function_in(inner):
                 advice = "Compare what `sorted(...)` or `dict(...)` makes of it."
                 refuse(at, f"{described(inner)} cannot be compared", advice)
         if isinstance(both, t.StreamType):

@@ -40,7 +40,7 @@ def read(
             continue  # What it bounds has been refused.
         with module.going_on():
             if name in parameters and name not in counted + ranged + sorts:
-                advice = "Bound a sort, a list or a `Size`. Numbers are never bounded."
+                advice = "Bound a sort, a list or an integer. Reals are never bounded."
                 module.refuse(keyword, f"`{name}` takes no bound", advice)
             found, verdict = read_keywords([keyword], known, module)
             bounds, expected = bounds | found, verdict or expected

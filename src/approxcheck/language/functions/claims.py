@@ -56,6 +56,9 @@ def lower_claim(
     """None if a part of it is refused. The checks then still go through all that is left."""
     earlier = len(module.noted or ())
     parameters = _parameter_types(node, module)
+    keywords = {each.arg for each in getattr(node.decorator_list[0], "keywords", ())}
+    numbers = {x: y for x, y in parameters.items() if x in keywords and y in (t.INT, t.NAT)}
+    parameters |= dict.fromkeys(numbers, t.SIZE)
     for default in scopes.defaults_of(node.args).values():
         with module.going_on():
             problem = "a claim is checked for every value of a parameter"
@@ -86,6 +89,7 @@ def lower_claim(
         span=module.span(node),
         module=lowering.module,
         sources=sources,
+        bounded_numbers=numbers,
     )
     if len(module.noted or ()) == earlier:
         after_premises = claim.premises[-1].span.end_line + 1 if claim.premises else 0
@@ -96,12 +100,23 @@ def lower_claim(
         with module.going_on():
             if len(module.noted or ()) == earlier:
                 chance.check_invariants(claim)
+    with module.going_on():
+        chance.check_priorities(claim)
+        _check_objects(claim)
     if any(isinstance(each, n.Update) and each.kind == "mutates" for each in reachable(*body)):
         for difference in differences(claim):
             with module.going_on():
                 if difference.is_refused:
                     refuse(difference.change, difference.problem, _COPY_IT)
     return claim if len(module.noted or ()) == earlier else None
+
+
+def _check_objects(claim: Definition) -> None:
+    typed = (each for each in reachable(*claim.body) if isinstance(each, n.Typed))
+    for node in typed if claim.module.classes else ():
+        if any(t.is_object(x) for member in t.member_types(node.type) for x in t.parts(member)):
+            problem = "an object of a plain class cannot be a member or a key"
+            refuse(node.span, problem, "Keep the objects in a list, and use their indices.")
 
 
 def _note_each_refusal(check: Callable[[n.Block], None], body: n.Block, module: Module) -> None:

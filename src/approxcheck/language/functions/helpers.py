@@ -24,7 +24,7 @@ from approxcheck.language.expressions import build, modules
 from approxcheck.language.expressions.annotations import read_hint
 from approxcheck.language.expressions.flow import is_lazy, read_lazily
 from approxcheck.language.expressions.lowering import ExpressionLowering
-from approxcheck.language.functions import external
+from approxcheck.language.functions import external, generators
 from approxcheck.language.functions.inlining import calls_made_by, has_contracts
 from approxcheck.language.functions.statements import BodyLowering
 from approxcheck.language.text import scopes
@@ -110,6 +110,8 @@ def read_function(node: ast.FunctionDef, module: Module) -> Function:
         x.arg: read_hint(x.annotation, module) if x.annotation else None
         for x in parameters(node, module)
     }
+    if generators.has_yield(node) and not external.is_external(node, module):
+        return Function(generators.with_list(node), module, hints, _taking, yields=True)
     return Function(node, module, hints, _taking)
 
 
@@ -216,6 +218,7 @@ def _taking(function: Function, given: Mapping[str, t.Type], call: Span | None) 
         del drafts[key]
     vars(draft).update(depth=_depth(body, draft.span) + (not origin))
     _check_cache(function, draft)
+    generators.check(draft)
     if not origin and all(x.helper.body for x in reachable(*body) if isinstance(x, n.Call)):
         drafts[key] = draft
     return draft
@@ -242,6 +245,7 @@ def _draft(function: Function, given: Mapping[str, t.Type], origin: Span | None)
         0,
         bool(origin),
         read_late=function.captures,
+        yields=function.yields,
         span=at,
     )
 
@@ -329,6 +333,8 @@ def _check_cache(function: Function, helper: n.Helper) -> None:
         problem = "a cached helper must change nothing, and return nothing that can change"
         function.module.refuse(decorator, problem, "Return a tuple or a `frozenset`.")
     for decorator in function.node.decorator_list:
+        if any(t.is_object(x) for each in helper.parameters.values() for x in t.parts(each)):
+            function.module.refuse(decorator, "a cache would miss a change to an object", "Remove it.")
         if any(map(is_draw, reachable(*helper.body))):
             problem = "a cached helper would draw only once for each argument"
             function.module.refuse(decorator, problem, "Draw into a dict, and look that up.")

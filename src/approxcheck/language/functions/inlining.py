@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from approxcheck.core import nodes as n
+from approxcheck.core.hazards import draws_in, has_adversary
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.rewriting import rebuilt, renamed
 from approxcheck.core.source import refuse
@@ -74,7 +75,15 @@ def calls_made_by(statement: n.Statement) -> list[n.Call]:
         return []
     value = statement.value if isinstance(statement, n.Update) else parts[0]
     calls = (each for each in always_evaluated(value) if isinstance(each, n.Call))
-    return [each for each in calls if n.OLD not in free_names(each)]
+    return [x for x in calls if n.OLD not in free_names(x) and not _has_its_turn(x, value)]
+
+
+def _has_its_turn(call: n.Call, whole: Any) -> bool:
+    """Whether moving it could let a choice see another draw."""
+    if not draws_in(whole):
+        return False
+    rest = rebuilt(whole, lambda x: n.Value(None, type=x.type, span=x.span) if x is call else x)
+    return (draws_in(rest) and has_adversary(call)) or (has_adversary(rest) and draws_in(call))
 
 
 def _with_result(statement: n.Statement, call: n.Call, result: Expr) -> n.Statement:

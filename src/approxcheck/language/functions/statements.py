@@ -18,7 +18,7 @@ from approxcheck.language.expressions.flow import AN_ITEM, HOLDS, UNASSIGNED, de
 from approxcheck.language.functions.inlining import inlined
 from approxcheck.language.functions.loops import lower_loop
 from approxcheck.language.text.syntax import local_names
-from approxcheck.language.text.vocabulary import CONTRACT_WORDS, UNSUPPORTED_STATEMENTS
+from approxcheck.language.text.vocabulary import CONTRACT_WORDS, OR_EXTERNAL, UNSUPPORTED_STATEMENTS
 
 
 class BodyLowering(EffectLowering):
@@ -84,7 +84,7 @@ class BodyLowering(EffectLowering):
                 return self._bare(node, value)
         default = ("this statement", "See the language reference for what is.")
         what, advice = UNSUPPORTED_STATEMENTS.get(type(node), default)
-        self.refuse(node, f"{what} is not part of the language", advice)
+        self.refuse(node, f"{what} is not part of the language", advice + OR_EXTERNAL)
 
     def _assign(self, targets: list[ast.expr], value: Expr, at: Span) -> Block:
         if any(isinstance(each, ast.Tuple | ast.List) for each in targets):

@@ -4,13 +4,17 @@ import ast
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NoReturn
 
 from approxcheck.core.claims import Definition
 from approxcheck.core.nodes import Constant, Expr, Helper
 from approxcheck.core.source import Source, Span, SpecError, refuse
-from approxcheck.core.types import NEVER, SortType, TupleType, Type
+from approxcheck.core.types import NEVER, Record, SortType, TupleType, Type
+from approxcheck.language.text.readings import Place
 from approxcheck.language.text.syntax import Located, span_in
+
+INIT = "__init__"
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,22 @@ class Alias:
     type: Type
 
 
+@dataclass(eq=False)
+class Method:
+    kind: str  # "property", "staticmethod" or nothing.
+    read: Callable[[], "Function"]  # It waits for the first use, as it may name its own class.
+
+    @cached_property
+    def function(self) -> "Function":
+        return self.read()
+
+
 @dataclass(frozen=True, eq=False)
 class RecordClass:
     type: TupleType
-    defaults: Mapping[str, Expr]
+    span: Span
+    defaults: Mapping[str, Expr] = field(default_factory=dict)
+    methods: Mapping[str, Method] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +66,7 @@ class Function:
     captures: tuple[str, ...] = ()  # The variables around it that it uses, or its callees do.
     callees: frozenset[str] = frozenset()  # The functions beside it that it can get to.
     rebinds: frozenset[str] = frozenset()  # The captured variables that are `nonlocal` in them.
+    yields: bool = False  # Its node then collects the items in a list.
     lowered: dict[str, Helper] = field(default_factory=dict)
 
 
@@ -77,6 +94,12 @@ class Module:
     only_hint: Span | None = None
     # What only a hint can cite. Among `names`, it could hide a built-in from the code.
     lemmas: dict[str, Definition] = field(default_factory=dict)
+    classes: dict[Record | None, RecordClass] = field(default_factory=dict)  # Of all files.
+    read_otherwise: frozenset[Place] = frozenset()  # See `readings`.
+
+    def method(self, type_: Type, name: str) -> Method | None:
+        found = self.classes.get(type_.record) if isinstance(type_, TupleType) else None
+        return found.methods.get(name) if found else None
 
     def span(self, node: Located) -> Span:
         return span_in(self.source, node)

@@ -134,14 +134,18 @@ def with_defs(statement: ast.stmt) -> ast.stmt:
     return statement
 
 
+def unused(name: str, taken: set[str]) -> str:
+    """The name, with as many `_` as set it apart. It is then taken too."""
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
 def _unshadow(scope: Scope, around: set[str], captured: set[str], taken: set[str]) -> None:
     for inner in (node for node in own_nodes(scope) if isinstance(node, Scope)):
         for name in sorted(_bound(inner) & around & captured):
-            fresh = name
-            while fresh in taken or fresh == name:
-                fresh += "_"
-            taken.add(fresh)
-            captured.add(fresh)
+            captured.add(fresh := unused(name + "_", taken))
             _rename(_inside(inner), name, fresh)
         _unshadow(inner, around | _bound(inner), captured, taken)
 

@@ -21,9 +21,10 @@ IN_PLACE = (
         "extendleft",
         "popleft",
         "rotate",
+        "move_to_end",
     ),
 )
-_ON_HEAPS = ("heapify", "heappush", "heappop", "heapreplace", "heappushpop")
+ON_HEAPS = ("heapify", "heappush", "heappop", "heapreplace", "heappushpop")
 Located = ast.expr | ast.stmt | ast.arg | ast.keyword | ast.alias
 
 
@@ -89,11 +90,14 @@ def excess_nesting(root: ast.AST, source: Source) -> list[SpecError]:
 
 
 def banned_names(root: ast.AST, source: Source) -> Iterator[SpecError]:
+    members = [x for each in ast.walk(root) if isinstance(each, ast.ClassDef) for x in each.body]
     for node in (each for each in ast.walk(root) if isinstance(each, Located)):
+        is_init = isinstance(node, ast.FunctionDef) and node.name == "__init__" and node in members
+        if is_init or getattr(node, "attr", "") == "__getitem__":
+            continue
         for name in (getattr(node, key, None) for key in ("id", "attr", "name", "arg")):
             if isinstance(name, str) and name.startswith("__"):
-                advice = "No name may start with `__`."
-                advice += " Write `lambda i: xs[i]`." if name == "__getitem__" else ""
+                advice = "No name may start with `__`, but for `__init__` and `xs.__getitem__`."
                 yield SpecError(span_in(source, node), f"`{name}` is not allowed", advice)
 
 
@@ -146,7 +150,7 @@ def stores(body: Iterable[ast.AST]) -> Iterator[tuple[ast.expr, ast.operator | N
         match node:
             case ast.AugAssign(target, op):
                 yield target, op
-            case ast.Call(ast.Attribute(_, name) | ast.Name(name), [heap, *_]) if name in _ON_HEAPS:
+            case ast.Call(ast.Attribute(_, name) | ast.Name(name), [heap, *_]) if name in ON_HEAPS:
                 yield heap, ast.Sub()
             case ast.Call(ast.Attribute(target, name)) if name in IN_PLACE:
                 yield target, ast.Add() if name in ("append", "extend") else ast.Sub()

@@ -21,6 +21,8 @@ RESERVED = (
     *("choose", "subsets", "functions", "partitions", "union", "disjoint"),
 )
 
+OR_EXTERNAL = " Or move it into a helper that is marked `@external`, which CPython runs as it is."
+
 UNSUPPORTED_EXPRESSIONS: dict[type[ast.AST], tuple[str, str]] = {
     ast.Constant: (
         "this kind of literal",
@@ -29,11 +31,7 @@ UNSUPPORTED_EXPRESSIONS: dict[type[ast.AST], tuple[str, str]] = {
     ast.JoinedStr: ("an f-string", "A label is a plain string."),
     ast.Lambda: ("a lambda in this place", "Assign it to a name, or pass it to a function."),
     ast.Starred: ("`*` in this place", "Name each part."),
-    ast.UnaryOp: ("`~`", "For an integer, write `-x - 1`."),
-    ast.Yield: (
-        "`yield`",
-        "Collect the items in a list and return it. All are then worked out at once.",
-    ),
+    ast.Yield: ("`yield` in this place", "Put it on a line of its own in a helper."),
 }
 
 UNSUPPORTED_STATEMENTS: dict[type[ast.AST], tuple[str, str]] = {
@@ -63,10 +61,10 @@ def explain_unknown(name: str, suggestion: str) -> tuple[str, str]:
     """The problem with a name that means nothing here, and the advice."""
     if name in _HOMES:
         return f"`{name}` is not imported", f"Add `from {_HOMES[name]} import {name}`."
-    if name in ("math", "heapq", "itertools", "functools", "collections", "random"):
+    if name in ("math", "heapq", "itertools", "functools", "collections", "random", "bisect"):
         return f"`{name}` is not imported", f"Add `import {name}`."
     if name in _REPLACEMENTS:
-        return f"`{name}` is not part of the language", _REPLACEMENTS[name]
+        return f"`{name}` is not part of the language", _REPLACEMENTS[name] + OR_EXTERNAL
     if hasattr(builtins, name):
-        return f"`{name}` is not allowed here", "A spec only computes with its own values."
+        return f"`{name}` is not allowed here", "A spec only computes with its own values." + OR_EXTERNAL
     return f"`{name}` is not defined", suggestion

@@ -8,8 +8,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from approxcheck.core import nodes as n
-from approxcheck.core.hazards import draws, draws_in
+from approxcheck.core.hazards import draws, draws_in, has_adversary
 from approxcheck.core.source import Span
+from approxcheck.core.types import StreamType
 from approxcheck.core.walk import state_of, statements
 from approxcheck.prove.formulas.algebra import (
     add,
@@ -129,13 +130,19 @@ class Leg(Runner):
         self.require(node, at_most(ONE, count))
         few = (number(k) for k in FEW if self.surely(equal(count, number(k))))
         count = count if count.op == "constant" else next(few, count)
-        face = self._drawn(Die, INT, faces := self.mostly(at_most(ONE, count), count, ONE))
+        # It needs a face even where its branch is not taken, so no guard may be relied on.
+        has_face = at_most(ONE, count)
+        faces = count if has_face is TRUE or self.follows(has_face) else if_(has_face, count, ONE)
+        face = self._drawn(Die, INT, faces)
         self.assume(between(ZERO, face, faces))
         return at(items, add(start, face))
 
     def stream(self, source: Value) -> Stream:
         if isinstance(source, Lazy) and draws(source.node):
-            if any(each is source for each in self._used_up):
+            later = [x.source for x in source.node.clauses if isinstance(x.source.type, StreamType)]
+            later += [source.source.node] if isinstance(source.source, Lazy) else []
+            # Python would make the choices of such a source between the draws.
+            if has_adversary(*later) or any(each is source for each in self._used_up):
                 raise Untranslatable("a generator that draws, in this place")
             self._used_up.append(source)
         return super().stream(source)

@@ -110,13 +110,12 @@ class Means:
         later: list[Term] = []
         while made:
             last, leg.made = made.pop(), []
-            if isinstance(last, Coin | Die) and not value.free.isdisjoint([last.variable, *later]):
+            beside = [x.variable for x in made if type(x) is Choice and x.is_beside(last)]
+            if isinstance(last, Coin | Die) and value.free & {last.variable, *later, *beside}:
                 if last.rounds:
-                    beside = [x.variable for x in made if type(x) is Choice and x.is_beside(last)]
+                    unsettled = {last.variable, *later, *(each.variable for each in made)}
                     with leg.apart() as found:
-                        value = _ByLinearity(leg, last, before).mean(
-                            value, [*later, *beside], facts
-                        )
+                        value = _ByLinearity(leg, last, unsettled).mean(value, later + beside, facts)
                     facts = and_(facts, *(each.known for each in found))
                 else:
                     value, facts, later = self._by_cases(last, value, facts, later)
@@ -147,9 +146,9 @@ class Means:
 class _ByLinearity:
     """For a draw that a comprehension makes once in each round, independently."""
 
-    def __init__(self, leg: Leg, draw: Draw, made: Sequence[Choice]) -> None:
+    def __init__(self, leg: Leg, draw: Draw, unsettled: set[Term]) -> None:
         self.leg, self.draw, self.fallen = leg, draw, draw.variable
-        self.unsettled = {each.variable for each in made}
+        self.unsettled = unsettled  # All draws and choices.
 
     def mean(self, value: Term, choices: Sequence[Term], facts: Term) -> Term:
         """The `choices` may depend on all of the draws, so they must make no difference."""

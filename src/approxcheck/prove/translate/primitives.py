@@ -140,6 +140,10 @@ def rule_for(op: Primitive) -> Rule:
             raise Untranslatable("infinity")
         case "log" | "sqrt" | "exp":
             raise Untranslatable("irrational numbers")
+        case "whole_power" | "bit_and" | "bit_or" | "bit_xor" | "bit_count" | "bit_length":
+            raise Untranslatable("bit arithmetic")
+        case "ranks" | "priority":
+            raise Untranslatable("random priorities")
         case "without_least":
             raise Untranslatable("heaps")
         case "permutations":

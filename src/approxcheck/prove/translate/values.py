@@ -46,7 +46,7 @@ from approxcheck.prove.formulas.terms import (
 )
 
 LIST, DICT, OPTION = Sort("list"), Sort("dict"), Sort("option")
-_SCALARS = {t.BOOL: BOOL, t.REAL: REAL, t.NEVER: NOTHING}
+_SCALARS = {t.BOOL: BOOL, t.REAL: REAL, t.NEVER: NOTHING} | dict.fromkeys(t.PRIORITIES, REAL)
 
 
 def set_sort(member: Sort) -> Sort:

@@ -48,6 +48,7 @@ from approxcheck.replay.interpreter.machine import (
     Endless,
     Env,
     Machine,
+    TooLong,
     generator_variables,
 )
 from approxcheck.replay.interpreter.outcomes import Ended, every_outcome
@@ -241,6 +242,8 @@ class Run(Machine):
             return super().statement(statement, env)
         try:
             return super().statement(statement, env)
+        except TooLong:
+            raise
         except TooLarge as limit:  # Such as the optimum. It matters only once something reads it.
             for name in assigned_in((statement,)):
                 env.pop(name, None)

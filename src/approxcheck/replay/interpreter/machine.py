@@ -36,6 +36,10 @@ class Endless(Exception):
     span: Span
 
 
+class TooLong(TooLarge):
+    """A loop has run for more rounds at a stretch than anyone would wait for."""
+
+
 def generator_variables(env: Env) -> Env:
     """Those of the generators around this point. They hide the function's own of the same name."""
     return dict(env.get(_OF_GENERATORS, {}))
@@ -49,6 +53,7 @@ class Machine:
     def __init__(self, sorts: Mapping[str, Iterable[Concrete]]) -> None:
         self.runtime = Runtime()
         self.fuel = float("inf")  # How many more iterations of `while` loops may run.
+        self.most_rounds = float("inf")  # Of one loop at a stretch.
         self.watched_loop: Span | None = None  # Raises `Endless` when a state repeats there.
         self.given_up: dict[str | None, str] = {}  # Why each variable was too large to compute.
         self._compiler = Compiler(self.runtime, self._call, self._global, self._do, self.mean)
@@ -201,6 +206,8 @@ class Machine:
                 if state in seen:
                     raise Endless(loop.span)
                 seen.add(state)
+            if iteration >= self.most_rounds:
+                raise TooLong(f"{loop.span}: the loop has not ended after {iteration:,} rounds")
             self.fuel -= 1
             if self.fuel < 0:
                 raise TooLarge(f"{loop.span}: the loop did not end in time")

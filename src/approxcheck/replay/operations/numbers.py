@@ -63,3 +63,9 @@ def irrational(at: Span, op: str, *arguments: Concrete) -> Concrete:
         raise Fault(at, f"`{op}` is not defined at {', '.join(map(str, arguments))}")
     ends = irrationals.enclosure(op, _DIGITS, *arguments)
     return Enclosure(*ends) if ends[1:] else exact(ends[0])
+
+
+def whole_power(at: Span, base: int, exponent: int) -> Concrete:
+    if exponent < 0:
+        raise Fault(at, f"an integer is wanted, but the exponent or shift is {exponent}")
+    return power(at, base, exponent)

@@ -21,6 +21,7 @@ class Oracle:
         self.made: list[Concrete] = []
         self.places: list[Span] = []  # Of each of them.
         self.chances: dict[int, Fraction] = {}  # Of those among them that were drawn, by position.
+        self.priorities: list[Fraction] = []  # In rising order.
         self._random = None if seed is None else random.Random(seed)
 
     def pick(self, at: Span, candidates: Sequence[Concrete]) -> Concrete:
@@ -33,6 +34,12 @@ class Oracle:
         self.places.append(at)
         self.chances[len(self.made) - 1] = chances[fallen]
         return fallen
+
+    def new_priority(self, rank: int) -> Fraction:
+        """Halfway between its neighbours."""
+        ends = [Fraction(0), *self.priorities, Fraction(1)]
+        self.priorities.insert(rank, middle := (ends[rank] + ends[rank + 1]) / 2)
+        return middle
 
     def _roll(self, place: Place, chances: Mapping[Concrete, Fraction]) -> Concrete:
         return self._dice.choices(list(chances), list(map(float, chances.values())))[0]

@@ -43,6 +43,16 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return partial(numbers.divide, at, op)
         case "power":
             return partial(numbers.power, at)
+        case "whole_power":
+            return partial(numbers.whole_power, at)
+        case "bit_and" | "bit_or" | "bit_xor":
+            return {"bit_and": operator.and_, "bit_or": operator.or_, "bit_xor": operator.xor}[op]
+        case "bit_count" | "bit_length":
+            return getattr(int, op)  # type: ignore[no-any-return]
+        case "ranks":
+            return lambda: Seq(range(len(runtime.oracle.priorities) + 1))
+        case "priority":
+            return lambda rank: runtime.oracle.new_priority(rank)
         case "repeat" | "range" | "arrange" | "choose" | "coin" | "draw" | "optimum":
             return partial(getattr(runtime, op), at)
         case "subsets" | "partitions" | "functions" | "permutations" | "real_functions":

@@ -77,7 +77,11 @@ def test_too_many_outcomes_are_unknown():
     [
         ("r = random.random()", "r < 1", "other such draws"),
         ("a = 2 * random.random() < 1", "a", "other such draws"),
-        ("r = random.random(); for i in range(n):;     invariant(True)", "True", "no loop with invariants"),
+        (
+            "r = random.random(); for i in range(n):;     invariant(True)",
+            "True",
+            "no loop with invariants",
+        ),
         ("a = random.uniform(0, 1) < 1", "a", "continuous draw"),
         ("a = random.choice(set(V))", "True", "draws from a list"),
         (f"xs = ({COIN} for v in V); a = any(xs)", "a", "on the spot"),
@@ -93,8 +97,16 @@ def test_too_many_outcomes_are_unknown():
             "expected(b) >= 0",
             "after `ensures`",
         ),
-        (f"d = [(c, {COIN}) for _, c in enumerate(choose([0, 1]) for _ in range(n))]", "expected(len(d)) > 0", "take turns"),
-        (f"d = list(zip((choose([0, 1]) for _ in range(2)), ({COIN} for _ in range(2))))", "expected(len(d)) > 0", "take turns"),
+        (
+            f"d = [(c, {COIN}) for _, c in enumerate(choose([0, 1]) for _ in range(n))]",
+            "expected(len(d)) > 0",
+            "take turns",
+        ),
+        (
+            f"d = list(zip((choose([0, 1]) for _ in range(2)), ({COIN} for _ in range(2))))",
+            "expected(len(d)) > 0",
+            "take turns",
+        ),
         ("a = 0", f"expected({COIN}) == 1 / 2", "cannot draw"),
         (f"a = {COIN}; m = expected(a)", "m > 0", "no meaning here"),
         (f"a = {COIN}", "expected(expected(a)) > 0", "no meaning here"),

@@ -44,7 +44,14 @@ def with_earlier_hunt(claim: Definition, result: ClaimResult, hunted: ClaimResul
     result = replace(result, hunted=hunted.hunted)
     if hunted.beyond_bounds and hunted.real_failure and not result.real_failure:
         return with_hit(claim, result, hunted.real_failure, "the hunt")
-    return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *(x for x in hunted.warnings if x.startswith(_NO_HUNT))])))
+    return replace(
+        result,
+        warnings=tuple(
+            dict.fromkeys(
+                [*result.warnings, *(x for x in hunted.warnings if x.startswith(_NO_HUNT))]
+            )
+        ),
+    )
 
 
 def _hunted(

@@ -56,7 +56,11 @@ class _Work:
             result = external.concluded(result, self.verifier.pool.accident)
         result = unproved(result) if self.settings.prove and result.proved is None else result
         is_moot = result.proved and self.discovery and self.discovery.outcome != "proved"
-        return replace(result, discovery=None if is_moot else self.discovery, seconds=time.monotonic() - self.started)
+        return replace(
+            result,
+            discovery=None if is_moot else self.discovery,
+            seconds=time.monotonic() - self.started,
+        )
 
     def do(self) -> None:
         """A proof or a hunt may settle the claim, so a slow bounded check waits until it fails."""

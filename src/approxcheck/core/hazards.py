@@ -94,7 +94,7 @@ def _is_written_out(xs: Expr) -> bool:
 
 
 def may_leave_range(node: Statement | Piece) -> bool:
-    """Whether the node makes a list, or takes the bits of a number, that the bounds may not limit."""
+    """Whether the bounds may not limit a list that the node makes, or the bits that it takes."""
     match node:
         case n.Apply("range", ends):
             return not all(map(_is_small, ends))

@@ -175,7 +175,9 @@ class _Reader(Substituter):
     def _after(self, clauses: Clauses, *further: Clause) -> Clauses:
         self._require_settled(further)
         if can_fail(*(part for x in further for part in (x.target, x.source, *x.tests))):
-            self.plain.append(b.for_all((*clauses, *further), b.constant(True, further[0].source.span)))
+            self.plain.append(
+                b.for_all((*clauses, *further), b.constant(True, further[0].source.span))
+            )
         return (*clauses, *further)
 
     def _require_settled(self, clauses: Clauses) -> None:

@@ -35,7 +35,10 @@ class _Method:
         self.file, self.node = file, node
 
     def __get__(self, instance: object, owner: type) -> Any:
-        function, marks = self.file.function(self.node), list(map(ast.unparse, self.node.decorator_list))
+        function, marks = (
+            self.file.function(self.node),
+            list(map(ast.unparse, self.node.decorator_list)),
+        )
         if instance is None or marks == ["staticmethod"]:
             return function
         return function(instance) if marks else partial(function, instance)
@@ -116,7 +119,9 @@ class File(dict[str, Any]):
             base = collections.namedtuple(node.name, names, defaults=defaults.values())  # type: ignore[misc]
             return type(node.name, (base, Instance), methods)
         parts = [(x, object, defaults[x]) if x in defaults else (x, object) for x in names]
-        return dataclasses.make_dataclass(node.name, parts, bases=(Instance,), namespace=methods, unsafe_hash=True, order=True)
+        return dataclasses.make_dataclass(
+            node.name, parts, bases=(Instance,), namespace=methods, unsafe_hash=True, order=True
+        )
 
     def _value(self, node: ast.expr) -> Any:
         return eval(self._code(node), {"__builtins__": self})

@@ -29,8 +29,13 @@ class Rewriter(ast.NodeTransformer):
 
     def _strip(self, node: ast.AST) -> None:
         match node:
-            case ast.Call(ast.Attribute(ast.Call(ast.Name("bin"), [bits]), "count")) if "bin" not in self.top_level:
-                node.func, node.args = ast.Attribute(bits, "bit_count", ast.Load()), []  # No string is made.
+            case ast.Call(ast.Attribute(ast.Call(ast.Name("bin"), [bits]), "count")) if (
+                "bin" not in self.top_level
+            ):
+                node.func, node.args = (
+                    ast.Attribute(bits, "bit_count", ast.Load()),
+                    [],
+                )  # No string is made.
             case ast.FunctionDef():
                 node.decorator_list, node.returns = [], None
             case ast.arg():

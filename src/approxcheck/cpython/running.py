@@ -23,7 +23,18 @@ from approxcheck.data.values import Concrete, Map, Row, Seq, element_names
 
 _STEPS = 20_000
 _PROOF = [words.WORDS[name] for name in ("invariant", "decreases", "hint")]
-_OWNERS = (int, set, frozenset, list, tuple, dict, collections.deque, Namespace, KeysView, ItemsView)
+_OWNERS = (
+    int,
+    set,
+    frozenset,
+    list,
+    tuple,
+    dict,
+    collections.deque,
+    Namespace,
+    KeysView,
+    ItemsView,
+)
 _EMPTY: dict[type, Any] = {t.SetType: set, t.DictType: dict}
 _LISTS: dict[t.Made, Any] = {t.Made.TUPLE: tuple, t.Made.DEQUE: collections.deque}
 

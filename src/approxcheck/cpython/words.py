@@ -165,7 +165,8 @@ MODULES: dict[str, dict[str, Any]] = {
     "typing": _TYPING,
     "collections.abc": _TYPING,
     "bisect": _own(bisect, "bisect bisect_left bisect_right insort insort_left insort_right"),
-    "collections": _own(collections, "defaultdict") | _steadily(collections, "Counter OrderedDict deque"),
+    "collections": _own(collections, "defaultdict")
+    | _steadily(collections, "Counter OrderedDict deque"),
     "dataclasses": _own(dataclasses, "dataclass field"),
     "fractions": {"Fraction": Fraction},
     "functools": _marks("cache lru_cache") | _steadily(functools, "reduce"),

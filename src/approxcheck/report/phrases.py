@@ -1,7 +1,6 @@
 """The sentences that every kind of report shares."""
 
 from collections.abc import Sequence
-from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
 
@@ -67,7 +66,9 @@ def remarks(result: ClaimResult) -> list[tuple[str, str]]:
     """What there is to say about a claim beside its counterexamples, each with a heading."""
     lines: list[tuple[str, str]] = []
     if result.diagnosis:
-        lines.append((result.diagnosis, diagnosis(result.diagnosis, result.failures, result.beyond_bounds)))
+        lines.append(
+            (result.diagnosis, diagnosis(result.diagnosis, result.failures, result.beyond_bounds))
+        )
     if result.beyond_bounds:
         lines.append(("hunt", "this run lies beyond the bounds."))
     elif result.hunted and result.diagnosis != "wrong-claim":

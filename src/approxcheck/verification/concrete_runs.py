@@ -9,8 +9,6 @@ from itertools import chain, islice, product
 
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core import variants
-from approxcheck.replay.interpreter.machine import TooLong
-from approxcheck.replay.operations.tiny_inputs import tiny_inputs
 from approxcheck.data.results import ObligationResult
 from approxcheck.data.scenario import Scenario
 from approxcheck.data.values import element_names
@@ -18,8 +16,10 @@ from approxcheck.obligations.goals import obligations_of
 from approxcheck.obligations.sizes import Sizes, sizes_within, widenings
 from approxcheck.replay.contracts.runs import Broken, Inadmissible, Run
 from approxcheck.replay.counterexamples.confirm import any_failure
+from approxcheck.replay.interpreter.machine import TooLong
 from approxcheck.replay.operations.oracle import Oracle
 from approxcheck.replay.operations.random_inputs import random_inputs
+from approxcheck.replay.operations.tiny_inputs import tiny_inputs
 from approxcheck.verification import episodes, sampling
 from approxcheck.verification.protocol import Problem, unpack
 

@@ -11,8 +11,8 @@ from approxcheck.core.shortcuts import Shortcut
 from approxcheck.data.results import Counterexample
 from approxcheck.encode.statements import decode
 from approxcheck.encode.statements.claims import Encoding
-from approxcheck.logic.boolean import FALSE, all_, and_, any_, not_
 from approxcheck.logic.arithmetic import number
+from approxcheck.logic.boolean import FALSE, all_, and_, any_, not_
 from approxcheck.logic.comparison import less
 from approxcheck.logic.rewrite import Substitution, either_of
 from approxcheck.logic.terms import Term
@@ -190,8 +190,9 @@ class Instance:
                 "it."
             )
         return (
-            f"{key.span}: `{key.span.text}` can reach outside 0..{max(largest, _WIDEST)}. Limit it in an earlier "
-            "line, as in `invariant(0 <= j <= n)` or `requires(k <= n)`, or make it a `Size`."
+            f"{key.span}: `{key.span.text}` can reach outside 0..{max(largest, _WIDEST)}. Limit it "
+            "in an earlier line, as in `invariant(0 <= j <= n)` or `requires(k <= n)`, or make it "
+            "a `Size`."
         )
 
     def replay(self, key: Key, model: Model) -> Counterexample:

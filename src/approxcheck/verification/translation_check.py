@@ -143,6 +143,9 @@ class Comparison:
 def _is_comparable(type_: t.Type) -> bool:
     whole, *inner = t.parts(type_)
     return not any(t.may_be(part, t.Made.HEAP) for part in inner) and not any(
-        isinstance(part, t.StreamType) or t.function_in(part) or t.may_be(part, _UNLIKE) or part in t.PRIORITIES
+        isinstance(part, t.StreamType)
+        or t.function_in(part)
+        or t.may_be(part, _UNLIKE)
+        or part in t.PRIORITIES
         for part in (whole, *inner)
     )

@@ -23,16 +23,22 @@ from approxcheck.differences.aliasing import differences
 from approxcheck.differences.defaults import keys_added_by_reading
 from approxcheck.differences.early_stops import errors_python_may_skip
 from approxcheck.obligations.goals import Key, Obligation, blocks_of, is_partial, obligations_of
-from approxcheck.obligations.sizes import Sizes, notes_on_numbers, ranges_of, show_sizes, sizes_within
+from approxcheck.obligations.sizes import (
+    Sizes,
+    notes_on_numbers,
+    ranges_of,
+    show_sizes,
+    sizes_within,
+)
 from approxcheck.solve.pool import Job, Pool
 from approxcheck.verification import growth, jobs, time_outs, verdicts
 from approxcheck.verification.protocol import Problem, Way
 from approxcheck.verification.race import PATIENCE, Race
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.spot_check import spot_check
-from approxcheck.verification.trial import Trial
 from approxcheck.verification.sweep import Sweep
 from approxcheck.verification.table import Row
+from approxcheck.verification.trial import Trial
 
 GRACE = 0.5  # Seconds past the time limit, to say what grew or to make a counterexample plain.
 _CHECK_GRACE = 2.0  # Likewise for each check of a verdict, which as a rule needs far less.

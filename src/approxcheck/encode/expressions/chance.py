@@ -54,7 +54,9 @@ def priority(evaluator: Evaluator, _: Apply, rank: Term) -> Term:
     earlier, is_made = evaluator.priorities, evaluator.effects.guard_since(None)
     below = (when(and_(g, equal(add(own, ONE), rank)), x) for g, x, own in earlier)
     value = add(total(below), number(Fraction(1, 2 ** (len(earlier) + 1))))
-    moved = ((g, x, add(own, when(and_(is_made, at_most(rank, own)), ONE))) for g, x, own in earlier)
+    moved = (
+        (g, x, add(own, when(and_(is_made, at_most(rank, own)), ONE))) for g, x, own in earlier
+    )
     evaluator.priorities = (*moved, (is_made, value, rank))
     return value
 

@@ -134,7 +134,9 @@ class Evaluator(ABC):
         """For a number that the bounds do not limit. Runs that pass the limit are left out."""
         limit = self.ranges.get(node.span, self.universe.largest)
         for each in (x, scale(-1, x)) if is_signed else (x,):
-            self.extents.setdefault(node.span, []).append((self.effects.reached_from_start(when), each))
+            self.extents.setdefault(node.span, []).append(
+                (self.effects.reached_from_start(when), each)
+            )
             self.effects.fail(Key("range", node.span), and_(when, less(number(limit), each)))
         return limit
 

@@ -1,20 +1,17 @@
 """The core's primitives on symbolic values. A rule gets the evaluator, node and arguments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cache
-from typing import assert_never
+from typing import Any, assert_never
 
-from collections.abc import Mapping
-from typing import Any
-
-from approxcheck.encode.expressions import bits
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.nodes import Apply, Primitive
 from approxcheck.core.shortcuts import Shortcut
 from approxcheck.core.types import is_infinite, is_ordered, is_program, item_of
 from approxcheck.core.walk import step_of
 from approxcheck.encode.expressions import (
+    bits,
     chance,
     choosing,
     infinite_and_irrational,
@@ -45,7 +42,7 @@ from approxcheck.encode.symbolic.values import (
     truthy,
 )
 from approxcheck.logic.arithmetic import ONE, ZERO, add, is_finite, number, subtract, total
-from approxcheck.logic.boolean import TRUE, all_, and_, any_, not_, or_
+from approxcheck.logic.boolean import TRUE, all_, and_, any_, not_
 from approxcheck.logic.comparison import at_most, less, split
 from approxcheck.logic.conditional import count, when
 from approxcheck.logic.products import divide, floor, guarded_total, modulo, multiply
@@ -263,7 +260,9 @@ def _counting(evaluator: Evaluator, node: Apply, start: Term, stop: Term, step: 
     first, last = (start, subtract(stop, ONE)) if step > 0 else (add(stop, ONE), start)
     lowest = int(first.low) if is_finite(first) else 0
     has_items = not_(less(last, first))
-    highest = int(last.high) if is_finite(last) else evaluator.limit_range(node, last, when=has_items)
+    highest = (
+        int(last.high) if is_finite(last) else evaluator.limit_range(node, last, when=has_items)
+    )
     if highest - lowest > MAX_MEMBERS:
         raise TooLarge(f"{node.span}: this has more than {MAX_MEMBERS:,} items")
     evaluator.effects.fail(Key("range", node.span), and_(less(first, number(lowest)), has_items))

@@ -34,7 +34,9 @@ def read_class(node: ast.ClassDef, module: Module) -> t.SortType | RecordClass:
                 return _registered(node, _record(node, body, module), module)
             case None, ast.Name("Sort" | "NamedTuple" | "dataclass" as name):
                 module.refuse(marks[0], *explain_unknown(name, ""))
-    advice = f"Write `class {node.name}(Sort): ...`, a `NamedTuple`, a `@dataclass` or a plain class."
+    advice = (
+        f"Write `class {node.name}(Sort): ...`, a `NamedTuple`, a `@dataclass` or a plain class."
+    )
     module.refuse(node, "a class cannot inherit, and a sort has no body", advice + OR_EXTERNAL)
 
 
@@ -153,7 +155,10 @@ def _as_constructor(
     for position, statement in enumerate(init.body, 1):
         for each in (x for x in ast.walk(statement) if isinstance(x, ast.Attribute)):
             if is_field(each) and type(each.ctx) is ast.Store and each.attr not in variables:
-                variables[each.attr], whole_from = scopes.unused(f"{own}_{each.attr}", taken), position
+                variables[each.attr], whole_from = (
+                    scopes.unused(f"{own}_{each.attr}", taken),
+                    position,
+                )
 
     class AsVariables(ast.NodeTransformer):
         def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
@@ -167,8 +172,8 @@ def _as_constructor(
                 module.refuse(node, problem, "Give each field a value first.")
             return node
 
-    for each in (x for x in scopes.own_nodes(init) if isinstance(x, ast.Return)):
-        module.refuse(each, "`__init__` cannot return", "Use `if` and `else`.")
+    for early in (x for x in scopes.own_nodes(init) if isinstance(x, ast.Return)):
+        module.refuse(early, "`__init__` cannot return", "Use `if` and `else`.")
     parts: list[ast.expr] = [ast.Name(each, ast.Load()) for each in variables.values()]
     made = ast.Assign([ast.Name(own, ast.Store())], ast.Call(ast.Name(_NEW, ast.Load()), parts, []))
     first = [AsVariables().visit(each) for each in init.body[:whole_from]]

@@ -15,7 +15,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import chooses
 from approxcheck.core.nodes import Constant, Helper
 from approxcheck.core.source import LIBRARY, Source, Span, SpecError
-from approxcheck.core.types import NEVER, SortType, StreamType, as_given, fits
+from approxcheck.core.types import NEVER, Record, SortType, StreamType, as_given, fits
 from approxcheck.language.declarations.classes import read_class
 from approxcheck.language.declarations.imports import LIBRARY_MODULES, imported
 from approxcheck.language.expressions.annotations import looks_like_type, read_hint, read_type
@@ -24,9 +24,15 @@ from approxcheck.language.expressions.lowering import ExpressionLowering
 from approxcheck.language.functions import bounds, external, helpers, prelude
 from approxcheck.language.functions.claims import lower_claim
 from approxcheck.language.text import edits, scopes
-from approxcheck.language.text.names import Alias, Function, Meaning, Module, Word, is_refused
-from approxcheck.core.types import Record
-from approxcheck.language.text.names import RecordClass
+from approxcheck.language.text.names import (
+    Alias,
+    Function,
+    Meaning,
+    Module,
+    RecordClass,
+    Word,
+    is_refused,
+)
 from approxcheck.language.text.readings import Place, ambiguous_places
 from approxcheck.language.text.syntax import (
     Located,
@@ -206,7 +212,9 @@ class _Files:
 
 
 class _Reader:
-    def __init__(self, files: _Files, source: Source, otherwise: frozenset[Place] = frozenset()) -> None:
+    def __init__(
+        self, files: _Files, source: Source, otherwise: frozenset[Place] = frozenset()
+    ) -> None:
         self.files, self.source = files, source
         self.spec = Spec(sources=(source,))
         self.module: Module = Module(
@@ -350,10 +358,10 @@ class _Reader:
         if isinstance(node, ast.FunctionDef):
             return helpers.read_function(node, self.module)
         if isinstance(node, ast.ClassDef):
-            if isinstance(found := read_class(node, self.module), SortType):
-                if self.files.sorts.setdefault(name, self.source) != self.source:
-                    problem = f"an imported file has a sort `{name}`"
-                    self.module.refuse(node, problem, "Import or rename it.")
+            is_sort = isinstance(found := read_class(node, self.module), SortType)
+            if is_sort and self.files.sorts.setdefault(name, self.source) != self.source:
+                problem = f"an imported file has a sort `{name}`"
+                self.module.refuse(node, problem, "Import or rename it.")
             return found
         assert isinstance(node, ast.Assign | ast.AnnAssign) and node.value
         if isinstance(node, ast.Assign) and looks_like_type(node.value, self.module):

@@ -109,7 +109,9 @@ def _named(node: ast.expr, module: Module) -> Type:
         case t.SortType() as sort:
             return sort
         case RecordClass(type_) if t.is_object(type_):
-            module.refuse(node, f"the fields of `{name}` have no declared types", "Make it a `@dataclass`.")
+            module.refuse(
+                node, f"the fields of `{name}` have no declared types", "Make it a `@dataclass`."
+            )
         case Alias(type_) | RecordClass(type_) | Constant(type=t.NEVER as type_):
             return type_
         case Word(word) if word in _IMPORTED | _SCALARS:

@@ -15,13 +15,18 @@ from approxcheck.core.nodes import Call, Expr
 from approxcheck.core.source import Span, SpecError, refuse
 from approxcheck.core.types import Made, may_be
 from approxcheck.core.walk import done_in, rebound_in, within
-from approxcheck.language.expressions import build, citations, containers, shorthands, methods
+from approxcheck.language.expressions import build, citations, containers, methods, shorthands
 from approxcheck.language.expressions.builtins import RULES, Site
 from approxcheck.language.expressions.context import Context, Operand
 from approxcheck.language.expressions.flow import HOLDS, defined, read_lazily
 from approxcheck.language.text import scopes
 from approxcheck.language.text.names import INIT, Function, Namespace, RecordClass, Word
-from approxcheck.language.text.vocabulary import CONTRACT_WORDS, FUNCTION_WORDS, OR_EXTERNAL, explain_unknown
+from approxcheck.language.text.vocabulary import (
+    CONTRACT_WORDS,
+    FUNCTION_WORDS,
+    OR_EXTERNAL,
+    explain_unknown,
+)
 
 Callee = str | Function | RecordClass | Expr  # A name stands for a rule or a part of the prelude.
 _ON_THE_CLASS = ("dict.fromkeys", "set.union", "set.intersection")
@@ -328,7 +333,9 @@ def _record(
         refuse(at, "the order of these fields matters", "Give them in the order of the class.")
     if t.is_object(callee.type):
         items = tuple(build.storable(values[name]) for name in record.fields)
-        return n.Display(items, type=replace(callee.type, items=tuple(x.type for x in items)), span=at)
+        return n.Display(
+            items, type=replace(callee.type, items=tuple(x.type for x in items)), span=at
+        )
     wanted = [t.plain(each) for each in callee.type.items]
     parts = [
         _fitted(record.name, x, y, values[x]) for x, y in zip(record.fields, wanted, strict=True)

@@ -15,7 +15,14 @@ from approxcheck.core.nodes import HIDDEN, Expr, Relation
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.types import BOOL, NEVER, Made, Type
 from approxcheck.core.walk import assigned_in, done_in, number_of
-from approxcheck.language.expressions import build, calls, containers, shorthands, modules, operators
+from approxcheck.language.expressions import (
+    build,
+    calls,
+    containers,
+    modules,
+    operators,
+    shorthands,
+)
 from approxcheck.language.expressions.comprehensions import ChangesAsItGoes
 from approxcheck.language.expressions.context import Context, Operand
 from approxcheck.language.expressions.flow import (
@@ -32,7 +39,11 @@ from approxcheck.language.text.names import Function, Namespace, Word
 from approxcheck.language.text.readings import place_of
 from approxcheck.language.text.scopes import Comprehension
 from approxcheck.language.text.syntax import roots
-from approxcheck.language.text.vocabulary import OR_EXTERNAL, UNSUPPORTED_EXPRESSIONS, explain_unknown
+from approxcheck.language.text.vocabulary import (
+    OR_EXTERNAL,
+    UNSUPPORTED_EXPRESSIONS,
+    explain_unknown,
+)
 
 _RELATIONS: dict[type[ast.cmpop], Relation] = {
     ast.Eq: "==",
@@ -85,10 +96,16 @@ class ExpressionLowering(Context):
         return build.nothing(at)
 
     def _second_reading(self, node: ast.expr, value: Expr) -> Expr:
-        match value if hasattr(node, "lineno") and place_of(node) in self.module.read_otherwise else None:
+        match (
+            value
+            if hasattr(node, "lineno") and place_of(node) in self.module.read_otherwise
+            else None
+        ):
             case n.Apply("power", (base, exponent)) if t.is_integer(base.type):
                 return operators.whole_power(base, exponent, value.span)
-            case n.Typed(type=t.ListType(_, made)) if made & Made.LIST and not made & ~(Made.LIST | Made.SHORT):
+            case n.Typed(type=t.ListType(_, made)) if made & Made.LIST and not made & ~(
+                Made.LIST | Made.SHORT
+            ):
                 return calls.invoke(self, "_as_heap", [value], [], "heapq", value.span)
         return value
 
@@ -237,7 +254,9 @@ class ExpressionLowering(Context):
             if is_call and self.meaning(drawn.func) == Word("random.random"):  # type: ignore[attr-defined]
                 at, p = self.span(node), self.value(limit)
                 if build.present(p).type == t.PRIORITY:
-                    sides = [self.value(x) if x is drawn else p for x in (node.left, *node.comparators)]
+                    sides = [
+                        self.value(x) if x is drawn else p for x in (node.left, *node.comparators)
+                    ]
                     return operators.compare([_RELATIONS[type(node.ops[0])]], sides, at)
                 coin = build.apply("coin", build.finite(p), type=BOOL, at=at)
                 is_below = isinstance(node.ops[0], ast.Lt | ast.LtE) == (drawn is node.left)

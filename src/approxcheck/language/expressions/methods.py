@@ -18,7 +18,13 @@ from approxcheck.language.expressions.context import Context
 from approxcheck.language.text.syntax import IN_PLACE
 from approxcheck.language.text.vocabulary import OR_EXTERNAL
 
-_KINDS = {t.SetType: "set", t.ListType: "list", t.DictType: "dict", t.TupleType: "list", t.Scalar: "int"}
+_KINDS = {
+    t.SetType: "set",
+    t.ListType: "list",
+    t.DictType: "dict",
+    t.TupleType: "list",
+    t.Scalar: "int",
+}
 _SUBCLASSES = {Made.DEQUE: "deque", Made.COUNTER: "Counter", Made.ORDERED_DICT: "OrderedDict"}
 _CLASSES = (*_KINDS.values(), *_SUBCLASSES.values())
 _SET_OPERATORS = {
@@ -42,7 +48,11 @@ def find(context: Context, node: ast.Attribute, receiver: Expr) -> str:
         if kind in _CLASSES and x != "fromkeys" and not x[-1].isdigit()
     ]
     if not (kinds := [kind for kind, each in methods if each == name]):
-        context.refuse(node, f"there is no method `{name}`", nearest(name, {x for _, x in methods}) + OR_EXTERNAL)
+        context.refuse(
+            node,
+            f"there is no method `{name}`",
+            nearest(name, {x for _, x in methods}) + OR_EXTERNAL,
+        )
     own = [
         kind
         for flag, kind in _SUBCLASSES.items()

@@ -88,7 +88,9 @@ def binary(operator: ast.operator, left: Expr, right: Expr, at: Span) -> Expr:
             return apply("any" if kind is ast.BitOr else "all", both, type=BOOL, at=at)
         case ast.LShift() | ast.RShift(), _, _ if is_integer(a) and is_integer(b):
             scale = whole_power(literal(2, at), right, at)
-            return binary(ast.Mult() if kind is ast.LShift else ast.FloorDiv(), finite(left), scale, at)
+            return binary(
+                ast.Mult() if kind is ast.LShift else ast.FloorDiv(), finite(left), scale, at
+            )
         case _ if kind in _ON_BITS and is_integer(a) and is_integer(b):
             return apply(_ON_BITS[kind], finite(left), finite(right), type=INT, at=at)
         case _, t.SetType() as first, t.SetType() if kind in _ON_SETS:
@@ -182,7 +184,10 @@ def compare(relations: Sequence[Relation], sides: Sequence[Expr], at: Span) -> n
         elif "in" in relation:
             sides[i + 1] = present(sides[i + 1])
         if "in" not in relation:
-            sides[i : i + 2] = _like(sides[i], sides[i + 1].type), _like(sides[i + 1], sides[i].type)
+            sides[i : i + 2] = (
+                _like(sides[i], sides[i + 1].type),
+                _like(sides[i + 1], sides[i].type),
+            )
     for relation, left, right in zip(relations, sides, sides[1:], strict=False):
         both = common(at, left.type, item_type(right) if "in" in relation else right.type)
         for inner in t.parts(both):
@@ -191,7 +196,9 @@ def compare(relations: Sequence[Relation], sides: Sequence[Expr], at: Span) -> n
             if t.is_object(inner):
                 problem = f"Python compares objects of {inner} by identity"
                 refuse(at, problem, "Compare their fields or indices, or make it a `@dataclass`.")
-            if may_be(inner, Made.HEAP | Made.ORDERED_DICT | Made.COUNTER | Made.FUNCTION) or t.function_in(inner):
+            if may_be(
+                inner, Made.HEAP | Made.ORDERED_DICT | Made.COUNTER | Made.FUNCTION
+            ) or t.function_in(inner):
                 advice = "Compare what `sorted(...)` or `dict(...)` makes of it."
                 refuse(at, f"{described(inner)} cannot be compared", advice)
         if isinstance(both, t.StreamType):

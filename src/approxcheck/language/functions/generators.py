@@ -62,5 +62,7 @@ def check(helper: n.Helper) -> None:
         isinstance(x, n.While) and isinstance(x.test, n.Value) for x in reachable(*helper.body)
     )
     if helper.changes or is_endless or any(map(choice_in, helper.body)):
-        problem = "a helper with `yield` must not change its arguments, choose, draw or loop on `True`"
+        problem = (
+            "a helper with `yield` must not change its arguments, choose, draw or loop on `True`"
+        )
         refuse(helper.span, problem, "Collect the items in a list and return it.")

@@ -334,7 +334,9 @@ def _check_cache(function: Function, helper: n.Helper) -> None:
         function.module.refuse(decorator, problem, "Return a tuple or a `frozenset`.")
     for decorator in function.node.decorator_list:
         if any(t.is_object(x) for each in helper.parameters.values() for x in t.parts(each)):
-            function.module.refuse(decorator, "a cache would miss a change to an object", "Remove it.")
+            function.module.refuse(
+                decorator, "a cache would miss a change to an object", "Remove it."
+            )
         if any(map(is_draw, reachable(*helper.body))):
             problem = "a cached helper would draw only once for each argument"
             function.module.refuse(decorator, problem, "Draw into a dict, and look that up.")

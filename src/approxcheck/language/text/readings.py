@@ -1,8 +1,8 @@
 """Places that can be read in two ways, where only their later use tells which is meant.
 
 `2 ** n` is a rational, since n may be negative, but `range(2 ** n)` needs an integer. A list that
-`heapify` has not seen is a list, but `heappop` needs a heap. The second reading checks at that place
-that the value is one. It is tried only if the first is refused, so it changes no spec's meaning.
+`heapify` has not seen is a list, but `heappop` needs a heap. The second reading checks at that
+place that the value is one. It is tried only if the first is refused, so no spec changes meaning.
 """
 
 import ast

@@ -66,5 +66,8 @@ def explain_unknown(name: str, suggestion: str) -> tuple[str, str]:
     if name in _REPLACEMENTS:
         return f"`{name}` is not part of the language", _REPLACEMENTS[name] + OR_EXTERNAL
     if hasattr(builtins, name):
-        return f"`{name}` is not allowed here", "A spec only computes with its own values." + OR_EXTERNAL
+        return (
+            f"`{name}` is not allowed here",
+            "A spec only computes with its own values." + OR_EXTERNAL,
+        )
     return f"`{name}` is not defined", suggestion

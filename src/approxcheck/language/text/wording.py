@@ -49,7 +49,9 @@ def wording_of(claim: Definition) -> Wording:
     def texts(word: str) -> list[str]:
         return sorted(_text(each.span, ast.expr) for each in stated if each.word == word)
 
-    parameters = {name: str(type_) for name, type_ in {**claim.parameters, **claim.bounded_numbers}.items()}
+    parameters = {
+        name: str(type_) for name, type_ in {**claim.parameters, **claim.bounded_numbers}.items()
+    }
     reads = _versions_read(claim, stated, local)
     return Wording(parameters, texts("requires"), texts("ensures"), definitions, reads)
 

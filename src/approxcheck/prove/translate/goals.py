@@ -65,7 +65,9 @@ class _Walker(Legs):
         claim = self.claim
         path = ProofPath({}, story=tuple(f"{x} is empty" for x in self.empty), empty=self.empty)
         for name, type_ in claim.parameters.items():
-            path = self._any_value(path, name, claim.bounded_numbers.get(name, type_), is_input=True)
+            path = self._any_value(
+                path, name, claim.bounded_numbers.get(name, type_), is_input=True
+            )
         orders = (is_total_order(self.sort(SortType(x))) for x in claim.sorts if x in claim.ordered)
         paths = [path.knowing(*orders)]
         for i, statement in enumerate(claim.body):

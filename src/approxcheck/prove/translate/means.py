@@ -115,7 +115,9 @@ class Means:
                 if last.rounds:
                     unsettled = {last.variable, *later, *(each.variable for each in made)}
                     with leg.apart() as found:
-                        value = _ByLinearity(leg, last, unsettled).mean(value, later + beside, facts)
+                        value = _ByLinearity(leg, last, unsettled).mean(
+                            value, later + beside, facts
+                        )
                     facts = and_(facts, *(each.known for each in found))
                 else:
                     value, facts, later = self._by_cases(last, value, facts, later)

@@ -38,14 +38,19 @@ def tiny_inputs(claim: Definition) -> Iterator[Scenario]:
 class _Lister:
     def __init__(self, claim: Definition, sizes: Sizes, numbers: Sequence[Concrete], most: int):
         self.claim, self.sizes, self.numbers, self.most = claim, sizes, numbers, most
-        self.elements, self.largest = element_names(sizes, claim.sorts), max(sizes.values(), default=0)
+        self.elements, self.largest = (
+            element_names(sizes, claim.sorts),
+            max(sizes.values(), default=0),
+        )
         if self.largest < len(numbers) - 3:  # More values also mean a wider range of members.
             self.sizes = widenings(claim, sizes)[-1]
             self.largest = max(self.sizes.values(), default=0)
 
     def inputs(self) -> Iterator[Scenario]:
         rows = self._product([self._parameter(*each) for each in self.claim.parameters.items()])
-        return (Scenario(self.sizes, dict(zip(self.claim.parameters, x, strict=True))) for x in rows)
+        return (
+            Scenario(self.sizes, dict(zip(self.claim.parameters, x, strict=True))) for x in rows
+        )
 
     def _product(self, factors: Sequence[Sequence[Concrete]]) -> Iterator[tuple[Concrete, ...]]:
         if math.prod(map(len, factors)) > self.most:

@@ -1,6 +1,6 @@
 """What one search aims to break, and how much of the claim it must run for that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from approxcheck.core import nodes as n
@@ -35,6 +35,22 @@ class Aim:
     body: n.Block
     sampled: frozenset[n.Apply]  # Domains of which the search keeps one member: the rival.
     early: tuple[n.Generator, ...]  # Rivals that depend on the inputs alone.
+
+    def optimum_among(self, sides: Sequence[n.Expr]) -> tuple[str, Sequence[n.Expr]] | None:
+        """If one of two sides is a `min` or `max` over the rival: that word, and that side last."""
+        named = {
+            target.name: each.value
+            for each in self.body
+            if isinstance(each, n.Assign)
+            for target in each.targets
+            if isinstance(target, n.Bind)
+        }
+        for other, side in (sides, sides[::-1]):
+            value = named.get(side.name, side) if isinstance(side, n.Variable) else side
+            is_best = is_op(value, "min", "max") and is_number(value.type) and is_number(other.type)
+            if is_best and isinstance(value, n.Apply) and _domains(value) & self.sampled:
+                return value.op, (other, side)
+        return None
 
 
 def targets_of(claim: Definition) -> dict[n.Contract | None, float]:

@@ -3,9 +3,10 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import chain, islice
 
 from approxcheck.core import nodes as n
 from approxcheck.core.claims import Definition
@@ -18,6 +19,7 @@ from approxcheck.hunt.episode_settings import EpisodeSettings
 from approxcheck.hunt.exact import specimen_of
 from approxcheck.hunt.labelling import LabelMoves
 from approxcheck.hunt.mixtures import Mixture, Move
+from approxcheck.hunt.planting import PlantingMoves
 from approxcheck.hunt.programs import FAILURES, Ending, Program
 from approxcheck.hunt.resizing import SizeMoves
 from approxcheck.hunt.runtime import Unfit
@@ -30,6 +32,8 @@ _MOST_WORK = 7_000_000
 _LARGEST_COPY = 48
 _STRETCHES = 3
 _LARGE_STARTS, _DRAWN_STARTS = 20, 100
+_SOLVED_SIZES = (3, 4, 2, 5, 6, 7, 8, 9, 10, 12, 16)
+_LARGEST_SOLVED = 12  # Once there is an input to start from.
 
 _targets_of = lru_cache(maxsize=2)(targets_of)
 
@@ -47,7 +51,10 @@ class Episode:
         within: Sizes | None,
         sampling: bool = True,
         measuring: bool = False,
+        solved: Callable[[int], Sequence[Scenario]] = lambda _: (),
     ) -> None:
+        """`solved` gives inputs of a size that meet `requires`, from the solver."""
+        self._solved = solved
         self.claim, self.within, self.chance = claim, within, (chance := random.Random(seed))
         shares = {
             x: share
@@ -76,6 +83,7 @@ class Episode:
         quick = program.quick
         quick.chance, quick.density, quick.measuring = chance, settings.density, measuring
         quick.cushion, quick.is_absolute = settings.cushion, settings.is_absolute
+        quick.plants = settings.plants
         quick.salt = chance.randrange(1 << 30) if claim.draws else 0
         subsets = (x for x in program.rivals if is_op(x, "subsets") and program.ties)
         quick.shunned = next(subsets, None) if settings.shuns_rival else None
@@ -122,15 +130,14 @@ class Episode:
         slack, taste = self.program.quick.slack, self.settings.taste
         return slack if taste is None else slack - 0.01 * math.log1p(self.program.visits[taste])
 
-    def start(self, admissible: Callable[[], Sequence[Scenario]]) -> Specimen | None:
-        """`admissible` is asked only if no random input meets `requires`."""
+    def start(self) -> Specimen | None:
+        """The solver is asked only if no random input meets `requires`."""
         for attempt in range(_DRAWN_STARTS + 50):
             if self._is_too_large and attempt > _LARGE_STARTS:
                 break
             with suppress(Unfit):
-                specimen = (
-                    self._drawn(attempt) if attempt < _DRAWN_STARTS else self._given(admissible())
-                )
+                is_drawn = attempt < _DRAWN_STARTS
+                specimen = self._drawn(attempt) if is_drawn else self._given(_SOLVED_SIZES, 2)
                 if self.run(specimen) not in ("unfit", "too long"):
                     return specimen
         return None
@@ -148,10 +155,26 @@ class Episode:
         finally:
             self.draw.zeros = 0
 
-    def _given(self, admissible: Sequence[Scenario]) -> Specimen:
+    def _given(self, sizes: Iterable[int], count: int) -> Specimen:
+        """At one of the first `count` of the sizes that have any input."""
         limits = (self.within or {}).items()
-        fitting = [x for x in admissible if all(x.sizes[name] <= most for name, most in limits)]
+        solved = chain.from_iterable(islice(filter(None, map(self._solved, sizes)), count))
+        fitting = [x for x in solved if all(x.sizes[name] <= most for name, most in limits)]
         return specimen_of(self.program, self.draw.one_of(fitting))
+
+    def _full_grown(self, specimen: Specimen) -> Generator[None, None, Specimen]:
+        """Where `requires` lets no move add an element, the solver gives a larger input."""
+        sizes = self.settings.start
+        specimen = yield from self._grown(specimen, sizes, self.values.weights())
+        if self._is_too_large or 2 * sum(specimen.sizes.values()) > sum(sizes.values()):
+            return specimen
+        reached, wanted = max(specimen.sizes.values(), default=0), max(sizes.values(), default=0)
+        between = [x for x in _SOLVED_SIZES if reached < x <= min(wanted, _LARGEST_SOLVED)]
+        with suppress(Unfit):
+            larger = self._given(self.chance.sample(between, len(between)), 1)
+            if self.run(larger) not in ("unfit", "too long"):
+                return larger
+        return specimen
 
     def _grown(
         self, specimen: Specimen, sizes: Sizes, others: dict[Move, float]
@@ -176,7 +199,10 @@ class Episode:
 
     def failures(self, specimen: Specimen) -> Iterator[Specimen | None]:
         """None is a sign of life. Where a search has come near, it goes on at a larger size."""
-        specimen = yield from self._grown(specimen, self.settings.start, self.values.weights())
+        if self.settings.plants and self._is_flat:
+            yield from self._planted(specimen)
+            return
+        specimen = yield from self._full_grown(specimen)
         weights, best = self.weights(), math.inf
         patience = self.settings.patience // (5 if self.copies else 1)
         for _ in range(1 + _STRETCHES * (not self.within)):
@@ -190,6 +216,26 @@ class Episode:
                 return
             else:
                 specimen = yield from self._stretched(specimen)
+
+    @property
+    def _is_flat(self) -> bool:
+        """Whether the goal has a rival and no factor, as far as the last run shows."""
+        program = self.program
+        return bool(program.rivals) and self.values.has_amounts and program.quick.progress is None
+
+    def _planted(self, specimen: Specimen) -> Iterator[Specimen | None]:
+        self.copies, self._wanders = 0, True
+        sizes = {x: self.chance.randint(2, 4) for x in specimen.sizes}
+        with suppress(Unfit):
+            items = self.sizes.labelled(specimen, self.program.rivals[0])
+            sizes[items] = 6 + int(30 * self.chance.random() ** 2)
+            limits = self.within or sizes
+            sizes = {x: min(size, limits[x]) for x, size in sizes.items()}
+            specimen = yield from self._grown(specimen, sizes, {})
+            planting = PlantingMoves(self.program, self.draw, self.run)
+            self.run(specimen)  # Now the rival has a label for each item.
+            specimen = planting.plant(specimen)
+            yield from self.annealed(specimen, planting.weights(), self.settings.patience // 3)
 
     def _stretched(self, specimen: Specimen) -> Generator[None, None, Specimen]:
         least = {name: x + 1 + x // 5 for name, x in specimen.sizes.items()}

@@ -87,12 +87,28 @@ class Draw:
             if type_ == SIZE:
                 return sizes[self.claim.sized_by[name]]
             if isinstance(type_, ListType):
-                return tuple(
-                    self.value(type_.item) for _ in range(sizes[self.claim.sized_by[name]])
-                )
+                return self._rows(type_.item, sizes[self.claim.sized_by[name]])
             return self.value(type_)
 
         return Specimen(sizes, tuple(parameter(*each) for each in self.claim.parameters.items()))
+
+    def _rows(self, row: Type, count: int) -> Concrete:
+        """If they are lists, then mostly those of a table, which is as wide as some bound."""
+        if not isinstance(row, ListType) or not self.below(3):
+            return tuple(self.value(row) for _ in range(count))
+        width = self.one_of([count, *self.sizes.values()])
+        table = Map({x: self.value(row.item) for x in product(range(count), range(width))})
+        table = self._perhaps_distances(table, row.item) if width == count else table
+        return tuple(tuple(table[u, v] for v in range(width)) for u in range(count))
+
+    def _perhaps_distances(self, table: Map, entry: Type) -> Map:
+        """Half of the time symmetric with a diagonal of zeros, and then perhaps a metric."""
+        if entry not in (NAT, INT, REAL) or not self.below(2):
+            return table
+        d = Map({(u, v): table[min(u, v), max(u, v)] * (u != v) for u, v in table})
+        for w in sorted({u for u, _ in table}) if self.below(2) else ():
+            d = Map({(u, v): min(x, d[u, w] + d[w, v]) for (u, v), x in d.items()})
+        return d
 
     @property
     def largest(self) -> int:
@@ -114,8 +130,8 @@ class Draw:
                 keys = self.value(SetType(key)) if made & Made.PARTIAL else self.every(key)
                 table = Map({each: self.value(inner) for each in keys})
                 is_square = isinstance(key, TupleType) and key.items == key.items[:1] * 2
-                is_whole = is_square and not made & Made.PARTIAL and inner in (NAT, INT, REAL)
-                return _as_distances(table, self.below(2)) if is_whole and self.below(2) else table
+                is_whole = is_square and not made & Made.PARTIAL
+                return self._perhaps_distances(table, inner) if is_whole else table
         if type_ == BOOL:
             return not self.below(2)
         low = self.grid.least(type_)
@@ -150,11 +166,3 @@ class Draw:
                     raise Unfit
                 return list(subsets_of(base))
         return [False, True] if type_ == BOOL else list(range(self.largest + 1))
-
-
-def _as_distances(table: Map, is_closed: int) -> Map:
-    """Symmetric with a diagonal of zeros, and perhaps with no entry that a detour undercuts."""
-    found = Map({(u, v): table[min(u, v), max(u, v)] * (u != v) for u, v in table})
-    for w in sorted({u for u, _ in table}) if is_closed else ():
-        found = Map({(u, v): min(x, found[u, w] + found[w, v]) for (u, v), x in found.items()})
-    return found

@@ -23,6 +23,7 @@ class EpisodeSettings:
     cushion: float
     is_absolute: bool  # Slack is a difference, and not a share.
     shuns_rival: bool  # Ties fall to what the rival leaves out.
+    plants: bool  # If the claim is that a result is optimal, it starts from a perfect rival.
     density: float  # Of a new rival that is a subset.
 
     @classmethod
@@ -64,4 +65,5 @@ class EpisodeSettings:
             is_absolute=chance.random() < 0.5,
             shuns_rival=chance.random() < 0.85,
             density=chance.choice((0.2, 0.3, 0.5, 0.7)),
+            plants=chance.random() < 0.3,
         )

@@ -39,7 +39,8 @@ class Reshaping:
     """`origins` says which old one each new one copies, and None makes a fresh one.
 
     A clone of a vertex gets copies of its edges. With `joins` it joins those sets instead, as in a
-    family of sets. With `apart` it lies at a distance from its origin, and not at 0.
+    family of sets. With `apart` it lies at a distance from its origin, and not at 0. With
+    `columns`, a list of rows that are all as long as the bound gains and loses columns too.
     """
 
     def __init__(
@@ -50,8 +51,9 @@ class Reshaping:
         *,
         joins: bool = False,
         apart: bool = False,
+        columns: bool = True,
     ) -> None:
-        self.draw, self.bound, self.origins = draw, bound, origins
+        self.draw, self.bound, self.origins, self.columns = draw, bound, origins, columns
         self.joins, self.apart, self.sort = joins, apart, SortType(bound)
 
     @cached_property
@@ -70,14 +72,12 @@ class Reshaping:
         self.draw.sizes = sizes = {**old.sizes, self.bound: len(self.origins)}
         inputs, is_list = [], False
         for (name, type_), value in zip(claim.parameters.items(), old.inputs, strict=True):
-            new = self._value(value, type_)
-            if claim.sized_by.get(name) == self.bound and type_ == SIZE:
+            new, is_counted = self._value(value, type_), claim.sized_by.get(name) == self.bound
+            if is_counted and type_ == SIZE:
                 new = len(self.origins)
-            elif claim.sized_by.get(name) == self.bound and isinstance(type_, ListType):
-                new = tuple(
-                    self.draw.value(type_.item) if x is None else new[x] for x in self.origins
-                )
-                is_list = True
+            elif isinstance(type_, ListType):
+                new = self._list(new, type_.item, is_counted, old.sizes[self.bound])
+                is_list |= is_counted
             inputs.append(new)
         labels: dict[n.Placed, Labels] = defaultdict(dict)
         for site, table in old.labels.items():
@@ -85,6 +85,25 @@ class Reshaping:
             if len(table) <= _MOST_LABELS:
                 labels[site] = self._pushed(table, sites[site], (self.sort, INT)[: 1 + has_indices])
         return Specimen(sizes, tuple(inputs), labels, old.turns)
+
+    def _list(self, old: Any, item: Type, is_counted: bool, size: int) -> Concrete:
+        widths = {len(row) for row in old} if isinstance(item, ListType) else set()
+        if not isinstance(item, ListType) or len(widths) != 1:
+            return self._items(old, item) if is_counted else old
+        if not (self.columns and widths == {size}):
+            fresh = tuple(self.draw.value(item.item) for _ in old[0])
+            return (
+                tuple(fresh if x is None else old[x] for x in self.origins) if is_counted else old
+            )
+        if not is_counted:
+            return tuple(self._items(row, item.item) for row in old)
+        table = Map({(u, v): x for u, row in enumerate(old) for v, x in enumerate(row)})
+        table = self._pulled(table, DictType(TupleType((self.sort, self.sort)), item.item))
+        every = range(len(self.origins))
+        return tuple(tuple(table[u, v] for v in every) for u in every)
+
+    def _items(self, old: Any, item: Type) -> Concrete:
+        return tuple(self.draw.value(item) if x is None else old[x] for x in self.origins)
 
     def _pushed(self, table: Any, key: Type, moved: Sequence[Type]) -> dict[Concrete, Any]:
         if key in moved:

@@ -33,10 +33,9 @@ class SizeMoves:
         size = specimen.sizes[bound]
         if not min(size, self.least[bound]) <= len(origins) <= max(size, self.most[bound]):
             raise Unfit
-        joins, apart = not self.below(8), not self.below(2)
-        return Reshaping(self.draw, bound, origins, joins=joins, apart=apart).of(
-            specimen, self.program.sites
-        )
+        joins, apart, columns = not self.below(8), not self.below(2), self.below(8) > 0
+        reshaping = Reshaping(self.draw, bound, origins, joins=joins, apart=apart, columns=columns)
+        return reshaping.of(specimen, self.program.sites)
 
     def _bound(self, specimen: Specimen) -> tuple[str, list[Any]]:
         bound = self.one_of(tuple(specimen.sizes))
@@ -66,7 +65,7 @@ class SizeMoves:
 
     def doubled(self, specimen: Specimen) -> Specimen:
         """Finer parts leave room for one more step of a geometric series. The rival stays."""
-        taken = {self._labelled(specimen, site) for site in self.program.rivals}
+        taken = {self.labelled(specimen, site) for site in self.program.rivals}
         bound = self.one_of([each for each in specimen.sizes if each not in taken])
         origins = sorted([*range(specimen.sizes[bound])] * 2)
         return Reshaping(self.draw, bound, origins).of(specimen, self.program.sites)
@@ -90,7 +89,7 @@ class SizeMoves:
         origins.insert(self.below(len(origins) + 1), moved)
         return self._reshaped(specimen, bound, origins)
 
-    def _labelled(self, specimen: Specimen, site: n.Placed) -> str:
+    def labelled(self, specimen: Specimen, site: n.Placed) -> str:
         """The bound that seems to count what the site labels."""
         count = len(specimen.labels[site])
         bound: str = self.one_of([x for x, size in specimen.sizes.items() if size == count][:1])
@@ -101,14 +100,14 @@ class SizeMoves:
         labels = specimen.labels[site := self.one_of(self.program.rivals)]
         label = self.one_of(tuple(labels.values()))
         group = [x for x in range(len(labels)) if labels.get(x) == label]
-        return self._labelled(specimen, site), site, group
+        return self.labelled(specimen, site), site, group
 
     def clone_group(self, specimen: Specimen) -> Specimen:
         bound, _, group = self._group(specimen)
         return self._with_copies(specimen, bound, group * self.one_of((1, 1, 2, 3)))
 
     def copied(self, specimen: Specimen, times: int, repeats: bool) -> Specimen:
-        bound = self._labelled(specimen, self.program.rivals[0])
+        bound = self.labelled(specimen, self.program.rivals[0])
         return self._with_copies(specimen, bound, [*range(specimen.sizes[bound])] * times, repeats)
 
     def _with_copies(

@@ -46,6 +46,8 @@ class Quick(Runtime, Scoring):
         self._holding: dict[Concrete, list[Concrete]] = {}
         self.fuel = self.choices = self.rival_labels = 0
         self.ratio, self.is_sampled = 0.0, False
+        self.rival_cost: Any = None
+        self.plants = False
 
     def start(self, labels: Mapping[n.Placed, Labels], turns: Mapping[int, int], fuel: int) -> None:
         self.labels, self.turns, self.fuel, self.choices = labels, turns, fuel, 0
@@ -183,13 +185,20 @@ class Quick(Runtime, Scoring):
         self.is_sampled = False
         return rivals
 
+    def attains(self, minimizing: bool, value: Any, optimum: Any) -> float:
+        """The slack of `value == min(...)`. A planted rival can only show that it is too large."""
+        if self.plants:
+            return self.against(minimizing, value, [optimum], 1)
+        return 1 if value == optimum else -1
+
     def against(self, minimizing: bool, value: Any, among: Any, within: Any) -> float:
         """The slack of `minimizes` or `maximizes`."""
         if not (rivals := list(among)):
             if self.is_sampled:
                 raise Unfit
             return 1
-        worse, better = (value, min(rivals)) if minimizing else (max(rivals), value)
+        self.rival_cost = best = min(rivals) if minimizing else max(rivals)
+        worse, better = (value, best) if minimizing else (best, value)
         if better > 0:
             self.ratio = max(self.ratio, worse / better)
         # To measure, aim a little past the ratio at hand.

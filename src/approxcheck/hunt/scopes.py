@@ -21,13 +21,30 @@ def mirrored(specimen: Specimen, column: Column, path: Address) -> Iterable[Addr
     return path, other
 
 
+def square_around(
+    specimen: Specimen, column: Column, path: Address
+) -> tuple[dict[Concrete, Address], Concrete, Concrete]:
+    """The places of the table that has d[u, v] or d[u][v] at the path, by pair; then u and v."""
+    if type(path[-1]) is tuple and len(path[-1]) == 2:
+        return {x[-1]: x for x in column.paths if x[:-1] == path[:-1]}, *path[-1]
+    if len(path) < 3:
+        raise Unfit
+    return {x[-2:]: x for x in column.paths if x[:-2] == path[:-2]}, *path[-2:]
+
+
+def crossing(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:
+    """The row and the column of one element, but for the diagonal. A metric stays one."""
+    places, u, _ = square_around(specimen, column, path)
+    return [place for pair, place in places.items() if pair.count(u) == 1]
+
+
 def equals(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:
     value = specimen.at(path)
     return [each for each in column.paths if specimen.at(each) == value]
 
 
 def related(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:
-    """Those whose key shares an element with this one's. A metric or a coverage stays one."""
+    """Those whose key shares an element with this one's. A coverage stays one."""
     key = path[-1]
     if type(key) is frozenset:
         return [each for each in column.paths if each[-1] & key]

@@ -56,13 +56,12 @@ class Shrinker:
         for _ in range(8 * (episode.program.has_groups and in_groups)):
             with suppress(Unfit):
                 yield episode.sizes.drop_group(hit)
-        for joins, (bound, size) in product((False, True)[: 1 + in_groups], hit.sizes.items()):
+        for other, (bound, size) in product((False, True)[: 1 + in_groups], hit.sizes.items()):
             for gone in range(size):
                 kept = [x for x in range(size) if x != gone]
                 with suppress(Unfit):
-                    yield Reshaping(episode.draw, bound, kept, joins=joins).of(
-                        hit, episode.program.sites
-                    )
+                    less = Reshaping(episode.draw, bound, kept, joins=other, columns=not other)
+                    yield less.of(hit, episode.program.sites)
 
     def _searches(self, until: int) -> Iterator[Specimen | None]:
         """A smaller hit may differ in more than the element that it lacks."""

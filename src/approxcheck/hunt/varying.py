@@ -22,7 +22,17 @@ from approxcheck.data.values import Concrete, Map
 from approxcheck.hunt.drawing import Draw
 from approxcheck.hunt.mixtures import Move
 from approxcheck.hunt.runtime import Unfit
-from approxcheck.hunt.scopes import Scope, alone, both_ways, equals, mirrored, related, toggled
+from approxcheck.hunt.scopes import (
+    Scope,
+    alone,
+    both_ways,
+    crossing,
+    equals,
+    mirrored,
+    related,
+    square_around,
+    toggled,
+)
 from approxcheck.hunt.specimens import Address, Column, Specimen
 
 Change = Callable[[Specimen, Column, Address], dict[Address, Any]]  # By how much each number rises.
@@ -79,7 +89,8 @@ class ValueMoves:
         kinds, is_square = self._kinds, any(_is_square(each.type) for each in self._kinds)
         moves: dict[Move, float] = {}
         if self.has_amounts:
-            scopes = {alone: 2, equals: 1, related: 0.3} | ({mirrored: 2} if is_square else {})
+            scopes: dict[Scope, float] = {alone: 2, equals: 1, related: 0.3}
+            scopes |= {mirrored: 2, crossing: 0.3} if is_square else {}
             for change, scope in product((self._nudge, self._replace, self._trade), scopes):
                 moves[self._on_numbers(change, scope)] = scopes[scope]
             moves |= {self.shorten: 2, self.lengthen: 2} if is_square else {}
@@ -136,39 +147,27 @@ class ValueMoves:
     def shorten(self, specimen: Specimen) -> Specimen:
         """Lowers an entry of a square table, and then each that a detour through it undercuts."""
         column = self._column(specimen, has_amounts)
-        path = self.one_of(column.paths)
-        if type(path[-1]) is not tuple or len(path[-1]) != 2:
-            raise Unfit
-        (u, v), table = path[-1], specimen.at(path[:-1])
-        if (new := min(self.draw.value(column.type), table[u, v])) == table[u, v] or u == v:
+        places, u, v = square_around(specimen, column, self.one_of(column.paths))
+        d = {pair: specimen.at(place) for pair, place in places.items()}
+        if (new := self.draw.value(column.type)) >= d[u, v] or u == v:
             raise Unfit
         try:
-            return specimen.with_values(
-                {
-                    (*path[:-1], (a, b)): min(
-                        old, table[a, u] + new + table[v, b], table[a, v] + new + table[u, b]
-                    )
-                    for (a, b), old in table.items()
-                }
-            )
+            detours = {(a, b): new + min(d[a, u] + d[v, b], d[a, v] + d[u, b]) for a, b in d}
         except KeyError:
             raise Unfit from None
+        return specimen.with_values({places[x]: way for x, way in detours.items() if way < d[x]})
 
     def lengthen(self, specimen: Specimen) -> Specimen:
         """Raises an entry of a square table as far as the shortest detour allows."""
-        path = self.one_of(self._column(specimen, has_amounts).paths)
-        if type(path[-1]) is not tuple or len(path[-1]) != 2:
-            raise Unfit
-        (u, v), table = path[-1], specimen.at(path[:-1])
+        column = self._column(specimen, has_amounts)
+        places, u, v = square_around(specimen, column, self.one_of(column.paths))
+        d = {pair: specimen.at(place) for pair, place in places.items()}
         ways = (
-            x + table[b, v]
-            for (a, b), x in table.items()
-            if a == u and b not in (u, v) and (b, v) in table
+            x + d[b, v] for (a, b), x in d.items() if a == u and b not in (u, v) and (b, v) in d
         )
-        new = min(ways, default=table[u, v])
-        if new <= table[u, v] or u == v or (v, u) not in table:
+        if (new := min(ways, default=d[u, v])) <= d[u, v] or u == v or (v, u) not in d:
             raise Unfit
-        return specimen.with_values({path: new, (*path[:-1], (v, u)): new})
+        return specimen.with_values({places[u, v]: new, places[v, u]: new})
 
     def _on_members(self, mirrors: bool, kind: str) -> Move:
         """`kind` toggles one, removes one, or does both."""

@@ -4,6 +4,7 @@ import gc
 import math
 import multiprocessing
 import os
+import resource
 import signal
 import sys
 import threading
@@ -20,6 +21,7 @@ from approxcheck.basics.errors import ApproxcheckError, InternalError
 
 Job = Callable[..., Iterable[Any]]  # A module-level generator function; each item is sent back.
 
+_STACK_BYTES = 60 << 20
 _OUT_OF_MEMORY = 86  # A worker's exit status when it passes its cap.
 
 
@@ -218,11 +220,20 @@ def _interrupts_deferred() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def _allow_deep_recursion() -> None:
+    """A stack that is too short for the limit would end an endless recursion with a crash."""
+    stack, most = resource.getrlimit(resource.RLIMIT_STACK)
+    if 0 < stack < _STACK_BYTES:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_STACK, (_STACK_BYTES, most))
+    sys.setrecursionlimit(20_000)
+
+
 def _serve(connection: Connection, memory_mb: int, board: Board | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if board:
         board.take()
-    sys.setrecursionlimit(20_000)
+    _allow_deep_recursion()
     gc.freeze()
     sys.set_int_max_str_digits(0)
     limit = _resident_mb() + memory_mb  # A fork starts with all of its parent's pages.

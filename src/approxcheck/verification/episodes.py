@@ -26,7 +26,6 @@ from approxcheck.verification.protocol import Problem, unpack
 
 _FALSE_ALARMS = 3
 _TALLY_SECONDS = 0.1  # The time limit ends an episode anywhere, and what is untold then is lost.
-_START_SIZES = (3, 4, 2, 5, 6, 8, 12, 16)
 
 
 @dataclass(frozen=True)
@@ -46,8 +45,9 @@ def search(
     """Tallies, and then ever plainer forms of a failure. `measuring` goes on past any ratio."""
     claim, runs, next_tally = unpack(packed).claim, 0, 0.0
     for sampling_rivals in (True, False):
-        episode = Episode(claim, seed, within, sampling_rivals, measuring)
-        start, alarms, told = episode.start(partial(_admissible, packed)), 0, 0.0
+        solved = partial(_admissible, packed)
+        episode = Episode(claim, seed, within, sampling_rivals, measuring, solved)
+        start, alarms, told = episode.start(), 0, 0.0
         for hit in episode.failures(start) if start else ():
             if hit is None:
                 if time.monotonic() >= next_tally:
@@ -102,19 +102,12 @@ def measure(packed: bytes, scenario: Scenario) -> Iterator[WorstRun]:
         yield from sorted(runs, key=lambda each: each.rival.ratio or 0)[-1:]
 
 
-@lru_cache(maxsize=1)
-def _admissible(packed: bytes) -> Sequence[Scenario]:
-    """From the solver, at the first two sizes that have any."""
+@lru_cache(maxsize=16)
+def _admissible(packed: bytes, size: int) -> Sequence[Scenario]:
+    """From the solver. Until the size passes the largest bound, each bound still holds."""
     problem = unpack(packed)
-    premises = Problem(
-        replace(problem.claim, body=problem.claim.premises), (), problem.settings
-    ).pack()
-    found: list[list[Scenario]] = []
-    for size in _START_SIZES:
-        bounds = problem.claim.bounds
-        within = {name: min(bound, size) for name, bound in bounds.items()}
-        sizes = within if size <= max(bounds.values(), default=0) else dict.fromkeys(bounds, size)
-        found += filter(None, [list(sampling.scenarios(premises, sizes, 3))])
-        if found[1:]:
-            break
-    return [each for scenarios in found for each in scenarios]
+    premises = Problem(replace(problem.claim, body=problem.claim.premises), (), problem.settings)
+    bounds = problem.claim.bounds
+    is_within = size <= max(bounds.values(), default=0)
+    sizes = {name: min(bound, size) if is_within else size for name, bound in bounds.items()}
+    return list(sampling.scenarios(premises.pack(), sizes, 3))

@@ -115,7 +115,7 @@ def test_a_list_or_dict_that_can_change_shape_is_not_taken_to_keep_it():
         draining("invariant(True)", setup="x = {0}", step="x |= {k}"),
         draining("invariant(True)", setup="x = [0]", step="x.append(0)"),
         draining("invariant(all(i >= 0 for i in range(x)))", step="x = 0"),
-        algorithm("k: int", "ensures(all(i < 10 for i in range(k)))"),
+        algorithm("k: int", "ensures(all(i < 10**6 for i in range(k)))"),
     ],
     ids=["set", "list", "range at the head", "range"],
 )
@@ -129,9 +129,9 @@ def test_unrolling_goes_as_deep_as_the_runs():
     body = "requires(k <= 20)\nx = 0\nwhile x < k:\n    x += 1\nensures(x < {})"
     assert holds(algorithm("k: int", body.format(21), ""))
     assert not holds(algorithm("k: int", body.format(20), ""))
-    endless = verify(algorithm("k: int", body.format(1000).replace("k <= 20", "True"), ""))
+    endless = verify(algorithm("k: int", body.format(10**6).replace("k <= 20", "True"), ""))
     assert endless.verdict == "unknown"
-    assert "unrolled" in endless.reason
+    assert "limit" in endless.reason and "`requires`" in endless.reason
 
 
 def test_a_loop_that_can_cycle_fails():

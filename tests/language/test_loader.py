@@ -65,8 +65,8 @@ GOOD = "def twice(x): return 2 * x\n@lemma(V=1)\ndef good(bad: int): ensures(twi
 @pytest.mark.parametrize(
     "other",
     [
-        "@lemma(xs=2)\ndef bad(xs: list[int]): ensures(xs.__getitem__(0))",
-        "def bad(xs): return xs.__getitem__(0)\n@lemma()\ndef user(): ensures(bad([1]))",
+        "@lemma(xs=2)\ndef bad(xs: list[int]): ensures(xs.__len__())",
+        "def bad(xs): return xs.__len__()\n@lemma()\ndef user(): ensures(bad([1]))",
         "def bad(x: int): return str(x)",
         "bad = (1).__class__",
         f"@lemma()\ndef bad(): ensures({'-' * 120}1)",

@@ -113,7 +113,7 @@ FILES = [
     ("from os import path", "nor a spec beside"),
     ("from approxcheck import load", "has no `load`"),
     ("print(1)", "not allowed at the top level"),
-    ("class W(int): ...", "the only classes are sorts"),
+    ("class W(int): ...", "cannot inherit"),
     ("def f(x: int) -> bool: return x + x", "this is a number"),
     ("def f(x: list[int]): return x == [0]\nK = f(range(1))", "never equals a list"),
     ("def f(x: list[int]) -> list[int]: return x\nK = f(range(1)) == [0]", "never equals a list"),
@@ -124,7 +124,7 @@ FILES = [
     ("A = B\nB = A", "defined by itself: A -> B -> A"),
     ("from math import pi", "has no `pi` that approxcheck knows"),
     ("import math\nK = math.flor(1)", "Did you mean `floor`"),
-    ("import random\nK = random.random()", "continuous draw"),
+    ("import random\nK = random.random()", "one definite value"),
     (LAZY + "g = pairwise(xs)\n    xs[0] = 1\n    return list(g)", "has changed since"),
     (LAZY + "for x in chain(xs, [1]):\n        xs[0] = x", "which the loop changes"),
     (LAZY + "for i, x in enumerate(accumulate(xs)):\n        xs[i] = x", "which the loop changes"),
@@ -136,13 +136,13 @@ FILES = [
     ("from functools import cache\n@cache\ndef f(x: int): return [x]", "a cached helper"),
     (RECORD + "class P(NamedTuple):\n    x: int\ndef f(p: P): p.x = 1", "cannot be assigned"),
     (RECORD + "@dataclass\nclass P:\n    x: int\ndef f(p: P): return p[0]", "cannot be indexed"),
-    (RECORD + "@dataclass\nclass P:\n    def f(self): ...", "only fields"),
+    (RECORD + "@dataclass\nclass P:\n    def __eq__(self, other): ...", "__eq__"),
     (RECORD + "@lemma()\ndef c(f: Callable[[int], int]): ensures(f(0))", "finitely many"),
     ("def f(x: int) -> int:\n    if x: return 1", "can end without a value"),
     ("def f(x: int):\n    ensures(x > 0)", "this is a helper"),
     ("@lemma()\ndef c(S: set[V]): ensures(S)", "`V` has no bound"),
     ("@lemma(W=2)\ndef c(x: int): ensures(x)", "Did you mean|Choose from"),
-    ("@lemma(x=2)\ndef c(x: int): ensures(x)", "Numbers are never bounded"),
+    ("@lemma(x=2)\ndef c(x: Real): ensures(x)", "takes no bound"),
     ("@lemma()\ndef c(S: set[Real]): ensures(S)", "no bound limits"),
     ("@lemma()\ndef c(x: int): requires(x)", "claims nothing"),
     ("@lemma()\ndef c(x: int): ensures(x)\nd = c.without('y')", "no invariant labelled `y`"),
@@ -216,7 +216,7 @@ def test_no_kind_of_refusal_hides_another():
     assert refused_texts("""
         import random
         @algorithm(m=3, xs=-1)
-        def first(xs: list[int], m: int, S: set[Real], k: int = 1) -> Tree:
+        def first(xs: list[int], m: Real, S: set[Real], k: int = 1) -> Tree:
             y = missing + xs.__len__()
             ensures(random.random() < 1 / 2)
             ensures(random.random() < 1 / 3)

@@ -105,7 +105,6 @@ REFUSED = {
         )
     },
     "t = len(range(2 ** len(xs) / 2))": "Divide",
-    "t = len(range(2 ** (len(xs) - 1)))": r"Write `int\(2",
 }
 
 

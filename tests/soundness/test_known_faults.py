@@ -98,7 +98,7 @@ VERDICTS = {
     ),
     "a ghost outside the range": (GHOST.format("G: Ghost[set[int]] = set()", "7 in G"), "unknown"),
     "a ghost's long range": (
-        GHOST.format("g: Ghost[int] = 0", "g == 5 and len(range(g)) == 5"),
+        GHOST.format("g: Ghost[int] = 0", "g == 99 and len(range(g)) == 99"),
         "unknown",
     ),
     "a ghost's inner set": (

@@ -118,6 +118,28 @@ MODULE_STEPS = r"""
     tmp_d = defaultdict(int)\nfor y in <list>:\n    tmp_d[y] += 1\n@list = [*tmp_d.values()]
     tmp_d = Counter(<list>)\ntmp_d[a] -= 1\ntmp_d.update([1])\n@list = [tmp_d[7], *tmp_d.most_common(1)[0]]
 """
+CLASS_STEPS = r"""
+    tmp_x = Tank(<int>)\ntmp_x.add(<int>)\n@int = tmp_x.add(a) + tmp_x.room\n@list = list(tmp_x.items)
+    tmp_x = [Tank(y) for y in (1, a)]\ntmp_x[<index>].add(<int>)\n@list = [y.room for y in tmp_x]
+    tmp_x = [Tank(1), Tank(room=2)]\nfor tmp_y in tmp_x:\n    tmp_y.add(a)\n@int = tmp_x[1].room
+    tmp_x = [Tank(a), Tank(1)]\nmax(tmp_x, key=lambda y: y.room).add(1)\n@list = [len(y.items) for y in tmp_x]
+    @int = Tank.twice(<int>) + Pair(<int>, a).total() ; @int = min(Job(<int>, 1), Job(a, 0)).tag
+    @list = [y.tag for y in sorted([Job(a, 1), Job(<int>, 0)], key=operator.attrgetter("due"))]
+    @list = sorted(range(len(t)), key=t.__getitem__) ; @int = max(enumerate(t), key=operator.itemgetter(1))[0]
+    @list = list(gaps(<list>)) ; @int = sum(gaps(<list>)) ; for tmp_y in gaps(t):\n    @int += tmp_y
+    @list = [bisect.bisect_left(t, a), bisect.bisect(<list>, <int>)] ; bisect.insort(@list, <int>)
+    tmp_d = OrderedDict((y, a) for y in <list>)\ntmp_d[1] = 0\ntmp_d.move_to_end(t[0])\n@list = [*tmp_d]
+    tmp_d = OrderedDict((y, a) for y in <list>)\n@int = tmp_d.popitem(last=p)[0]
+    tmp_h = [a - 9, 0, 1]\n@int = heapq.heappop(tmp_h)
+    @real, tmp_x = math.modf(<real>) ; @int = tuple(t) < (a, 1)
+"""
+BIT_STEPS = r"""
+    @int = len(<set>) & a ; @int = a | len(<list>) ; @int = a ^ t[0] ; @int = ~<int> ; @int = <int> & 1
+    @int = <int> << len(<set>) ; @int = <int> >> 1 ; @int = 1 << a ; @int = a.bit_length()
+    @int = t[0].bit_count() + bin(a).count("1") ; @int = functools.reduce(operator.xor, t, a)
+    @list = [y for y in range(1 << len(<set>)) if y >> 1 & 1] ; @list = list(range(2 ** len(A)))
+    tmp_x = 0\nfor y in range(len(<set>)):\n    tmp_x |= 1 << y\n@int = tmp_x & -tmp_x
+"""
 # A heap's name ends in `_h`, which tells the referee that a spec may read it in any order.
 ORDER_STEPS = r"""
     tmp_h = []\nfor y in (a + 3, a, <int>):\n    heapq.heappush(tmp_h, y)\nfor y in tmp_h:\n    @int = y
@@ -139,6 +161,8 @@ ITEM_STEPS = r"""
     tmp_b = @rows[0]\n@rows'[0].append(7)\n@int = len(tmp_b) ; max(@rows, key=sum).append(<int>)
     tmp_b = next((y for y in @rows if len(y) > a), None)\nif tmp_b is not None:\n    tmp_b.pop()
     tmp_b = @rows[0] if p else @rows'[-1]\ntmp_b.clear() ; @groups[u].extend(@groups'.pop(v, [1]))
+    put(min(@rows, key=len), <int>) ; @int = taken(@rows[0] if p else @rows'[-1])
+    put(sorted(@rows, key=sum)[<index>], <int>) ; put(next(y for y in @rows if len(y) > a), 3)
     tmp_i, tmp_b = @tagged[<index>]\ntmp_b.append(tmp_i)
 """
 # The language may refuse these. If it does not, it must give them Python's meaning.
@@ -159,6 +183,10 @@ ODD_STEPS = r"""
     for tmp_b in [@rows[y] for y in [0, 5]]:\n    tmp_b.append(7)\n    break
     tmp_b = @rows[0]\ntmp_b[0], tmp_b = 9, @rows'[1] ; @list.sort(key=lambda y: -y * len(@list'))
     tmp_x = None\nfor y in (z for z in t if tmp_x is None):\n    tmp_x = y\n    @int += 1
+    tmp_x = Tank(2)\ntmp_y = tmp_x\ntmp_y.add(1)\n@int = tmp_x.room ; @int = Tank(1) == Tank(1)
+    put_both(min(@rows, key=len), max(@rows', key=len)) ; put(@list if p else @list, 1)
+    put(min(@rows, key=len), len(@rows'.pop())) ; put(max([t, [a]], key=len), 1)
+    tmp_g = gaps(@list)\n@list'.append(7)\n@list = list(tmp_g)
     tmp_g = tmp_k = (y for y in t)\n@int = sum(tmp_g) + sum(tmp_k)
     @list = list(itertools.chain(@list', [push(@list', 1)]))
     @groups.get(<v>, []).append(a) ; tmp_b = @groups.get(<v>, [])\ntmp_b.append(a)
@@ -211,8 +239,8 @@ ITEM_LOOPS = [
     ("for $ in [frozenset(y) for y in @bins]:", "set"),
 ]
 HELPERS = """
-import functools, heapq, itertools, math
-from collections import Counter, defaultdict, deque
+import bisect, functools, heapq, itertools, math, operator
+from collections import Counter, OrderedDict, defaultdict, deque
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -220,6 +248,39 @@ from typing import NamedTuple
 class Pair(NamedTuple):
     first: int
     second: int = 0
+
+    def total(self):
+        return self.first + self.second
+
+@dataclass(order=True)
+class Job:
+    due: int
+    tag: int
+
+class Tank:
+    def __init__(self, room):
+        self.size = room + 1
+        self.items = []
+
+    @property
+    def room(self):
+        return self.size - sum(self.items)
+
+    @staticmethod
+    def twice(x):
+        return 2 * x
+
+    def add(self, x):
+        if x <= self.room:
+            self.items.append(x)
+        return len(self.items)
+
+def gaps(xs):
+    for i in range(1, len(xs)):
+        if xs[i] < 0:
+            return
+        yield xs[i] - xs[i - 1]
+    yield from xs[:1]
 
 @dataclass
 class Box:
@@ -316,7 +377,10 @@ def _templates(text):
     return [each.replace(r"\n", "\n") for each in lines]
 
 
-_GROUPS = IN_PLACE_STEPS, FUNCTION_STEPS, VALUE_STEPS, MODULE_STEPS, ORDER_STEPS, ITEM_STEPS
+_GROUPS = (
+    *(IN_PLACE_STEPS, FUNCTION_STEPS, VALUE_STEPS, MODULE_STEPS, ORDER_STEPS, ITEM_STEPS),
+    *(CLASS_STEPS, BIT_STEPS),
+)
 _ODD, _UNTIDY = _templates(ODD_STEPS), _templates(UNTIDY_STEPS)
 ALL_STEPS = [
     *_templates(STEPS),

@@ -54,7 +54,8 @@ def try_inputs(
             return
         elif isinstance(ending, TooLong):
             tester.minds_long_runs = False
-            yield f"{ending} for {sampling.shown(scenario)}, and may never end"
+            advice = "Make sure that it ends, or limit the input with `requires`."
+            yield f"{ending} on the input {sampling.shown(scenario)}. {advice}"
         if time.monotonic() - started > (seconds if passed >= _FEWEST else most_seconds):
             return
 

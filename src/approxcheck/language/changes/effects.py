@@ -20,7 +20,7 @@ from approxcheck.core.walk import (
     statements,
     within,
 )
-from approxcheck.language.changes import places
+from approxcheck.language.changes import locating, places
 from approxcheck.language.changes.assignments import assign
 from approxcheck.language.changes.body import Body
 from approxcheck.language.changes.places import held
@@ -114,9 +114,13 @@ class EffectLowering(Body):
         entry = places.filled(self, mapping, key, default, setup, "mutates", at)
         return self._do(setup, entry)
 
+    def can_locate(self, value: Expr) -> bool:
+        return not isinstance(value.type, t.OptionalType) and locating.located(value) is not None
+
     def copying_back(self, call: n.Call, rebound: Collection[str]) -> Expr:
         at, block, given = call.span, list[n.Statement](), list(call.arguments.values())
-        changed = [name for name in call.helper.changes if build.is_place(call.arguments[name])]
+        passed = {name: call.arguments[name] for name in call.helper.changes}
+        changed = [name for name, x in passed.items() if build.is_place(x) or self.can_locate(x)]
         has_effects, arguments = any(map(done_in, given)), dict(call.arguments)
         for name, argument in call.arguments.items():
             if name in changed:
@@ -138,8 +142,8 @@ class EffectLowering(Body):
             self.ghosts |= {outcome}
 
         def calling(moved: places.Moved) -> n.Statement:
-            passed = {x: places.place_now(self, arguments[x], moved) for x in changed}
-            return places.bind(self, outcome, replace(call, arguments=arguments | passed))
+            now = {x: places.place_now(self, arguments[x], moved) for x in changed}
+            return places.bind(self, outcome, replace(call, arguments=arguments | now))
 
         roots = {root for name in changed for root in names_bound(arguments[name])}
         block += places.through_items(self, roots, calling, at)

@@ -135,7 +135,8 @@ def invoke(
         refuse(at, problem, "Call it by its name, or let it return the new value.")
     if not result.helper.changes:
         return result
-    if not any(build.is_place(result.arguments[name]) for name in result.helper.changes):
+    changed = (result.arguments[name] for name in result.helper.changes)
+    if not any(build.is_place(each) or context.can_locate(each) for each in changed):
         return build.part(result, 0, at)
     return context.copying_back(result, callee.rebinds)
 

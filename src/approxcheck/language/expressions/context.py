@@ -114,6 +114,10 @@ class Context(ABC):
         """Like `changed`, but the list is empty while `new` is worked out from its items."""
         self._refuse_change(at)
 
+    def can_locate(self, value: Expr) -> bool:
+        """Whether a change to it can reach a variable, as one to `min(bins, key=len)` can."""
+        return False
+
     def copying_back(self, call: Call, rebound: Collection[str]) -> Expr:
         """The result of a helper that changes its parameters, after its arguments have changed."""
         self._refuse_change(call.span)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from approxcheck.prove.formulas.algebra import at, equal, if_, not_, number, parts, set_
+from approxcheck.prove.formulas.algebra import at, equal, if_, lambda_, not_, number, parts, set_
 from approxcheck.prove.formulas.terms import (
     BOOL,
     FALSE,
@@ -13,7 +13,6 @@ from approxcheck.prove.formulas.terms import (
     ZERO,
     Sort,
     Term,
-    bind,
     variable,
 )
 from approxcheck.prove.search.instances import is_wide
@@ -28,7 +27,7 @@ def is_about_programs(formula: Term) -> bool:
 
 
 def _function(x: Term, value: Term) -> Term:
-    return bind("lambda", x, (value,), Sort("map", (x.sort, REAL)))
+    return lambda_(x, value, Sort("map", (x.sort, REAL)))
 
 
 def constants(denial: Term) -> list[Term]:

@@ -17,6 +17,9 @@ from tests.support.specs import algorithm, definition, lemma
 
 SPECS = Path(__file__).parent / "specs"
 METRIC = "all(d[u, v] == d[v, u] and (d[u, v] > 0) == (u != v) and d[u, v] <= d[u, w] + d[w, v] for u in V for v in V for w in V)"  # noqa: E501
+ROWS = "all(len(row) == len(d) for row in d) and " + METRIC.replace(", v]", "][v]").replace(
+    ", u]", "][u]"
+).replace(", w]", "][w]").replace("in V", "in range(len(d))")  # noqa: E501
 COUNT = "n = 0; while n < len(V):;     invariant(n <= 9);     decreases(len(V) - n);     n += 1"
 TRADE = "n = 0; while len(V) > 7 and n >= 0:;     n = 1 - n"
 
@@ -28,6 +31,9 @@ TRADE = "n = 0; while len(V) > 7 and n >= 0:;     n = 1 - n"
         (lemma("t: list[Nat]", "len(t) < 9 or t[8] == 0", V=0, t=3), "postcondition", {"t": 9}),
         (lemma("t: list[int]", "len(t) < 15 or t[15] >= t[15]", V=0, t=4), "error", {"t": 15}),
         (lemma("d: dict[tuple[V, V], Real]", f"requires({METRIC})", "len(V) < 7"), "postcondition", {"V": 7}),
+        (lemma("d: list[list[Real]]", f"requires({ROWS})", "len(d) < 7", V=0, d=3), "postcondition", {"d": 7}),
+        (lemma("p: list[list[Nat]], m: Size", "requires(all(len(row) == m for row in p))", "min(m, len(p)) < 6", V=0, p=2, m=2), "postcondition", {"p": 6, "m": 6}),
+        (lemma("t: list[Nat]", "requires(t == [1000 * len(t) + i for i in range(len(t))])", "len(t) != 8", V=0, t=3), "postcondition", {"t": 8}),
         (lemma("x: list[Real]", "requires(3 * sum(x) == 1)", "len(x) < 6", V=0, x=3), "postcondition", {"x": 6}),
         (lemma("f: dict[V, V]", "requires(len(V) >= 6)", "any(f[v] == v for v in V)"), "postcondition", {"V": 6}),
         (lemma("", "all(len(S) < 15 for S in subsets(V))"), "postcondition", {"V": 15}),
@@ -63,6 +69,27 @@ def test_no_item_of_a_hit_can_be_dropped(name):
         )
         with suppress(TooLarge):  # The one rival at hand does not beat it.
             assert not confirm(claim, hit.key, less)
+
+
+@pytest.mark.parametrize(
+    ("goal", "is_false"),
+    [
+        ("minimizes(sum(t) // 997 + (sum(t) > 1000 and sum(t) % 997 == 0), among=BINS)", True),
+        ("minimizes(sum(t) / 997, among=BINS)", False),
+    ],
+)
+def test_a_planted_rival_fills_its_bins(goal, is_false):
+    bins = (
+        "(len(P) for P in partitions(range(len(t))) if all(sum(t[i] for i in B) <= 997 for B in P))"
+    )
+    text = lemma(
+        "t: list[Nat]",
+        "requires(all(0 < x < 997 for x in t))",
+        goal.replace("BINS", bins),
+        V=0,
+        t=3,
+    )
+    assert bool(hunted(definition(text), 20 if is_false else 3)[0]) == is_false
 
 
 @pytest.mark.slow

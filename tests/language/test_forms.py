@@ -8,8 +8,8 @@ from approxcheck.core.source import SpecError
 from tests.support.specs import definition, holds, verify
 
 HEAD = """
-import heapq, itertools, math
-from collections import Counter, defaultdict, deque
+import bisect, heapq, itertools, math, operator
+from collections import Counter, OrderedDict, defaultdict, deque
 from dataclasses import dataclass
 from typing import Callable, Mapping, NamedTuple
 
@@ -60,6 +60,14 @@ FORMS = [
     ("S: set[V], T: set[V]", "def f(n):\n    return f(n - 1) + 1 if n else 0\ny = f(len(S)) if len(S) < 2 else 0\nz = f(len(S))", "z == len(S)", "z < 2"),
     ("xs: list[int]", "h = list(xs)\nheapq.heapify(h)", "not h or h[0] == min(xs)", "list(h) == sorted(xs)"),
     ("xs: list[int]", "h = list(xs)\nheapq.heapify(h)\nys = [heapq.heappop(h) for _ in xs]", "ys == sorted(xs)", "ys == sorted(set(xs))"),
+    ("xs: list[int]", "h = sorted(xs)\ny = heapq.heappop(h) if h else 0", "y == min(xs, default=0)", "y == max(xs, default=0)"),
+    ("xs: list[int], k: int", "ys = sorted(xs)\nbisect.insort(ys, k)", "ys == sorted([*xs, k])", "ys == sorted({*xs, k})"),
+    ("xs: list[int], k: int", "i = bisect.bisect_left(sorted(xs), k)", "i == sum(x < k for x in xs)", "i == sum(x <= k for x in xs)"),
+    ("xs: list[int]", "order = sorted(range(len(xs)), key=xs.__getitem__)", "[xs[i] for i in order] == sorted(xs)", "order == sorted(order)"),
+    ("xs: list[int]", "y = max(enumerate([0, *xs]), key=operator.itemgetter(1))", "y[1] == max([0, *xs])", "y[0] == len(xs)"),
+    ("xs: list[V]", "d = OrderedDict()\nfor x in xs:\n    d[x] = 1\n    d.move_to_end(x)", "list(d)[-1:] == xs[-1:]", "list(d)[:1] == xs[:1]"),
+    ("xs: list[int]", "def rises(ys):\n    for a, b in zip(ys, ys[1:]):\n        if a < b:\n            yield b - a", "sum(rises(xs)) >= 0", "len(list(rises(xs))) < 2"),
+    ("r: Real", "part, whole = math.modf(r)", "part + whole == r and abs(part) < 1", "part >= 0"),
     ("xs: list[V]", "c = Counter(xs)", "all(c[v] == xs.count(v) for v in V)", "all(c[v] <= 2 for v in V)"),
     ("S: set[V]", "pass", "all(set(p) == S and len(p) == len(S) for p in itertools.permutations(S))", "all(list(p) == sorted(S) for p in itertools.permutations(S))"),
     ("xs: list[int]", "pass", "any(list(p) == sorted(xs) for p in itertools.permutations(xs))", "any(len(set(p)) == len(p) for p in itertools.permutations(xs))"),

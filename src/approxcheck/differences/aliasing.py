@@ -4,7 +4,7 @@ It follows which objects the variables may share. A change in place makes their 
 and reading a stale name is a difference. It may report one that no run shows, but misses none.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -16,8 +16,8 @@ from approxcheck.core.dataflow import Dataflow
 from approxcheck.core.nodes import HIDDEN
 from approxcheck.core.printer import printed
 from approxcheck.core.source import Span
-from approxcheck.core.types import DictType, TupleType, Type
-from approxcheck.core.walk import names_bound, reachable
+from approxcheck.core.types import DictType, TupleType, Type, is_object
+from approxcheck.core.walk import Piece, names_bound, reachable, within
 from approxcheck.differences.objects import LASTING, ObjectFollower, has_objects, items_in, slots_in
 from approxcheck.differences.sharing import ITEM, KEYS, Part, Sharing
 
@@ -73,9 +73,24 @@ def differences(claim: Definition) -> list[Difference]:
     (follower := _Follower(found, {})).block(body := claim.with_calls or claim.body)
     for constant in dict.fromkeys(x.constant for x in reachable(*body) if type(x) is n.Global):
         follower.read(constant.value)
-    updates = (x for x in reachable(*body) if isinstance(x, n.Update) and x.kind == "mutates")
-    found |= {x.span: replace(found[x.span], is_refused=True) for x in updates if x.span in found}
+    strict = {x.span for x in reachable(*body) if has_one_meaning(x)}
+    found |= {x: replace(found[x], is_refused=True) for x in strict & found.keys()}
     return sorted(found.values(), key=lambda each: (each.change.line, each.change.column))
+
+
+def has_one_meaning(change: n.Statement | Piece) -> bool:
+    """Whether only Python's is allowed. In release 0.1.0 the other changes were to a copy."""
+    match change:
+        case n.Update(kind="mutates"):
+            return True
+        case n.Update(place):
+            places: Sequence[Piece] = [place]
+        case n.Assign(targets):
+            places = targets
+        case _:
+            return False
+    parts = (x for each in places for x in within(each) if isinstance(x, n.Index | n.Store))
+    return any(is_object(each.container.type) for each in parts)
 
 
 def names_out_of_date(body: n.Block, parameters: Mapping[str, Type]) -> set[str] | None:

@@ -343,8 +343,8 @@ class Expressions(ABC):
                 factor, b = (y, x) if number_of(y) is not None else (x, y)
                 return self.call(self.quick.within, *self._each((a, factor, b)))
             case n.Compare(("==",), sides) if optimum := self.aim.optimum_among(sides):
-                word, ordered = optimum
-                return self.call(self.quick.attains, str(word == "min"), *self._each(ordered))
+                best, ordered = optimum
+                return self.call(self.quick.attains, str(best == "min"), *self._each(ordered))
             case n.Compare(relations, sides) if _is_numeric(node):
                 links = "".join(
                     self.call(

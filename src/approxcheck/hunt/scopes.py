@@ -26,10 +26,11 @@ def square_around(
 ) -> tuple[dict[Concrete, Address], Concrete, Concrete]:
     """The places of the table that has d[u, v] or d[u][v] at the path, by pair; then u and v."""
     if type(path[-1]) is tuple and len(path[-1]) == 2:
-        return {x[-1]: x for x in column.paths if x[:-1] == path[:-1]}, *path[-1]
+        u, v = path[-1]
+        return {x[-1]: x for x in column.paths if x[:-1] == path[:-1]}, u, v
     if len(path) < 3:
         raise Unfit
-    return {x[-2:]: x for x in column.paths if x[:-2] == path[:-2]}, *path[-2:]
+    return {x[-2:]: x for x in column.paths if x[:-2] == path[:-2]}, path[-2], path[-1]
 
 
 def crossing(specimen: Specimen, column: Column, path: Address) -> Iterable[Address]:

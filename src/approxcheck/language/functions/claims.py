@@ -13,7 +13,7 @@ from approxcheck.core.hazards import choice_in
 from approxcheck.core.source import Source, SpecError, refuse
 from approxcheck.core.variants import rewrite_loops
 from approxcheck.core.walk import assigned_in, reachable, statements, targets_of
-from approxcheck.differences.aliasing import differences
+from approxcheck.differences.aliasing import differences, has_one_meaning
 from approxcheck.language.checks import chance, linearity
 from approxcheck.language.expressions.annotations import read_hint, read_type
 from approxcheck.language.expressions.flow import usable
@@ -103,7 +103,7 @@ def lower_claim(
     with module.going_on():
         chance.check_priorities(claim)
         _check_objects(claim)
-    if any(isinstance(each, n.Update) and each.kind == "mutates" for each in reachable(*body)):
+    if any(map(has_one_meaning, reachable(*body))):
         for difference in differences(claim):
             with module.going_on():
                 if difference.is_refused:

@@ -1,0 +1,54 @@
+"""Faults on tiny inputs are found without the solver."""
+
+from itertools import islice
+
+from approxcheck.data.results import ObligationResult
+from approxcheck.replay.operations.tiny_inputs import tiny_inputs
+from approxcheck.verification.concrete_runs import try_inputs
+from tests.support.specs import algorithm, definition, holds, lemma, problem_of, verify
+
+
+def told(text, count=3000):
+    messages = islice(try_inputs(problem_of(definition(text)).pack(), 600, 600), count)
+    return [each for each in messages if not isinstance(each, int)]
+
+
+def test_every_tiny_input_is_listed_and_the_smallest_come_first():
+    claim = definition(lemma("t: list[Nat], A: set[V]", "True", V=1, t=2))
+    listed = [(tuple(x.inputs["t"]), len(x.inputs["A"])) for x in tiny_inputs(claim)]
+    assert listed[0] == ((), 0)
+    assert {((a, b), n) for a in range(6) for b in range(6) for n in (0, 1)} <= set(listed)
+
+
+def test_one_failing_input_among_many_is_found():
+    *_, failure = told(lemma("t: list[int]", "t != [3, -1, 2]", V=0, t=3))
+    assert isinstance(failure, ObligationResult)
+    assert list(failure.counterexample.inputs["t"]) == [3, -1, 2]
+
+
+def test_a_true_claim_and_an_input_that_breaks_requires_tell_nothing():
+    assert not told(lemma("t: list[int]", "requires(sum(t) > 1)", "max(t) > 0", V=0, t=2), 100)
+
+
+def test_an_endless_loop_is_named_with_its_input():
+    code = "x = 1; while k == 2 and x > 0:;     x /= 2"
+    result = verify(algorithm("k: Nat", code, "True", V=0))
+    assert result.verdict == "unknown"
+    assert "spec.py:8:5: the loop has not ended" in result.reason and "k = 2" in result.reason
+
+
+def test_an_endless_recursion_costs_no_worker():
+    helper = "def f(n: int) -> int:\n    return f(n + 1)\n"
+    result = verify(helper + algorithm("", "x = f(0)", "x == 0", V=0))
+    assert result.verdict == "unknown" and "recursion" in result.reason
+
+
+def test_a_fault_that_the_encoder_cannot_reach_is_found():
+    result = verify(lemma("a: int, b: int", "a & b != 2", V=0))
+    assert (result.verdict, result.diagnosis) == ("failed", "wrong-claim")
+
+
+def test_a_table_is_as_long_as_the_run_makes_it():
+    code = "requires(all(x <= 6 for x in t)); table = [0] * (sum(t) + 1)"
+    assert holds(algorithm("t: list[Nat]", code, "len(table) <= 13", V=0, t=2))
+    assert not holds(algorithm("t: list[Nat]", code, "len(table) <= 12", V=0, t=2))

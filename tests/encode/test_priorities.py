@@ -36,9 +36,10 @@ def test_the_chance_of_an_order(code, event, chance):
         (DRAWN, "expected(r[0] < 1 / 2) == 1"),
         (DRAWN, "r[0] + r[1] > 0"),
         (DRAWN, "-r[0] < r[1]"),
+        ("a = random.random(); c = choose([0, 1]); b = random.random()", "expected(c) > 0"),
         (f"{DRAWN}; for i in range(2):;     invariant(True)", "True"),
     ],
 )
-def test_a_priority_is_no_number_and_induction_would_forget_it(code, goal):
+def test_what_needs_more_than_their_order_is_refused(code, goal):
     with pytest.raises(SpecError):
         definition(spec(code, goal))

@@ -4,10 +4,11 @@ import pytest
 
 from approxcheck.core.source import SpecError
 from tests.support.proofs import proves
-from tests.support.specs import algorithm, definition, holds
+from tests.support.specs import algorithm, definition, definitions, holds
 
 HEAD = """
 from dataclasses import dataclass
+from typing import NamedTuple
 
 class Machine:
     def __init__(self, speed=1):
@@ -39,6 +40,15 @@ class Job:
         return Job(0, 1)
 
 """
+LATE = """
+class A:
+    def __init__(self):
+        self.x = 1
+        {}
+        self.y = 0
+        self.x = 5
+        self.y = f()
+"""
 FORMS = [
     ("m = Machine(); n = m.add(k)", "m.jobs == [0, k] and n == 2", "m.load == 0"),
     ("ms = [Machine(), Machine(2)]; ms[1].add(k)", "ms[1].load == k", "ms[0].load == k"),
@@ -55,6 +65,23 @@ FORMS = [
 def test_a_form(code, true, false):
     assert holds(HEAD + algorithm("t: list[Nat], k: int", code, true, V=0, t=3))
     assert not holds(HEAD + algorithm("t: list[Nat], k: int", code, false, V=0, t=3))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("K = 1\n@dataclass\nclass A:\n    K: int = 2\n    j: int = K", "the class's `K`"),
+        ("K = 1\n@dataclass\nclass A:\n    K: int = 2\n    def f(self, k=K): ...", "the class's `K`"),
+        ("class A(NamedTuple):\n    x: int\n    def count(self, y): return 7", "every tuple has"),
+        ("class A:\n    def __init__(self):\n        self.x = 1\n        yield 1", "cannot return or yield"),
+        (LATE.format("def f(): return self.x"), "made before its last field"),
+        (LATE.format("f = lambda: self.x"), "made before its last field"),
+        ("def g(xs: list[int]):\n    yield 1\n    return xs.pop()", "cannot return a value"),
+    ],
+)  # fmt: skip
+def test_a_definition_that_python_would_read_differently_is_refused(text, message):
+    with pytest.raises(SpecError, match=message):
+        definitions(HEAD + text)
 
 
 def test_a_method_is_proved_like_a_helper():

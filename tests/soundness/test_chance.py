@@ -38,6 +38,10 @@ ON_SETS = [
     "S = {{v for v in V if random.random() < HALF}}\n{x} += {domain}",
     "S = {{random.choice(list(V))}}\n{x} += {domain}",
 ]
+PRIORITIES = [
+    "r = [random.random() for _ in range(3)]\n{x} += min(range(3), key=lambda i: r[i]) * {y}",
+    "r = [random.random(), random.random()]\n{x} += (r[0] < r[1]) + (r[{y} > 0] > random.random())",
+]
 DOMAINS = [
     "any(len(D) == 1 and D <= S for D in subsets(V))",
     "all(len(D) != 1 or D <= S for D in subsets(V))",
@@ -89,7 +93,7 @@ def filled(template, chance):
 
 def mean_range(code, given, moves=()):
     """None for the chances means that the adversary moves."""
-    script = iter(moves)
+    script, order = iter(moves), []
 
     def turn(options, chances=None):
         if (move := next(script, None)) is None:
@@ -101,7 +105,15 @@ def mean_range(code, given, moves=()):
         return turn(options, [Fraction(1, len(options))] * len(options))
 
     class Uniform:
+        def rank(self):
+            if self not in order:
+                order.insert(fair(range(len(order) + 1)), self)
+            return order.index(self)
+
         def __lt__(self, p):
+            if isinstance(p, Uniform):
+                self.rank(), p.rank()
+                return self.rank() < p.rank()
             p = min(max(p, 0), 1)
             return turn([True, False], [p, 1 - p])
 
@@ -134,7 +146,8 @@ def mean_range(code, given, moves=()):
 
 
 def random_body(chance):
-    steps = [chance.choice(STATEMENTS), chance.choice(chance.choice([STATEMENTS] * 2 + [ON_SETS]))]
+    kinds = [STATEMENTS] * 4 + [ON_SETS] * 2 + [PRIORITIES]
+    steps = [chance.choice(STATEMENTS), chance.choice(chance.choice(kinds))]
     return "\n".join(["m, n = 0, 1", *(filled(each, chance) for each in steps)])
 
 

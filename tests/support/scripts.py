@@ -131,7 +131,8 @@ CLASS_STEPS = r"""
     tmp_d = OrderedDict((y, a) for y in <list>)\ntmp_d[1] = 0\ntmp_d.move_to_end(t[0])\n@list = [*tmp_d]
     tmp_d = OrderedDict((y, a) for y in <list>)\n@int = tmp_d.popitem(last=p)[0]
     tmp_h = [a - 9, 0, 1]\n@int = heapq.heappop(tmp_h)
-    @real, tmp_x = math.modf(<real>) ; @int = tuple(t) < (a, 1)
+    @real, tmp_x = math.modf(<real>) ; @int = tuple(t) < (a, 1) ; @int = bisect.bisect(t, a, 0, -1)
+    @list = sorted(range(len(<set>)), key=@rows[a].__getitem__)
 """
 BIT_STEPS = r"""
     @int = len(<set>) & a ; @int = a | len(<list>) ; @int = a ^ t[0] ; @int = ~<int> ; @int = <int> & 1
@@ -186,6 +187,9 @@ ODD_STEPS = r"""
     tmp_x = Tank(2)\ntmp_y = tmp_x\ntmp_y.add(1)\n@int = tmp_x.room ; @int = Tank(1) == Tank(1)
     put_both(min(@rows, key=len), max(@rows', key=len)) ; put(@list if p else @list, 1)
     put(min(@rows, key=len), len(@rows'.pop())) ; put(max([t, [a]], key=len), 1)
+    tmp_x = [1, 2]\ntmp_h = tmp_x\nheapq.heappop(tmp_h)\n@list = list(tmp_x)
+    tmp_g = passed(gaps(@list))\n@list'.append(7)\n@int = sum(tmp_g)
+    tmp_x = @list\ntmp_g = gaps(tmp_x)\n@list'.append(7)\n@int = sum(tmp_g)
     tmp_g = gaps(@list)\n@list'.append(7)\n@list = list(tmp_g)
     tmp_g = tmp_k = (y for y in t)\n@int = sum(tmp_g) + sum(tmp_k)
     @list = list(itertools.chain(@list', [push(@list', 1)]))

@@ -35,6 +35,8 @@ def _run_to_the_end(node: n.Statement | Piece) -> Iterator[n.Expr]:
             "zip" | "zip_strictly" | "enumerate" | "next", sources
         ):
             yield from sources
+        case n.Call(helper) if helper.yields:
+            yield node
         case n.Apply("all" | "any", (n.Generator(_, clauses) as xs,)):
             if not is_ordered(xs.type) and any(is_ordered(each.source.type) for each in clauses):
                 yield xs

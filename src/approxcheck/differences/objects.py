@@ -171,7 +171,7 @@ class ObjectFollower(ABC):
                         if arguments[name] is default:
                             self.now.link(given[name], Part(f"{LASTING}{default.span}"))
                     self.call(node, given, result)
-                if helper.in_prelude and may_be(node.type, Made.ITERATOR):
+                if (helper.in_prelude or helper.yields) and may_be(node.type, Made.ITERATOR):
                     self._reads_later(result, arguments.values())  # It lists them early.
             case n.Slice(container, start, stop):
                 with self._values([container, *filter(None, (start, stop))]) as (xs, *_):

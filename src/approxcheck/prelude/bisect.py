@@ -4,7 +4,7 @@
 def _place(a, x, lo, hi, key, is_left):
     if lo < 0:
         raise ValueError(f"{lo} is negative")
-    low, high = lo, len(a) if hi is None else hi
+    low, high = lo, len(a[:]) if hi is None or hi == -1 else hi  # Only a list has slices.
     for _ in range(len(a) + 1):
         if low < high:
             middle = (low + high) // 2

@@ -83,10 +83,17 @@ def check_invariants(claim: Definition) -> None:
 
 
 def check_priorities(claim: Definition) -> None:
-    """A new one is placed among those that the run has drawn, which induction forgets."""
+    """Only their order is known. A new one is placed among the others, which induction forgets."""
     for loop in (each for each in claim.loops if each.inductive and claim.has_priorities):
         problem = "a claim that stores `random.random()` can have no loop with invariants"
         refuse(loop.span, problem, "Draw an order with `random.shuffle`.")
+    drawing = [
+        i for i, x in enumerate(claim.body) if any(is_op(y, "priority") for y in reachable(x))
+    ]
+    between = claim.body[drawing[0] : drawing[-1] + 1] if drawing and means_in(*claim.body) else ()
+    for choice in (each for each in reachable(*between) if is_op(each, "choose")):
+        problem = "this choice could use a priority's value to guess how a later one falls"
+        refuse(choice.span, problem, "Draw all priorities first, or use `random.shuffle`.")
 
 
 def _kept(node: n.Statement | Piece) -> tuple[Piece, ...]:

@@ -2,6 +2,7 @@
 
 import ast
 import copy
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -21,6 +22,7 @@ _NEW = HIDDEN + "new"  # In `__init__`, it makes the record of its fields.
 
 def read_class(node: ast.ClassDef, module: Module) -> t.SortType | RecordClass:
     body = [each for each in node.body if not (type(each) is ast.Pass or is_comment(each))]
+    _forbid_reading_the_class(body, module)
     marks = [*node.bases, *(getattr(each, "func", each) for each in node.decorator_list)]
     if not (marks or node.keywords):
         return _registered(node, _plain_class(node, body, module), module)
@@ -38,6 +40,23 @@ def read_class(node: ast.ClassDef, module: Module) -> t.SortType | RecordClass:
         f"Write `class {node.name}(Sort): ...`, a `NamedTuple`, a `@dataclass` or a plain class."
     )
     module.refuse(node, "a class cannot inherit, and a sort has no body", advice + OR_EXTERNAL)
+
+
+def _forbid_reading_the_class(body: list[ast.stmt], module: Module) -> None:
+    """In Python a default sees the names above it in the class, and not the file's."""
+    above = set[str]()
+    for each in body:
+        match each:
+            case ast.FunctionDef(name, ast.arguments(kw_defaults=named, defaults=plain)):
+                defaults = [*plain, *filter(None, named)]
+            case ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                defaults = [value]
+            case _:
+                continue
+        for read in (x for default in defaults for x in ast.walk(default)):
+            if isinstance(read, ast.Name) and read.id in above:
+                module.refuse(read, f"a default cannot read the class's `{read.id}`", "Rename one.")
+        above.add(name)
 
 
 def _registered(node: ast.ClassDef, found: RecordClass, module: Module) -> RecordClass:
@@ -83,6 +102,8 @@ def _record(node: ast.ClassDef, body: list[ast.stmt], module: Module) -> RecordC
         fields[each.target.id] = read_type(each.annotation, module)
         if each.value:
             defaults[each.target.id] = _default(each.value, module)
+    for name in sorted(methods.keys() & {"count", "index"}) if node.bases else ():
+        module.refuse(node, f"every tuple has a method `{name}`", "Rename it.")
     options = {}
     for option in (x for each in node.decorator_list for x in getattr(each, "keywords", ())):
         is_known = option.arg in ("frozen", "order", "slots")
@@ -172,11 +193,31 @@ def _as_constructor(
                 module.refuse(node, problem, "Give each field a value first.")
             return node
 
-    for early in (x for x in scopes.own_nodes(init) if isinstance(x, ast.Return)):
-        module.refuse(early, "`__init__` cannot return", "Use `if` and `else`.")
+    for early in scopes.own_nodes(init):
+        if isinstance(early, ast.Return | ast.Yield | ast.YieldFrom):
+            module.refuse(early, "`__init__` cannot return or yield", "Use `if` and `else`.")
+    _forbid_late_reading(init.body, whole_from, is_field, module)
     parts: list[ast.expr] = [ast.Name(each, ast.Load()) for each in variables.values()]
     made = ast.Assign([ast.Name(own, ast.Store())], ast.Call(ast.Name(_NEW, ast.Load()), parts, []))
     first = [AsVariables().visit(each) for each in init.body[:whole_from]]
     init.body = [*first, made, *init.body[whole_from:], ast.Return(ast.Name(own, ast.Load()))]
     init.name, init.returns = name, None
     return tuple(variables), ast.fix_missing_locations(init)
+
+
+def _forbid_late_reading(
+    body: list[ast.stmt], whole_from: int, is_field: Callable[[ast.AST], bool], module: Module
+) -> None:
+    """A function or a generator that was made before the object would not see it change."""
+    kept = set[str]()
+    for statement in body[:whole_from]:
+        nodes = list(ast.walk(statement))
+        names = {x.id for x in nodes if isinstance(x, ast.Name) and type(x.ctx) is ast.Store}
+        names |= {x.name for x in nodes if isinstance(x, ast.FunctionDef)}
+        lazy = (x for x in nodes if isinstance(x, ast.FunctionDef | ast.Lambda | ast.GeneratorExp))
+        if kept or any(is_field(x) for each in lazy for x in ast.walk(each)):
+            kept |= names
+    for read in (x for each in body[whole_from:] for x in ast.walk(each)):
+        if isinstance(read, ast.Name) and read.id in kept:
+            problem = f"`{read.id}` may read the object, and was made before its last field"
+            module.refuse(read, problem, "Give each field a value first.")

@@ -103,6 +103,8 @@ class ExpressionLowering(Context):
         ):
             case n.Apply("power", (base, exponent)) if t.is_integer(base.type):
                 return operators.whole_power(base, exponent, value.span)
+            case n.Call(helper) if not helper.in_prelude:  # The spec's own `sorted`.
+                pass
             case n.Typed(type=t.ListType(_, made)) if made & Made.LIST and not made & ~(
                 Made.LIST | Made.SHORT
             ):

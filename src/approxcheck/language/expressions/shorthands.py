@@ -28,21 +28,41 @@ def as_lambda(context: Context, node: ast.expr) -> ast.expr:
                 parts = [ast.Attribute(item, str(name), ast.Load()) for name in names]
     if not parts:
         return node
-    body = ast.Tuple(parts, ast.Load()) if parts[1:] else parts[0]
-    return _at(ast.Lambda(ast.arguments([], [ast.arg(_ITEM)], None, [], [], None, []), body), node)
+    return _lambda(ast.Tuple(parts, ast.Load()) if parts[1:] else parts[0], node)
+
+
+def _lambda(body: ast.expr, place: ast.expr) -> ast.expr:
+    return _at(ast.Lambda(ast.arguments([], [ast.arg(_ITEM)], None, [], [], None, []), body), place)
 
 
 def _is_named(node: ast.expr) -> bool:
     """Python works it out once, so it must make no difference that a lambda does each time."""
     match node:
-        case ast.Attribute(inner) | ast.Subscript(inner, ast.Name() | ast.Constant()):
+        case ast.Attribute(inner):
             return _is_named(inner)
     return isinstance(node, ast.Name)
 
 
 def as_idiom(context: Context, node: ast.Call) -> ast.expr | None:
-    """`bin(x).count("1")`, and `chain.from_iterable` of a generator of generators."""
+    """`bin(x).count("1")`, `key=d[u].__getitem__`, and `chain.from_iterable` of generators."""
     match node:
+        case ast.Call(
+            ast.Name("min" | "max" | "sorted") as word,
+            items,
+            [
+                ast.keyword(
+                    "key",
+                    ast.Attribute(
+                        ast.Subscript(table, ast.Name() | ast.Constant()) as row, "__getitem__"
+                    ),
+                ),
+                *rest,
+            ],
+        ) if _is_named(table):
+            key = _lambda(ast.Subscript(row, ast.Name(_ITEM, ast.Load()), ast.Load()), row)
+            call = ast.Call(word, items, [ast.keyword("key", key), *rest])
+            both = ast.Tuple([call, row], ast.Load())  # The row must be there, even with no items.
+            return _at(ast.Subscript(both, ast.Constant(0), ast.Load()), node)
         case ast.Call(
             ast.Attribute(ast.Call(ast.Name("bin"), [bits], []), "count"), [ast.Constant("1")], []
         ) if not ("bin" in context.variables or context.lookup("bin")):

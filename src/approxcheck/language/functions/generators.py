@@ -11,6 +11,7 @@ from approxcheck.core.hazards import choice_in
 from approxcheck.core.source import refuse
 from approxcheck.core.walk import reachable
 from approxcheck.language.text import scopes
+from approxcheck.language.text.names import Module
 
 _ITEMS = "yielded_"
 
@@ -19,7 +20,7 @@ def has_yield(node: ast.FunctionDef) -> bool:
     return any(isinstance(each, ast.Yield | ast.YieldFrom) for each in scopes.own_nodes(node))
 
 
-def with_list(node: ast.FunctionDef) -> ast.FunctionDef:
+def with_list(node: ast.FunctionDef, module: Module) -> ast.FunctionDef:
     node = copy.deepcopy(node)
     names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
     items = scopes.unused(_ITEMS, names)
@@ -39,6 +40,8 @@ def with_list(node: ast.FunctionDef) -> ast.FunctionDef:
             return inner
 
         def visit_Return(self, own: ast.Return) -> ast.AST:
+            if own.value:
+                module.refuse(own, "a helper with `yield` cannot return a value", "Write `return`.")
             return statement(ending, own)
 
         def visit_Expr(self, own: ast.Expr) -> ast.AST:

@@ -111,7 +111,7 @@ def read_function(node: ast.FunctionDef, module: Module) -> Function:
         for x in parameters(node, module)
     }
     if generators.has_yield(node) and not external.is_external(node, module):
-        return Function(generators.with_list(node), module, hints, _taking, yields=True)
+        return Function(generators.with_list(node, module), module, hints, _taking, yields=True)
     return Function(node, module, hints, _taking)
 
 

@@ -1,8 +1,8 @@
 """Places that can be read in two ways, where only their later use tells which is meant.
 
-`2 ** n` is a rational, since n may be negative, but `range(2 ** n)` needs an integer. A list that
-`heapify` has not seen is a list, but `heappop` needs a heap. The second reading checks at that
-place that the value is one. It is tried only if the first is refused, so no spec changes meaning.
+`2 ** n` is a rational, since n may be negative, but `range(2 ** n)` needs an integer. A new list
+that `heapify` never sees is a list, but `heappop` needs a heap. The second reading checks there
+that the value is one. It is tried only if the first is refused, so no spec changes its meaning.
 """
 
 import ast
@@ -20,11 +20,12 @@ def place_of(node: Located) -> Place:
 def ambiguous_places(body: Iterable[ast.stmt]) -> list[Place]:
     nodes = walk(body, into_functions=True)
     found: list[ast.expr] = [x for x in nodes if isinstance(x, ast.BinOp) and type(x.op) is ast.Pow]
-    heaps = set[str]()
+    heaps, heapified = set[str](), set[str]()
     for node in nodes:
         match node:
             case ast.Call(ast.Attribute(_, name) | ast.Name(name), [heap, *_]) if name in ON_HEAPS:
-                heaps.add(ast.unparse(heap))
+                (heapified if name == "heapify" else heaps).add(ast.unparse(heap))
+    heaps -= heapified
     for node in nodes if heaps else ():
         match node:
             case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
@@ -33,5 +34,13 @@ def ambiguous_places(body: Iterable[ast.stmt]) -> list[Place]:
                 pairs = [(target, value)]
             case _:
                 continue
-        found += (value for target, value in pairs if ast.unparse(target) in heaps)
+        found += (x for target, x in pairs if ast.unparse(target) in heaps and _is_new(x))
     return list(map(place_of, found))
+
+
+def _is_new(value: ast.expr) -> bool:
+    """The second reading makes a copy, which would hide that a list has another name."""
+    match value:
+        case ast.Call(ast.Name("list" | "sorted")) | ast.Subscript(_, ast.Slice()):
+            return True
+    return isinstance(value, ast.List | ast.ListComp | ast.BinOp)

@@ -237,6 +237,11 @@ def lambda_(x: Term, body: Term, like: Sort | None = None) -> Term:
     return bind("lambda", x, (body,), sort)
 
 
+def to_reals(x: Term, body: Term) -> Term:
+    """A function whose values count as reals, even if they are all integers."""
+    return bind("lambda", x, (body,), Sort("map", (x.sort, REAL)))
+
+
 def set_(x: Term, guard: Term) -> Term:
     return lambda_(x, guard, Sort("set"))
 

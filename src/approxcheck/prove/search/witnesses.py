@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from approxcheck.prove.formulas.algebra import at, equal, if_, lambda_, not_, number, parts, set_
+from approxcheck.prove.formulas.algebra import at, equal, if_, not_, number, parts, set_, to_reals
 from approxcheck.prove.formulas.terms import (
     BOOL,
     FALSE,
@@ -26,10 +26,6 @@ def is_about_programs(formula: Term) -> bool:
     return sort.kind == "map" and sort.parts[1] == REAL
 
 
-def _function(x: Term, value: Term) -> Term:
-    return lambda_(x, value, Sort("map", (x.sort, REAL)))
-
-
 def constants(denial: Term) -> list[Term]:
     """For the denial that there is a function or a set of elements of some kind. A constant may be
     feasible or bound an objective, and the whole sort may be a cover.
@@ -38,7 +34,7 @@ def constants(denial: Term) -> list[Term]:
         return []
     x = variable(sort.parts[0])
     if is_about_programs(denial):
-        return [_function(x, number(each)) for each in (1, 0, Fraction(1, 2))]
+        return [to_reals(x, number(each)) for each in (1, 0, Fraction(1, 2))]
     is_finite = sort.kind == "set" and x.sort.kind == "element"
     return [set_(x, TRUE), set_(x, FALSE)] if is_finite and is_wide(not_(denial)) else []
 
@@ -52,10 +48,10 @@ def indicators(points: Sequence[Term], denied: Sequence[Term]) -> list[Term]:
     found = []
     for members in sets:
         x = variable(members.sort.parts[0])
-        found.append(_function(x, if_(at(members, x), ONE, ZERO)))
+        found.append(to_reals(x, if_(at(members, x), ONE, ZERO)))
     for function in (each for each in rivals if each.sort.parts[1].kind in ("int", "element")):
         for order in (1, -1):
             pair = variable(Sort("tuple", function.sort.parts[::order]))
             key, value = parts(pair)[::order]
-            found.append(_function(pair, if_(equal(at(function, key), value), ONE, ZERO)))
+            found.append(to_reals(pair, if_(equal(at(function, key), value), ONE, ZERO)))
     return list(dict.fromkeys(found))

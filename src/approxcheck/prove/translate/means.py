@@ -64,7 +64,7 @@ def _ways(draw: Draw, keys: Sequence[Term] = ()) -> list[tuple[Strand, Term]]:
     odds = substituted(odds, dict(zip(draw.rounds, keys, strict=True)))
     if isinstance(draw, Coin):
         return [(Strand((), TRUE), odds), (Strand((), FALSE), subtract(ONE, odds))]
-    if odds.op == "constant" and odds.data <= _MOST_FACES:
+    if odds.op == "constant" and 0 < odds.data <= _MOST_FACES:
         return [(Strand((), number(i)), inverse(odds)) for i in range(odds.data)]
     return [(over(INT, lambda i: between(ZERO, i, odds)), inverse(odds))]
 

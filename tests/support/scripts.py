@@ -131,6 +131,14 @@ CLASS_STEPS = r"""
     tmp_d = OrderedDict((y, a) for y in <list>)\ntmp_d[1] = 0\ntmp_d.move_to_end(t[0])\n@list = [*tmp_d]
     tmp_d = OrderedDict((y, a) for y in <list>)\n@int = tmp_d.popitem(last=p)[0]
     tmp_h = [a - 9, 0, 1]\n@int = heapq.heappop(tmp_h)
+    tmp_x = Tank(<int>)\ntmp_x.add(a)\n@list = [len(tmp_x), 1 in tmp_x, a not in tmp_x, tmp_x[a]]
+    tmp_x = [Tank(1), Tank(a)]\ntmp_c = [y for y in tmp_x if y.room > 1]\nif tmp_c:\n    tmp_b = min(tmp_c, key=lambda y: y.room)\nelse:\n    tmp_b = Tank(5)\n    tmp_x.append(tmp_b)\ntmp_b.add(1)\n@list = [y.room for y in tmp_x]
+    tmp_b = next((y for y in @rows if len(y) > a), None)\nif tmp_b is None:\n    tmp_b = [0]\n    @rows'.append(tmp_b)\ntmp_b.pop()
+    tmp_x = []\nfor y in t:\n    if tmp_x and y > a:\n        tmp_b = min(tmp_x, key=len)\n    else:\n        tmp_b = []\n        tmp_x.append(tmp_b)\n    tmp_b.insert(0, y)\n@rows = tmp_x
+    tmp_x = Span(<int>, end=<real>)\n@real = tmp_x.end - tmp_x[0] + (tmp_x < Span(a, 0))
+    @list = sorted(<list>, key=functools.cmp_to_key(lambda y, z: abs(z) - abs(y)), reverse=p)
+    @list = list(itertools.compress(<list>, t)) ; @list = [*itertools.islice(<list>, a)]
+    @list = list(itertools.repeat(<int>, a))
     @real, tmp_x = math.modf(<real>) ; @int = tuple(t) < (a, 1) ; @int = bisect.bisect(t, a, 0, -1)
     @list = sorted(range(len(<set>)), key=@rows[a].__getitem__)
 """
@@ -244,10 +252,12 @@ ITEM_LOOPS = [
 ]
 HELPERS = """
 import bisect, functools, heapq, itertools, math, operator
-from collections import Counter, OrderedDict, defaultdict, deque
+from collections import Counter, OrderedDict, defaultdict, deque, namedtuple
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
+
+Span = namedtuple("Span", "start end")
 
 class Pair(NamedTuple):
     first: int
@@ -273,6 +283,15 @@ class Tank:
     @staticmethod
     def twice(x):
         return 2 * x
+
+    def __len__(self):
+        return len(self.items)
+
+    def __contains__(self, x):
+        return self.items.count(x)
+
+    def __getitem__(self, i):
+        return self.size + i
 
     def add(self, x):
         if x <= self.room:

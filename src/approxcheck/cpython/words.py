@@ -165,15 +165,20 @@ MODULES: dict[str, dict[str, Any]] = {
     "typing": _TYPING,
     "collections.abc": _TYPING,
     "bisect": _own(bisect, "bisect bisect_left bisect_right insort insort_left insort_right"),
-    "collections": _own(collections, "defaultdict")
+    "collections": _own(collections, "defaultdict namedtuple")
     | _steadily(collections, "Counter OrderedDict deque"),
     "dataclasses": _own(dataclasses, "dataclass field"),
     "fractions": {"Fraction": Fraction},
-    "functools": _marks("cache lru_cache") | _steadily(functools, "reduce"),
+    "functools": _marks("cache lru_cache")
+    | _own(functools, "cmp_to_key")
+    | _steadily(functools, "reduce"),
     "heapq": _own(heapq, "heapify heappop heappush heappushpop heapreplace")
     | _steadily(heapq, "nlargest nsmallest"),
-    "itertools": _own(itertools, "chain count")
-    | _steadily(itertools, "accumulate combinations combinations_with_replacement pairwise product")
+    "itertools": _own(itertools, "chain count repeat")
+    | _steadily(
+        itertools,
+        "accumulate combinations combinations_with_replacement compress islice pairwise product",
+    )
     | {"permutations": _permutations},
     "math": {
         **_own(math, "ceil comb factorial floor inf prod trunc"),

@@ -84,6 +84,12 @@ def _itertools_chain_of_0(parts):
     return (x for part in parts for x in part)
 
 
+def _as_length(n: int):
+    if n < 0:
+        raise ValueError(f"{n} is no length")
+    return n
+
+
 def _as_heap(xs):
     if any(xs[i] < xs[(i - 1) // 2] for i in range(1, len(xs))):
         raise ValueError(f"{xs} is used as a heap but is none, so it needs `heapify`")

@@ -18,6 +18,20 @@ def pairwise(iterable, /):
     return zip(xs, xs[1:])
 
 
+def compress(data, selectors):
+    return (x for x, is_kept in zip(data, selectors) if is_kept)
+
+
+def islice(iterable, stop: int, /):
+    if stop < 0:
+        raise ValueError(f"{stop} is negative")
+    return (x for i, x in enumerate(iterable) if i < stop)
+
+
+def repeat(x, /, times: int):
+    return (x for _ in range(times))
+
+
 def combinations_with_replacement(iterable, r):
     if r < 0:
         raise ValueError(f"{r} is negative")

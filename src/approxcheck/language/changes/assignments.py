@@ -29,8 +29,10 @@ def assign(
     for own, each in rest:
         block += copied(body, own, each, at, keeps)
     for name in names:
-        if name in body.followed and body.variables[name] == t.NONE:  # Another path may name one.
-            block += (places.bind(body, key_of(name), build.none(at)),)
+        # Another path may name an item. This one has `None`, or one of a list that is still empty.
+        if name in body.followed and body.variables[name] in (t.NONE, t.NEVER):
+            key = build.none(at) if body.variables[name] == t.NONE else body.variable(name, at)
+            block += (places.bind(body, key_of(name), key),)
     return block
 
 

@@ -9,6 +9,7 @@ A name is a plain copy wherever Python cannot tell the difference, since a copy 
 import ast
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from approxcheck.core import nodes as n
 from approxcheck.core import types as t
@@ -66,6 +67,28 @@ def _sources(body: Body, block: Block) -> dict[str, frozenset[str]]:
 
 def _can_change(type_: t.Type) -> bool:
     return any(map(t.is_mutable, t.parts(type_)))
+
+
+def with_appended_named(body: Body, nodes: list[ast.stmt]) -> Iterator[ast.stmt]:
+    """After `b = Bin()` and `bins.append(b)`, the name is one for `bins[-1]`."""
+    for earlier, node in pairwise([None, *nodes]):
+        assert node
+        yield node
+        match earlier, node:
+            case ast.Assign([ast.Name(name)]), ast.Expr(
+                ast.Call(ast.Attribute(whole, "append"), [ast.Name(item)], [])
+            ) if item == name in body.followed and _is_named_list(body, whole):
+                (naming,) = ast.parse(f"{name} = {ast.unparse(whole)}[-1]").body
+                for each in ast.walk(naming):
+                    ast.copy_location(each, node)
+                yield naming
+
+
+def _is_named_list(body: Body, node: ast.expr) -> bool:
+    is_named = all(isinstance(x, ast.Name | ast.Attribute | ast.Load) for x in ast.walk(node))
+    if not is_named or body.ghosts & free_names(xs := body.value(node)):
+        return False
+    return build.is_place(xs) and isinstance(xs.type, t.ListType)
 
 
 def split_off(

@@ -5,6 +5,7 @@ import copy
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from keyword import iskeyword
 
 from approxcheck.core import types as t
 from approxcheck.core.hazards import is_definite
@@ -14,9 +15,10 @@ from approxcheck.language.expressions.lowering import ExpressionLowering
 from approxcheck.language.functions.helpers import read_function
 from approxcheck.language.text import scopes
 from approxcheck.language.text.names import INIT, Function, Method, Module, RecordClass, Word
-from approxcheck.language.text.syntax import is_comment
+from approxcheck.language.text.syntax import defined_name, is_comment
 from approxcheck.language.text.vocabulary import OR_EXTERNAL, explain_unknown
 
+_NAMED_TUPLE = Word("collections.namedtuple")
 _NEW = HIDDEN + "new"  # In `__init__`, it makes the record of its fields.
 
 
@@ -40,6 +42,31 @@ def read_class(node: ast.ClassDef, module: Module) -> t.SortType | RecordClass:
         f"Write `class {node.name}(Sort): ...`, a `NamedTuple`, a `@dataclass` or a plain class."
     )
     module.refuse(node, "a class cannot inherit, and a sort has no body", advice + OR_EXTERNAL)
+
+
+def read_named_tuple(node: ast.Assign | ast.AnnAssign, module: Module) -> RecordClass | None:
+    """`Job = namedtuple("Job", "time weight")`, whose fields' types are inferred."""
+    call = node.value
+    if not (isinstance(call, ast.Call) and module.resolve(call.func) == _NAMED_TUPLE):
+        return None
+    fields: list[object] = []
+    match call:
+        case ast.Call(_, [ast.Constant(str(name)), ast.Constant(str(text))], []):
+            fields += text.replace(",", " ").split()
+        case ast.Call(_, [ast.Constant(str(name)), ast.List(texts) | ast.Tuple(texts)], []):
+            fields += (getattr(each, "value", None) for each in texts)
+    names = tuple(x for x in dict.fromkeys(fields) if isinstance(x, str) and _is_field_name(x))
+    if not names or len(names) != len(fields) or name != defined_name(node):
+        advice = 'Write `Job = namedtuple("Job", "time weight")`.'
+        module.refuse(call, "`namedtuple` takes its own name and those of its fields", advice)
+    record = t.Record(name, names, "NamedTuple")
+    return RecordClass(
+        t.TupleType((t.NEVER,) * len(names), record), module.span(node), is_untyped=True
+    )
+
+
+def _is_field_name(name: str) -> bool:
+    return name.isidentifier() and not (iskeyword(name) or name.startswith("_"))
 
 
 def _forbid_reading_the_class(body: list[ast.stmt], module: Module) -> None:
@@ -76,6 +103,8 @@ def _methods(body: list[ast.stmt], module: Module) -> dict[str, Method]:
         if marks not in ([], ["property"], ["staticmethod"]) or any(map(module.lookup, marks)):
             advice = "A method may be a `@property` or a `@staticmethod`."
             module.refuse(node.decorator_list[0], "this decorator is not allowed", advice)
+        if marks and node.name.startswith("__"):
+            module.refuse(node, f"`{node.name}` takes no decorator", "Remove it.")
         if node.name in methods:
             module.refuse(node, f"`{node.name}` is defined twice", "Rename one.")
         if marks != ["staticmethod"] and not (node.args.posonlyargs or node.args.args):
@@ -102,7 +131,9 @@ def _record(node: ast.ClassDef, body: list[ast.stmt], module: Module) -> RecordC
         fields[each.target.id] = read_type(each.annotation, module)
         if each.value:
             defaults[each.target.id] = _default(each.value, module)
-    for name in sorted(methods.keys() & {"count", "index"}) if node.bases else ():
+    for name in (
+        sorted(methods.keys() & set(dir(())) - {"__repr__", "__str__"}) if node.bases else ()
+    ):
         module.refuse(node, f"every tuple has a method `{name}`", "Rename it.")
     options = {}
     for option in (x for each in node.decorator_list for x in getattr(each, "keywords", ())):
@@ -153,7 +184,9 @@ def _plain_class(node: ast.ClassDef, body: list[ast.stmt], module: Module) -> Re
     for name in sorted(methods.keys() & set(fields)):
         module.refuse(init, f"`{name}` is both a field and a method", "Rename one.")
     record = t.Record(node.name, fields, "class", is_frozen=False)
-    bare = RecordClass(t.TupleType((t.NEVER,) * len(fields), record), module.span(node))
+    bare = RecordClass(
+        t.TupleType((t.NEVER,) * len(fields), record), module.span(node), is_untyped=True
+    )
     inside = module.inner()
     inside.names[_NEW] = bare
     methods[INIT] = Method("", partial(_function, constructor, inside))

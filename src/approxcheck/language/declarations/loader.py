@@ -16,7 +16,7 @@ from approxcheck.core.hazards import chooses
 from approxcheck.core.nodes import Constant, Helper
 from approxcheck.core.source import LIBRARY, Source, Span, SpecError
 from approxcheck.core.types import NEVER, Record, SortType, StreamType, as_given, fits
-from approxcheck.language.declarations.classes import read_class
+from approxcheck.language.declarations.classes import read_class, read_named_tuple
 from approxcheck.language.declarations.imports import LIBRARY_MODULES, imported
 from approxcheck.language.expressions.annotations import looks_like_type, read_hint, read_type
 from approxcheck.language.expressions.build import nothing
@@ -192,16 +192,16 @@ class _Files:
             return _Reader(self, source).read(body, only)
         except SpecError as error:
             first = error
-        if not (places := frozenset(listed := ambiguous_places(body))):
+        if not (places := ambiguous_places(body)):
             raise first
         try:
             spec = _Reader(self, source, places).read(body, only)
         except SpecError as second:
             raise min(first, second, key=lambda each: len(each.all)) from None
-        for place in listed if listed[1:] else ():
+        for place in list(places) if len(places) > 1 else ():
             with suppress(SpecError):
-                spec = _Reader(self, source, places - {place}).read(body, only)
-                places -= {place}
+                fewer = {x: each for x, each in places.items() if x != place}
+                spec, places = _Reader(self, source, fewer).read(body, only), fewer
         return spec
 
     def exists(self, path: Path) -> bool:
@@ -213,14 +213,14 @@ class _Files:
 
 class _Reader:
     def __init__(
-        self, files: _Files, source: Source, otherwise: frozenset[Place] = frozenset()
+        self, files: _Files, source: Source, otherwise: Mapping[Place, ast.expr] | None = None
     ) -> None:
         self.files, self.source = files, source
         self.spec = Spec(sources=(source,))
         self.module: Module = Module(
             source, prelude.built_ins(), self.spec.names, define=self._need, refusals=[]
         )
-        self.module.classes, self.module.read_otherwise = files.classes, otherwise
+        self.module.classes, self.module.read_otherwise = files.classes, otherwise or {}
         self.pending: dict[str, ast.stmt] = {}  # Checked on first use, so order is free.
         self.in_progress: list[str] = []
         self.docs: dict[ast.stmt, str] = {}  # The string that follows a statement, if one does.
@@ -364,6 +364,8 @@ class _Reader:
                 self.module.refuse(node, problem, "Import or rename it.")
             return found
         assert isinstance(node, ast.Assign | ast.AnnAssign) and node.value
+        if named := read_named_tuple(node, self.module):
+            return named
         if isinstance(node, ast.Assign) and looks_like_type(node.value, self.module):
             return Alias(read_type(node.value, self.module))
         value = ExpressionLowering(self.module, {}).value(node.value)

@@ -95,7 +95,7 @@ def read_hint(node: ast.expr, module: Module) -> Type | None:
     for each in (x for x in ast.walk(node) if isinstance(x, ast.Name | ast.Attribute)):
         if (name := _head(each, module)) in _LOOSE or (name in _GENERICS and each not in indexed):
             return None
-        if t.is_object(getattr(module.resolve(each), "type", t.NEVER)):
+        if getattr(module.resolve(each), "is_untyped", False):
             return None
     if any(type(x) is ast.Constant and isinstance(x.value, str) for x in ast.walk(node)):
         return None  # A method must quote its own class.
@@ -108,7 +108,7 @@ def _named(node: ast.expr, module: Module) -> Type:
     match module.resolve(node):
         case t.SortType() as sort:
             return sort
-        case RecordClass(type_) if t.is_object(type_):
+        case RecordClass(is_untyped=True):
             module.refuse(
                 node, f"the fields of `{name}` have no declared types", "Make it a `@dataclass`."
             )

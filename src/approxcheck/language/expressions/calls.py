@@ -35,6 +35,18 @@ _ON_THE_CLASS = ("dict.fromkeys", "set.union", "set.intersection")
 def lower(context: Context, node: ast.Call) -> Expr:
     if plainer := shorthands.as_idiom(context, node):
         return context.value(plainer)
+    match node:
+        case ast.Call(
+            ast.Name("sorted") as word,
+            [xs],
+            [ast.keyword("key", ast.Call(maker, [compare], [])), *rest],
+        ) if (
+            context.meaning(maker) == Word("functools.cmp_to_key")
+            and _callee(context, word)[0] == "sorted"
+        ):
+            return invoke(
+                context, "functools._sorted", [xs, compare], rest, "sorted", context.span(node)
+            )
     return call(context, node.func, node.args, node.keywords, context.span(node))
 
 
@@ -44,6 +56,16 @@ def attribute(context: Context, owner: Expr, name: str, at: Span) -> Expr:
     if method.kind != "property":
         refuse(at, f"`{name}` is a method, not a value", "Call it, in a lambda if need be.")
     return invoke(context, method.function, [owner], [], name, at)
+
+
+def special(context: Context, name: str, arguments: Sequence[Expr], at: Span) -> Expr | None:
+    """The call of a method such as `__len__`, if the first argument's class has it."""
+    if not (method := context.module.method(arguments[0].type, name)):
+        return None
+    result = invoke(context, method.function, arguments, [], name, at)
+    if any(isinstance(each, n.Call) and each.helper.changes for each in within(result)):
+        refuse(at, f"`{name}` must change nothing", "Make it a method with a plain name.")
+    return result
 
 
 def call(
@@ -62,6 +84,10 @@ def call(
     if callee == "visited":
         return _visited(context, at, bool(given or keywords))
     callee, given = _unstarred(context, callee, [*receiver, *given])
+    if callee == "len" and len(given) == 1 and not keywords and context.module.has_lengths:
+        given = [sized := context.value(given[0])]
+        if length := special(context, "__len__", [sized], at):
+            return invoke(context, "_as_length", [length], [], "len", at)
     return invoke(context, callee, given, keywords, context.span(function).text, at)
 
 
@@ -214,6 +240,11 @@ def _named(context: Context, node: ast.expr, name: str) -> Callee:
         case Word("operator.itemgetter" | "operator.attrgetter"):
             advice = "Give it constants, and write it where a function is wanted, as in `key=`."
             context.refuse(node, f"`{name}` has no meaning here", advice)
+        case Word("collections.namedtuple"):
+            context.refuse(node, f"`{name}` has no meaning here", "Assign it at the top level.")
+        case Word("functools.cmp_to_key"):
+            advice = "Write `sorted(xs, key=cmp_to_key(f))`."
+            context.refuse(node, f"`{name}` has no meaning here", advice)
         case Word(word) if word in FUNCTION_WORDS or is_known(word):
             return word
         case Definition():
@@ -332,7 +363,7 @@ def _record(
     is_reordered = list(arguments) != [name for name in record.fields if name in arguments]
     if is_reordered and not all(map(is_definite, values.values())):
         refuse(at, "the order of these fields matters", "Give them in the order of the class.")
-    if t.is_object(callee.type):
+    if callee.is_untyped:
         items = tuple(build.storable(values[name]) for name in record.fields)
         return n.Display(
             items, type=replace(callee.type, items=tuple(x.type for x in items)), span=at

@@ -96,11 +96,11 @@ class ExpressionLowering(Context):
         return build.nothing(at)
 
     def _second_reading(self, node: ast.expr, value: Expr) -> Expr:
-        match (
-            value
-            if hasattr(node, "lineno") and place_of(node) in self.module.read_otherwise
-            else None
-        ):
+        other = hasattr(node, "lineno") and self.module.read_otherwise.get(place_of(node))
+        match value if other else None:
+            case _ if isinstance(node, ast.Name) and isinstance(other, ast.ListComp):
+                again = self.value(other)
+                return again if is_definite(again) and not done_in(again) else value
             case n.Apply("power", (base, exponent)) if t.is_integer(base.type):
                 return operators.whole_power(base, exponent, value.span)
             case n.Call(helper) if not helper.in_prelude:  # The spec's own `sorted`.
@@ -150,7 +150,10 @@ class ExpressionLowering(Context):
             case ast.Subscript(container, ast.Slice() as ends):
                 return self._slice(node, build.present(self.value(container)), ends)
             case ast.Subscript(container, index):
-                return containers.item(self.value(container), self.value(index), at)
+                both = [self.value(container), self.value(index)]
+                return calls.special(self, "__getitem__", both, at) or containers.item(
+                    both[0], both[1], at
+                )
             case ast.Tuple(items) | ast.List(items) | ast.Set(items):
                 parts = [
                     (self.value(x.value), True)
@@ -277,7 +280,15 @@ class ExpressionLowering(Context):
             self.refuse(
                 node, "`is` only compares with `None`", "Write `==` or `!=`, which compare values."
             )
-        return operators.compare([_RELATIONS[type(op)] for op in node.ops], sides, self.span(node))
+        relations, at = [_RELATIONS[type(op)] for op in node.ops], self.span(node)
+        if (
+            relations in (["in"], ["not in"])
+            and all(map(is_definite, sides))
+            and (found := calls.special(self, "__contains__", sides[::-1], at))
+        ):
+            found = build.truth(found)
+            return found if relations == ["in"] else build.apply("not", found, type=BOOL, at=at)
+        return operators.compare(relations, sides, at)
 
     def _global(self, node: ast.Name | ast.Attribute) -> Expr:
         at, name = self.span(node), ast.unparse(node)

@@ -27,7 +27,12 @@ _TYPING = (
 )
 _OTHERS = (
     *(*CONSTANTS, *CACHES, "dataclasses.dataclass", "dataclasses.field", "__future__.annotations"),
-    *("operator.itemgetter", "operator.attrgetter"),
+    *(
+        "operator.itemgetter",
+        "operator.attrgetter",
+        "collections.namedtuple",
+        "functools.cmp_to_key",
+    ),
     *(f"typing.{name}" for name in _TYPING),
 )
 NAMES = (

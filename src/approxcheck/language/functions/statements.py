@@ -7,7 +7,7 @@ from approxcheck.core import types as t
 from approxcheck.core.nodes import Block, Expr
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import done_in
-from approxcheck.language.changes import places
+from approxcheck.language.changes import item_names, places
 from approxcheck.language.changes.assignments import assign, set_field, splice
 from approxcheck.language.changes.effects import EffectLowering
 from approxcheck.language.expressions import build, operators
@@ -26,7 +26,7 @@ class BodyLowering(EffectLowering):
 
     def block(self, nodes: list[ast.stmt]) -> Block:
         lowered: list[n.Statement] = []
-        for node in nodes:
+        for node in item_names.with_appended_named(self, nodes):
             if self.ended and self.is_cut:
                 break
             before, depth = (dict(self.variables), self.items, self.counters), len(self.loops)

@@ -45,6 +45,7 @@ class RecordClass:
     span: Span
     defaults: Mapping[str, Expr] = field(default_factory=dict)
     methods: Mapping[str, Method] = field(default_factory=dict)
+    is_untyped: bool = False  # Its fields have no annotations, so each value has its own types.
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,11 @@ class Module:
     # What only a hint can cite. Among `names`, it could hide a built-in from the code.
     lemmas: dict[str, Definition] = field(default_factory=dict)
     classes: dict[Record | None, RecordClass] = field(default_factory=dict)  # Of all files.
-    read_otherwise: frozenset[Place] = frozenset()  # See `readings`.
+    read_otherwise: Mapping[Place, ast.expr] = field(default_factory=dict)  # See `readings`.
+
+    @property
+    def has_lengths(self) -> bool:
+        return any("__len__" in each.methods for each in self.classes.values())
 
     def method(self, type_: Type, name: str) -> Method | None:
         found = self.classes.get(type_.record) if isinstance(type_, TupleType) else None

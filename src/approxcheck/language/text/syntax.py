@@ -89,15 +89,22 @@ def excess_nesting(root: ast.AST, source: Source) -> list[SpecError]:
     return []
 
 
+SPECIAL_METHODS = ("__init__", "__len__", "__contains__", "__getitem__", "__repr__", "__str__")
+
+
 def banned_names(root: ast.AST, source: Source) -> Iterator[SpecError]:
     members = [x for each in ast.walk(root) if isinstance(each, ast.ClassDef) for x in each.body]
     for node in (each for each in ast.walk(root) if isinstance(each, Located)):
-        is_init = isinstance(node, ast.FunctionDef) and node.name == "__init__" and node in members
-        if is_init or getattr(node, "attr", "") == "__getitem__":
+        is_method = isinstance(node, ast.FunctionDef) and node in members
+        if (is_method and getattr(node, "name", "") in SPECIAL_METHODS) or getattr(
+            node, "attr", ""
+        ) == "__getitem__":
             continue
         for name in (getattr(node, key, None) for key in ("id", "attr", "name", "arg")):
             if isinstance(name, str) and name.startswith("__"):
-                advice = "No name may start with `__`, but for `__init__` and `xs.__getitem__`."
+                advice = (
+                    f"No name may start with `__`. A class may define {', '.join(SPECIAL_METHODS)}."
+                )
                 yield SpecError(span_in(source, node), f"`{name}` is not allowed", advice)
 
 

@@ -13,12 +13,12 @@ WORDS = (
     *CONTRACT_WORDS,
     *FUNCTION_WORDS,
 )
-# No spec can have a name of its own among the first release's words. Later words must not join
-# them, or a spec that already uses such a name would be refused.
+# No spec can have a name of its own among these. No word may join them,
+# or a spec that already uses such a name would be refused.
 RESERVED = (
     *("Ghost", "Nat", "Real", "Size", "Sort", "algorithm", "lemma"),
     *("requires", "invariant", "decreases", "ensures", "minimizes", "maximizes", "visited"),
-    *("choose", "subsets", "functions", "partitions", "union", "disjoint"),
+    "choose",
 )
 
 OR_EXTERNAL = " Or move it into a helper that is marked `@external`, which CPython runs as it is."

@@ -2,9 +2,15 @@
 
 from itertools import islice
 
+import pytest
+
+from approxcheck.analyses.verdict import verify_and_diagnose
 from approxcheck.data.results import ObligationResult
 from approxcheck.replay.operations.tiny_inputs import tiny_inputs
+from approxcheck.solve.pool import Pool
 from approxcheck.verification.concrete_runs import try_inputs
+from approxcheck.verification.settings import Settings
+from approxcheck.verification.verifier import Verifier
 from tests.support.specs import algorithm, definition, holds, lemma, problem_of, verify
 
 
@@ -52,3 +58,12 @@ def test_a_table_is_as_long_as_the_run_makes_it():
     code = "requires(all(x <= 6 for x in t)); table = [0] * (sum(t) + 1)"
     assert holds(algorithm("t: list[Nat]", code, "len(table) <= 13", V=0, t=2))
     assert not holds(algorithm("t: list[Nat]", code, "len(table) <= 12", V=0, t=2))
+
+
+def test_a_concrete_run_does_not_cut_short_what_a_record_will_hold(monkeypatch):
+    monkeypatch.setattr("approxcheck.verification.trial._DELAY", 0)
+    monkeypatch.setattr("approxcheck.verification.trial.Trial._start", lambda _: pytest.fail())
+    claim = definition(lemma("k: Nat", "k != 2", "k >= 0", V=0))
+    with Pool(1) as pool:
+        result = verify_and_diagnose(Verifier(pool, Settings(for_record=True)), claim)
+    assert [each.status for each in result.obligations] == ["counterexample", "valid"]

@@ -99,7 +99,8 @@ class _Work:
         verifier = self.verifier
         if self.claim.has_external or self.settings.budget:
             return self._solved(seconds)
-        verifier.trial = trial = self._trial
+        trial = self._trial
+        verifier.trial = None if self.settings.for_record else trial
         try:
             result = self._solved(seconds)
             if _is_in_doubt(result):

@@ -33,7 +33,7 @@ def verify_claims(
         from approxcheck.cli.watch import Watch
 
         Watch(verbose, html, given).run()
-    session = Session(**given)
+    session = Session(**given, for_record=bool(save or check))
     session.check_outputs(
         {"--check": check, "--save": save, "--junit": junit, "--html": html}, as_json
     )

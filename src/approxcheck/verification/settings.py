@@ -19,6 +19,7 @@ class Settings:
     hunt: float | None = None  # Seconds for one claim, in which to run it past its bounds.
     seed: int = 0
     prove: bool = False
+    for_record: bool = False  # Each obligation gets its time, though a concrete run has failed.
 
     @property
     def seconds(self) -> float:

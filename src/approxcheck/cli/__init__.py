@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -33,6 +35,8 @@ class _Commands(click.Group):
         context.color = False if os.environ.get("NO_COLOR") else None
         sys.set_int_max_str_digits(0)  # Exact numbers are shown whole.
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 3000))
+        gc.set_threshold(50_000)  # Nearly all that this process makes stays in use until it ends.
+        atexit.register(gc.freeze)
         try:
             return super().invoke(context)
         except click.ClickException as error:  # It may quote an argument.

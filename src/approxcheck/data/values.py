@@ -1,7 +1,8 @@
 """Concrete values: numbers, strings for elements, frozensets, tuples, and the classes here."""
 
 import re
-from collections.abc import Iterable, Mapping
+from bisect import insort
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -10,6 +11,8 @@ from approxcheck.core import types as t
 from approxcheck.core.types import Record
 
 Concrete = Any
+
+_LARGE = 64
 
 
 class Seq(tuple[Concrete, ...]):
@@ -92,6 +95,25 @@ def element_names(sizes: Mapping[str, int], sorts: Iterable[str]) -> dict[str, l
 def in_order(values: Iterable[Concrete]) -> list[Concrete]:
     """The members of a set in an order that no hash seed changes."""
     return sorted(values, key=_rank)
+
+
+class KeptOrder:
+    """`in_order` for a large set that changes little from one call to the next."""
+
+    def __init__(self) -> None:
+        self._last: list[Concrete] = []
+
+    def of(self, values: Iterable[Concrete]) -> Sequence[Concrete]:
+        if not isinstance(values, frozenset) or len(values) < _LARGE:
+            return in_order(values)
+        listed = list(filter(values.__contains__, self._last))
+        if 8 * len(listed) < 7 * len(values):
+            listed = in_order(values)
+        elif len(listed) < len(values):
+            for new in values.difference(listed):
+                insort(listed, new, key=_rank)
+        self._last = listed
+        return listed
 
 
 def _rank(value: Concrete) -> tuple[Any, ...]:

@@ -29,7 +29,8 @@ class Circuits:
         """A circuit for `term <= bound`, if the term has few enough values."""
         term, (bound, strict) = atom.args[0], atom.data
         possible = values(term)
-        if possible is None or len(possible) > max(_MAX_VALUES, 2 * len(term.args)):
+        listed = max((len(each.args) for each in term.args if each.op == CASES), default=0)
+        if possible is None or len(possible) > max(_MAX_VALUES, 2 * len(term.args), 4 * listed):
             return None
         position = (bisect_left if strict else bisect_right)(possible, bound)
         if position == len(possible):

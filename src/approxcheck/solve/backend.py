@@ -225,19 +225,6 @@ class Linear(Translation):
         return name
 
 
-class Skeleton(Translation):
-    """A comparison that has no circuit stands as a Boolean variable."""
-
-    def children(self, term: Term) -> Sequence[Term]:
-        below = super().children(term)
-        return () if term.op == AT_MOST and below is term.args else below
-
-    def _boolean(self, term: Term) -> Ast:
-        if term.op == AT_MOST and not self._circuit_of.get(term):
-            return self._constant(z3.Z3_mk_bool_sort(self.z3))
-        return super()._boolean(term)
-
-
 class Solver:
     """One Z3 solver. Use it in a `with` block."""
 

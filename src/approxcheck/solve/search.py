@@ -1,11 +1,11 @@
 """Decides whether a formula has a model."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from approxcheck.core.shortcuts import ALL, NONE, Shortcut, Shortcuts
+from approxcheck.core.shortcuts import ALL, Shortcut, Shortcuts
 from approxcheck.logic import smtlib
 from approxcheck.logic.boolean import FALSE, TRUE, all_, not_, truth
 from approxcheck.logic.counting import Circuits
@@ -29,15 +29,16 @@ from approxcheck.logic.terms import (
     postorder,
 )
 from approxcheck.solve import Undecided, lemmas, projection, splitting, symmetry
-from approxcheck.solve.backend import LINEAR, Context, Linear, Skeleton, Solver, Translation
+from approxcheck.solve.backend import LINEAR, Context, Linear, Solver, Translation
 from approxcheck.solve.polynomials import Expansion
 from approxcheck.solve.quantifiers import Quantifiers
+from approxcheck.solve.sat import Sat
 from approxcheck.solve.splitting import Case
 
 Values = dict[Term, bool | Number]
 
 _NUMERIC_INSTANCES = 40  # Beyond this, single numbers are unlikely to exhaust a quantifier.
-_SKELETON_EFFORT = 100_000
+_CONFLICTS = 300_000  # For the SAT solver, where arithmetic may be the quicker way.
 _BEFORE_SPLITTING = 20_000  # Effort. Most queries end sooner than their parts could start.
 _NEEDS_ELIMINATION: Values = {}
 _NO_STRUCTURE = Structure()
@@ -85,9 +86,8 @@ class Search:
         self._with_reals = Translation(self.context, False, circuits)
         self._with_integers = Translation(self.context, True, circuits)
         self.linear, self.expanded = Linear(self.context, False, circuits), Expansion()
-        self._skeleton = Skeleton(self.context, False, circuits)
-        # How often a try without arithmetic has helped with queries like the next, and not.
-        self.skeleton_record: Counter[bool] | None = None
+        self._sat = Sat(circuits)
+        self._plain: dict[Term, bool | None] = {FALSE: True, TRUE: False}  # What `_sat` said.
 
     def close(self) -> None:
         self.context.close()
@@ -99,13 +99,15 @@ class Search:
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
     ) -> Model | None:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
+        if self.is_plainly_impossible(formula, structure, is_quick=effort > 0):
+            return None
         parts = [] if effort else splitting.by_conjunct(formula, structure)
         if not (parts and Shortcut.CONJUNCT_CASES in self.shortcuts):
             return self._model(self._cases(formula, structure), effort)
         with suppress(Undecided):
             return self._model(self._cases(formula, structure), _BEFORE_SPLITTING)
         cases = (case for part in parts for case in self._cases(*part))
-        return self._model(cases, 0, skeleton_first=False)
+        return self._model(cases, 0)
 
     def cover(self, formula: Term, way_of: Callable[[Model], Term]) -> None:
         """Gives `way_of` one model after another, each outside the conditions that it gave back."""
@@ -127,13 +129,9 @@ class Search:
             structure = replace(structure, counters=[])
         return splitting.by_counter(formula, structure)
 
-    def _model(
-        self, cases: Iterator[Case], effort: int, skeleton_first: bool = True
-    ) -> Model | None:
+    def _model(self, cases: Iterator[Case], effort: int) -> Model | None:
         for case in cases:
-            if case.formula is FALSE or (
-                skeleton_first and self._has_no_skeleton_model(case.formula)
-            ):
+            if case.formula is FALSE:
                 continue
             values = (
                 {} if case.formula is TRUE else self._solve(case.formula, case.structure, effort)
@@ -148,9 +146,7 @@ class Search:
         formula = self.expanded(formula) if expands else formula
         facts = [formula, *quantifiers.start(formula)]
         terms = postorder(facts, _outside_quantifiers if formula.mask & QUANTIFIED else None)
-        if structure.sorts and Shortcut.SORT_SYMMETRY in self.shortcuts:
-            features = [*quantifiers.features, *structure.features]
-            facts += symmetry.renamings(structure.sorts, features)
+        facts += self._renamings(structure, quantifiers)
         facts += self._lemmas.about(terms) if Shortcut.SUM_LEMMAS in self.shortcuts else ()
         mask = all_(facts).mask
         is_simple = self.shortcuts and not mask & NONLINEAR
@@ -165,22 +161,21 @@ class Search:
             found = self._refine(solver, translation, facts, quantifiers)
         return self._eliminate(formula, effort) if found is _NEEDS_ELIMINATION else found
 
-    def _has_no_skeleton_model(self, formula: Term) -> bool:
-        """Whether it plainly has no model, even without arithmetic and assumed quantifiers."""
-        record = Counter[bool]() if self.skeleton_record is None else self.skeleton_record
-        if not formula.mask & (NUMERIC | QUANTIFIED) or record[False] > 3 + 3 * record[True]:
-            return False
+    def is_plainly_impossible(self, formula: Term, structure: Structure, is_quick: bool) -> bool:
+        """Whether it has no model even without arithmetic. False says nothing."""
         if Shortcut.BOOLEAN_FIRST not in self.shortcuts:
             return False
-        is_settled = False
-        with (
-            Solver(self.context, {**LINEAR, "rlimit": _SKELETON_EFFORT}) as solver,
-            suppress(Undecided),
-        ):
-            solver.add(self._skeleton, [formula, *Quantifiers(NONE).start(formula)])
-            is_settled = not solver.check()
-        record[is_settled] += 1
-        return is_settled
+        if self._plain.get(formula) is None:
+            quantifiers = Quantifiers(self.shortcuts)
+            facts = [formula, *quantifiers.start(formula), *self._renamings(structure, quantifiers)]
+            patience = _CONFLICTS if formula.mask & NUMERIC else math.inf
+            self._plain[formula] = self._sat.refutes(facts, 0 if is_quick else patience)
+        return bool(self._plain[formula])
+
+    def _renamings(self, structure: Structure, quantifiers: Quantifiers) -> Iterable[Term]:
+        if not (structure.sorts and Shortcut.SORT_SYMMETRY in self.shortcuts):
+            return ()
+        return symmetry.renamings(structure.sorts, [*quantifiers.features, *structure.features])
 
     def _refine(
         self, solver: Solver, translation: Translation, facts: list[Term], quantifiers: Quantifiers

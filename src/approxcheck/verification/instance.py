@@ -141,8 +141,12 @@ class Instance:
             return False
         ways = [each.formula for key in keys for each in self.encoding.failures.get(key, ())]
         with suppress(Undecided, TooLarge):
+            is_plain, structure = self.search.is_plainly_impossible, self.encoding.structure
+            ways = [each for each in ways if not is_plain(each, structure, is_quick=True)]
             return not ways or (
-                len(keys) > 1 and not self.model(either_of(ways), _SHARED_QUERY_EFFORT)
+                len(ways) > 1
+                and len(keys) > 1
+                and not self.model(either_of(ways), _SHARED_QUERY_EFFORT)
             )
         return False
 

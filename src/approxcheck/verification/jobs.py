@@ -1,12 +1,12 @@
-"""What runs in a worker. Heavy imports wait until then, so that the parent starts quickly."""
+"""What runs in a worker. Z3 is imported only when a sweep needs it."""
 
 import gc
 import time
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from importlib import import_module
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -23,6 +23,11 @@ if TYPE_CHECKING:
     from approxcheck.verification.instance import Instance
 
 _current: list["Cases"] = []  # At most one: each starts a new generation of terms.
+
+
+def preload() -> None:
+    """For the parent, so that the workers that it forks, again and again, need import nothing."""
+    import_module("approxcheck.verification.cases")
 
 
 def cases_of(problem: Problem, sizes: Sizes, way: Way, *, fresh: bool = True) -> "Cases":
@@ -93,17 +98,16 @@ def _merged(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple
     except (Undecided, TooLarge) as limit:
         yield from ((goal, Outcome.beyond(limit)) for goal in goals)
         return
-    alone, records = _goals_to_try_alone(packed), _skeleton_records(packed)
+    alone = _goals_to_try_alone(packed)
     for group in _groups(instance, goals):
         keys, started = [problem.goals[goal] for goal in group], time.perf_counter()
-        cases.search.skeleton_record = records[keys[0].role]
         if alone.isdisjoint(group) and cases.hold_together(keys):
             share = (time.perf_counter() - started) / len(group)
             yield from ((goal, Outcome("valid", seconds=share)) for goal in group)
             continue
         alone.update(group if group[1:] else ())
         for goal, key in zip(group, keys, strict=True):
-            started, cases.search.skeleton_record = time.perf_counter(), records[goal]
+            started = time.perf_counter()
             try:
                 ((_, outcome),) = cases.decide([key])
             except (Undecided, TooLarge) as limit:
@@ -115,11 +119,6 @@ def _merged(packed: bytes, sizes: Sizes, goals: Sequence[int]) -> Iterator[tuple
 def _goals_to_try_alone(packed: bytes) -> set[int]:
     """Those for which a shared query has failed, and would only fail again at larger sizes."""
     return set()
-
-
-@lru_cache(maxsize=1)
-def _skeleton_records(packed: bytes) -> dict[object, Counter[bool]]:
-    return defaultdict(Counter)
 
 
 def _groups(instance: "Instance", goals: Sequence[int]) -> Iterator[list[int]]:

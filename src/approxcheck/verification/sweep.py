@@ -70,6 +70,7 @@ class Sweep(Table):
         self._failure_deadline = deadline - _KEPT_FOR_EXPLAINING * (deadline - time.monotonic())
 
     def run(self) -> "Sweep":
+        jobs.preload()
         try:
             while time.monotonic() < self.deadline and not self.pool.accident:
                 self._assign()
@@ -81,10 +82,8 @@ class Sweep(Table):
                     if worker in self._tasks:  # An earlier message may have ended its race.
                         self._receive(worker, message)
                 self._preempt()
-                if self._trial:  # The solver then only gets a moment to find a smaller failure.
-                    self._trial.poll()
-                    since = max(self._trial.found_at, self._started)
-                    self.deadline = min(self.deadline, since + _AFTER_A_TRIAL)
+                if self._trial:
+                    self._heed(self._trial)
                 self.on_progress(
                     self.rows[max((t.row for t in self._tasks.values()), default=-1)].sizes
                 )
@@ -93,6 +92,13 @@ class Sweep(Table):
         finally:
             self.pool.cancel()
         return self
+
+    def _heed(self, trial: Trial) -> None:
+        """Once a concrete run has failed, the solver gets only a moment to find a smaller one."""
+        for task in self._tasks.values():
+            trial.notice(self.rows[task.row].sizes, task.seconds)
+        trial.poll()
+        self.deadline = min(self.deadline, max(trial.found_at, self._started) + _AFTER_A_TRIAL)
 
     def _is_over(self) -> bool:
         return not self._tasks

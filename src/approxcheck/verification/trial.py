@@ -5,12 +5,14 @@ import time
 
 from approxcheck.core.claims import Definition
 from approxcheck.data.results import ObligationResult
+from approxcheck.obligations.sizes import Sizes
 from approxcheck.solve.pool import Worker
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.settings import Settings
 
 # Seconds. Most claims are settled before it starts, and most small faults show at once.
-_DELAY, _EFFORT, _LONGEST = 1.0, 1.5, 8.0
+_DELAY, _STALL, _EFFORT, _LONGEST = 8.0, 0.7, 1.5, 8.0
+_TINY = 4  # The largest size at which a fair share of the inputs can be run.
 
 
 class Trial:
@@ -20,6 +22,14 @@ class Trial:
         self.failure: ObligationResult | None = None  # The plainest so far.
         self.endless = ""  # Which loop seems never to end, and on which input.
         self.found_at = math.inf
+
+    def notice(self, sizes: Sizes, seconds: float) -> None:
+        """The solver has been at this size for so long. At a tiny one, runs may well be quicker."""
+        if seconds > _STALL and max(sizes.values(), default=0) <= _TINY:
+            self._hasten()
+
+    def _hasten(self) -> None:
+        self._due = 0 if self._due < math.inf else self._due
 
     def poll(self, patience: float = 0) -> None:
         if time.monotonic() >= self._due:
@@ -41,7 +51,7 @@ class Trial:
 
     def finish(self, deadline: float) -> None:
         """It starts now, if it has not yet."""
-        self._due = 0 if self._due < math.inf else self._due
+        self._hasten()
         self.poll()
         while self._worker.busy and time.monotonic() < deadline:
             self.poll(0.05)

@@ -2,19 +2,20 @@
 
 `requires(all(len(e) == 2 for e in E))` removes every other candidate from E, and
 `invariant(0 <= j <= n)` turns j into a number with n + 1 cases, so that products with
-it stay linear.
+it stay linear. After `requires(d[u, v] == d[v, u])` both distances are one variable.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import starmap
 
 from approxcheck.encode.expressions.context import Env
 from approxcheck.encode.symbolic.effects import Effects
 from approxcheck.encode.symbolic.values import map_terms
-from approxcheck.logic.arithmetic import cases, from_linear, is_finite, linear
-from approxcheck.logic.boolean import and_, exactly_one, flag
-from approxcheck.logic.comparison import equal
+from approxcheck.logic.arithmetic import cases, from_linear, is_finite, linear, number, scale
+from approxcheck.logic.boolean import all_, and_, by_id, exactly_one, flag
+from approxcheck.logic.comparison import equal, less
 from approxcheck.logic.rewrite import Substitution, consequences, fixed_flags
 from approxcheck.logic.terms import AT_MOST, NOT, UNKNOWN, Term
 
@@ -30,12 +31,15 @@ class Refinement:
         self.highs: dict[Term, int] = {}
         self.spelled: dict[Term, tuple[Term, ...]] = {}  # For an integer, a flag for each value.
 
-    def apply(self, assumed: Term, env: Env, effects: Effects) -> None:
+    def assume(self, assumed: Term, env: Env, effects: Effects) -> None:
         facts = consequences(assumed)
-        replacements = fixed_flags(facts)
         for variable, is_upper, bound in _bounds(facts):
             known = self.highs if is_upper else self.lows
             known[variable] = (min if is_upper else max)(known.get(variable, bound), bound)
+        equations = {x: value for x, value in _equations(facts) if x not in self.highs}
+        stated = all_(starmap(equal, equations.items()))
+        effects.assume(and_(Substitution(equations)(assumed), stated))
+        replacements = fixed_flags(facts) | equations
         for variable, low in self.lows.items():
             values = range(low, self.highs.get(variable, low - 1) + 1)
             # Many numbers with many cases each, such as weights, are better left to arithmetic.
@@ -49,6 +53,22 @@ class Refinement:
         if replacements:
             substitute = Substitution(replacements)
             env.update({name: map_terms(substitute, value) for name, value in env.items()})
+
+
+def _equations(facts: Mapping[Term, None]) -> Iterator[tuple[Term, Term]]:
+    """Each variable whose value the facts give by a constant or an older variable, with that."""
+    for fact in facts:
+        if fact.op != AT_MOST or fact.data[1]:
+            continue
+        term, bound = fact.args[0], fact.data[0]
+        _, atoms = linear(((1, term),))
+        if len(atoms) > 2 or any(each.op != UNKNOWN for each in atoms):
+            continue
+        if less(term, number(bound)).negation in facts:
+            factor = atoms.pop(variable := max(atoms, key=by_id))
+            value = scale(Fraction(-1, factor), from_linear(-bound, atoms))
+            if value.integral or not variable.integral:
+                yield variable, value
 
 
 def _bounds(facts: Iterable[Term]) -> Iterator[tuple[Term, bool, int]]:

@@ -61,7 +61,7 @@ class Encoding(Legs):
         self.inputs = any_inputs(self, claim, self.is_impossible) if given is None else given
         self.features += [features_of(t, self.inputs[name]) for name, t in claim.parameters.items()]
         self.admissible = self.effects.alive
-        self._given.apply(self.admissible, env := dict(self.inputs), self.effects)
+        self._given.assume(self.admissible, env := dict(self.inputs), self.effects)
         self.premised = self._run(claim.premises, RunPath(env))
         return self
 
@@ -153,8 +153,7 @@ class Encoding(Legs):
             return super().contract(contract, path)
         if contract.word == "requires":
             holds = self.effects.under(TRUE, self.truth, contract.test, path.env) or FALSE
-            self.effects.assume(holds)
-            self._given.apply(holds, path.env, self.effects)
+            self._given.assume(holds, path.env, self.effects)
             self.admissible = self.effects.alive
             return None if self.admissible is FALSE else path
         here = self.effects.reached(path.taken)

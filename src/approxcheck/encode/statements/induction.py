@@ -149,8 +149,8 @@ class Induction(Runner):
             for key, fault in effects.faults:
                 if key.role in ("range", "depth"):  # A state beyond a limit may well be allowed.
                     self.add(key, self.effects.reached(fault))
-            self.effects.assume(and_(effects.alive, holds))
-            refinement.apply(holds, env, self.effects)
+            self.effects.assume(effects.alive)
+            refinement.assume(holds, env, self.effects)
         self.counters += [flags for x, flags in refinement.spelled.items() if x in state.values()]
         return RunPath(env, path.route)
 

@@ -8,7 +8,7 @@ from approxcheck.core.source import PRELUDE, Source
 from approxcheck.language.expressions import modules
 from approxcheck.language.functions.helpers import read_function
 from approxcheck.language.text.names import Function, Module, Word
-from approxcheck.language.text.syntax import parse
+from approxcheck.language.text.syntax import parse_unchecked
 
 
 class _Functions(dict[str, Function]):
@@ -23,7 +23,7 @@ def built_ins() -> dict[str, Function]:
     for path in sorted(PRELUDE.glob("*.py")):
         module = Module(Source.read(path), functions, is_prelude=True)
         owner = "" if path.stem == "builtins" else f"{path.stem}."
-        for outer in parse(module.source).body:
+        for outer in parse_unchecked(module.source).body:
             is_class = type(outer) is ast.ClassDef
             for node in getattr(outer, "body", ()) if is_class else [outer]:
                 if isinstance(node, ast.FunctionDef):

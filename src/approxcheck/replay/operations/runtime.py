@@ -14,7 +14,7 @@ from approxcheck.basics.errors import NoConsent, TooLarge
 from approxcheck.core.nodes import Apply
 from approxcheck.core.source import Span
 from approxcheck.data.enclosures import Enclosure
-from approxcheck.data.values import Concrete, Map, Seq, in_order, show
+from approxcheck.data.values import Concrete, KeptOrder, Map, Seq, in_order, show
 from approxcheck.replay.linear_programs.programs import Programs, value_at
 from approxcheck.replay.operations import sampled
 from approxcheck.replay.operations.oracle import Oracle
@@ -78,6 +78,7 @@ class Runtime:
 
     def __init__(self) -> None:
         self.oracle = Oracle()
+        self._orders: dict[Span, KeptOrder] = defaultdict(KeptOrder)
         self.shuffler: random.Random | None = None
         self.allowance = 0  # How many more members of domains may be listed.
         self.rivals: Sequence[Concrete] = ()
@@ -125,7 +126,7 @@ class Runtime:
         return Seq(result)
 
     def choose(self, at: Span, xs: Items) -> Concrete:
-        if not (candidates := in_order(xs)):
+        if not (candidates := self._orders[at].of(xs)):
             raise Fault(at, "there is nothing to choose")
         return self._pick(at, candidates)
 

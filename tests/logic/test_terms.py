@@ -11,11 +11,12 @@ from itertools import compress, product
 import pytest
 import z3
 
-from approxcheck.core.shortcuts import NONE
+from approxcheck.core.shortcuts import NONE, Shortcut
 from approxcheck.logic import arithmetic, boolean, comparison, conditional, products, smtlib, terms
 from approxcheck.logic.counting import Circuits
 from approxcheck.logic.rewrite import Substitution, consequences, constant
 from approxcheck.logic.terms import is_boolean, postorder
+from approxcheck.solve.sat import Sat
 from approxcheck.solve.search import Search
 from tests.support.effort import amount
 
@@ -153,15 +154,15 @@ def test_a_large_count_builds_on_a_smaller_one_correctly():
         assert list(map(evaluate, built)) == list(map(evaluate, atoms))
 
 
+def is_(term, value):
+    same = boolean.iff if is_boolean(term) else comparison.equal
+    return same(term, constant(value))
+
+
 @pytest.mark.parametrize("seed", range(amount(20, 100)))
 def test_z3_and_the_printed_script_give_the_same_value(seed):
     assignments, pool = random_terms(seed)
     row = seed * 7 % len(assignments)
-
-    def is_(term, value):
-        same = boolean.iff if is_boolean(term) else comparison.equal
-        return same(term, constant(value))
-
     pinned = boolean.all_(is_(each, value) for each, value in assignments[row].items())
     right = boolean.all_(is_(term, values[row]) for term, values in pool)
     search = Search(NONE)
@@ -170,4 +171,43 @@ def test_z3_and_the_printed_script_give_the_same_value(seed):
         solver.from_string(smtlib.assertion(boolean.and_(pinned, formula))[0])
         assert solver.check() == answer
         assert search.is_possible(boolean.and_(pinned, formula)) == (answer == z3.sat)
+    search.close()
+
+
+def statements_of(pool):
+    """Booleans, with their truth under each assignment. A number is compared with its own values."""
+    for term, values in pool:
+        if is_boolean(term):
+            yield term, values
+            continue
+        for bound in sorted(set(values))[:3]:
+            yield comparison.at_most(term, constant(bound)), [x <= bound for x in values]
+            yield comparison.less(term, constant(bound)), [x < bound for x in values]
+
+
+@pytest.mark.parametrize("seed", range(amount(30, 300)))
+def test_the_sat_solver_refutes_only_what_has_no_model(seed):
+    """One solver gets all the questions. Without an unknown number it must refute all that it can."""
+    statements, chance = list(statements_of(random_terms(seed)[1])), random.Random(seed)
+    sat, answers = Sat(Circuits()), set()
+    for _ in range(200):
+        picked = [(*chance.choice(statements), chance.random() < 0.5) for _ in range(3)]
+        facts = [term if sign else boolean.not_(term) for term, _, sign in picked]
+        has_model = any(map(all, zip(*([x == s for x in xs] for _, xs, s in picked), strict=True)))
+        answers.add(is_refuted := sat.refutes(facts))
+        assert not (is_refuted and has_model)
+        atoms = (x for x in postorder(facts) if x.op == terms.AT_MOST)
+        if all(not x.mask & terms.NUMERIC and Circuits().comparison(x) for x in atoms):
+            assert is_refuted or has_model
+    assert answers == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(1, amount(12, 200), 2))
+def test_a_number_that_is_defined_from_one_side_decides_each_comparison(seed):
+    assignments, pool = random_terms(seed)
+    row, search = seed * 7 % len(assignments), Search(frozenset({Shortcut.ONE_SIDED}))
+    pinned = boolean.all_(is_(each, value) for each, value in assignments[row].items())
+    for term, values in statements_of(pool):
+        for formula, holds in ((term, values[row]), (boolean.not_(term), not values[row])):
+            assert search.is_possible(boolean.and_(pinned, formula)) == holds
     search.close()

@@ -98,6 +98,11 @@ CLAIMS = {
         "x = 1 if p and a < 0 else 2 if a < 0 else 4",
         {1, 2, 4},
     ),
+    Shortcut.ONE_SIDED: (
+        "a: Real, b: Real, p: bool",
+        "requires(a in (1, 4) and b in (2, 3)); x = max(a, b) + (a if p else min(a, b))",
+        {3, 4, 6, 7},
+    ),
     Shortcut.POLYNOMIALS: (
         "a: Real, b: Real",
         "requires(a * (b + 1) == 3 and (a == 1 or a == -3)); x = (a * b + a) / a + 2",

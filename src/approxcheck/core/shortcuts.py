@@ -122,9 +122,15 @@ class Shortcut(Enum):
     """
 
     BOOLEAN_FIRST = "boolean-first"
-    """A query is first tried with each comparison as a free flag, as long as such tries help.
+    """A query first goes to a SAT solver, to which a comparison of unknown numbers is a flag.
 
     That only adds models, and only "no model" is taken from it.
+    """
+
+    ONE_SIDED = "one-sided"
+    """A maximum or a conditional number is defined only from the side that the formula needs.
+
+    Leaving out a bound only adds models, and each of those is a model with the bound too.
     """
 
     POLYNOMIALS = "polynomials"

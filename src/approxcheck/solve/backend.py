@@ -21,6 +21,7 @@ from approxcheck.logic.terms import (
     ITE,
     MAX,
     NOT,
+    NUMERIC,
     PRODUCT,
     QUOTIENT,
     SUM,
@@ -32,6 +33,7 @@ from approxcheck.logic.terms import (
     postorder,
 )
 from approxcheck.solve import Undecided
+from approxcheck.solve.sides import Side, is_named, sides_needed
 
 Ast = Any
 Options = Mapping[str, bool | int]
@@ -76,11 +78,14 @@ class Context:
 class Translation:
     """Our terms as Z3's. Without `integers`, an integer variable may take any real value."""
 
-    def __init__(self, context: Context, integers: bool, circuits: Circuits | None) -> None:
+    def __init__(
+        self, context: Context, integers: bool, circuits: Circuits | None, one_sided: bool
+    ) -> None:
         self.context, self.z3 = context, context.z3
-        self.integers, self.circuits = integers, circuits
+        self.integers, self.circuits, self.one_sided = integers, circuits, one_sided
         self.asts: dict[Term, Ast] = {}
         self.definitions: dict[Term, Ast] = {}
+        self._bounds: dict[Side, Ast] = {}
         self._circuit_of: dict[Term, Term | None] = {}
         self._numerals: dict[tuple[Number, bool], Ast] = {}
 
@@ -169,32 +174,33 @@ class Translation:
         if op == FLOOR:
             ast = z3.Z3_mk_real2int(context, self._as(term.args[0], False))
             return ast if is_int else z3.Z3_mk_int2real(context, ast)
-        name = self._constant(self.context.sorts[is_int])
-        if op in (ITE, MAX):
-            define = self._conditional if op == ITE else self._largest
-            self.definitions[term] = self.conjunction(define(name, term, is_int))
+        self.asts[term] = name = self._constant(self.context.sorts[is_int])
+        if is_named(term) and not (self.one_sided and term.mask & NUMERIC):
+            self.definitions[term] = self.conjunction([self.bound(term, x) for x in (True, False)])
         return name
 
     def conjunction(self, asts: list[Ast]) -> Ast:
         return self._many(z3.Z3_mk_and, asts)
 
-    # A variable with conditional bounds suits the simplex method better than Z3's own `ite`.
-
-    def _conditional(self, name: Ast, term: Term, is_int: bool) -> list[Ast]:
-        context, holds = self.z3, self.asts[term.args[0]]
-        branches = zip((holds, z3.Z3_mk_not(context, holds)), term.args[1:], strict=True)
-        return [
-            z3.Z3_mk_implies(context, guard, compare(context, name, self._as(branch, is_int)))
-            for guard, branch in branches
-            for compare in (z3.Z3_mk_le, z3.Z3_mk_ge)
-        ]
-
-    def _largest(self, name: Ast, term: Term, is_int: bool) -> list[Ast]:
-        context = self.z3
-        options = [(self.asts[guard], self._as(each, is_int)) for guard, each in guarded_args(term)]
-        above = [z3.Z3_mk_implies(context, g, z3.Z3_mk_ge(context, name, x)) for g, x in options]
-        ways = [self.conjunction([g, z3.Z3_mk_le(context, name, x)]) for g, x in options]
-        return [*above, self._many(z3.Z3_mk_or, ways)]
+    def bound(self, term: Term, is_lower: bool) -> Ast:
+        """The term's name is at least its value, or at most. A variable with conditional bounds
+        suits the simplex method better than Z3's own `ite`.
+        """
+        if (term, is_lower) not in self._bounds:
+            context, name, is_int = self.z3, self.asts[term], self._is_int(term)
+            if term.op == MAX:
+                options = [(self.asts[guard], each) for guard, each in guarded_args(term)]
+            else:
+                holds = self.asts[term.args[0]]
+                options = [(holds, term.args[1]), (_not(context, holds), term.args[2])]
+            compare = z3.Z3_mk_ge if is_lower else z3.Z3_mk_le
+            pairs = [[guard, compare(context, name, self._as(x, is_int))] for guard, x in options]
+            self._bounds[term, is_lower] = (
+                self._many(z3.Z3_mk_or, list(map(self.conjunction, pairs)))
+                if term.op == MAX and not is_lower
+                else self.conjunction([z3.Z3_mk_implies(context, *pair) for pair in pairs])
+            )
+        return self._bounds[term, is_lower]
 
 
 class Linear(Translation):
@@ -241,7 +247,8 @@ class Solver:
             z3.Z3_solver_inc_ref(self.z3, self.solver)
         self.model: Any = None
         self.seen: set[Term] = set()
-        self._scopes: list[list[Term]] = [[]]  # What has been seen since each `push`.
+        self._sides: set[Side] = set()
+        self._scopes: list[tuple[list[Term], list[Side]]] = [([], [])]  # Seen since each `push`.
         self.configure({"ctrl_c": False, **options})
 
     def __enter__(self) -> "Solver":
@@ -270,20 +277,27 @@ class Solver:
 
     def push(self) -> None:
         z3.Z3_solver_push(self.z3, self.solver)
-        self._scopes.append([])
+        self._scopes.append(([], []))
 
     def pop(self) -> None:
         z3.Z3_solver_pop(self.z3, self.solver, 1)
-        self.seen.difference_update(self._scopes.pop())
+        terms, sides = self._scopes.pop()
+        self.seen.difference_update(terms)
+        self._sides.difference_update(sides)
 
     def add(self, translation: Translation, formulas: Sequence[Term]) -> None:
         asts, definitions, facts = translation.asts, translation.definitions, []
-        self._scopes[-1] += (new := postorder(formulas, translation.children, self.seen))
+        new = postorder(formulas, translation.children, self.seen)
+        asked = formulas if translation.one_sided else ()
+        sides = sides_needed(asked, translation.children, self._sides)
+        self._scopes[-1][0].extend(new)
+        self._scopes[-1][1].extend(sides)
         for term in new:
             if term not in asts:
                 translation.add(term)
             if term in definitions:
                 facts.append(definitions[term])
+        facts += [translation.bound(*side) for side in sides if is_named(side[0])]
         facts += [asts[formula] for formula in formulas]
         z3.Z3_solver_assert(self.z3, self.solver, translation.conjunction(facts))
 

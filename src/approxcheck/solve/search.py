@@ -83,9 +83,10 @@ class Search:
         self.shortcuts = shortcuts
         self.context, self._lemmas = context or Context(), lemmas.Lemmas()
         circuits = Circuits() if Shortcut.COUNTING_CIRCUITS in shortcuts else None
-        self._with_reals = Translation(self.context, False, circuits)
-        self._with_integers = Translation(self.context, True, circuits)
-        self.linear, self.expanded = Linear(self.context, False, circuits), Expansion()
+        how = circuits, Shortcut.ONE_SIDED in shortcuts
+        self._with_reals = Translation(self.context, False, *how)
+        self._with_integers = Translation(self.context, True, *how)
+        self.linear, self.expanded = Linear(self.context, False, *how), Expansion()
         self._sat = Sat(circuits)
         self._plain: dict[Term, bool | None] = {FALSE: True, TRUE: False}  # What `_sat` said.
 
@@ -93,7 +94,7 @@ class Search:
         self.context.close()
 
     def is_possible(self, formula: Term, structure: Structure = _NO_STRUCTURE) -> bool:
-        return self.model(formula, structure) is not None
+        return self._exact_model(formula, structure) is not None
 
     def model(
         self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
@@ -101,6 +102,11 @@ class Search:
         """A model, or None if there is none. `effort` limits Z3's work, the same on any machine."""
         if self.is_plainly_impossible(formula, structure, is_quick=effort > 0):
             return None
+        return self._exact_model(formula, structure, effort)
+
+    def _exact_model(
+        self, formula: Term, structure: Structure = _NO_STRUCTURE, effort: int = 0
+    ) -> Model | None:
         parts = [] if effort else splitting.by_conjunct(formula, structure)
         if not (parts and Shortcut.CONJUNCT_CASES in self.shortcuts):
             return self._model(self._cases(formula, structure), effort)
@@ -205,7 +211,7 @@ class Search:
         for quantifier in quantifiers.assumed:
             if values.get(quantifier):
                 body = model.fill_in(quantifier.args[0], free_variables([quantifier]))
-                if witness := self.model(not_(body)):
+                if witness := self._exact_model(not_(body)):
                     broken.append((quantifier, self._instance(quantifier, values, witness)))
         return broken
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from approxcheck.core.input_order import Unseen
+from approxcheck.core.shortcuts import Shortcut
 from approxcheck.encode.families.heads import Plan, Replan
 from approxcheck.encode.paths.one_path import paths
 from approxcheck.encode.statements.claims import Encoding
@@ -23,6 +24,7 @@ from approxcheck.verification.protocol import Outcome, Problem, Way
 T = TypeVar("T")
 
 _PROBE_EFFORT = 2_000_000
+_LISTED_IN_PREMISES = 64  # Every path would have to find the instances of a quantifier again.
 
 
 class Cases:
@@ -35,7 +37,9 @@ class Cases:
 
     def __init__(self, problem: Problem, sizes: Sizes, way: Way, context: Context | None) -> None:
         self.problem, self.sizes, self.way = problem, sizes, way
-        self.search = Search(problem.settings.shortcuts, context)
+        # Paths share few terms, and would fill the SAT solver with those of earlier ones.
+        unfit = {Shortcut.BOOLEAN_FIRST} if way == "paths" else set()
+        self.search = Search(problem.settings.shortcuts - unfit, context)
         self._stack = Stack(self.search) if way == "paths" else None
         self._plan = Plan(unseen=problem.unseen)
         self._merged: Instance | None = None
@@ -163,6 +167,8 @@ class Cases:
         )
         if claim.allows_external:
             start.cover = self.search.cover  # type: ignore[method-assign]
+        if self._stack:
+            start.listed_up_to = _LISTED_IN_PREMISES
         start.start()
         if self._stack:
             yield from paths(start, self._stack.is_impossible)

@@ -1,3 +1,6 @@
+import random
+
+from approxcheck.data.values import KeptOrder, in_order
 
 
 def test_a_kept_order_is_the_order_of_each_new_set():

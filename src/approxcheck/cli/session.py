@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
 from itertools import combinations
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +14,8 @@ from approxcheck.cli.output import progress
 from approxcheck.core.claims import Definition
 from approxcheck.core.shortcuts import ALL, NONE, Shortcut
 from approxcheck.core.variants import with_consent
-from approxcheck.solve.pool import Pool
+from approxcheck.solve.pool import Pool, default_jobs
+from approxcheck.verification.ahead import Ahead
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
 
@@ -57,10 +59,17 @@ class Session:
         self,
         work: Callable[[Verifier, Definition], T],
         while_waiting: Callable[[], None] = lambda: None,
+        looks_ahead: bool = False,
     ) -> Iterator[T]:
-        with Pool(self.jobs, self.memory) as pool:
-            pool.while_waiting = while_waiting
+        """Looking ahead pays if the work starts with a bounded check. `--jobs` rules it out."""
+        spare = default_jobs() - 1 if looks_ahead and not self.jobs else 0
+        with (
+            Pool(self.jobs, self.memory) as pool,
+            closing(Ahead(self.claims[1:], self.settings, spare, self.memory)) as ahead,
+        ):
+            pool.while_waiting = ahead.poll if spare else while_waiting
             verifier = Verifier(pool, self.settings)
+            verifier.known_ahead = ahead.take
             for position, claim in enumerate(self.claims, 1):
                 title = f"[{position}/{len(self.claims)}] {claim.name}"
                 with progress(title) as show:

@@ -87,7 +87,7 @@ def _verify_all(session: Session, as_json: bool, verbose: bool) -> list[ClaimRes
             say(terminal.report(result, width, verbose, is_alone=len(session.claims) == 1))
 
     try:
-        for result in session.each(verify_and_diagnose):
+        for result in session.each(verify_and_diagnose, looks_ahead=True):
             show(result)
     except KeyboardInterrupt as interruption:
         if isinstance(interruption, Interrupted):

@@ -4,7 +4,6 @@ import gc
 import math
 import multiprocessing
 import os
-import resource
 import signal
 import sys
 import threading
@@ -222,9 +221,11 @@ def _interrupts_deferred() -> Iterator[None]:
 
 def _allow_deep_recursion() -> None:
     """A stack that is too short for the limit would end an endless recursion with a crash."""
-    stack, most = resource.getrlimit(resource.RLIMIT_STACK)
-    if 0 < stack < _STACK_BYTES:
-        with suppress(ValueError, OSError):
+    with suppress(ImportError, ValueError, OSError):
+        import resource  # Windows has none.
+
+        stack, most = resource.getrlimit(resource.RLIMIT_STACK)
+        if 0 < stack < _STACK_BYTES:
             resource.setrlimit(resource.RLIMIT_STACK, (_STACK_BYTES, most))
     sys.setrecursionlimit(20_000)
 

@@ -79,7 +79,9 @@ class Model:
 class Search:
     """Answers queries over one generation of terms."""
 
-    def __init__(self, shortcuts: Shortcuts = ALL, context: Context | None = None) -> None:
+    def __init__(
+        self, shortcuts: Shortcuts = ALL, context: Context | None = None, has_sat: bool = True
+    ) -> None:
         self.shortcuts = shortcuts
         self.context, self._lemmas = context or Context(), lemmas.Lemmas()
         circuits = Circuits() if Shortcut.COUNTING_CIRCUITS in shortcuts else None
@@ -87,7 +89,7 @@ class Search:
         self._with_reals = Translation(self.context, False, *how)
         self._with_integers = Translation(self.context, True, *how)
         self.linear, self.expanded = Linear(self.context, False, *how), Expansion()
-        self._sat = Sat(circuits)
+        self._sat = Sat(circuits) if has_sat and Shortcut.BOOLEAN_FIRST in shortcuts else None
         self._plain: dict[Term, bool | None] = {FALSE: True, TRUE: False}  # What `_sat` said.
 
     def close(self) -> None:
@@ -169,7 +171,7 @@ class Search:
 
     def is_plainly_impossible(self, formula: Term, structure: Structure, is_quick: bool) -> bool:
         """Whether it has no model even without arithmetic. False says nothing."""
-        if Shortcut.BOOLEAN_FIRST not in self.shortcuts:
+        if not self._sat:
             return False
         if self._plain.get(formula) is None:
             quantifiers = Quantifiers(self.shortcuts)

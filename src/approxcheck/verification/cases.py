@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TypeVar
 
 from approxcheck.core.input_order import Unseen
-from approxcheck.core.shortcuts import Shortcut
 from approxcheck.encode.families.heads import Plan, Replan
 from approxcheck.encode.paths.one_path import paths
 from approxcheck.encode.statements.claims import Encoding
@@ -38,8 +37,7 @@ class Cases:
     def __init__(self, problem: Problem, sizes: Sizes, way: Way, context: Context | None) -> None:
         self.problem, self.sizes, self.way = problem, sizes, way
         # Paths share few terms, and would fill the SAT solver with those of earlier ones.
-        unfit = {Shortcut.BOOLEAN_FIRST} if way == "paths" else set()
-        self.search = Search(problem.settings.shortcuts - unfit, context)
+        self.search = Search(problem.settings.shortcuts, context, has_sat=way != "paths")
         self._stack = Stack(self.search) if way == "paths" else None
         self._plan = Plan(unseen=problem.unseen)
         self._merged: Instance | None = None

@@ -32,11 +32,16 @@ def preload() -> None:
 
 def cases_of(problem: Problem, sizes: Sizes, way: Way, *, fresh: bool = True) -> "Cases":
     """Fresh ones give the same models whatever the worker has done before."""
-    from approxcheck.verification.cases import Cases
-
     problem = with_shares(problem)
     if not fresh and _current and _current[0].is_for(problem, sizes, way):
         return _current[0]
+    return new_cases(problem, sizes, way, fresh)
+
+
+def new_cases(problem: Problem, sizes: Sizes, way: Way, fresh: bool) -> "Cases":
+    """They end the terms of all earlier ones, but keep Z3's context unless they are to be fresh."""
+    from approxcheck.verification.cases import Cases
+
     context = _current.pop().close() if _current else None
     if context and (fresh or context.is_cluttered):
         context.close()

@@ -10,7 +10,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.input_order import Unseen, unseen_orders
 from approxcheck.core.shortcuts import Shortcut
 from approxcheck.data.results import Counterexample
-from approxcheck.obligations.goals import Key, obligations_of
+from approxcheck.obligations.goals import Key, blocks_of, obligations_of
 from approxcheck.verification.settings import Settings
 
 # All branches in one formula, or a formula for each path. An exact one is merged, and has no run
@@ -26,6 +26,14 @@ class Problem:
     goals: tuple[Key, ...]
     settings: Settings
     real_runs: bool = False
+
+    @classmethod
+    def whole(cls, claim: Definition, settings: Settings) -> "Problem":
+        """The obligations, and then that no run gets to `requires`, `ensures` and each block."""
+        goals = [each.key for each in obligations_of(claim)]
+        goals += [Key("unreached", claim.span, word) for word in ("requires", "ensures")]
+        goals += [Key("unreached", span) for span in blocks_of(claim)]
+        return cls(claim, tuple(goals), settings)
 
     @cached_property
     def obligations(self) -> frozenset[Key]:

@@ -13,7 +13,7 @@ from approxcheck.obligations.sizes import Sizes
 from approxcheck.solve.pool import Finished, Lost, Pool, Worker
 from approxcheck.verification import jobs
 from approxcheck.verification.protocol import Outcome, Problem, Way
-from approxcheck.verification.table import Table
+from approxcheck.verification.table import Known, Table
 from approxcheck.verification.trial import Trial
 
 _BATCH_SECONDS = 0.15
@@ -57,8 +57,9 @@ class Sweep(Table):
         first_failure_only: bool = False,
         on_progress: Callable[[Sizes], None] = lambda sizes: None,
         trial: Trial | None = None,
+        known: Known | None = None,
     ) -> None:
-        super().__init__(problem, sizes, first_failure_only)
+        super().__init__(problem, sizes, first_failure_only, known or {})
         self.pool, self.packed = pool, problem.pack()
         self.deadline, self.on_progress = deadline, on_progress
         self.interrupted, self._trial, self._started = False, trial, time.monotonic()
@@ -126,7 +127,7 @@ class Sweep(Table):
         preferred += [number for number in ready if (self.packed, number) not in encoded]
         if preferred:
             return preferred[0]
-        for _ in range(_MAX_SKIPPED_ROWS):
+        for _ in range(_MAX_SKIPPED_ROWS + len(self._known)):
             if not (self._goes_on(max_deferrals) and self.add_row()):
                 break
             self._open.append(len(self.rows) - 1)

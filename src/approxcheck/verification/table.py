@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from approxcheck.obligations.sizes import Sizes
 from approxcheck.verification.protocol import Outcome, Problem
 
+Known = dict[int, dict[int, Outcome]]  # By row and goal.
+
 
 @dataclass
 class Row:
@@ -21,12 +23,14 @@ class Row:
 
 
 class Table:
-    def __init__(self, problem: Problem, sizes: Iterator[Sizes], first_failure_only: bool) -> None:
+    def __init__(
+        self, problem: Problem, sizes: Iterator[Sizes], first_failure_only: bool, known: Known
+    ) -> None:
         self.problem, self.first_failure_only = problem, first_failure_only
         self.rows: list[Row] = []
         self.exhausted = False  # Every size has a row.
         self.broken_at: dict[int, int] = {}  # For a goal, the first row known to break it.
-        self._sizes = sizes
+        self._sizes, self._known = sizes, known
         self._too_large: list[tuple[Sizes, int, Outcome]] = []
 
     def matters(self, goal: int, row: int) -> bool:
@@ -47,6 +51,10 @@ class Table:
                 row.waiting.remove(goal)
                 row.outcomes[goal] = outcome
         self.rows.append(row)
+        for goal, outcome in self._known.get(number, {}).items():
+            if goal in row.waiting:
+                row.waiting.remove(goal)
+                self.record(number, goal, outcome)
         return True
 
     def record(self, number: int, goal: int, outcome: Outcome) -> None:

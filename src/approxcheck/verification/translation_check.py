@@ -125,7 +125,7 @@ class Comparison:
         truths = zip(self.contracts, ending.truths, strict=True)
         left_out = [x for x, holds in truths if x.word == "ensures" and holds is not False]
         body = tuple(x for x in self.claim.body if x not in left_out and type(x) is not n.Return)
-        search = jobs.cases_of(self.problem, scenario.sizes, "exact").search
+        search = jobs.new_cases(self.problem, scenario.sizes, "exact", fresh=False).search
         run = PinnedRun(replace(self.claim, body=body), scenario, self.problem.settings.shortcuts)
         with suppress(Undecided):
             for what, formula in run.expectations(ending.variables):

@@ -37,7 +37,7 @@ from approxcheck.verification.race import PATIENCE, Race
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.spot_check import spot_check
 from approxcheck.verification.sweep import Sweep
-from approxcheck.verification.table import Row
+from approxcheck.verification.table import Known, Row
 from approxcheck.verification.trial import Trial
 
 GRACE = 0.5  # Seconds past the time limit, to say what grew or to make a counterexample plain.
@@ -56,6 +56,7 @@ class Verifier:
         self.pool, self.settings, self.on_progress = pool, settings, on_progress
         self._limit = 0.0
         self.trial: Trial | None = None  # Concrete runs of the claim in hand, beside its sweeps.
+        self.known_ahead: Callable[[Definition], Known] = lambda claim: {}
         # What the prover left open of each claim so far, so that a lemma is proved only once.
         self.attempts: dict[Hashable, Mapping[Key, Gap]] = {}
 
@@ -79,12 +80,12 @@ class Verifier:
     def verify(self, claim: Definition, deadline: float) -> ClaimResult:
         """The claim's result, short of a diagnosis."""
         obligations, blocks = obligations_of(claim), blocks_of(claim)
-        places = [Key("unreached", claim.span, word) for word in ("requires", "ensures")]
-        places += [Key("unreached", span) for span in blocks]
-        problem = Problem(claim, (*(each.key for each in obligations), *places), self.settings)
+        problem = Problem.whole(claim, self.settings)
+        places = problem.goals[len(obligations) :]
         growing = self.settings.budget is not None
         beyond = (sizes for _, added in growth.stages(claim) for sizes in added)
-        sweep = self._sweep(problem, beyond if growing else sizes_within(claim.bounds), deadline)
+        sizes = beyond if growing else sizes_within(claim.bounds)
+        sweep = self._sweep(problem, sizes, deadline, known=self.known_ahead(claim))
         bounds, rows, complete = claim.bounds, sweep.rows, sweep.exhausted
         if growing and (reached := _reached(sweep, claim.bounds)):
             (bounds, rows), complete = reached, True
@@ -157,6 +158,7 @@ class Verifier:
         sizes: Iterator[Sizes],
         deadline: float,
         first_failure_only: bool = False,
+        known: Known | None = None,
     ) -> Sweep:
         kind = Race if problem.has_paths else Sweep
         return kind(
@@ -167,6 +169,7 @@ class Verifier:
             first_failure_only=first_failure_only,
             on_progress=lambda sizes: self.on_progress(show_sizes(sizes)),
             trial=self.trial,
+            known=known,
         ).run()
 
     def _cause(self, sweep: Sweep, obligations: Sequence[Obligation], bounds: Sizes) -> str:

@@ -38,7 +38,7 @@ check-records: $(VENV)/.installed  ## Fail if less is proved than results/ recor
 soak: $(VENV)/.installed-dev  ## Run the independent checks at length.
 	SOAK=1 $(BIN)/pytest -q -n auto --dist worksteal tests/soundness tests/logic
 
-bench: $(VENV)/.installed-dev  ## Time approxcheck, beside hand-written Z3 and Hypothesis, and each shortcut. About an hour.
+bench: $(VENV)/.installed-dev  ## Time approxcheck, beside the last release, hand-written Z3 and Hypothesis, and each shortcut. About an hour.
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python benchmarks/compare.py --out results/benchmark.md
 	$(BIN)/python benchmarks/shortcuts.py > results/shortcuts.md

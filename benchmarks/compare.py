@@ -14,6 +14,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hunts
+import progress
 import unrolled
 from timing import ROOT, approxcheck, measure, medians, table, verify
 
@@ -32,7 +33,6 @@ OTHERS = [
     "verify examples/load_balancing.py::greedy --bound t=8",
     "verify vertex_cover::original",
     "verify bin_packing::original",
-    "verify paper",
     "repair vertex_cover::original",
     "repair bin_packing::original",
     "--help",
@@ -50,7 +50,8 @@ def report(runs: int):
     yield "# Benchmark\n"
     yield f"- Command: `make bench`; whole processes; medians of {runs} unless noted."
     versions = ", ".join(
-        f"{name} {version(name)}" for name in ("approxcheck", "z3-solver", "hypothesis")
+        f"{name} {version(name)}"
+        for name in ("approxcheck", "z3-solver", "python-sat", "hypothesis")
     )
     yield f"- Versions: {versions}, Python {platform.python_version()}."
     cores = len(os.sched_getaffinity(0))
@@ -69,6 +70,12 @@ def report(runs: int):
         quotients = " | ".join(f"{a / b:.1f}" for a, b in zip(theirs, ours, strict=True))
         yield f"| `{claim}` | {bounds} | {theirs} | {ours} | {quotients} |"
     yield f"\nGeometric mean of the wall ratios: {statistics.geometric_mean(speedups):.1f}."
+
+    compared = [verify(claim, bounds) for claim, bounds, _, _ in ROWS]
+    trivial, paper = verify("hoare_logic", ""), verify("paper", "")
+    yield from progress.against_release(runs, [trivial, *compared, paper])
+    yield from progress.within_budget([claim for claim, *_ in ROWS])
+    yield from progress.against_cpython(runs)
 
     yield "\n## Reach, and growth\n\nThe last columns are single runs with the first bound moved."
     yield from table("claim", "at", *costs, *(f"wall at {step:+}" for step in GROWTH_STEPS))

@@ -30,7 +30,7 @@ def report():
         walls, sizes = [], []
         for seed in range(SEEDS):
             options = "--hunt", str(SECONDS), "--seed", str(seed), "--json"
-            cost, _, output = run([*verify(f"{SPECS}/{file}.py::{name}", bounds), *options])
+            cost, _, output, _ = run([*verify(f"{SPECS}/{file}.py::{name}", bounds), *options])
             walls.append(cost.wall)
             if found := json.loads(output)["claims"][0].get("run"):
                 sizes.append("×".join(map(str, found["counterexample"]["sizes"].values())))

@@ -32,8 +32,14 @@ def resident_megabytes(pid: int) -> float:
     return own + sum(resident_megabytes(int(child)) for child in children)
 
 
-def run(command: list[str]) -> tuple[Cost, int, str]:
-    """With its exit status and its output."""
+class Run(NamedTuple):
+    cost: Cost
+    status: int
+    output: str
+    largest_megabytes: float  # The peak of one process.
+
+
+def run(command: list[str]) -> Run:
     started, peak = time.perf_counter(), 0.0
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         process = subprocess.Popen(command, cwd=ROOT, stdout=output)
@@ -43,12 +49,13 @@ def run(command: list[str]) -> tuple[Cost, int, str]:
         wall, (_, status, usage) = time.perf_counter() - started, ended
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        cost = Cost(wall, usage.ru_utime + usage.ru_stime, max(peak, usage.ru_maxrss / 1024))
-        return cost, process.returncode, output.read()
+        largest = usage.ru_maxrss / 1024
+        cost = Cost(wall, usage.ru_utime + usage.ru_stime, max(peak, largest))
+        return Run(cost, process.returncode, output.read(), largest)
 
 
 def measure(command: list[str]) -> Cost:
-    cost, status, _ = run(command)
+    cost, status, _, _ = run(command)
     if status:
         sys.exit(f"{' '.join(command)} gave exit status {status}")
     return cost

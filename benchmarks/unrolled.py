@@ -14,12 +14,15 @@ REACH = [
     ("knapsack::density_or_best_item", "value=5"),
     (f"{TEXTBOOK}/nearest_addition.py", "City=6"),
     ("tests/encode/specs/self_loops.py::fixed", "V=5"),
+    ("tests/verification/specs/double_greedy.py", "Item=5"),
+    ("tests/verification/specs/k_supplier.py", "Point=5"),
+    ("tests/verification/specs/release.py", "jobs=5"),
 ]
 NESTED = "tests/encode/specs/nested_loop.py"
 
 
 def rows(target: str, bounds: str = ""):
-    cost, _, output = run([*verify(target, bounds), "--timeout", "60", "--json"])
+    cost, _, output, _ = run([*verify(target, bounds), "--timeout", "60", "--json"])
     for claim in json.loads(output)["claims"]:
         asked, finished = (
             " ".join(f"{name}={size}" for name, size in (claim[key] or {}).items())

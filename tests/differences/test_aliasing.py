@@ -82,9 +82,14 @@ def test_the_verdict_keeps_the_value_meaning_and_names_both_places():
 
 
 @pytest.mark.parametrize(
-    "body", ["y = 1 in (1 / x for x in [1, 0])", "for y in (1 / x for x in [1, 0]):\n    break"]
+    "body",
+    [
+        "y = 1 in (1 / x for x in [1, 0])",
+        "for y in (1 / x for x in [1, 0]):\n    break",
+        "y = sum(itertools.islice((1 / x for x in [1, 0]), 1))",
+    ],
 )
 def test_an_error_that_python_would_not_reach_is_warned_of(body):
-    result = verify(claim(body))
+    result = verify("import itertools\n" + claim(body))
     assert result.verdict == "failed"
     assert any("Python may stop before the error" in each for each in result.warnings)

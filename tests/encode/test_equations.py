@@ -29,6 +29,10 @@ def test_an_equation_holds_and_leaves_the_rest_free(given, true, false):
     assert not holds(lemma(NUMBERS, f"requires({given})", false, V=0))
 
 
+def test_a_variable_keeps_its_bounds():
+    assert holds(lemma("a: int, b: Nat", "requires(a == b)", "requires(b <= 3)", "2**b < 9", V=0))
+
+
 def test_an_invariant_equates_only_on_its_own_branch():
     code = "x = 0; if a == b:;     while x < 1:;         invariant(a == b);         x += 1"
     assert not holds(algorithm("a: Real, b: Real", code, "a == b", V=0))

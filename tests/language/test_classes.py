@@ -104,3 +104,15 @@ def test_a_method_is_proved_like_a_helper():
 def test_what_python_would_see_differently_is_refused(code, goal, message):
     with pytest.raises(SpecError, match=message):
         definition(HEAD + algorithm("", code, goal))
+
+
+def test_a_function_may_not_change_the_items_that_it_is_mapped_over():
+    box = "class Box:\n    def __init__(self):\n        self.n = 0\n    def __len__(self):\n        self.n += 1\n        return 1\n"
+    with pytest.raises(SpecError, match="changes the items that it is applied to"):
+        definition(box + algorithm("", "b = Box(); k = sum(map(len, [b]))", "k == 1"))
+
+
+def test_a_comparison_never_gets_one_item_twice():
+    code = "ys = sorted([2, 1], key=functools.cmp_to_key(lambda a, b: 1 / (a - b)))"
+    assert holds("import functools\n" + algorithm("", code, "ys == [1, 2]", V=0))
+    assert not holds("import functools\n" + algorithm("", code, "ys == [2, 1]", V=0))

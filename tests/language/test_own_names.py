@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import approxcheck
+from approxcheck.core.source import SpecError
 from approxcheck.language.declarations.imports import LIBRARY_MODULES
 from approxcheck.language.declarations.loader import load_texts
 from approxcheck.language.expressions.builtins import RULES
@@ -57,3 +58,10 @@ def test_a_function_of_the_library_can_be_redefined(module):
     star = f"from {module} import *\n"
     for word in load_texts(Path("spec.py"), {"spec.py": star}).names:
         assert load(word, HEADER + star + USES["helper"]) == {"valid"}, word
+
+
+@pytest.mark.parametrize("above", [HELPER, "from shared import *\n"])
+def test_a_first_word_is_redefined_only_where_python_agrees(above):
+    assert load("union", HEADER + above + CLAIM.format("WORD(x)")) == {"valid"}
+    with pytest.raises(SpecError, match="`union` is defined twice"):
+        load("union", above + HEADER + CLAIM.format("WORD(x)"))

@@ -175,7 +175,7 @@ def test_z3_and_the_printed_script_give_the_same_value(seed):
 
 
 def statements_of(pool):
-    """Booleans, with their truth under each assignment. A number is compared with its own values."""
+    """Booleans, with their truth under each assignment. A number is compared with its values."""
     for term, values in pool:
         if is_boolean(term):
             yield term, values
@@ -187,7 +187,7 @@ def statements_of(pool):
 
 @pytest.mark.parametrize("seed", range(amount(30, 300)))
 def test_the_sat_solver_refutes_only_what_has_no_model(seed):
-    """One solver gets all the questions. Without an unknown number it must refute all that it can."""
+    """One solver gets all the questions. Where all have circuits, it must be exact."""
     statements, chance = list(statements_of(random_terms(seed)[1])), random.Random(seed)
     sat, answers = Sat(Circuits()), set()
     for _ in range(200):

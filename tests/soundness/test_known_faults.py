@@ -71,7 +71,16 @@ def untaken(other, goal):
     return lemma("a: int, b: int, i: int, S: set[int]", *lines)
 
 
+ERROR_AT_ONE_ELEMENT = """
+@algorithm(V=4)
+def c(T: set[V], x: Real, y: Real):
+    requires(len(V) == 4 and len(T) == 1 and x >= 0 and y >= 0)
+    for_each = sum(1 / (7 * x - 12345) for v in T)
+    b = any(S == set(V) - T for S in subsets(V))
+    assert (x if b else y) + x + y >= 0
+"""
 VERDICTS = {
+    "an error at one element, beside a witness": (ERROR_AT_ONE_ELEMENT, "failed"),
     "an index not taken": (untaken("[1, 5][i]", "r != a + b"), "failed"),
     "a choice not taken": (untaken("choose({1, 2})", "r == a + b"), "verified"),
     "a maximum not taken": (untaken("max(S)", "r != a + b"), "failed"),

@@ -26,8 +26,7 @@ def result_of(claim, known):
     with Pool(1) as pool:
         verifier = Verifier(pool, Settings())
         verifier.known_ahead = lambda _: known
-        result = verifier.verify(claim, verifier.deadline())
-    return replace(result, obligations=tuple(replace(x, seconds=0) for x in result.obligations))
+        return verifier.verify(claim, verifier.deadline())
 
 
 def test_each_claim_gets_its_own_rows_up_to_the_first_failure():

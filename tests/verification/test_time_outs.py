@@ -36,7 +36,7 @@ def test_the_largest_part_is_named_with_a_mend(text, words):
 def test_a_budget_blames_no_limit_that_it_never_got_to():
     claim = definition(lemma("", "True"))
     goal = Key("postcondition", claim.span)
-    table = Table(Problem(claim, (goal,), Settings()), ({"V": n} for n in range(3)), False)
+    table = Table(Problem(claim, (goal,), Settings()), ({"V": n} for n in range(3)), False, {})
     while table.add_row():
         pass
     table.record(0, 0, Outcome("valid"))

@@ -1,8 +1,10 @@
 import os
+import re
 import signal
 import time
 from fractions import Fraction
 from itertools import islice
+from pathlib import Path
 
 import pytest
 
@@ -189,3 +191,13 @@ def test_the_range_of_an_integer_set_is_stated_and_can_be_widened():
         ("integers in the sets and keys of `S` range over 0..3 only",),
     )
     assert verify(lemma("S: set[int]", "5 not in S", S=5)).verdict == "failed"
+
+
+@pytest.mark.parametrize(
+    ("name", "bound"), [("double_greedy", "Item"), ("k_supplier", "Point"), ("release", "jobs")]
+)
+def test_the_benchmarked_specs_verify_and_a_ratio_of_one_fails(name, bound):
+    text = (Path(__file__).parent / "specs" / f"{name}.py").read_text(encoding="utf-8")
+    text = re.sub(rf"@algorithm\({bound}=\d", f"@algorithm({bound}=3", text)
+    assert verify(text).verdict == "verified"
+    assert verify(re.sub(r"within=\d", "within=1", text)).verdict == "failed"

@@ -98,7 +98,7 @@ def in_order(values: Iterable[Concrete]) -> list[Concrete]:
 
 
 class KeptOrder:
-    """`in_order` for a large set that changes little from one call to the next."""
+    """`in_order` for a large set of one type that changes little from one call to the next."""
 
     def __init__(self) -> None:
         self._last: list[Concrete] = []

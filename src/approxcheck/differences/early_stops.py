@@ -13,13 +13,16 @@ from approxcheck.core.walk import Piece, reachable, statements
 def errors_python_may_skip(claim: Definition) -> dict[Span, str]:
     """For the place of each, a warning."""
     nodes, found = list(reachable(*claim.body)), {}
-    stored = [x.value for x in nodes if isinstance(x, n.Assign) and _is_lazy(x.value)]
+    named = [x.value for x in nodes if isinstance(x, n.Assign)]
+    named += (each for x in nodes if isinstance(x, n.Call) for each in x.arguments.values())
+    stored = list(filter(_is_lazy, named))
     for source in (each for node in nodes for each in _run_to_the_end(node) if _is_lazy(each)):
         has_names = any(isinstance(x, n.Variable) and _is_lazy(x) for x in reachable(source))
         for generator in (source, *(stored if has_names else ())):
+            place = generator.span if source.span.source.is_own else source.span
             for site in error_sites(generator):
                 found[site] = (
-                    f"{source.span}: a spec runs this generator to its end, but Python may "
+                    f"{place}: a spec runs this generator to its end, but Python may "
                     f"stop before the error at line {site.line}. Guard that operation with `if`"
                 )
     return found

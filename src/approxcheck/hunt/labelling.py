@@ -59,5 +59,7 @@ class LabelMoves:
 
     def turn(self, specimen: Specimen) -> Specimen:
         """No ranking covers a choice that prefers now one candidate and later the other."""
-        turns = {**specimen.turns, 1 + self.below(self.program.quick.choices): self.below(3)}
+        quick = self.program.quick
+        farthest = RANKS if quick.salt else 3  # A draw can fall far from where it fell.
+        turns = {**specimen.turns, 1 + self.below(quick.choices): self.below(farthest)}
         return Specimen(specimen.sizes, specimen.inputs, specimen.labels, turns, specimen.columns)

@@ -18,7 +18,9 @@ class Element(NamedTuple):
 
 @dataclass(frozen=True)
 class Structure:
-    """Hints that can only change how fast an answer comes."""
+    """Hints that can only change how fast an answer comes. The formula must be symmetric in the
+    sorts, as a whole goal is. One way to break a goal, such as an error at v0, is not.
+    """
 
     sorts: Mapping[str, int] = field(default_factory=dict)  # Renaming their elements keeps a model.
     features: Sequence[Features] = ()  # The most telling first.

@@ -16,8 +16,9 @@ def reduce_2(function, iterable, /):
 def _sorted(iterable, compare, *, reverse=False):
     """With `key=cmp_to_key(compare)`. Unless that is an order, Python's version would decide."""
     xs = list(iterable)
-    below = [sum(compare(y, x) < 0 for y in xs) for x in xs]
     places = range(len(xs))
-    if any((compare(xs[i], xs[j]) < 0) != (below[i] < below[j]) for i in places for j in places):
+    before = [[i != j and compare(xs[i], xs[j]) < 0 for j in places] for i in places]
+    below = [sum(before[i][j] for i in places) for j in places]
+    if any(before[i][j] != (below[i] < below[j]) for i in places for j in places):
         raise ValueError(f"the comparison puts {xs} in no one order")
     return [xs[i] for i in sorted(places, key=lambda i: -below[i] if reverse else below[i])]

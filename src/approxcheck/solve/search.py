@@ -90,7 +90,7 @@ class Search:
         self._with_integers = Translation(self.context, True, *how)
         self.linear, self.expanded = Linear(self.context, False, *how), Expansion()
         self._sat = Sat(circuits) if has_sat and Shortcut.BOOLEAN_FIRST in shortcuts else None
-        self._plain: dict[Term, bool | None] = {FALSE: True, TRUE: False}  # What `_sat` said.
+        self._plain: dict[tuple[Term, bool], bool | None] = {}  # What `_sat` said.
 
     def close(self) -> None:
         self.context.close()
@@ -171,14 +171,14 @@ class Search:
 
     def is_plainly_impossible(self, formula: Term, structure: Structure, is_quick: bool) -> bool:
         """Whether it has no model even without arithmetic. False says nothing."""
-        if not self._sat:
-            return False
-        if self._plain.get(formula) is None:
+        if not (self._sat and formula.mask):
+            return formula is FALSE
+        if self._plain.get(question := (formula, bool(structure.sorts))) is None:
             quantifiers = Quantifiers(self.shortcuts)
             facts = [formula, *quantifiers.start(formula), *self._renamings(structure, quantifiers)]
             patience = _CONFLICTS if formula.mask & NUMERIC else math.inf
-            self._plain[formula] = self._sat.refutes(facts, 0 if is_quick else patience)
-        return bool(self._plain[formula])
+            self._plain[question] = self._sat.refutes(facts, 0 if is_quick else patience)
+        return bool(self._plain[question])
 
     def _renamings(self, structure: Structure, quantifiers: Quantifiers) -> Iterable[Term]:
         if not (structure.sorts and Shortcut.SORT_SYMMETRY in self.shortcuts):

@@ -139,14 +139,13 @@ class Instance:
         is_wanted = not settings.cross_check and Shortcut.SHARED_QUERIES in settings.shortcuts
         if not is_wanted or keys[0].role in ("unreached", "ends"):
             return False
-        ways = [each.formula for key in keys for each in self.encoding.failures.get(key, ())]
         with suppress(Undecided, TooLarge):
+            # Only whole goals may be left out. A single way to break one need not be symmetric.
             is_plain, structure = self.search.is_plainly_impossible, self.encoding.structure
-            ways = [each for each in ways if not is_plain(each, structure, is_quick=True)]
+            left = [x for x in keys if not is_plain(self.formula(x), structure, is_quick=True)]
+            ways = [each.formula for key in left for each in self.encoding.failures.get(key, ())]
             return not ways or (
-                len(ways) > 1
-                and len(keys) > 1
-                and not self.model(either_of(ways), _SHARED_QUERY_EFFORT)
+                len(left) > 1 and not self.model(either_of(ways), _SHARED_QUERY_EFFORT)
             )
         return False
 

@@ -36,7 +36,11 @@ class Refinement:
         for variable, is_upper, bound in _bounds(facts):
             known = self.highs if is_upper else self.lows
             known[variable] = (min if is_upper else max)(known.get(variable, bound), bound)
-        equations = {x: value for x, value in _equations(facts) if x not in self.highs}
+        equations = {
+            x: value  # The value must have every bound that is known of the variable.
+            for x, value in _equations(facts)
+            if x not in self.highs and self.lows.get(x) in (None, self.lows.get(value))
+        }
         stated = all_(starmap(equal, equations.items()))
         effects.assume(and_(Substitution(equations)(assumed), stated))
         replacements = fixed_flags(facts) | equations

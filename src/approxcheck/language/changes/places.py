@@ -229,6 +229,10 @@ def retyped(body: Body, node: Expr, moved: Moved) -> Expr:
     match node:
         case n.Variable(name) if name in moved:
             return retyped(body, moved[name], moved)
+        case n.Variable(name) if name not in body.variables:
+            refuse(
+                node.span, "a function changes the items that it is applied to", "Use a `for` loop."
+            )
         case n.Variable(name):
             return body.variable(name, node.span)
         case n.Index(container, index):

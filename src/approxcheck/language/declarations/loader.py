@@ -41,7 +41,12 @@ from approxcheck.language.text.syntax import (
     excess_nesting,
     parse_unchecked,
 )
-from approxcheck.language.text.vocabulary import RESERVED, WORDS, explain_unknown
+from approxcheck.language.text.vocabulary import (
+    OF_THE_FIRST_RELEASE,
+    RESERVED,
+    WORDS,
+    explain_unknown,
+)
 
 _TOP_LEVEL = "The top level holds imports, sorts, records, constants, helpers, claims and variants."
 _TYPE_CHECKING = Word("typing.TYPE_CHECKING")
@@ -287,7 +292,10 @@ class _Reader:
                 pass
             case ast.Import() | ast.ImportFrom():
                 for alias, name, meaning in imported(node, self.module, self._spec_names):
-                    if alias.name == "*" and meaning and _gives_way(meaning):
+                    is_replaced = name in OF_THE_FIRST_RELEASE and (
+                        name in self.pending or self.spec.names.get(name, meaning) != meaning
+                    )
+                    if alias.name == "*" and meaning and _gives_way(meaning) and not is_replaced:
                         self.starred[name] = meaning
                     else:
                         self._import(alias, name, meaning or self._refused(name, node))

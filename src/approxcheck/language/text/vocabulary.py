@@ -20,6 +20,9 @@ RESERVED = (
     *("requires", "invariant", "decreases", "ensures", "minimizes", "maximizes", "visited"),
     "choose",
 )
+# A spec's own definition wins over these only below the `*` that brings them in, as in Python.
+# It wins over a newer word anywhere, since the spec may be older than the word.
+OF_THE_FIRST_RELEASE = ("subsets", "functions", "partitions", "union", "disjoint")
 
 OR_EXTERNAL = " Or move it into a helper that is marked `@external`, which CPython runs as it is."
 

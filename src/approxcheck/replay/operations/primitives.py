@@ -8,7 +8,7 @@ from typing import assert_never
 from approxcheck.core.hazards import chooses_here
 from approxcheck.core.nodes import Apply
 from approxcheck.core.types import is_infinite, is_ordered, is_program
-from approxcheck.data.values import Concrete, Map, Seq, in_order
+from approxcheck.data.values import Concrete, KeptOrder, Map, Seq, in_order
 from approxcheck.replay.operations import numbers, sampled
 from approxcheck.replay.operations.runtime import Eager, Lazy, Runtime
 
@@ -53,7 +53,9 @@ def function_for(runtime: Runtime, node: Apply) -> Callable[..., Concrete]:
             return lambda: Seq(range(len(runtime.oracle.priorities) + 1))
         case "priority":
             return lambda rank: runtime.oracle.new_priority(rank)
-        case "repeat" | "range" | "arrange" | "choose" | "coin" | "draw" | "optimum":
+        case "choose":
+            return partial(runtime.choose, at, KeptOrder())
+        case "repeat" | "range" | "arrange" | "coin" | "draw" | "optimum":
             return partial(getattr(runtime, op), at)
         case "subsets" | "partitions" | "functions" | "permutations" | "real_functions":
             return partial(getattr(runtime, op), at)

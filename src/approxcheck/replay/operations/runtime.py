@@ -78,7 +78,6 @@ class Runtime:
 
     def __init__(self) -> None:
         self.oracle = Oracle()
-        self._orders: dict[Span, KeptOrder] = defaultdict(KeptOrder)
         self.shuffler: random.Random | None = None
         self.allowance = 0  # How many more members of domains may be listed.
         self.rivals: Sequence[Concrete] = ()
@@ -125,8 +124,8 @@ class Runtime:
                 tied[rank].remove(result[-1])
         return Seq(result)
 
-    def choose(self, at: Span, xs: Items) -> Concrete:
-        if not (candidates := self._orders[at].of(xs)):
+    def choose(self, at: Span, order: KeptOrder, xs: Items) -> Concrete:
+        if not (candidates := order.of(xs)):
             raise Fault(at, "there is nothing to choose")
         return self._pick(at, candidates)
 

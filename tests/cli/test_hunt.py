@@ -32,6 +32,7 @@ def test_every_kind_of_report_shows_a_hit(tmp_path):
         assert "beyond the bounds" in text and "V=15" in text
 
 
+@pytest.mark.slow
 def test_a_miss_leaves_the_verdict_and_tells_what_was_tried(tmp_path):
     spec = spec_file(tmp_path, HALF.replace("min(len(A), 7)", "(len(A) + 1) // 2"))
     status, (claim,) = report("verify", spec, "--hunt", 2, "--seed", 5)
@@ -40,6 +41,7 @@ def test_a_miss_leaves_the_verdict_and_tells_what_was_tried(tmp_path):
     assert "proves nothing" in approxcheck("verify", spec, "--hunt", 2).stdout
 
 
+@pytest.mark.slow
 def test_an_invariant_that_is_false_later(tmp_path):
     code = "n = 0; while n < len(V):;     invariant(0 <= n <= 6 and n <= len(V));     n += 1"
     _, (claim,) = report("verify", spec_file(tmp_path, algorithm("", code, "True")), "--hunt", 4)

@@ -110,12 +110,14 @@ def test_a_hint_is_skipped_in_a_run(tmp_path):
     assert done.returncode == 0
 
 
+@pytest.mark.slow
 def test_a_hint_that_is_open_is_not_assumed(tmp_path):
     claim = proved(tmp_path, citing("len(A) <= 20"))[1]["citing"]
     assert reasons(claim) == ["it would follow from the open hint at line 7", "no proof was found"]
     assert [each["status"] for each in claim["obligations"]] == ["valid", "valid"]
 
 
+@pytest.mark.slow
 def test_a_lemma_counts_only_when_it_is_proved(tmp_path):
     claim = proved(tmp_path, SMALL + citing("small(A)"))[1]["citing"]
     assert reasons(claim) == ["no proof was found", "it cites small, which is not proved"]

@@ -70,6 +70,7 @@ def test_a_failure_shows_the_place_the_step_and_the_cause():
         assert part in shown
 
 
+@pytest.mark.slow
 def test_the_output_is_the_same_across_jobs_and_hash_seeds():
     targets = "bin_packing::original", "center_selection_lemmas::lemma_6_2_below_two"
     runs = [
@@ -125,6 +126,7 @@ def test_junit_has_a_case_for_each_claim(tmp_path):
     assert [suite.get(each) for each in ("tests", "failures", "errors")] == ["3", "1", "1"]
 
 
+@pytest.mark.slow
 def test_a_budget_raises_the_bounds_and_can_find_a_failure_beyond_them(tmp_path):
     _, (true,) = report(
         "verify", spec_file(tmp_path, lemma("A: set[V]", "len(A) <= len(V)", V=1)), "--budget=2"

@@ -65,6 +65,7 @@ def test_an_error_in_one_outcome_is_a_failure(code, goal):
     assert {each.kind for each in verify(spec(code, goal)).failures} == {"safety"}
 
 
+@pytest.mark.slow
 def test_too_many_outcomes_are_unknown():
     result = verify(
         spec("xs = [random.randrange(20) for _ in range(3)]", "expected(xs[0]) < 20"), V=0

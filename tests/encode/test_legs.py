@@ -78,6 +78,7 @@ def assert_only_the_first_holds(true, false):
 
 
 @pytest.mark.parametrize("name", GOALS)
+@pytest.mark.slow
 def test_what_follows_from_the_margins(name):
     code, true, false = GOALS[name]
     assert_only_the_first_holds(spec(code, true), spec(code, false))

@@ -125,6 +125,7 @@ def test_leaving_the_range_is_unknown_and_never_a_silent_cut(text):
     assert "invariant" in result.reason
 
 
+@pytest.mark.slow
 def test_unrolling_goes_as_deep_as_the_runs():
     body = "requires(k <= 20)\nx = 0\nwhile x < k:\n    x += 1\nensures(x < {})"
     assert holds(algorithm("k: int", body.format(21), ""))

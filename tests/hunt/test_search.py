@@ -50,6 +50,7 @@ def test_a_claim_that_is_false_later_is_refuted_at_its_smallest(text, role, size
 
 
 @pytest.mark.parametrize("name", ["first_fit", "first_fit_decreasing"])
+@pytest.mark.slow
 def test_no_item_of_a_hit_can_be_dropped(name):
     claim = load_spec(SPECS / "folklore.py").claims[name]
     hit, _ = hunted(claim, 2000)

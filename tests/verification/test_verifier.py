@@ -95,6 +95,7 @@ def test_an_irrational_counterexample_is_never_rounded():
     assert "irrational" in result.reason
 
 
+@pytest.mark.slow
 def test_a_hopeless_bound_gives_the_sizes_finished():
     result = verify(lemma("F: set[set[set[V]]]", "F <= F | F", V=40))
     assert (result.verdict, result.finished) == ("unknown", {"V": 4})
@@ -114,6 +115,7 @@ def sabotage(monkeypatch, label, fault):
 
 @needs_fork
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_a_time_out_hides_no_failure(monkeypatch, jobs):
     sabotage(monkeypatch, "A <= A", lambda: time.sleep(3600))
     result = verify(lemma("A: set[V]", "A <= A", "len(A) < 3", "True"), timeout=5, jobs=jobs)

@@ -10,15 +10,24 @@ from approxcheck.basics.clock import by_deadline
 from approxcheck.basics.errors import TooLarge
 from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span, SpecError
-from approxcheck.data.results import LOST, TIMED_OUT, ClaimResult, Discovery, FoundLine, Outcome
+from approxcheck.data.results import (
+    LOST,
+    TIMED_OUT,
+    ClaimResult,
+    Discovery,
+    FoundLine,
+    ObligationResult,
+    Outcome,
+)
 from approxcheck.discover import jobs
 from approxcheck.discover.protocol import Advice, Line, Proposal
 from approxcheck.language.declarations.loader import with_loop_contracts
+from approxcheck.obligations.goals import obligations_of
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import GRACE, Verifier
 
 LOOK_SECONDS = 3.0  # For a bounded check that comes before a proof.
-_MOST_TRIES, _PATIENT_TRIES, _LARGER_SIZE = 4, 2, 5
+_MOST_TRIES, _PATIENT_TRIES, _LARGER_SIZE, _LONGEST = 4, 2, 5, 7
 
 
 class Finder:
@@ -26,6 +35,7 @@ class Finder:
 
     def __init__(self, verifier: Verifier, claim: Definition, deadline: float) -> None:
         self.verifier, self.claim, self.deadline = verifier, claim, deadline
+        self._pasted = claim  # With the lines that were checked last.
         self.result: ClaimResult | None = None  # Of the claim with the latest lines.
 
     def find(self, wants_proof: bool, opens_every_loop: bool = False) -> Discovery:
@@ -91,7 +101,7 @@ class Finder:
         for each in lines:
             added.setdefault(each.loop, []).append(each.text)
         paste = partial(with_loop_contracts, self.claim, added, any(x.is_below for x in lines))
-        pasted = by_deadline(self.deadline + GRACE, paste)
+        pasted = self._pasted = by_deadline(self.deadline + GRACE, paste)
         if not wants_proof:
             return self.verifier.verify(pasted, self.deadline)
         result = self.verifier.verify(pasted, min(self.deadline, time.monotonic() + LOOK_SECONDS))
@@ -107,9 +117,23 @@ class Finder:
             result = replace(result, obligations=tuple(judged))
         return result
 
+    def _failures_further_out(self, result: ClaimResult) -> list[ObligationResult]:
+        """A goal may stay open because it fails on longer lists. A larger sort costs too much."""
+        claim, keys = self._pasted, {each.key for each in result.left_open}
+        longer = {x: max(n, _LONGEST) for x, n in claim.bounds.items() if x not in claim.sorts}
+        if not (keys and longer):
+            return []
+        failure, _ = self.verifier.first_failure(
+            replace(claim, bounds={**claim.bounds, **longer}),
+            [each for each in obligations_of(claim) if each.key in keys],
+            min(self.deadline, time.monotonic() + LOOK_SECONDS),
+        )
+        return [failure] if failure else []
+
     def _learned(self, advice: Advice, lines: Sequence[Line]) -> Advice:
         assert (result := self.result)
-        if failing := [x.counterexample.sizes for x in result.failures if x.counterexample]:
+        failures = result.failures or self._failures_further_out(result)
+        if failing := [x.counterexample.sizes for x in failures if x.counterexample]:
             return replace(advice, sizes=(*advice.sizes, *failing))
         labels = [each.span.text for each in result.left_open]
         blamed = [x for x in lines if x.text.partition("(")[2][:-1] in labels]

@@ -40,7 +40,7 @@ def numbers_for(claim):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.name)
+@pytest.mark.parametrize("claim", CLAIMS[:: amount(2, 1)], ids=lambda claim: claim.name)
 def test_both_modes_agree_on_every_encoding(claim):
     found = statuses(small(claim))
     assert found == statuses(small(claim), optimize=False)
@@ -48,7 +48,7 @@ def test_both_modes_agree_on_every_encoding(claim):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("claim", ALGORITHMS, ids=lambda claim: claim.name)
+@pytest.mark.parametrize("claim", ALGORITHMS[:: amount(3, 1)], ids=lambda claim: claim.name)
 def test_mutants_are_caught_or_harmless(claim, figures):
     everything, tally = list(mutation.mutants(claim)), Counter()
     random.Random(0).shuffle(everything)

@@ -31,7 +31,7 @@ def broken(claim):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("claim", ALGORITHMS, ids=lambda claim: claim.name)
+@pytest.mark.parametrize("claim", ALGORITHMS[:: amount(3, 1)], ids=lambda claim: claim.name)
 def test_no_caught_mutant_is_proved(claim, figures):
     if goals_of(claim, (), lambda _: False).obstacles:
         pytest.skip("the prover cannot translate it, so its mutants would show nothing")

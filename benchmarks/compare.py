@@ -16,7 +16,7 @@ from pathlib import Path
 import hunts
 import progress
 import unrolled
-from timing import ROOT, approxcheck, measure, medians, table, verify
+from timing import LONG, ROOT, approxcheck, measure, medians, table, verify
 
 # The claim, the bounds to compare at, by_hand.py's arguments, and the bounds to reach.
 ROWS = [
@@ -49,6 +49,7 @@ def report(runs: int):
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     yield "# Benchmark\n"
     yield f"- Command: `make bench`; whole processes; medians of {runs} unless noted."
+    yield f"- A command that takes more than {LONG} s is run once."
     versions = ", ".join(
         f"{name} {version(name)}"
         for name in ("approxcheck", "z3-solver", "python-sat", "hypothesis")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
+LONG = 20  # Seconds. A command that takes longer is run once.
 
 
 class Cost(NamedTuple):
@@ -63,8 +64,11 @@ def measure(command: list[str]) -> Cost:
 
 def medians(runs: int, *commands: list[str]) -> list[Cost]:
     """The commands take turns, so that a slow spell of the machine hits them alike."""
-    rounds = [[measure(command) for command in commands] for _ in range(runs)]
-    by_command = zip(*rounds, strict=True)
+    by_command = [[measure(command)] for command in commands]
+    for _ in range(runs - 1):
+        for command, costs in zip(commands, by_command, strict=True):
+            if costs[0].wall <= LONG:
+                costs.append(measure(command))
     return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in by_command]
 
 

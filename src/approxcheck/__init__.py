@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from approxcheck.core.source import SpecError
     from approxcheck.data.results import ClaimResult, Counterexample, ObligationResult
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 # The library is in the spec language, and editors and Python find it as `approxcheck.graphs`.
 __path__.append(f"{__path__[0]}/library")
 

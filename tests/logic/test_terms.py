@@ -154,6 +154,19 @@ def test_a_large_count_builds_on_a_smaller_one_correctly():
         assert list(map(evaluate, built)) == list(map(evaluate, atoms))
 
 
+def test_a_circuit_follows_a_number_that_spells_out_hundreds_of_values():
+    flags, chance = [boolean.flag("p") for _ in range(203)], random.Random(0)
+    term = arithmetic.add(arithmetic.cases(enumerate(flags[3:])), conditional.count(flags[:3]))
+    atom = comparison.at_most(term, arithmetic.number(190))
+    built = Circuits().comparison(atom)
+    truths = set()
+    for _ in range(100):
+        evaluate = Substitution({each: constant(chance.random() < 0.1) for each in flags})
+        assert evaluate(built) is evaluate(atom)
+        truths.add(evaluate(atom))
+    assert len(truths) == 2
+
+
 def is_(term, value):
     same = boolean.iff if is_boolean(term) else comparison.equal
     return same(term, constant(value))

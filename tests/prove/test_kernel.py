@@ -12,7 +12,7 @@ import pytest
 from approxcheck.analyses.verdict import verify_and_diagnose
 from approxcheck.api.claims import Claim
 from approxcheck.basics.errors import InternalError
-from approxcheck.language.declarations.loader import with_hints
+from approxcheck.language.declarations.rereading import with_hints
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.prove import search
 from approxcheck.prove.attempts import Attempts

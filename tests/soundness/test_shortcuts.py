@@ -59,6 +59,11 @@ CLAIMS = {
         "requires(a == 3); x = sum(a for v in A)",
         {0, 3, 6},
     ),
+    Shortcut.EQUAL_VARIABLES: (
+        "a: int, b: Real, c: Nat",
+        "requires(a == 2 * b and c == a - 1 and b < 2); x = a + 2 * b + c",
+        {2, 5},
+    ),
     Shortcut.PATHS: (
         "a: int, b: int",
         "x = 1; if a < b:;     x = 2; if b < a + 1:;     x += 4",

@@ -5,7 +5,7 @@ from itertools import chain
 from unittest import mock
 
 from approxcheck.analyses.hints import hints_of
-from approxcheck.language.declarations.loader import with_hints
+from approxcheck.language.declarations.rereading import with_hints
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.prove.attempts import Attempts
 from approxcheck.prove.search import cases, drafts

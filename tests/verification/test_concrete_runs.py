@@ -10,6 +10,7 @@ from approxcheck.replay.operations.tiny_inputs import tiny_inputs
 from approxcheck.solve.pool import Pool
 from approxcheck.verification.concrete_runs import try_inputs
 from approxcheck.verification.settings import Settings
+from approxcheck.verification.trial import Trial
 from approxcheck.verification.verifier import Verifier
 from tests.support.specs import algorithm, definition, holds, lemma, problem_of, verify
 
@@ -67,3 +68,18 @@ def test_a_concrete_run_does_not_cut_short_what_a_record_will_hold(monkeypatch):
     with Pool(1) as pool:
         result = verify_and_diagnose(Verifier(pool, Settings(for_record=True)), claim)
     assert [each.status for each in result.obligations] == ["counterexample", "valid"]
+
+
+@pytest.mark.parametrize(
+    ("size", "seconds", "starts"), [(3, 1.0, True), (3, 0.1, False), (9, 1.0, False)]
+)
+def test_runs_start_early_only_if_the_solver_stalls_at_a_tiny_size(
+    size, seconds, starts, monkeypatch
+):
+    started = []
+    monkeypatch.setattr("approxcheck.verification.trial._DELAY", 3600)
+    monkeypatch.setattr(Trial, "_start", lambda trial: started.append(trial))
+    trial = Trial(definition(lemma("A: set[V]", "len(A) < 2")), Settings(), 500)
+    trial.notice({"V": size}, seconds)
+    trial.poll()
+    assert bool(started) == starts

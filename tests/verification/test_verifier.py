@@ -15,7 +15,7 @@ from approxcheck.solve.pool import Pool
 from approxcheck.verification import growth, instance
 from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
-from tests.support.specs import definition, lemma, verify
+from tests.support.specs import algorithm, definition, lemma, problem_of, statuses_by, verify
 
 # The faults below are patched into the parent, and reach the workers by forking.
 needs_fork = pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs Linux's fork")
@@ -203,3 +203,14 @@ def test_the_benchmarked_specs_verify_and_a_ratio_of_one_fails(name, bound):
     text = re.sub(rf"@algorithm\({bound}=\d", f"@algorithm({bound}=3", text)
     assert verify(text).verdict == "verified"
     assert verify(re.sub(r"within=\d", "within=1", text)).verdict == "failed"
+
+
+@pytest.mark.parametrize("size", [3, 7])  # On a path, 8 subsets are listed, and 128 are not.
+def test_a_premise_about_all_subsets_holds_on_every_path_and_says_no_more(size):
+    code = "requires(all(len(B) < 3 for B in subsets(A))); x = 0; if a < len(A):;     x = len(A)"
+    for goal, is_true in (("x <= 2", True), ("x <= 1", False)):
+        problem = problem_of(definition(algorithm("A: set[V], a: int", code, goal, V=size)))
+        found = statuses_by(problem, "paths", [{"V": size}])
+        assert {status for status, _ in found.values()} - {"valid"} == (
+            set() if is_true else {"broken"}
+        )

@@ -21,7 +21,7 @@ from approxcheck.data.results import (
 )
 from approxcheck.discover import jobs
 from approxcheck.discover.protocol import Advice, Line, Proposal
-from approxcheck.language.declarations.loader import with_loop_contracts
+from approxcheck.language.declarations.rereading import with_loop_contracts
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.verification.protocol import Problem
 from approxcheck.verification.verifier import GRACE, Verifier

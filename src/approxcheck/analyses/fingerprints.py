@@ -9,7 +9,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.printer import printed, printed_block
 from approxcheck.core.source import Span
 from approxcheck.core.walk import reachable
-from approxcheck.language.declarations.loader import cited_lemma, with_hints
+from approxcheck.language.declarations.rereading import cited_lemma, with_hints
 
 
 def fingerprint(claim: Definition, with_proof: bool) -> Hashable:

@@ -11,7 +11,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span, SpecError
 from approxcheck.core.walk import reachable
 from approxcheck.data.results import TIMED_OUT, ObligationResult, Offer, Status
-from approxcheck.language.declarations.loader import with_hints, with_line_added
+from approxcheck.language.declarations.rereading import with_hints, with_line_added
 from approxcheck.obligations.goals import Obligation, obligations_of
 from approxcheck.verification.verifier import Verifier
 

@@ -20,7 +20,8 @@ from approxcheck.data.json_values import read_json, to_json
 from approxcheck.data.results import ObligationResult
 from approxcheck.data.scenario import Scenario, State
 from approxcheck.data.values import Concrete, Seq, show
-from approxcheck.language.declarations.loader import load_spec, load_texts, with_hints
+from approxcheck.language.declarations.loader import load_spec, load_texts
+from approxcheck.language.declarations.rereading import with_hints
 from approxcheck.language.expressions.snippets import read_expression
 from approxcheck.obligations.goals import obligations_of
 from approxcheck.replay.counterexamples.confirm import Replayed, confirm

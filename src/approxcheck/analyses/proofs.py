@@ -13,7 +13,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span
 from approxcheck.core.walk import objective_calls
 from approxcheck.data.results import EXTERNAL, TIMED_OUT, ClaimResult, Gap, ObligationResult
-from approxcheck.language.declarations.loader import cited_lemma
+from approxcheck.language.declarations.rereading import cited_lemma
 from approxcheck.obligations.goals import Key, is_partial, obligations_of
 from approxcheck.solve.second_opinion import UNCONFIRMED
 from approxcheck.verification.protocol import Problem

@@ -69,6 +69,12 @@ class Shortcut(Enum):
     The two terms are equal.
     """
 
+    EQUAL_VARIABLES = "equal-variables"
+    """After `requires(d[u, v] == d[v, u])`, both distances are one variable.
+
+    The equation itself stays among the assumptions, so the formula has the same models.
+    """
+
     # One path at a time.
 
     PATHS = "paths"

@@ -8,7 +8,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.source import Span, refuse
 from approxcheck.core.walk import reachable, statements
 from approxcheck.discover.wording.quoting import mean_word
-from approxcheck.language.declarations.loader import with_loop_contracts
+from approxcheck.language.declarations.rereading import with_loop_contracts
 from approxcheck.language.functions.inlining import calls_made_by
 from approxcheck.language.text.edits import loops_in
 

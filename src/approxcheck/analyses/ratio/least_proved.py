@@ -14,7 +14,7 @@ from approxcheck.core.claims import Definition
 from approxcheck.core.source import SpecError
 from approxcheck.core.walk import Piece, children, number_of, objective_calls
 from approxcheck.data.results import FoundLine
-from approxcheck.language.declarations.loader import with_ratio
+from approxcheck.language.declarations.rereading import with_ratio
 from approxcheck.verification.verifier import Verifier
 
 _WHOLE_TRIES, _DENOMINATORS, _PLAINEST_WORST = 3, (2, 3, 4), 12

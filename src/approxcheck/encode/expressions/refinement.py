@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import starmap
 
+from approxcheck.core.shortcuts import Shortcut, Shortcuts
 from approxcheck.encode.expressions.context import Env
 from approxcheck.encode.symbolic.effects import Effects
 from approxcheck.encode.symbolic.values import map_terms
@@ -25,8 +26,8 @@ _MAX_CASES = 33
 class Refinement:
     """Follows one run of assumptions, such as a loop's invariants."""
 
-    def __init__(self, largest_size: int) -> None:
-        self.largest_size = largest_size
+    def __init__(self, largest_size: int, shortcuts: Shortcuts) -> None:
+        self.largest_size, self.shortcuts = largest_size, shortcuts
         self.lows: dict[Term, int] = {}
         self.highs: dict[Term, int] = {}
         self.spelled: dict[Term, tuple[Term, ...]] = {}  # For an integer, a flag for each value.
@@ -39,7 +40,9 @@ class Refinement:
         equations = {
             x: value  # The value must have every bound that is known of the variable.
             for x, value in _equations(facts)
-            if x not in self.highs and self.lows.get(x) in (None, self.lows.get(value))
+            if Shortcut.EQUAL_VARIABLES in self.shortcuts
+            and x not in self.highs
+            and self.lows.get(x) in (None, self.lows.get(value))
         }
         stated = all_(starmap(equal, equations.items()))
         effects.assume(and_(Substitution(equations)(assumed), stated))

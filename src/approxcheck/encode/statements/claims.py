@@ -46,7 +46,7 @@ class Encoding(Legs):
         super().__init__(sizes, plan, is_impossible, shortcuts, real_runs)
         self.claim, self.legs, self.unpaid = claim, [], {}
         self.objectives: list[tuple[Term, Objective]] = []  # Each with what leads up to it.
-        self._given = Refinement(self.universe.largest)
+        self._given = Refinement(self.universe.largest, shortcuts)
         self.unseen, self._may_prune = plan.unseen, False
         self.chance = Chance(self.choice_variables) if claim.has_means else None
         self.inputs: Env = {}

@@ -143,7 +143,7 @@ class Induction(Runner):
         self.effects.assume(made.well_formed)
         self.heads.append(Head(path.taken, loop, state, dict(env)))
         self.features += [features_of(loop.scope[name], state[name]) for name in state]
-        refinement = Refinement(self.universe.largest)
+        refinement = Refinement(self.universe.largest, self.shortcuts)
         for invariant in loop.invariants:
             holds, effects = self.judged(invariant.test, env)
             for key, fault in effects.faults:

@@ -1,8 +1,7 @@
 """Reads a spec file's top level, and the files beside it that it imports."""
 
 import ast
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
@@ -13,7 +12,7 @@ from approxcheck.basics.errors import UsageError, nearest
 from approxcheck.core import variants
 from approxcheck.core.claims import Definition
 from approxcheck.core.hazards import chooses
-from approxcheck.core.nodes import Constant, Helper
+from approxcheck.core.nodes import Constant
 from approxcheck.core.source import LIBRARY, Source, Span, SpecError
 from approxcheck.core.types import NEVER, Record, SortType, StreamType, as_given, fits
 from approxcheck.language.declarations.classes import read_class, read_named_tuple
@@ -23,7 +22,7 @@ from approxcheck.language.expressions.build import nothing
 from approxcheck.language.expressions.lowering import ExpressionLowering
 from approxcheck.language.functions import bounds, external, helpers, prelude
 from approxcheck.language.functions.claims import lower_claim
-from approxcheck.language.text import edits, scopes
+from approxcheck.language.text import scopes
 from approxcheck.language.text.names import (
     Alias,
     Function,
@@ -61,39 +60,14 @@ class Spec:
 
 def load_spec(path: Path, needed: str | None = None) -> Spec:
     """If one claim is `needed`, a refusal in what it does not use does not stand in its way."""
-    return _tolerantly(lambda: _Files({}), path, needed)
+    return _tolerantly(lambda: Files({}), path, needed)
 
 
 def load_texts(
     path: Path, texts: Mapping[str, str], needed: str | None = None, *, or_disk: bool = False
 ) -> Spec:
     """Read a spec from the texts of it and the files beside it, by file name."""
-    return _tolerantly(lambda: _Files(texts, reads_disk=or_disk), path, needed)
-
-
-def with_hints(
-    claim: Definition, only: Span | None = None, texts: Mapping[str, str] | None = None
-) -> Definition:
-    """The claim read again with its hints, or `only` with the one at a place. `texts` stand in
-    for the files that hints alone import.
-    """
-    if not any(re.search(r"\bhint\W*(\(|as\b)", source.text) for source in claim.sources):
-        return claim
-    texts, path = {**(texts or {}), **_texts(claim)}, Path(claim.module.source.path)
-    plain = _Files(texts, reads_cited=True)
-    plain.load(path, claim.function)
-    found = _Files(texts, plain=plain, only_hint=only).load(path, claim.function)
-    whole = variants.without(found.claims[claim.function], claim.dropped)
-    sources = tuple(dict.fromkeys(claim.sources + found.sources))
-    return replace(
-        claim, body=whole.body, with_calls=whole.with_calls, module=whole.module, sources=sources
-    )
-
-
-def cited_lemma(hinted: Definition, citation: Helper) -> Definition:
-    """Read from the same texts as the claim that cites it."""
-    path, name = Path(citation.span.source.path), citation.name
-    return _Files(_texts(hinted), reads_disk=False).load(path, name).claims[name]
+    return _tolerantly(lambda: Files(texts, reads_disk=or_disk), path, needed)
 
 
 def with_text_replaced(claim: Definition, old: str, new: str) -> Definition:
@@ -111,50 +85,24 @@ def with_text_replaced(claim: Definition, old: str, new: str) -> Definition:
     if "\n" in old + new:
         raise UsageError("a replacement must keep the lines as they are. Stay within one.")
     lines[start : node.end_lineno] = body.replace(old, new).split("\n")
-    return _read_again(claim, {source.name: "\n".join(lines)})
+    return read_again(claim, {source.name: "\n".join(lines)})
 
 
-def with_line_added(claim: Definition, above: int, hint: str) -> Definition:
-    """The claim read again with a hint above that line. Its file need not import the word."""
-    source = claim.module.source
-    return _read_again(claim, {source.name: edits.with_lines_above(source, {above: [hint]})})
-
-
-def with_loop_contracts(
-    claim: Definition, added: Mapping[Span, Sequence[str]], is_below: bool = False
-) -> Definition:
-    """The claim read again, with these lines at the top of the loops at those places."""
-    texts, dropped = {}, [f"invariant({label})" for label in claim.dropped]
-    # A label of its own keeps a line from being dropped along with its twin.
-    added = {at: [x[:-1] + ', "added")' if x in dropped else x for x in added[at]] for at in added}
-    for source in dict.fromkeys(each.source for each in added):
-        own = {at.line: lines for at, lines in added.items() if at.source == source}
-        texts[source.name] = edits.with_loop_contracts(source, own, is_below)
-    return _read_again(claim, texts)
-
-
-def with_ratio(claim: Definition, calls: Sequence[Span], ratio: str) -> Definition:
-    """The claim read again, with this `within` in some calls of `minimizes` or `maximizes`."""
-    sources = dict.fromkeys(each.source for each in calls)
-    own = {x.name: edits.with_ratio(x, [y for y in calls if y.source == x], ratio) for x in sources}
-    return _read_again(claim, own)
-
-
-def _read_again(claim: Definition, changed_texts: Mapping[str, str]) -> Definition:
+def read_again(claim: Definition, changed_texts: Mapping[str, str]) -> Definition:
     source, name = claim.module.source, claim.function
-    texts = {**_texts(claim), **changed_texts}
-    changed = _Files(texts).load(Path(source.path), name).claims[name]
+    texts = {**texts_of(claim), **changed_texts}
+    changed = Files(texts).load(Path(source.path), name).claims[name]
     changed = replace(changed, allows_external=claim.allows_external)
     changed = variants.without(changed, claim.dropped)
     return replace(changed, name=claim.name, bounds={**changed.bounds, **claim.bounds})
 
 
-def _texts(claim: Definition) -> dict[str, str]:
+def texts_of(claim: Definition) -> dict[str, str]:
     """Its own file comes last, as that has any replacement in it."""
     return {x.name: x.text for x in (*claim.sources, claim.module.source) if not x.is_own}
 
 
-def _tolerantly(files: Callable[[], "_Files"], path: Path, needed: str | None) -> Spec:
+def _tolerantly(files: Callable[[], "Files"], path: Path, needed: str | None) -> Spec:
     try:
         return files().load(path)
     except SpecError:
@@ -165,12 +113,12 @@ def _tolerantly(files: Callable[[], "_Files"], path: Path, needed: str | None) -
 
 
 @dataclass
-class _Files:
+class Files:
     """The spec files read so far, so that a file imported twice gives the same definitions."""
 
     texts: Mapping[str, str]
     reads_disk: bool = True
-    plain: "_Files | None" = None  # Hints are read if this has the same files without them.
+    plain: "Files | None" = None  # Hints are read if this has the same files without them.
     only_hint: Span | None = None
     reads_cited: bool = False  # Beside the only claim that is wanted, the lemmas that it names.
     specs: dict[Path, Spec | None] = field(default_factory=dict)
@@ -218,7 +166,7 @@ class _Files:
 
 class _Reader:
     def __init__(
-        self, files: _Files, source: Source, otherwise: Mapping[Place, ast.expr] | None = None
+        self, files: Files, source: Source, otherwise: Mapping[Place, ast.expr] | None = None
     ) -> None:
         self.files, self.source = files, source
         self.spec = Spec(sources=(source,))
@@ -329,7 +277,7 @@ class _Reader:
             self.module.refuse(alias, f"`{name}` is defined twice", "Import it `as` another name.")
 
     def _spec_names(
-        self, name: str, at: Located, files: _Files | None = None
+        self, name: str, at: Located, files: Files | None = None
     ) -> Mapping[str, Meaning] | None:
         files = files or self.files
         if name in LIBRARY_MODULES:

@@ -3,7 +3,8 @@
 Times are CPU seconds with one worker. A shortcut is tried on the claims that ask for it, the
 quickest first, until it has gained on two. It gains if the claim takes half as long again without
 it, and 0.2 s more, in each of two runs. One that gains on none is also tried on the specs of
-tests/encode, and on the paper's algorithms at the largest bounds of `compare.py`.
+tests/encode, on the paper's algorithms at the largest bounds of `compare.py`, and on two unrolled
+algorithms near their limits.
 """
 
 import argparse
@@ -23,6 +24,10 @@ from approxcheck.verification.settings import Settings
 from approxcheck.verification.verifier import Verifier
 
 TARGETS = ["paper", "classics", *map(str, sorted(ROOT.glob("tests/textbook/specs/*.py")))]
+UNROLLED = [
+    ("scheduling::longest_job_first", "t=8 m=4"),
+    (f"{ROOT}/tests/textbook/specs/facility_location.py", "Facility=3 Client=2"),
+]
 LEAST_FACTOR, LEAST_SECONDS, ENOUGH = 1.5, 0.2, 2
 PATIENCE, LONGEST = 3, 20
 
@@ -55,7 +60,7 @@ def seconds_for(claim, shortcuts, limit):
 
 def larger_claims():
     yield from select([str(ROOT / "tests/encode/specs")])
-    for name, _, _, bounds in ROWS:
+    for name, *_, bounds in (*ROWS, *UNROLLED):
         pairs = (each.split("=") for each in bounds.split())
         yield from select([name], {bound: int(size) for bound, size in pairs})
 

@@ -36,6 +36,9 @@ CASES = {
     "falling, with an early stop": ("t: list[Nat]", PICKED, "all(y >= 0 for y in t)", "any(y > 0 or 1 / y > 0 for y in t) or not t if sum(t) else True"),
     "a stable tie is not open": ("t: list[Nat]", "order = sorted(range(len(t)), key=lambda i: 0 * t[i])", "order == list(range(len(t)))", "order[:1] != [0]"),
     "a list from a set": ("w: dict[V, Nat]", "xs = list(V); top = max(xs, key=lambda v: w[v], default=None)", "all(w[v] <= w[top] for v in xs)", "not xs or xs[0] == top"),
+    "a list from a set, with a tie": ("w: dict[V, Nat], u: V", "top = max(list(V), key=lambda v: w[v])", "w[top] >= w[u]", "top == max(list(V), key=lambda v: w[v])"),
+    "a list from a set, in a field": ("A: set[V]", "p = (list(A), list(A))", "len(p[0]) == len(p[1])", "p[0] == p[1]"),
+    "a list from a set, with an early stop": ("w: dict[V, Nat]", "xs = [w[v] for v in V]", "all(y >= 0 for y in xs)", "any(y > 0 or 1 / y > 0 for y in xs) if sum(xs) else True"),
     "the order of a set, twice": ("A: set[V]", "xs = list(A); ys = list(A)", "set(xs) == set(ys)", "xs == ys"),
     "idle iterations": (GRAPH, f"requires(all(len(e) == 2 for e in E)); {MATCH}", "all(e & union(M) for e in E)", "all(w[e] <= w[f] for e in M for f in E)"),
     "an idle one that raises": ("w: dict[V, Nat]", "n = 0; for v in V:;     if n == 1 and w[v] > 1 / (len(V) - 1):;         n = 2;     if n == 0:;         n = 1", "n <= 2", "n < 2"),
@@ -69,6 +72,7 @@ def test_the_true_claim_holds_and_the_false_one_fails(name):
 def test_they_are_used_unless_optimizing_is_off():
     for name, part in (
         ("positions, read by index", "columns"),
+        ("a list from a set", "bags"),
         ("falling numbers", "falling"),
     ):
         claim = definition(spec(name, CASES[name][2]))

@@ -47,7 +47,7 @@ def test_list_positions_are_not_taken_for_interchangeable():
 
 
 @pytest.mark.parametrize("counts", [[0, 0, 3], [0, 1, 2], [3, 0, 0]])
-def test_a_rivals_machines_are_not_taken_for_interchangeable(counts):
+def test_a_rivals_machines_are_ordered_only_where_they_are_alike(counts):
     loads = "[sum(f[j] == x for j in f) for x in range(3)]"
     assert not holds(lemma("", f"all({loads} != {counts} for f in functions(range(3), range(3)))"))
     spread = f"max({loads}) != {max(counts)}"

@@ -38,6 +38,12 @@ CLAIMS = {
         "requires(all(0 <= y <= 2 for y in xs)); x = 0; for y in sorted(xs):;     x = 3 * y - x",
         {0, 3, 6},
     ),
+    Shortcut.UNORDERED_LISTS: (
+        "A: set[V], u: V, v: V",
+        "first = min(list(V), key=lambda y: int(y in A)); "
+        "x = (first == u) + 2 * (first == v) + 4 * (u in A and v not in A)",
+        {0, 1, 2, 3, 4, 6},
+    ),
     Shortcut.COMPARED_COSTS: (
         "xs: list[Real]",
         "requires(xs and all(y in (1, 2, 3) for y in xs)); def cost(i: int) -> Real:; "
@@ -83,6 +89,12 @@ CLAIMS = {
         "A: set[V], B: set[V]",
         "requires(len(B - A) == 2); x = len(A - B) + 3 * len(A & B)",
         {0, 1, 2, 3, 4, 6},
+    ),
+    Shortcut.WITNESS_SYMMETRY: (
+        "a: Nat",
+        "requires(any(max(sum(f[j] == k for j in f) for k in range(3)) == a "
+        "for f in functions(range(4), range(3)))); x = a",
+        {2, 3, 4},
     ),
     Shortcut.WITNESS_INSTANCES: (
         WEIGHTS,

@@ -1,9 +1,11 @@
-"""Finds out whether a claim sees the order of its input lists only in breaking ties.
+"""Finds the orders that a claim sees only in breaking ties.
 
-Moving their items about then only renames positions, so the items may as well be named in the order
-that a `sorted` gives them, or else by falling numbers. This is the shortcut `sorted-inputs`.
+One is the order of the input lists. Moving their items about then only renames positions, so the
+items may as well be named in the order that a `sorted` gives them, or else by falling numbers. This
+is the shortcut `sorted-inputs`. The other is the order of a list that is made from a set, which
+`unordered-lists` then does not choose at all.
 
-The invariant: if the order of the lists changes, each value changes as its `Shape` says, provided
+The invariant: if the order in question changes, each value changes as its `Shape` says, provided
 that the ties in `Unseen.ties` may break either way. Whatever no rule covers sees the order.
 """
 
@@ -46,6 +48,7 @@ from approxcheck.core.walk import (
 class Unseen:
     # The calls of `sorted` on a list with one item for each position, and the lists' bound.
     columns: Mapping[n.Expr, str] = field(default_factory=dict)
+    bags: frozenset[n.Expr] = frozenset()  # The `arrange` nodes whose order is unseen.
     # The nodes that must take their items in no order: they break a tie, or stop early.
     ties: frozenset[n.Expr] = frozenset()
     falling: frozenset[str] = frozenset()  # Lists of numbers that name positions, as no sort does.
@@ -88,8 +91,16 @@ def unseen_orders(claim: Definition, shortcuts: Shortcuts) -> Unseen:
                 falling |= set(numbers[:1])
                 ties |= found.ties if numbers else set()
     if (columns or falling) and Shortcut.SORTED_INPUTS not in shortcuts:
-        return Unseen()
-    return Unseen(columns, frozenset(ties), frozenset(falling))
+        columns, ties, falling = {}, set(), set()
+    bags = set[n.Expr]()
+    for node in reachable(*claim.body):
+        if isinstance(node, n.Apply) and node.op == "arrange":
+            with suppress(_Seen):
+                found = _Analysis(node).of(claim, None)
+                if Shortcut.UNORDERED_LISTS in shortcuts:
+                    ties |= found.ties
+                    bags.add(node)
+    return Unseen(columns, frozenset(bags), frozenset(ties), frozenset(falling))
 
 
 def _require(condition: object) -> None:
@@ -147,17 +158,20 @@ def _item(shape: Shape, type_: Type) -> Shape:
 
 
 class _Analysis(Dataflow[Env]):
-    """Runs the claim on shapes, while the order of the lists with one bound changes."""
+    """Runs the claim on shapes, while one order changes: that which an `arrange` node chooses, or
+    else that of the input lists with one bound.
+    """
 
-    def __init__(self) -> None:
+    def __init__(self, arrangement: n.Apply | None = None) -> None:
+        self._arrangement = arrangement
         self.ties: set[n.Expr] = set()
         self.sorts: dict[n.Expr, bool] = {}  # Whether each only ever gets a column.
         self._results: dict[tuple[object, ...], Shape] = {}
         self._returns: list[Shape] = []
 
-    def of(self, claim: Definition, bound: str) -> "_Analysis":
+    def of(self, claim: Definition, bound: str | None) -> "_Analysis":
         def shape(name: str, type_: Type) -> Shape:
-            if claim.sized_by.get(name) != bound:
+            if bound is None or claim.sized_by.get(name) != bound:
                 return PLAIN
             is_list = isinstance(type_, ListType)
             return Shape("column", (PLAIN,)) if is_list else LENGTH if type_ == SIZE else PLAIN
@@ -314,9 +328,10 @@ class _Analysis(Dataflow[Env]):
     def call(self, helper: n.Helper, arguments: Env) -> Shape:
         if helper.is_recursive:  # It is left alone, so it must have no part in this.
             _require(all(map(_is_plain, arguments.values())))
+            _require(self._arrangement not in (inside := list(reachable(*helper.body))))
             self.sorts |= {
                 x: False
-                for x in reachable(*helper.body)
+                for x in inside
                 if isinstance(x, n.Apply) and is_op(x, "sorted", "sorted_by")
             }
             return PLAIN
@@ -367,7 +382,7 @@ class _Analysis(Dataflow[Env]):
             case "reversed":
                 return _holding(item(), like=first)
             case "arrange" | "bag":
-                return _holding(item())
+                return Shape("loose" if node is self._arrangement else "steady", (item(),))
             case "concatenate" if isinstance(node.type, ListType):
                 return _holding(_join(item(), item(1)), like=given[_is_steady(first)])
             case "positions" if first.kind == "column":

@@ -44,6 +44,12 @@ class Shortcut(Enum):
     Nothing else in the claim sees their order but ties, which are then left open.
     """
 
+    UNORDERED_LISTS = "unordered-lists"
+    """A list that is made from a set takes one order, and not every order.
+
+    Nothing in the claim sees that order but ties, which are then left open.
+    """
+
     COMPARED_COSTS = "compared-costs"
     """After `i = min(S, key=cost)`, `cost(i)` is one of the terms that were compared.
 
@@ -101,6 +107,12 @@ class Shortcut(Enum):
     """Of the models that differ by a renaming of a sort's elements, the solver looks at few.
 
     A renamed counterexample is one too. It is off for a sort that the claim orders.
+    """
+
+    WITNESS_SYMMETRY = "witness-symmetry"
+    """The values of a rival function, such as its machines, are put in order.
+
+    That is done only where swapping two values gives the identical term.
     """
 
     WITNESS_INSTANCES = "witness-instances"

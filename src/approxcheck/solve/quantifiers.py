@@ -19,6 +19,7 @@ from approxcheck.logic.terms import (
     Term,
     is_boolean,
 )
+from approxcheck.solve import symmetry
 
 
 class Quantifiers:
@@ -58,7 +59,11 @@ class Quantifiers:
             if outermost and self.shortcuts:
                 roles = {each.data.role: copies[each] for each in copies if each.data.role}
                 self._witnesses.append(roles)
-                self.features.append({k: rename(x) for k, x in binder.features.items()})
+                ordered = symmetry.interchangeable_targets(refuted, list(copies.values()))
+                if ordered and Shortcut.WITNESS_SYMMETRY in self.shortcuts:
+                    yield from ordered
+                else:  # Two ways to break symmetry could contradict each other.
+                    self.features.append({k: rename(x) for k, x in binder.features.items()})
             yield from self._open(refuted, outermost=False)
 
     def _occurrences(self, formula: Term) -> list[tuple[Term, bool]]:

@@ -12,6 +12,7 @@ from approxcheck.logic.arithmetic import ZERO
 from approxcheck.logic.boolean import FALSE, TRUE, and_, implies
 from approxcheck.logic.comparison import at_most
 from approxcheck.logic.query import Element
+from approxcheck.logic.rewrite import Substitution
 from approxcheck.logic.terms import Features, Term, is_boolean
 
 _COMPARED = 40
@@ -66,3 +67,22 @@ def _not_smaller(pairs: Sequence[tuple[Term, Term]]) -> Iterator[Term]:
             at_least, at_most_too = at_most(other, own), at_most(own, other)
         yield implies(tied, at_least)
         tied = and_(tied, at_most_too)
+
+
+def interchangeable_targets(formula: Term, variables: Sequence[Term]) -> list[Term]:
+    """Orders the values of a witness function, such as a rival's machines, where the formula
+    provably cannot tell them apart: swapping two gives the very same term.
+
+    The variables must occur nowhere else.
+    """
+    by_target: dict[Hashable, list[Term]] = {}
+    for each in variables:
+        match each.data.role:
+            case ("function", _, target):
+                by_target.setdefault(target, []).append(each)
+    constraints: list[Term] = []
+    for first, second in pairwise(by_target.values()):
+        swap = dict(zip(first + second, second + first, strict=True))
+        if Substitution(swap)(formula) is formula:
+            constraints += _not_smaller(list(zip(first, second, strict=True)))
+    return constraints

@@ -280,6 +280,9 @@ def _as_list(evaluator: Evaluator, xs: Value) -> ListValue:
 
 
 def _arrange(evaluator: Evaluator, node: Apply, xs: Value) -> ListValue:
+    if node in evaluator.unseen.bags:
+        evaluator.has_more_runs = True
+        return ListValue(members(evaluator, xs))
     return choosing.arrange(evaluator, node, item_of(node.type), members(evaluator, xs))
 
 
